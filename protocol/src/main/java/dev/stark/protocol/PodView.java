@@ -1,0 +1,35 @@
+package dev.stark.protocol;
+
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * @param status pending, scheduled, starting, running, stopping, stopped, failed, or unknown while its node is offline
+ * @param isolation "bubblewrap" or "none", once its node has reported
+ * @param heldSecrets the versions that its node has acknowledged
+ */
+public record PodView(
+        UUID id,
+        String namespace,
+        @Nullable UUID serviceId,
+        @Nullable String serviceName,
+        List<String> command,
+        @Nullable UUID packId,
+        @Nullable String packVersion,
+        @Nullable UUID nodeId,
+        @Nullable String nodeName,
+        String status,
+        @Nullable String statusMessage,
+        int restarts,
+        @Nullable String isolation,
+        List<String> secrets,
+        List<HeldVersion> heldSecrets,
+        int priority,
+        Map<String, String> labels,
+        String createdBy,
+        Instant createdAt,
+        @Nullable Instant startedAt,
+        @Nullable Instant stoppedAt) {}

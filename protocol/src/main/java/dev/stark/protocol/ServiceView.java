@@ -1,0 +1,32 @@
+package dev.stark.protocol;
+
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * @param replicas 0 means one pod on each matching node
+ * @param status "active" or "paused"
+ * @param statusMessage why some pod is not running, if one is not
+ */
+public record ServiceView(
+        UUID id,
+        String name,
+        String namespace,
+        List<String> command,
+        @Nullable UUID packId,
+        @Nullable String packVersion,
+        List<String> secrets,
+        @Nullable UUID nodeId,
+        Map<String, String> labels,
+        int replicas,
+        int readyReplicas,
+        int availableReplicas,
+        int updatedReplicas,
+        String status,
+        @Nullable String statusMessage,
+        String visibility,
+        Instant createdAt,
+        Instant updatedAt) {}

@@ -1,0 +1,31 @@
+package dev.stark.protocol.link;
+
+import java.time.Duration;
+
+/** The constants of the node link. */
+public final class Link {
+    public static final String ENROL_PATH = "/api/nodes/enrol";
+    public static final String SOCKET_PATH = "/api/nodes/connect";
+
+    /** Each side speaks at least this often. */
+    public static final Duration HEARTBEAT = Duration.ofSeconds(5);
+
+    /** Each side hangs up after this much silence. */
+    public static final Duration SILENCE = Duration.ofSeconds(20);
+
+    public static final int MAX_FRAME_BYTES = 8 * 1024 * 1024;
+
+    /** The most that a node may offer to run. */
+    public static final int MAX_PODS = 1000;
+
+    /** Close code: the node is unknown, or did not prove its key. It may try again. */
+    public static final int REFUSED = 4001;
+
+    /** Close code: the node was deleted. It stops its pods and does not come back. */
+    public static final int DELETED = 4003;
+
+    /** Close code: anything that a new connection may cure. */
+    public static final int TRY_AGAIN = 1013;
+
+    private Link() {}
+}

@@ -1,0 +1,132 @@
+package dev.stark.schemas;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.apache.avro.Conversions;
+import org.apache.avro.Schema;
+import org.apache.avro.SchemaNormalization;
+import org.apache.avro.data.TimeConversions;
+import org.apache.avro.io.BinaryDecoder;
+import org.apache.avro.io.DatumReader;
+import org.apache.avro.io.DatumWriter;
+import org.apache.avro.io.DecoderFactory;
+import org.apache.avro.io.EncoderFactory;
+import org.apache.avro.specific.SpecificData;
+import org.apache.avro.specific.SpecificDatumReader;
+import org.apache.avro.specific.SpecificDatumWriter;
+import org.apache.avro.specific.SpecificRecord;
+
+/**
+ * Records as bytes, in Confluent's wire format:
+ *
+ * <pre>0x00 | schema id (4 bytes, big-endian) | Avro binary</pre>
+ *
+ * <p>An id is taken from the schema's fingerprint, so it never changes and needs no registry.
+ */
+public final class Wire {
+    public static final int HEADER_BYTES = 5;
+
+    private static final SpecificData MODEL = new OwnClassesOnly();
+    private static final ClassValue<Codec> CODECS = new ClassValue<>() {
+        @Override
+        protected Codec computeValue(Class<?> type) {
+            Schema schema = MODEL.getSchema(type);
+            return new Codec(
+                    idOf(schema),
+                    new SpecificDatumWriter<>(schema, MODEL),
+                    new SpecificDatumReader<>(schema, schema, MODEL));
+        }
+    };
+
+    private Wire() {}
+
+    public static int idOf(Schema schema) {
+        return (int) (SchemaNormalization.parsingFingerprint64(schema) & Integer.MAX_VALUE);
+    }
+
+    public static byte[] encode(SpecificRecord record) {
+        ByteArrayOutputStream out = new ByteArrayOutputStream(256);
+        write(record, out);
+        return out.toByteArray();
+    }
+
+    /** Writes with no buffer of its own, so a caller who wipes {@code out} leaves no copy behind. */
+    public static void write(SpecificRecord record, OutputStream out) {
+        Codec codec = CODECS.get(record.getClass());
+        try {
+            out.write(ByteBuffer.allocate(HEADER_BYTES)
+                    .put((byte) 0)
+                    .putInt(codec.id())
+                    .array());
+            codec.writer().write(record, EncoderFactory.get().directBinaryEncoder(out, null));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** @throws UnreadableRecordException unless the bytes are exactly one record of this type */
+    public static <T extends SpecificRecord> T decode(Class<T> type, byte[] bytes) {
+        if (bytes.length < HEADER_BYTES || bytes[0] != 0) {
+            throw new UnreadableRecordException("it is not in the wire format");
+        }
+        Codec codec = CODECS.get(type);
+        int id = ByteBuffer.wrap(bytes).getInt(1);
+        if (id != codec.id()) {
+            throw new UnreadableRecordException(
+                    "schema %d is no %s that this release knows".formatted(id, type.getSimpleName()));
+        }
+        try {
+            BinaryDecoder in =
+                    DecoderFactory.get().binaryDecoder(bytes, HEADER_BYTES, bytes.length - HEADER_BYTES, null);
+            Object record = codec.reader().read(null, in);
+            if (!in.isEnd()) {
+                throw new IOException("bytes follow the record");
+            }
+            return type.cast(record);
+        } catch (IOException | RuntimeException e) {
+            // The cause is dropped: a decoder's message can quote its input.
+            throw new UnreadableRecordException("it is not a well-formed " + type.getSimpleName());
+        }
+    }
+
+    /** A copy of an Avro {@code bytes} field. */
+    public static byte[] bytesOf(ByteBuffer buffer) {
+        byte[] bytes = new byte[buffer.remaining()];
+        buffer.duplicate().get(bytes);
+        return bytes;
+    }
+
+    private record Codec(int id, DatumWriter<Object> writer, DatumReader<Object> reader) {}
+
+    /** Finds our generated classes without touching Avro's process-wide list of trusted packages. */
+    private static final class OwnClassesOnly extends SpecificData {
+        private final Map<String, Class<?>> classes = new ConcurrentHashMap<>();
+
+        OwnClassesOnly() {
+            super(Wire.class.getClassLoader());
+            addLogicalTypeConversion(new Conversions.UUIDConversion());
+            addLogicalTypeConversion(new TimeConversions.TimestampMillisConversion());
+        }
+
+        @Override
+        public Class<?> getClass(Schema schema) {
+            String name = schema.getFullName();
+            return name.startsWith("dev.stark.schemas.")
+                    ? classes.computeIfAbsent(name, this::load)
+                    : super.getClass(schema);
+        }
+
+        private Class<?> load(String name) {
+            try {
+                return Class.forName(name, true, getClassLoader());
+            } catch (ClassNotFoundException e) {
+                throw new IllegalStateException("no class was generated for " + name, e);
+            }
+        }
+    }
+}
