@@ -1,0 +1,92 @@
+package dev.stark.domain;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.Rows;
+import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
+import dev.stark.schemas.log.Command;
+import dev.stark.schemas.log.Event;
+import dev.stark.schemas.log.Tag;
+import dev.stark.schemas.secret.WrappedKey;
+import dev.stark.schemas.store.StreamHead;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.function.BiConsumer;
+import org.apache.avro.specific.SpecificRecord;
+
+/** One decision in the making. Each emitted event shows in {@link #state()} at once, and nowhere else. */
+public final class Changes {
+    private final Command command;
+    private final BiConsumer<State, Event> evolve;
+    private final Draft draft;
+    private final State state;
+    private final Instant now;
+    private final long lastSequence;
+    private final List<Event> events = new ArrayList<>();
+    private final Map<String, Optional<WrappedKey>> keys = new LinkedHashMap<>();
+    private int idsMade;
+
+    Changes(Rows rows, Command command, BiConsumer<State, Event> evolve) {
+        this.command = command;
+        this.evolve = evolve;
+        this.draft = Draft.over(rows);
+        this.state = new State(draft);
+        Optional<StreamHead> head = state.heads().get(Table.key(command.getStream()));
+        this.lastSequence = head.map(StreamHead::getSequence).orElse(0L);
+        this.now = head.map(StreamHead::getTime)
+                .filter(command.getIssuedAt()::isBefore)
+                .orElse(command.getIssuedAt());
+    }
+
+    public State state() {
+        return state;
+    }
+
+    public String stream() {
+        return command.getStream();
+    }
+
+    /** The key of something in this command's namespace. */
+    public String key(Object name) {
+        return Table.key(stream(), name);
+    }
+
+    public Instant now() {
+        return now;
+    }
+
+    /** A version 4 UUID that follows from the command, so deciding again gives the same one. */
+    public UUID newId() {
+        UUID hashed = UUID.nameUUIDFromBytes((command.getAttempt() + "/" + idsMade++).getBytes(UTF_8));
+        return new UUID((hashed.getMostSignificantBits() & ~0xF000L) | 0x4000L, hashed.getLeastSignificantBits());
+    }
+
+    public void emit(SpecificRecord body) {
+        long sequence = lastSequence + events.size() + 1;
+        Event event =
+                new Event(stream(), sequence, now, command.getActor(), command.getId(), body, new Tag(), new Tag());
+        evolve.accept(state, event);
+        events.add(event);
+    }
+
+    public void storeKey(String name, WrappedKey key) {
+        keys.put(name, Optional.of(key));
+    }
+
+    public void destroyKey(String name) {
+        keys.put(name, Optional.empty());
+    }
+
+    Decision conclude(Verdict verdict) {
+        return verdict instanceof Verdict.Accept
+                ? new Decision(verdict, events, keys, draft)
+                : new Decision(verdict, List.of(), Map.of(), Draft.empty());
+    }
+}

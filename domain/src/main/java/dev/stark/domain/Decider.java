@@ -1,0 +1,39 @@
+package dev.stark.domain;
+
+import dev.stark.domain.namespace.Namespaces;
+import dev.stark.domain.node.Nodes;
+import dev.stark.domain.pod.PodCommands;
+import dev.stark.domain.pod.PodEvents;
+import dev.stark.domain.secret.Secrets;
+import dev.stark.domain.service.Services;
+import dev.stark.domain.state.Rows;
+import dev.stark.domain.state.State;
+import dev.stark.domain.token.Tokens;
+import dev.stark.schemas.log.Command;
+import dev.stark.schemas.log.Event;
+
+/** All the features, as two pure functions. */
+public final class Decider {
+    private final Handlers handlers = new Handlers();
+
+    public Decider() {
+        Namespaces.register(handlers);
+        Secrets.register(handlers);
+        PodCommands.register(handlers);
+        PodEvents.register(handlers);
+        Services.register(handlers);
+        Nodes.register(handlers);
+        Tokens.register(handlers);
+        handlers.requireComplete();
+    }
+
+    /** Writes nothing to {@code rows}. */
+    public Decision decide(Rows rows, Command command) {
+        Changes changes = new Changes(rows, command, this::evolve);
+        return changes.conclude(handlers.deciderOf(command.getBody()).decide(command.getBody(), changes));
+    }
+
+    public void evolve(State state, Event event) {
+        handlers.evolverOf(event.getBody()).evolve(event.getBody(), event, state);
+    }
+}

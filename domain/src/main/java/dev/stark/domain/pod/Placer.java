@@ -1,0 +1,100 @@
+package dev.stark.domain.pod;
+
+import dev.stark.domain.Changes;
+import dev.stark.domain.namespace.Amounts;
+import dev.stark.schemas.namespace.Resources;
+import dev.stark.schemas.node.Node;
+import dev.stark.schemas.pod.Candidate;
+import dev.stark.schemas.pod.Placement;
+import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.pod.PodScheduled;
+import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.pod.PodStatus;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.UUID;
+
+/** Spreads the pods of one command over the nodes that the command offers. */
+public final class Placer {
+    private final List<Slot> slots;
+    private final Changes changes;
+
+    /** @param siblings pods to keep apart from, where there is a choice */
+    public Placer(List<Candidate> candidates, List<Pod> siblings, Changes changes) {
+        this.slots = candidates.stream()
+                .map(candidate -> new Slot(candidate, siblings))
+                .toList();
+        this.changes = changes;
+    }
+
+    public static boolean suits(Node node, PodSpec spec) {
+        return (spec.getNodeId() == null || node.getId().equals(spec.getNodeId()))
+                && node.getLabels()
+                        .entrySet()
+                        .containsAll(spec.getNodeSelector().entrySet());
+    }
+
+    /** How many nodes have room for such a pod and none of its siblings. */
+    public int vacancies(PodSpec spec) {
+        return (int) slots.stream()
+                .filter(slot -> slot.siblings == 0 && slot.hasRoomFor(spec))
+                .count();
+    }
+
+    /** Gives the pod a node, or leaves it pending with the reason. */
+    public void place(UUID podId) {
+        Pod pod = changes.state().pods().require(changes.key(podId));
+        Optional<Slot> best = slots.stream()
+                .filter(slot -> slot.hasRoomFor(pod.getSpec()))
+                .min(Comparator.<Slot>comparingLong(slot -> slot.siblings)
+                        .thenComparingLong(slot -> slot.pods)
+                        .thenComparing(slot -> slot.node.getNodeName()));
+        if (best.isPresent()) {
+            best.get().take(pod.getSpec());
+            changes.emit(new PodScheduled(podId, best.get().node));
+        } else {
+            PodLife.setStatus(pod, PodStatus.PENDING, whyNoNode(pod.getSpec()), changes);
+        }
+    }
+
+    private String whyNoNode(PodSpec spec) {
+        if (!slots.isEmpty()) {
+            return "no online node has room for another pod of %d millicores and %d MB"
+                    .formatted(spec.getRequests().getCpu(), spec.getRequests().getMemory());
+        }
+        if (spec.getNodeId() != null) {
+            return "its node " + spec.getNodeId() + " is offline or deleted"
+                    + (spec.getNodeSelector().isEmpty() ? "" : ", or lacks the selected labels");
+        }
+        return spec.getNodeSelector().isEmpty()
+                ? "no node is online"
+                : "no online node has the labels " + new TreeMap<>(spec.getNodeSelector());
+    }
+
+    private static final class Slot {
+        final Placement node;
+        Resources free;
+        long pods;
+        long siblings;
+
+        Slot(Candidate candidate, List<Pod> others) {
+            node = candidate.getNode();
+            free = candidate.getFree();
+            pods = candidate.getPods();
+            siblings =
+                    others.stream().map(Pod::getPlacement).filter(node::equals).count();
+        }
+
+        boolean hasRoomFor(PodSpec spec) {
+            return Amounts.fits(spec.getRequests(), free);
+        }
+
+        void take(PodSpec spec) {
+            free = Amounts.minus(free, spec.getRequests());
+            pods++;
+            siblings++;
+        }
+    }
+}

@@ -1,0 +1,116 @@
+package dev.stark.domain.pod;
+
+import dev.stark.domain.Changes;
+import dev.stark.domain.Handlers;
+import dev.stark.domain.Verdict;
+import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.namespace.Namespaces;
+import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.state.Table;
+import dev.stark.schemas.log.Rejection;
+import dev.stark.schemas.pod.AbandonPod;
+import dev.stark.schemas.pod.CreatePod;
+import dev.stark.schemas.pod.PlacePod;
+import dev.stark.schemas.pod.Placement;
+import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.pod.PodCondition;
+import dev.stark.schemas.pod.PodConditionChanged;
+import dev.stark.schemas.pod.PodCreated;
+import dev.stark.schemas.pod.PodRemoved;
+import dev.stark.schemas.pod.PodSecretsApplied;
+import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.pod.RemovePod;
+import dev.stark.schemas.pod.ReportPod;
+import dev.stark.schemas.pod.StopPod;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+
+/** Decides the commands that concern one pod. */
+public final class PodCommands {
+    private PodCommands() {}
+
+    public static void register(Handlers on) {
+        on.decide(CreatePod.class, Namespaces.whenActive(PodCommands::create));
+        on.decide(
+                PlacePod.class,
+                (command, changes) -> change(command.getId(), changes, pod -> {
+                    if (pod.getCondition().getStatus() == PodStatus.PENDING) {
+                        new Placer(command.getCandidates(), List.of(), changes).place(pod.getId());
+                    }
+                }));
+        on.decide(
+                StopPod.class,
+                (command, changes) -> change(command.getId(), changes, pod -> {
+                    if (PodLife.isLive(pod) || (command.getForce() && !PodLife.isFinished(pod))) {
+                        PodLife.stop(
+                                pod, "stopped on request", command.getForce() ? 0 : PodLife.GRACE_SECONDS, changes);
+                    }
+                }));
+        on.decide(
+                AbandonPod.class,
+                (command, changes) -> change(command.getId(), changes, pod -> {
+                    if (!PodLife.isFinished(pod)) {
+                        PodLife.setStatus(pod, PodStatus.FAILED, command.getReason(), changes);
+                    }
+                }));
+        on.decide(
+                RemovePod.class,
+                (command, changes) -> change(command.getId(), changes, pod -> {
+                    if (PodLife.isFinished(pod)) {
+                        changes.emit(new PodRemoved(pod.getId()));
+                    }
+                }));
+        on.decide(ReportPod.class, PodCommands::report);
+    }
+
+    private static Verdict create(CreatePod command, Changes changes) {
+        PodSpec spec = command.getSpec();
+        Optional<Rejection> refusal =
+                Bindings.check(spec.getSecrets(), changes).or(() -> Amounts.checkQuota(spec.getRequests(), changes));
+        if (refusal.isPresent()) {
+            return Verdict.reject(refusal.get());
+        }
+        changes.emit(new PodCreated(command.getId(), null, spec));
+        return change(
+                command.getId(),
+                changes,
+                pod -> new Placer(command.getCandidates(), List.of(), changes).place(pod.getId()));
+    }
+
+    private static Verdict report(ReportPod command, Changes changes) {
+        Optional<UUID> node = changes.state()
+                .pods()
+                .get(changes.key(command.getId()))
+                .map(Pod::getPlacement)
+                .map(Placement::getNodeId);
+        if (!node.equals(Optional.of(command.getNodeId()))) {
+            return Verdict.notFound("pod", command.getId(), changes.stream());
+        }
+        return change(command.getId(), changes, pod -> {
+            if (PodLife.isFinished(pod)) {
+                return;
+            }
+            if (!command.getHeld().isEmpty() && !command.getHeld().equals(pod.getHeld())) {
+                changes.emit(new PodSecretsApplied(pod.getId(), command.getNodeId(), command.getHeld()));
+            }
+            PodCondition reported = command.getCondition();
+            // A report that crossed the order to stop must not bring the pod back.
+            boolean counts = PodLife.isLive(pod) || PodLife.isFinished(reported.getStatus());
+            if (counts && !reported.equals(pod.getCondition())) {
+                changes.emit(new PodConditionChanged(pod.getId(), reported));
+            }
+        });
+    }
+
+    private static Verdict change(UUID id, Changes changes, java.util.function.Consumer<Pod> action) {
+        Table<Pod> pods = changes.state().pods();
+        Pod pod = pods.get(changes.key(id)).orElse(null);
+        if (pod == null) {
+            return Verdict.notFound("pod", id, changes.stream());
+        }
+        action.accept(pod);
+        return Verdict.accept(pods.get(changes.key(id)).orElse(pod));
+    }
+}

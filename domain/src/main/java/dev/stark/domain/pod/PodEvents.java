@@ -1,0 +1,132 @@
+package dev.stark.domain.pod;
+
+import dev.stark.domain.Handlers;
+import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
+import dev.stark.schemas.log.Event;
+import dev.stark.schemas.namespace.Resources;
+import dev.stark.schemas.pod.Isolation;
+import dev.stark.schemas.pod.Owner;
+import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.pod.PodCondition;
+import dev.stark.schemas.pod.PodConditionChanged;
+import dev.stark.schemas.pod.PodCreated;
+import dev.stark.schemas.pod.PodRemoved;
+import dev.stark.schemas.pod.PodScheduled;
+import dev.stark.schemas.pod.PodSecretsApplied;
+import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.pod.PodStopRequested;
+import dev.stark.schemas.store.Pointer;
+import dev.stark.schemas.store.SecretUser;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.function.BinaryOperator;
+import org.apache.avro.specific.SpecificRecordBase;
+
+/** Folds pod events, and keeps in step what follows from a pod's stage: its service's list, secret use and quota. */
+public final class PodEvents {
+    private PodEvents() {}
+
+    public static void register(Handlers on) {
+        on.evolve(PodCreated.class, PodEvents::created);
+        on.evolve(
+                PodScheduled.class,
+                (body, event, state) -> change(body.getPodId(), event, state, pod -> {
+                    pod.setPlacement(body.getPlacement());
+                    pod.setCondition(PodLife.conditionWith(pod, PodStatus.SCHEDULED, ""));
+                }));
+        on.evolve(
+                PodConditionChanged.class,
+                (body, event, state) -> change(body.getPodId(), event, state, pod -> {
+                    pod.setCondition(body.getCondition());
+                    if (body.getCondition().getStatus() == PodStatus.RUNNING) {
+                        pod.setStartedAt(event.getTime());
+                    } else if (PodLife.isFinished(pod)) {
+                        pod.setStoppedAt(event.getTime());
+                    }
+                }));
+        on.evolve(
+                PodSecretsApplied.class,
+                (body, event, state) -> change(body.getPodId(), event, state, pod -> pod.setHeld(body.getHeld())));
+        on.evolve(
+                PodStopRequested.class,
+                (body, event, state) -> change(
+                        body.getPodId(),
+                        event,
+                        state,
+                        pod -> pod.setCondition(PodLife.conditionWith(pod, PodStatus.STOPPING, body.getReason()))));
+        on.evolve(PodRemoved.class, (body, event, state) -> {
+            change(
+                    body.getPodId(),
+                    event,
+                    state,
+                    pod -> pod.setCondition(PodLife.conditionWith(pod, PodStatus.STOPPED, "")));
+            state.pods().delete(Table.key(event.getStream(), body.getPodId()));
+        });
+    }
+
+    /** The pod that an event is about, if it is about one. */
+    public static Optional<UUID> subject(Event event) {
+        SpecificRecordBase body = (SpecificRecordBase) event.getBody();
+        return body.hasField("podId") ? Optional.of((UUID) body.get("podId")) : Optional.empty();
+    }
+
+    private static void created(PodCreated body, Event event, State state) {
+        PodCondition pending = new PodCondition(PodStatus.PENDING, "", 0, Isolation.UNKNOWN);
+        Pod pod = new Pod(
+                body.getPodId(),
+                event.getStream(),
+                body.getOwner(),
+                body.getSpec(),
+                null,
+                pending,
+                List.of(),
+                event.getActor().getId(),
+                event.getTime(),
+                null,
+                null);
+        String key = Table.key(event.getStream(), pod.getId());
+        state.pods().put(key, pod);
+        Owner owner = pod.getOwner();
+        if (owner == null) {
+            Bindings.recordUse(asUser(pod), pod.getNamespace(), state);
+        } else {
+            state.livePodsOfService().put(Table.key(owner.getServiceId(), pod.getId()), new Pointer(key));
+        }
+        account(pod, state, Amounts::plus);
+    }
+
+    private static void change(UUID id, Event event, State state, java.util.function.Consumer<Pod> change) {
+        state.pods().update(Table.key(event.getStream(), id), pod -> {
+            boolean wasLive = PodLife.isLive(pod);
+            boolean wasFinished = PodLife.isFinished(pod);
+            change.accept(pod);
+            if (wasLive && !PodLife.isLive(pod)) {
+                Owner owner = pod.getOwner();
+                if (owner == null) {
+                    Bindings.forgetUse(asUser(pod), pod.getNamespace(), state);
+                } else {
+                    state.livePodsOfService().delete(Table.key(owner.getServiceId(), id));
+                }
+            }
+            if (!wasFinished && PodLife.isFinished(pod)) {
+                account(pod, state, Amounts::minus);
+            }
+        });
+    }
+
+    private static void account(Pod pod, State state, BinaryOperator<Resources> operation) {
+        state.namespaces()
+                .update(
+                        Table.key(pod.getNamespace()),
+                        namespace -> namespace.setUsed(operation.apply(
+                                namespace.getUsed(), pod.getSpec().getRequests())));
+    }
+
+    private static SecretUser asUser(Pod pod) {
+        return new SecretUser("pod", pod.getId().toString(), pod.getSpec().getSecrets());
+    }
+}

@@ -1,0 +1,52 @@
+package dev.stark.domain.pod;
+
+import dev.stark.domain.Changes;
+import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.pod.PodCondition;
+import dev.stark.schemas.pod.PodConditionChanged;
+import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.pod.PodStopRequested;
+
+/** The stages of a pod's life. */
+public final class PodLife {
+    public static final int GRACE_SECONDS = 30;
+
+    private PodLife() {}
+
+    public static boolean isFinished(PodStatus status) {
+        return status == PodStatus.STOPPED || status == PodStatus.FAILED;
+    }
+
+    public static boolean isFinished(Pod pod) {
+        return isFinished(pod.getCondition().getStatus());
+    }
+
+    /** True while the pod is meant to run. */
+    public static boolean isLive(Pod pod) {
+        return !isFinished(pod) && pod.getCondition().getStatus() != PodStatus.STOPPING;
+    }
+
+    /** Asks the pod's node to stop it, or ends at once a pod that has no node. */
+    public static void stop(Pod pod, String reason, int graceSeconds, Changes changes) {
+        if (pod.getPlacement() == null) {
+            setStatus(pod, PodStatus.STOPPED, reason, changes);
+        } else {
+            changes.emit(new PodStopRequested(pod.getId(), reason, graceSeconds));
+        }
+    }
+
+    static void setStatus(Pod pod, PodStatus status, String message, Changes changes) {
+        PodCondition condition = conditionWith(pod, status, message);
+        if (!condition.equals(pod.getCondition())) {
+            changes.emit(new PodConditionChanged(pod.getId(), condition));
+        }
+    }
+
+    static PodCondition conditionWith(Pod pod, PodStatus status, String message) {
+        return new PodCondition(
+                status,
+                message,
+                pod.getCondition().getRestarts(),
+                pod.getCondition().getIsolation());
+    }
+}

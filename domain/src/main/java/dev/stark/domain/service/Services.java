@@ -1,0 +1,206 @@
+package dev.stark.domain.service;
+
+import static dev.stark.domain.Rejections.quote;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stark.domain.Changes;
+import dev.stark.domain.Handlers;
+import dev.stark.domain.Verdict;
+import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.namespace.Namespaces;
+import dev.stark.domain.pod.Placer;
+import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
+import dev.stark.schemas.log.Event;
+import dev.stark.schemas.log.Rejection;
+import dev.stark.schemas.log.RejectionCode;
+import dev.stark.schemas.pod.Candidate;
+import dev.stark.schemas.pod.Owner;
+import dev.stark.schemas.pod.Placement;
+import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.pod.PodCreated;
+import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.service.AdjustService;
+import dev.stark.schemas.service.CreateService;
+import dev.stark.schemas.service.DeleteService;
+import dev.stark.schemas.service.Service;
+import dev.stark.schemas.service.ServiceCreated;
+import dev.stark.schemas.service.ServiceDeleted;
+import dev.stark.schemas.service.ServiceSpec;
+import dev.stark.schemas.service.ServiceUpdated;
+import dev.stark.schemas.store.SecretUser;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+
+/** Services, and keeping the right number of their pods. */
+public final class Services {
+    public static final int MAX_REPLICAS = 1000;
+
+    /** Scaling down spares running pods before others, and old ones before new. */
+    private static final Comparator<Pod> WORTH_KEEPING = Comparator.<Pod, Boolean>comparing(
+                    pod -> pod.getCondition().getStatus() != PodStatus.RUNNING)
+            .thenComparing(pod -> pod.getPlacement() == null)
+            .thenComparing(Pod::getCreatedAt);
+
+    private Services() {}
+
+    public static void register(Handlers on) {
+        on.decide(CreateService.class, Namespaces.whenActive(Services::create));
+        on.decide(AdjustService.class, Namespaces.whenActive(Services::adjust));
+        on.decide(DeleteService.class, Services::delete);
+        on.evolve(ServiceCreated.class, Services::created);
+        on.evolve(
+                ServiceUpdated.class,
+                (body, event, state) -> state.services().update(keyOf(body.getService(), event), service -> {
+                    service.setSpec(body.getSpec());
+                    service.setUpdatedAt(event.getTime());
+                }));
+        on.evolve(ServiceDeleted.class, (body, event, state) -> {
+            String key = keyOf(body.getService(), event);
+            Bindings.forgetUse(asUser(state.services().require(key)), event.getStream(), state);
+            state.services().delete(key);
+        });
+    }
+
+    public static Owner ownerOf(Service service) {
+        return new Owner(service.getId(), service.getName());
+    }
+
+    public static List<Pod> livePods(Service service, State state) {
+        return state.pods().resolve(state.livePodsOfService().list(Table.key(service.getId())));
+    }
+
+    private static Verdict create(CreateService command, Changes changes) {
+        String name = command.getService().getServiceName();
+        if (changes.state().services().get(changes.key(name)).isPresent()) {
+            return Verdict.reject(
+                    RejectionCode.CONFLICT,
+                    "service %s already exists in namespace %s".formatted(quote(name), quote(changes.stream())));
+        }
+        Optional<Rejection> unfit =
+                Bindings.check(command.getSpec().getTemplate().getSecrets(), changes);
+        if (unfit.isPresent()) {
+            return Verdict.reject(unfit.get());
+        }
+        changes.emit(new ServiceCreated(command.getService(), command.getSpec()));
+        Service service = changes.state().services().require(changes.key(name));
+        return reconcile(service, command.getCandidates(), changes)
+                .map(Verdict::reject)
+                .orElse(Verdict.accept(service));
+    }
+
+    private static Verdict adjust(AdjustService command, Changes changes) {
+        Service before = find(command.getService(), changes).orElse(null);
+        if (before == null) {
+            return Verdict.notFound("service", command.getService().getServiceName(), changes.stream());
+        }
+        ServiceSpec old = before.getSpec();
+        ServiceSpec spec = new ServiceSpec(
+                requireNonNullElse(command.getReplicas(), old.getReplicas()),
+                requireNonNullElse(command.getPaused(), old.getPaused()),
+                old.getVisibility(),
+                old.getTemplate());
+        if (!spec.equals(old)) {
+            changes.emit(new ServiceUpdated(command.getService(), spec));
+        }
+        Service service = changes.state().services().require(changes.key(before.getName()));
+        Optional<Rejection> shortfall = reconcile(service, command.getCandidates(), changes);
+        // Asking for more pods is all or nothing. Mere upkeep makes as many as the quota allows.
+        boolean grows = spec.getReplicas() != old.getReplicas()
+                && (spec.getReplicas() == 0 || spec.getReplicas() > old.getReplicas());
+        return grows
+                ? Bindings.check(spec.getTemplate().getSecrets(), changes)
+                        .or(() -> shortfall)
+                        .map(Verdict::reject)
+                        .orElse(Verdict.accept(service))
+                : Verdict.accept(service);
+    }
+
+    /** Stops, places and creates pods as the spec asks. Returns why it could not create them all. */
+    private static Optional<Rejection> reconcile(Service service, List<Candidate> candidates, Changes changes) {
+        ServiceSpec spec = service.getSpec();
+        if (spec.getPaused()) {
+            return Optional.empty();
+        }
+        List<Pod> kept = stopSurplus(service, changes);
+        Placer placer = new Placer(candidates, kept, changes);
+        kept.stream().filter(pod -> pod.getPlacement() == null).forEach(pod -> placer.place(pod.getId()));
+        int missing = spec.getReplicas() == 0 ? placer.vacancies(spec.getTemplate()) : spec.getReplicas() - kept.size();
+        for (int i = 0; i < missing; i++) {
+            Optional<Rejection> overQuota =
+                    Amounts.checkQuota(spec.getTemplate().getRequests(), changes);
+            if (overQuota.isPresent()) {
+                return overQuota;
+            }
+            UUID podId = changes.newId();
+            changes.emit(new PodCreated(podId, ownerOf(service), spec.getTemplate()));
+            placer.place(podId);
+        }
+        return Optional.empty();
+    }
+
+    private static List<Pod> stopSurplus(Service service, Changes changes) {
+        int replicas = service.getSpec().getReplicas();
+        List<Pod> kept = new ArrayList<>();
+        Set<UUID> nodes = new HashSet<>();
+        for (Pod pod : livePods(service, changes.state()).stream()
+                .sorted(WORTH_KEEPING)
+                .toList()) {
+            Placement placement = pod.getPlacement();
+            if (replicas == 0 ? placement != null && nodes.add(placement.getNodeId()) : kept.size() < replicas) {
+                kept.add(pod);
+            } else {
+                PodLife.stop(pod, "its service was scaled down", PodLife.GRACE_SECONDS, changes);
+            }
+        }
+        return kept;
+    }
+
+    private static Verdict delete(DeleteService command, Changes changes) {
+        Service service = find(command.getService(), changes).orElse(null);
+        if (service == null) {
+            return Verdict.notFound("service", command.getService().getServiceName(), changes.stream());
+        }
+        livePods(service, changes.state())
+                .forEach(pod -> PodLife.stop(pod, "its service was deleted", PodLife.GRACE_SECONDS, changes));
+        changes.emit(new ServiceDeleted(command.getService()));
+        return Verdict.accept(service);
+    }
+
+    private static Optional<Service> find(Owner service, Changes changes) {
+        return changes.state()
+                .services()
+                .get(changes.key(service.getServiceName()))
+                .filter(found -> found.getId().equals(service.getServiceId()));
+    }
+
+    private static void created(ServiceCreated body, Event event, State state) {
+        Owner owner = body.getService();
+        Service service = new Service(
+                owner.getServiceId(),
+                event.getStream(),
+                owner.getServiceName(),
+                body.getSpec(),
+                event.getActor().getId(),
+                event.getTime(),
+                event.getTime());
+        state.services().put(keyOf(owner, event), service);
+        Bindings.recordUse(asUser(service), event.getStream(), state);
+    }
+
+    private static String keyOf(Owner service, Event event) {
+        return Table.key(event.getStream(), service.getServiceName());
+    }
+
+    private static SecretUser asUser(Service service) {
+        return new SecretUser(
+                "service", service.getName(), service.getSpec().getTemplate().getSecrets());
+    }
+}

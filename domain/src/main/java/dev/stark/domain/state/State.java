@@ -1,0 +1,79 @@
+package dev.stark.domain.state;
+
+import dev.stark.schemas.namespace.Namespace;
+import dev.stark.schemas.node.JoinToken;
+import dev.stark.schemas.node.Node;
+import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.secret.Secret;
+import dev.stark.schemas.service.Service;
+import dev.stark.schemas.store.Pointer;
+import dev.stark.schemas.store.SecretUser;
+import dev.stark.schemas.store.StreamHead;
+import dev.stark.schemas.token.AccessToken;
+
+/** The tables that events fold into. The decider keeps them for its streams, the projector for all. */
+public final class State {
+    /** The key of the stream of nodes and tokens. No namespace can have this name. */
+    public static final String CLUSTER_STREAM = "_cluster";
+
+    private final Rows rows;
+
+    public State(Rows rows) {
+        this.rows = rows;
+    }
+
+    /** By stream. */
+    public Table<StreamHead> heads() {
+        return new Table<>(rows, "head", StreamHead.class);
+    }
+
+    /** By name. */
+    public Table<Namespace> namespaces() {
+        return new Table<>(rows, "namespace", Namespace.class);
+    }
+
+    /** By namespace and name. */
+    public Table<Secret> secrets() {
+        return new Table<>(rows, "secret", Secret.class);
+    }
+
+    /** By namespace, secret name, kind of user and its name. Rows outlive a secret that is deleted while in use. */
+    public Table<SecretUser> secretUsers() {
+        return new Table<>(rows, "secret-user", SecretUser.class);
+    }
+
+    /** By namespace and name. */
+    public Table<Service> services() {
+        return new Table<>(rows, "service", Service.class);
+    }
+
+    /** By namespace and id. */
+    public Table<Pod> pods() {
+        return new Table<>(rows, "pod", Pod.class);
+    }
+
+    /** Pods that are neither stopping nor finished, by service id and pod id. */
+    public Table<Pointer> livePodsOfService() {
+        return new Table<>(rows, "service-pod", Pointer.class);
+    }
+
+    /** By id. */
+    public Table<Node> nodes() {
+        return new Table<>(rows, "node", Node.class);
+    }
+
+    /** By name. */
+    public Table<Pointer> nodeNames() {
+        return new Table<>(rows, "node-name", Pointer.class);
+    }
+
+    /** By hash. */
+    public Table<JoinToken> joinTokens() {
+        return new Table<>(rows, "join-token", JoinToken.class);
+    }
+
+    /** By hash. */
+    public Table<AccessToken> tokens() {
+        return new Table<>(rows, "token", AccessToken.class);
+    }
+}
