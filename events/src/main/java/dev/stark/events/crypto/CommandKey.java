@@ -1,0 +1,30 @@
+package dev.stark.events.crypto;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stark.domain.secret.Plaintext;
+import dev.stark.schemas.log.Command;
+import org.jspecify.annotations.Nullable;
+
+/** Lets the decider tell a command of intake from one that anybody with access to Kafka could write. */
+public final class CommandKey {
+    private final TagKey key;
+
+    CommandKey(Plaintext key) {
+        this.key = new TagKey(key);
+    }
+
+    public byte[] write(Command command) {
+        return key.write(command);
+    }
+
+    /** @throws UnreadableRecordException unless this key wrote it */
+    public Command read(byte @Nullable [] bytes) {
+        return key.read(Command.class, bytes);
+    }
+
+    /** 32 bytes that only this cluster can compute. The input starts with a letter and a record with 0, so it is no tag. */
+    public byte[] derive(String purpose) {
+        return key.tag(("derive " + purpose).getBytes(UTF_8));
+    }
+}

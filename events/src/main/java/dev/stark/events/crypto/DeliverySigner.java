@@ -1,0 +1,81 @@
+package dev.stark.events.crypto;
+
+import com.google.crypto.tink.subtle.Ed25519Sign;
+import dev.stark.domain.secret.Plaintext;
+import dev.stark.schemas.Wire;
+import dev.stark.schemas.payload.PodDelivery;
+import dev.stark.schemas.payload.PodSecretPayload;
+import dev.stark.schemas.pod.Placement;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.security.GeneralSecurityException;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** The cluster's side of a delivery: seal the payload to the node, then sign the whole record with Ed25519. */
+public final class DeliverySigner {
+    static final int SIGNATURE_BYTES = 64;
+
+    private final Ed25519Sign signer;
+    private final byte[] publicKey;
+
+    DeliverySigner(Plaintext seed) {
+        try {
+            signer = new Ed25519Sign(seed.reveal());
+            publicKey = Ed25519Sign.KeyPair.newKeyPairFromSeed(seed.reveal()).getPublicKey();
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    public static ByteBuffer seal(PodSecretPayload payload, Placement node, UUID podId, long revision) {
+        // Encoded twice, first only to measure: a buffer that grew would leave copies that nobody wipes.
+        Sink measured = new Sink(null);
+        Wire.write(payload, measured);
+        try (Plaintext encoded = Plaintext.owning(new byte[measured.size])) {
+            Wire.write(payload, new Sink(encoded));
+            return ByteBuffer.wrap(NodeKey.seal(
+                    Wire.bytesOf(node.getPublicKey()), encoded, context(node.getNodeId(), podId, revision)));
+        }
+    }
+
+    static String context(UUID nodeId, UUID podId, long revision) {
+        return "stark payload " + nodeId + "/" + podId + "/" + revision;
+    }
+
+    public byte[] publicKey() {
+        return publicKey.clone();
+    }
+
+    public byte[] sign(PodDelivery delivery) {
+        return Trailer.append(delivery, SIGNATURE_BYTES, covered -> {
+            try {
+                return signer.sign(covered);
+            } catch (GeneralSecurityException e) {
+                throw new IllegalStateException(e);
+            }
+        });
+    }
+
+    private static final class Sink extends OutputStream {
+        private final @Nullable Plaintext target;
+        private int size;
+
+        Sink(@Nullable Plaintext target) {
+            this.target = target;
+        }
+
+        @Override
+        public void write(int b) {
+            write(new byte[] {(byte) b}, 0, 1);
+        }
+
+        @Override
+        public void write(byte[] bytes, int offset, int length) {
+            if (target != null) {
+                System.arraycopy(bytes, offset, target.reveal(), size, length);
+            }
+            size += length;
+        }
+    }
+}

@@ -1,0 +1,62 @@
+package dev.stark.events.crypto;
+
+import dev.stark.domain.secret.Plaintext;
+import dev.stark.domain.secret.SecretValues;
+import dev.stark.schemas.Wire;
+import dev.stark.schemas.payload.PodSecretPayload;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/** A {@code PodSecretPayload} in the clear. Unlike the generated class it prints no value, and closing wipes them. */
+public final class OpenedPayload implements AutoCloseable {
+    private final List<String> command;
+    private final boolean ofService;
+    private final SecretValues env;
+    private final SortedMap<String, SecretValues> mounts = new TreeMap<>();
+
+    /** Takes over the arrays behind the payload's buffers. */
+    public OpenedPayload(PodSecretPayload payload) {
+        command = List.copyOf(payload.getCommand());
+        ofService = payload.getServiceName() != null;
+        env = take(payload.getEnv());
+        payload.getVolumes().forEach(mount -> mounts.put(mount.getMountPath(), take(mount.getFiles())));
+    }
+
+    public List<String> command() {
+        return command;
+    }
+
+    public boolean ofService() {
+        return ofService;
+    }
+
+    public SecretValues env() {
+        return env;
+    }
+
+    /** The files of each mount, by its path. */
+    public SortedMap<String, SecretValues> mounts() {
+        return Collections.unmodifiableSortedMap(mounts);
+    }
+
+    @Override
+    public void close() {
+        env.close();
+        mounts.values().forEach(SecretValues::close);
+    }
+
+    @SuppressWarnings("ByteBufferBackingArray") // The whole array is to be wiped, wherever the value lies in it.
+    private static SecretValues take(Map<String, ByteBuffer> buffers) {
+        SecretValues values = new SecretValues();
+        buffers.forEach((name, buffer) -> {
+            values.put(name, Plaintext.owning(Wire.bytesOf(buffer)));
+            Arrays.fill(buffer.array(), (byte) 0);
+        });
+        return values;
+    }
+}

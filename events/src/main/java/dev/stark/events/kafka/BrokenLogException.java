@@ -1,0 +1,13 @@
+package dev.stark.events.kafka;
+
+import dev.stark.schemas.UnreadableRecordException;
+
+/** The event log holds a record that is changed, forged or out of place. Whoever meets it stops there. */
+public final class BrokenLogException extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+
+    public BrokenLogException(int partition, long offset, UnreadableRecordException reason) {
+        super("the event log is broken at offset %d of partition %d: %s"
+                .formatted(offset, partition, reason.getMessage()));
+    }
+}

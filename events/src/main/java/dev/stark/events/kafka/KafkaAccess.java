@@ -1,0 +1,105 @@
+package dev.stark.events.kafka;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.AdminClientConfig;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.config.TopicConfig;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.apache.kafka.common.serialization.StringDeserializer;
+import org.apache.kafka.common.serialization.StringSerializer;
+import org.apache.kafka.common.utils.Utils;
+
+/**
+ * How to reach one cluster's topics, and clients with the settings that the product depends on.
+ *
+ * @param properties the operator's client properties
+ * @param prefix starts the name of every topic, group and transaction, so clusters can share a Kafka
+ */
+public record KafkaAccess(Map<String, String> properties, String prefix, int partitions, int replicationFactor) {
+    public KafkaAccess {
+        properties = Map.copyOf(properties);
+    }
+
+    public String name(Topic topic) {
+        return prefix + "." + topic.name().toLowerCase(Locale.ROOT);
+    }
+
+    public int partitionCount(Topic topic) {
+        return topic == Topic.CLUSTER ? 1 : partitions;
+    }
+
+    public List<TopicPartition> partitionsOf(Topic... topics) {
+        return Arrays.stream(topics)
+                .flatMap(topic ->
+                        IntStream.range(0, partitionCount(topic)).mapToObj(i -> new TopicPartition(name(topic), i)))
+                .toList();
+    }
+
+    /** Kafka's default placement of a key, applied to a stream's name, for records that must lie beside its events. */
+    public static int partitionOf(String stream, int partitions) {
+        return Utils.toPositive(Utils.murmur2(stream.getBytes(UTF_8))) % partitions;
+    }
+
+    /** What makes an acknowledged write last: a second copy where there can be one, else the disk. */
+    public Map<String, String> durability() {
+        return replicationFactor >= 3
+                ? Map.of(TopicConfig.MIN_IN_SYNC_REPLICAS_CONFIG, "2")
+                : Map.of(TopicConfig.FLUSH_MESSAGES_INTERVAL_CONFIG, "1");
+    }
+
+    public Admin admin() {
+        return Admin.create(common());
+    }
+
+    public Producer<String, byte[]> producer(Duration giveUpAfter) {
+        Map<String, Object> config = common();
+        config.putIfAbsent(ProducerConfig.LINGER_MS_CONFIG, 0);
+        config.put(ProducerConfig.ACKS_CONFIG, "all");
+        config.put(ProducerConfig.ENABLE_IDEMPOTENCE_CONFIG, true);
+        config.put(ProducerConfig.MAX_REQUEST_SIZE_CONFIG, Topic.MAX_RECORD_BYTES);
+        config.put(ProducerConfig.MAX_BLOCK_MS_CONFIG, giveUpAfter.toMillis() / 4);
+        config.put(ProducerConfig.REQUEST_TIMEOUT_MS_CONFIG, (int) giveUpAfter.toMillis() / 2);
+        config.put(ProducerConfig.DELIVERY_TIMEOUT_MS_CONFIG, (int) giveUpAfter.toMillis());
+        return new KafkaProducer<>(config, new StringSerializer(), new ByteArraySerializer());
+    }
+
+    /** A reader of committed records that belongs to no group. */
+    public Consumer<String, byte[]> consumer() {
+        Map<String, Object> config = common();
+        config.remove(ConsumerConfig.GROUP_ID_CONFIG);
+        config.put(ConsumerConfig.ISOLATION_LEVEL_CONFIG, "read_committed");
+        config.put(ConsumerConfig.ENABLE_AUTO_COMMIT_CONFIG, false);
+        config.put(ConsumerConfig.AUTO_OFFSET_RESET_CONFIG, "earliest");
+        config.put(ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false);
+        return new KafkaConsumer<>(config, new StringDeserializer(), new ByteArrayDeserializer());
+    }
+
+    Map<String, Object> common() {
+        Map<String, Object> config = new HashMap<>(properties);
+        config.putIfAbsent(AdminClientConfig.ENABLE_METRICS_PUSH_CONFIG, false);
+        config.putIfAbsent(AdminClientConfig.METRIC_REPORTER_CLASSES_CONFIG, "");
+        return config;
+    }
+
+    /** Leaves out the properties, which can hold passwords. */
+    @Override
+    public String toString() {
+        return "Kafka at " + properties.get(AdminClientConfig.BOOTSTRAP_SERVERS_CONFIG);
+    }
+}

@@ -1,0 +1,47 @@
+package dev.stark.events.kafka;
+
+import dev.stark.domain.state.Rows;
+import java.util.function.BiPredicate;
+import org.apache.kafka.common.serialization.Serdes;
+import org.apache.kafka.common.serialization.StringSerializer;
+import org.apache.kafka.streams.KeyValue;
+import org.apache.kafka.streams.state.KeyValueIterator;
+import org.apache.kafka.streams.state.KeyValueStore;
+import org.apache.kafka.streams.state.StoreBuilder;
+import org.apache.kafka.streams.state.Stores;
+import org.jspecify.annotations.Nullable;
+
+/** A Kafka Streams store as {@link Rows}. */
+public final class StoreRows implements Rows {
+    private final KeyValueStore<String, byte[]> store;
+
+    public StoreRows(KeyValueStore<String, byte[]> store) {
+        this.store = store;
+    }
+
+    /** On disk, with a changelog, and without a cache, so that the changelog has the writes in their order. */
+    public static StoreBuilder<KeyValueStore<String, byte[]>> builder(String name) {
+        return Stores.keyValueStoreBuilder(Stores.persistentKeyValueStore(name), Serdes.String(), Serdes.ByteArray());
+    }
+
+    @Override
+    public byte @Nullable [] get(String key) {
+        return store.get(key);
+    }
+
+    @Override
+    public void put(String key, byte @Nullable [] value) {
+        store.put(key, value);
+    }
+
+    @Override
+    public void scan(String prefix, BiPredicate<String, byte[]> visitor) {
+        try (KeyValueIterator<String, byte[]> rows = store.prefixScan(prefix, new StringSerializer())) {
+            boolean wanted = true;
+            while (wanted && rows.hasNext()) {
+                KeyValue<String, byte[]> row = rows.next();
+                wanted = visitor.test(row.key, row.value);
+            }
+        }
+    }
+}

@@ -1,0 +1,98 @@
+package dev.stark.events.kafka;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.common.config.TopicConfig;
+import org.apache.kafka.common.errors.RetriableException;
+import org.apache.kafka.streams.CloseOptions;
+import org.apache.kafka.streams.KafkaStreams;
+import org.apache.kafka.streams.StreamsConfig;
+import org.apache.kafka.streams.Topology;
+import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One Kafka Streams application, with the settings that the decider and the injector share. */
+public final class StreamsApp implements Part {
+    private static final Logger LOG = LoggerFactory.getLogger(StreamsApp.class);
+
+    private final String name;
+    private final KafkaStreams streams;
+    private volatile @Nullable String failure;
+
+    /** @param instanceId the same after a restart, so that the group need not wait for a killed member to time out */
+    public StreamsApp(
+            String name,
+            Topology topology,
+            Map<String, Object> own,
+            KafkaAccess kafka,
+            Path stateDir,
+            String instanceId) {
+        Properties config = new Properties();
+        config.put(StreamsConfig.producerPrefix(ProducerConfig.LINGER_MS_CONFIG), 0);
+        config.put(StreamsConfig.consumerPrefix(ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG), 10_000);
+        config.putAll(kafka.common());
+        config.remove(ConsumerConfig.GROUP_ID_CONFIG);
+        config.put(StreamsConfig.APPLICATION_ID_CONFIG, kafka.prefix() + "." + name);
+        config.put(StreamsConfig.STATE_DIR_CONFIG, stateDir.toString());
+        config.put(StreamsConfig.REPLICATION_FACTOR_CONFIG, kafka.replicationFactor());
+        config.put(StreamsConfig.mainConsumerPrefix(ConsumerConfig.GROUP_INSTANCE_ID_CONFIG), instanceId);
+        config.put(StreamsConfig.consumerPrefix(ConsumerConfig.ISOLATION_LEVEL_CONFIG), "read_committed");
+        config.put(StreamsConfig.producerPrefix(ProducerConfig.ACKS_CONFIG), "all");
+        config.put(StreamsConfig.producerPrefix(ProducerConfig.MAX_REQUEST_SIZE_CONFIG), Topic.MAX_RECORD_BYTES);
+        config.put(StreamsConfig.topicPrefix(TopicConfig.MAX_MESSAGE_BYTES_CONFIG), Topic.MAX_RECORD_BYTES);
+        kafka.durability().forEach((setting, value) -> config.put(StreamsConfig.topicPrefix(setting), value));
+        config.putAll(own);
+        this.name = name;
+        this.streams = new KafkaStreams(topology, config);
+        streams.setUncaughtExceptionHandler(this::onFailure);
+    }
+
+    @Override
+    public void start() {
+        streams.start();
+    }
+
+    @Override
+    public String name() {
+        return name;
+    }
+
+    @Override
+    public boolean isReady() {
+        return streams.state() == KafkaStreams.State.RUNNING;
+    }
+
+    @Override
+    public Optional<String> failure() {
+        return Optional.ofNullable(failure);
+    }
+
+    @Override
+    public void close() {
+        streams.close(CloseOptions.timeout(Duration.ofSeconds(5)));
+    }
+
+    /** An outage of Kafka is outlasted. Anything else would happen again, so it stops the application. */
+    private StreamThreadExceptionResponse onFailure(Throwable thrown) {
+        Throwable root = thrown;
+        for (Throwable cause = thrown; cause != null; cause = cause.getCause()) {
+            if (cause instanceof RetriableException) {
+                LOG.warn("The {} lost Kafka and starts over", name, thrown);
+                return StreamThreadExceptionResponse.REPLACE_THREAD;
+            }
+            root = cause;
+        }
+        LOG.error("The {} stopped", name, thrown);
+        failure = requireNonNullElse(root.getMessage(), root.getClass().getSimpleName());
+        return StreamThreadExceptionResponse.SHUTDOWN_CLIENT;
+    }
+}
