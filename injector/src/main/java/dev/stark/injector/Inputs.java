@@ -1,0 +1,135 @@
+package dev.stark.injector;
+
+import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.secret.DataKeyName;
+import dev.stark.domain.state.Rows;
+import dev.stark.domain.state.Table;
+import dev.stark.events.kafka.KeyRecord;
+import dev.stark.schemas.log.Event;
+import dev.stark.schemas.pod.PodConditionChanged;
+import dev.stark.schemas.pod.PodCreated;
+import dev.stark.schemas.pod.PodScheduled;
+import dev.stark.schemas.pod.PodStopRequested;
+import dev.stark.schemas.secret.EncryptedVersion;
+import dev.stark.schemas.secret.SecretCreated;
+import dev.stark.schemas.secret.SecretDeleted;
+import dev.stark.schemas.secret.SecretUpdated;
+import dev.stark.schemas.secret.WrappedKey;
+import dev.stark.schemas.store.InjectedPod;
+import dev.stark.schemas.store.Pointer;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+
+/** What deliveries are made from, and which pods an event or a key bears on. */
+final class Inputs {
+    private final Table<InjectedPod> pods;
+    private final Table<EncryptedVersion> secrets;
+    private final Table<WrappedKey> dataKeys;
+    private final Table<Pointer> podsOfSecret;
+
+    Inputs(Rows rows) {
+        pods = new Table<>(rows, "pod", InjectedPod.class);
+        secrets = new Table<>(rows, "secret", EncryptedVersion.class);
+        dataKeys = new Table<>(rows, "data-key", WrappedKey.class);
+        podsOfSecret = new Table<>(rows, "secret-pod", Pointer.class);
+    }
+
+    Optional<EncryptedVersion> secret(String namespace, String name) {
+        return secrets.get(Table.key(namespace, name));
+    }
+
+    Optional<WrappedKey> dataKey(DataKeyName name) {
+        return dataKeys.get(Table.key(name));
+    }
+
+    /** Returns the pods that may have waited for this key. */
+    List<InjectedPod> apply(KeyRecord record) {
+        DataKeyName name = record.name();
+        record.applyTo(dataKeys);
+        List<Pointer> users = podsOfSecret.list(Table.key(name.namespace(), name.secret()));
+        boolean wanted = !users.isEmpty()
+                && record.key().isPresent()
+                && secret(name.namespace(), name.secret())
+                        .filter(content ->
+                                DataKeyName.of(name.namespace(), content).equals(name))
+                        .isPresent();
+        return wanted ? pods.resolve(users) : List.of();
+    }
+
+    /** Returns the pods whose delivery changes, each with the event's sequence number as its revision. */
+    List<InjectedPod> apply(Event event) {
+        Object body = event.getBody();
+        if (body instanceof SecretCreated created) {
+            return putSecret(created.getContent(), event);
+        }
+        if (body instanceof SecretUpdated updated) {
+            return putSecret(updated.getContent(), event);
+        }
+        if (body instanceof SecretDeleted deleted) {
+            secrets.delete(Table.key(event.getStream(), deleted.getName()));
+            return reviseUsers(deleted.getName(), event);
+        }
+        if (body instanceof PodCreated created) {
+            pods.put(
+                    Table.key(event.getStream(), created.getPodId()),
+                    new InjectedPod(created, null, null, event.getSequence()));
+        } else if (body instanceof PodScheduled scheduled) {
+            return revise(Table.key(event.getStream(), scheduled.getPodId()), event, pod -> {
+                pod.setPlacement(scheduled.getPlacement());
+                Pointer pointer = new Pointer(Table.key(event.getStream(), scheduled.getPodId()));
+                useKeys(event.getStream(), pod).forEach(key -> podsOfSecret.put(key, pointer));
+            });
+        } else if (body instanceof PodStopRequested stop) {
+            return end(stop.getPodId(), stop.getGraceSeconds(), event);
+        } else if (body instanceof PodConditionChanged changed
+                && PodLife.isFinished(changed.getCondition().getStatus())) {
+            return end(changed.getPodId(), PodLife.GRACE_SECONDS, event);
+        }
+        return List.of();
+    }
+
+    Optional<InjectedPod> remove(String namespace, UUID podId) {
+        Optional<InjectedPod> pod = pods.get(Table.key(namespace, podId));
+        pod.ifPresent(found -> useKeys(namespace, found).forEach(podsOfSecret::delete));
+        pods.delete(Table.key(namespace, podId));
+        return pod;
+    }
+
+    private List<InjectedPod> putSecret(EncryptedVersion content, Event event) {
+        secrets.put(Table.key(event.getStream(), content.getName()), content);
+        return reviseUsers(content.getName(), event);
+    }
+
+    private List<InjectedPod> reviseUsers(String secret, Event event) {
+        return podsOfSecret.list(Table.key(event.getStream(), secret)).stream()
+                .flatMap(user -> revise(user.getKey(), event, pod -> {}).stream())
+                .toList();
+    }
+
+    private List<InjectedPod> end(UUID podId, int graceSeconds, Event event) {
+        return revise(Table.key(event.getStream(), podId), event, pod -> {
+            pod.setGraceSeconds(graceSeconds);
+            useKeys(event.getStream(), pod).forEach(podsOfSecret::delete);
+        });
+    }
+
+    /** A pod whose revision is past the event is being read about again, and already has a later delivery. */
+    private List<InjectedPod> revise(String key, Event event, java.util.function.Consumer<InjectedPod> change) {
+        InjectedPod pod = pods.get(key).orElse(null);
+        if (pod == null || pod.getRevision() > event.getSequence()) {
+            return List.of();
+        }
+        change.accept(pod);
+        pod.setRevision(event.getSequence());
+        pods.put(key, pod);
+        return List.of(pod);
+    }
+
+    private static List<String> useKeys(String namespace, InjectedPod pod) {
+        return pod.getCreated().getSpec().getSecrets().stream()
+                .map(binding -> Table.key(
+                        namespace, binding.getSecret(), pod.getCreated().getPodId()))
+                .toList();
+    }
+}

@@ -1,0 +1,99 @@
+package dev.stark.projector;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.state.Table;
+import dev.stark.schemas.log.Event;
+import dev.stark.schemas.namespace.Resources;
+import dev.stark.schemas.pod.Placement;
+import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.pod.PodScheduled;
+import dev.stark.schemas.pod.PodSecretsApplied;
+import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.store.PodHistoryEntry;
+import dev.stark.schemas.store.Pointer;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.function.BiConsumer;
+import java.util.function.BinaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** Keeps the indexes and the history of pods: what a pod's old row put there is taken out, and the new row's put in. */
+final class PodViews {
+    private static final int HISTORY_KEPT = 200;
+
+    private final Views views;
+
+    PodViews(Views views) {
+        this.views = views;
+    }
+
+    void update(Optional<Pod> before, Optional<Pod> after, Event event) {
+        before.ifPresent(pod -> index(pod, Table::delete, Amounts::minus));
+        after.ifPresent(pod -> index(
+                pod,
+                (table, key) -> table.put(key, new Pointer(Table.key(pod.getNamespace(), pod.getId()))),
+                Amounts::plus));
+        if (after.isPresent()) {
+            Pod pod = after.get();
+            PodStatus previous =
+                    before.map(old -> old.getCondition().getStatus()).orElse(null);
+            views.podHistory()
+                    .put(Table.key(pod.getId(), Table.ordered(event.getSequence())), entry(previous, pod, event));
+            trimHistory(pod.getId(), HISTORY_KEPT);
+        } else {
+            before.ifPresent(pod -> trimHistory(pod.getId(), 0));
+        }
+    }
+
+    private void index(Pod pod, BiConsumer<Table<Pointer>, String> mark, BinaryOperator<Resources> account) {
+        mark.accept(views.podIds(), Table.key(pod.getId()));
+        if (pod.getCondition().getStatus() == PodStatus.PENDING) {
+            mark.accept(views.pendingPods(), Table.key(pod.getId()));
+        }
+        Instant stoppedAt = pod.getStoppedAt();
+        if (stoppedAt != null) {
+            mark.accept(views.finishedPods(), Table.key(Table.ordered(stoppedAt.toEpochMilli()), pod.getId()));
+        }
+        Placement placement = pod.getPlacement();
+        if (placement != null) {
+            mark.accept(views.podsOfNode(), Table.key(placement.getNodeId(), pod.getId()));
+            if (!PodLife.isFinished(pod)) {
+                String node = Table.key(placement.getNodeId());
+                views.nodeLoads()
+                        .put(
+                                node,
+                                account.apply(
+                                        views.nodeLoads().get(node).orElseGet(Amounts::none),
+                                        pod.getSpec().getRequests()));
+            }
+        }
+    }
+
+    private static PodHistoryEntry entry(@Nullable PodStatus previous, Pod pod, Event event) {
+        PodStatus status = pod.getCondition().getStatus();
+        String action = previous == null ? "created" : status.name().toLowerCase(Locale.ROOT);
+        String reason = pod.getCondition().getMessage();
+        if (event.getBody() instanceof PodScheduled scheduled) {
+            reason = "on node " + scheduled.getPlacement().getNodeName();
+        } else if (event.getBody() instanceof PodSecretsApplied applied) {
+            action = "secrets-applied";
+            reason = applied.getHeld().stream()
+                    .map(held -> held.getName() + " v" + held.getVersion())
+                    .collect(joining(", "));
+        }
+        return new PodHistoryEntry(action, previous, status, reason, event.getTime());
+    }
+
+    private void trimHistory(UUID podId, int keep) {
+        List<String> keys = new ArrayList<>();
+        views.podHistory().scan(Table.key(podId), (key, entry) -> keys.add(key));
+        keys.subList(0, Math.max(0, keys.size() - keep)).forEach(views.podHistory()::delete);
+    }
+}

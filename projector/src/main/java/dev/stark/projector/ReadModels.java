@@ -1,0 +1,111 @@
+package dev.stark.projector;
+
+import dev.stark.domain.Decider;
+import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.secret.DataKeyName;
+import dev.stark.domain.state.Rows;
+import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
+import dev.stark.schemas.log.Command;
+import dev.stark.schemas.namespace.Resources;
+import dev.stark.schemas.node.Node;
+import dev.stark.schemas.node.NodeDeleted;
+import dev.stark.schemas.pod.Owner;
+import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.secret.EncryptedVersion;
+import dev.stark.schemas.secret.WrappedKey;
+import dev.stark.schemas.store.PodHistoryEntry;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.UUID;
+
+/** The questions that the projected log can answer. An answer may be a moment old, so no invariant rests on one. */
+public final class ReadModels {
+    private final Rows rows;
+    private final State state;
+    private final Views views;
+    private final Decider decider = new Decider();
+
+    ReadModels(Rows rows) {
+        this.rows = rows;
+        this.state = new State(rows);
+        this.views = new Views(rows);
+    }
+
+    /** To read, not to write. */
+    public State state() {
+        return state;
+    }
+
+    /** Whether sending the command is worth a round trip. */
+    public boolean wouldChange(Command command) {
+        return !decider.decide(rows, command).events().isEmpty();
+    }
+
+    public Optional<EncryptedVersion> ciphertext(String namespace, String secret) {
+        return views.ciphertexts().get(Table.key(namespace, secret));
+    }
+
+    public Optional<WrappedKey> dataKey(DataKeyName name) {
+        return views.dataKeys().get(Table.key(name));
+    }
+
+    /** Where the service with this id is, or was. */
+    public Optional<ServiceAddress> serviceAddress(UUID id) {
+        return views.serviceIds()
+                .get(Table.key(id))
+                .map(pointer -> Table.parts(pointer.getKey()))
+                .map(parts -> new ServiceAddress(parts.get(0), new Owner(id, parts.get(1))));
+    }
+
+    public Optional<Pod> pod(UUID id) {
+        return views.podIds().get(Table.key(id)).flatMap(pointer -> state.pods().get(pointer.getKey()));
+    }
+
+    public List<PodHistoryEntry> podHistory(UUID id) {
+        return views.podHistory().list(Table.key(id));
+    }
+
+    public List<Pod> podsOfNode(UUID nodeId) {
+        return state.pods().resolve(views.podsOfNode().list(Table.key(nodeId)));
+    }
+
+    public List<Pod> pendingPods() {
+        return state.pods().resolve(views.pendingPods().list(""));
+    }
+
+    /** Those that finished first. */
+    public List<Pod> finishedPods(int limit) {
+        return state.pods().resolve(views.finishedPods().list("", limit));
+    }
+
+    public Optional<Node> node(UUID id) {
+        return state.nodes().get(Table.key(id));
+    }
+
+    public Optional<Node> nodeByName(String name) {
+        return state.nodeNames()
+                .get(Table.key(name))
+                .flatMap(pointer -> state.nodes().get(pointer.getKey()));
+    }
+
+    public Optional<Node> nodeByNameOrId(String text) {
+        return state.nodes().get(Table.key(text.toLowerCase(Locale.ROOT))).or(() -> nodeByName(text));
+    }
+
+    public Resources nodeLoad(UUID id) {
+        return views.nodeLoads().get(Table.key(id)).orElseGet(Amounts::none);
+    }
+
+    public boolean isDeletedNode(UUID id) {
+        return views.deletedNodes().get(Table.key(id)).isPresent();
+    }
+
+    public List<NodeDeleted> deletedNodes() {
+        return views.deletedNodes().list("");
+    }
+
+    /** A service's stream, id and name. */
+    public record ServiceAddress(String namespace, Owner service) {}
+}

@@ -1,0 +1,143 @@
+package dev.stark.projector;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.Rows;
+import dev.stark.events.kafka.StartupException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.function.BiPredicate;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.Options;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.RocksIterator;
+import org.rocksdb.WriteBatch;
+import org.rocksdb.WriteOptions;
+import org.slf4j.LoggerFactory;
+
+/** Rows in RocksDB. Writes are atomic but not synced: what a crash loses is read from the log again. */
+final class RocksRows implements Rows, AutoCloseable {
+    private static final org.slf4j.Logger LOG = LoggerFactory.getLogger(RocksRows.class);
+
+    private final Options options;
+    private final WriteOptions writeOptions = new WriteOptions();
+    private final RocksDB db;
+
+    /** RocksDB crashes the process if it is used after closing. */
+    private final ReadWriteLock closing = new ReentrantReadWriteLock();
+
+    private boolean closed;
+
+    static {
+        RocksDB.loadLibrary();
+    }
+
+    RocksRows(Path directory) {
+        options = new Options()
+                .setCreateIfMissing(true)
+                .setWriteBufferSize(16L << 20)
+                .setKeepLogFileNum(2)
+                .setAllowFAllocate(false);
+        try {
+            Files.createDirectories(directory);
+            db = openOrStartOver(directory.toString(), options);
+        } catch (IOException | RocksDBException e) {
+            throw new StartupException("the read models in " + directory + " cannot be opened: " + e.getMessage(), e);
+        }
+    }
+
+    @Override
+    public byte @Nullable [] get(String key) {
+        return whileOpen(() -> Optional.ofNullable(db.get(key.getBytes(UTF_8)))).orElse(null);
+    }
+
+    @Override
+    public void put(String key, byte @Nullable [] value) {
+        throw new UnsupportedOperationException("read models change only through a draft");
+    }
+
+    @Override
+    public void scan(String prefix, BiPredicate<String, byte[]> visitor) {
+        whileOpen(() -> {
+            try (RocksIterator rows = db.newIterator()) {
+                for (rows.seek(prefix.getBytes(UTF_8)); rows.isValid(); rows.next()) {
+                    String key = new String(rows.key(), UTF_8);
+                    if (!key.startsWith(prefix) || !visitor.test(key, rows.value())) {
+                        break;
+                    }
+                }
+                rows.status();
+                return true;
+            }
+        });
+    }
+
+    void apply(Draft draft) {
+        whileOpen(() -> {
+            try (WriteBatch batch = new WriteBatch()) {
+                draft.forEachWrite((key, value) -> add(batch, key.getBytes(UTF_8), value));
+                db.write(writeOptions, batch);
+                return true;
+            }
+        });
+    }
+
+    @Override
+    public void close() {
+        closing.writeLock().lock();
+        try {
+            closed = true;
+            db.close();
+            writeOptions.close();
+            options.close();
+        } finally {
+            closing.writeLock().unlock();
+        }
+    }
+
+    private static RocksDB openOrStartOver(String directory, Options options) throws RocksDBException {
+        try {
+            return RocksDB.open(options, directory);
+        } catch (RocksDBException e) {
+            LOG.warn("The read models are damaged and will be rebuilt from the log", e);
+            RocksDB.destroyDB(directory, options);
+            return RocksDB.open(options, directory);
+        }
+    }
+
+    private static void add(WriteBatch batch, byte[] key, byte @Nullable [] value) {
+        try {
+            if (value == null) {
+                batch.delete(key);
+            } else {
+                batch.put(key, value);
+            }
+        } catch (RocksDBException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    private <T> T whileOpen(Access<T> access) {
+        closing.readLock().lock();
+        try {
+            if (closed) {
+                throw new IllegalStateException("the read models are closed");
+            }
+            return access.run();
+        } catch (RocksDBException e) {
+            throw new IllegalStateException("the read models cannot be used: " + e.getMessage(), e);
+        } finally {
+            closing.readLock().unlock();
+        }
+    }
+
+    private interface Access<T> {
+        T run() throws RocksDBException;
+    }
+}

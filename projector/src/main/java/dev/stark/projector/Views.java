@@ -1,0 +1,69 @@
+package dev.stark.projector;
+
+import dev.stark.domain.state.Rows;
+import dev.stark.domain.state.Table;
+import dev.stark.schemas.namespace.Resources;
+import dev.stark.schemas.node.NodeDeleted;
+import dev.stark.schemas.secret.EncryptedVersion;
+import dev.stark.schemas.secret.WrappedKey;
+import dev.stark.schemas.store.PodHistoryEntry;
+import dev.stark.schemas.store.Pointer;
+import dev.stark.schemas.store.Progress;
+
+/** The tables that only readers need, beside the {@link State} that the decider has too. */
+record Views(Rows rows) {
+    /** By topic and partition. */
+    Table<Progress> progress() {
+        return new Table<>(rows, "progress", Progress.class);
+    }
+
+    /** The latest version, by namespace and name. */
+    Table<EncryptedVersion> ciphertexts() {
+        return new Table<>(rows, "ciphertext", EncryptedVersion.class);
+    }
+
+    /** By the key's name. */
+    Table<WrappedKey> dataKeys() {
+        return new Table<>(rows, "data-key", WrappedKey.class);
+    }
+
+    /** By id. A row outlives its service, so that the repeat of a deletion still finds its stream. */
+    Table<Pointer> serviceIds() {
+        return new Table<>(rows, "service-id", Pointer.class);
+    }
+
+    /** By id. */
+    Table<Pointer> podIds() {
+        return new Table<>(rows, "pod-id", Pointer.class);
+    }
+
+    /** By node and pod id, until the pod's record is removed. */
+    Table<Pointer> podsOfNode() {
+        return new Table<>(rows, "node-pod", Pointer.class);
+    }
+
+    /** What unfinished pods have requested, by node. */
+    Table<Resources> nodeLoads() {
+        return new Table<>(rows, "node-load", Resources.class);
+    }
+
+    /** By id. */
+    Table<Pointer> pendingPods() {
+        return new Table<>(rows, "pending-pod", Pointer.class);
+    }
+
+    /** By the time of finishing, and id. */
+    Table<Pointer> finishedPods() {
+        return new Table<>(rows, "finished-pod", Pointer.class);
+    }
+
+    /** By pod id and sequence number. */
+    Table<PodHistoryEntry> podHistory() {
+        return new Table<>(rows, "pod-history", PodHistoryEntry.class);
+    }
+
+    /** By id. */
+    Table<NodeDeleted> deletedNodes() {
+        return new Table<>(rows, "deleted-node", NodeDeleted.class);
+    }
+}
