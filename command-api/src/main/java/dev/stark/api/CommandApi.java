@@ -1,0 +1,175 @@
+package dev.stark.api;
+
+import dev.stark.api.access.Authenticator;
+import dev.stark.api.access.Bearer;
+import dev.stark.api.gateway.Gateway;
+import dev.stark.api.gateway.Presence;
+import dev.stark.api.health.Health;
+import dev.stark.api.http.Gate;
+import dev.stark.api.http.HttpFront;
+import dev.stark.api.http.Listener;
+import dev.stark.api.http.Route;
+import dev.stark.api.intake.CommandBus;
+import dev.stark.api.intake.SecretIntake;
+import dev.stark.api.intake.Sender;
+import dev.stark.api.namespace.NamespaceRoutes;
+import dev.stark.api.node.NodeRoutes;
+import dev.stark.api.pod.PodRoutes;
+import dev.stark.api.scheduler.Candidates;
+import dev.stark.api.scheduler.Scheduler;
+import dev.stark.api.secret.SecretRoutes;
+import dev.stark.api.service.ServiceRoutes;
+import dev.stark.domain.namespace.Namespaces;
+import dev.stark.domain.node.Nodes;
+import dev.stark.domain.state.State;
+import dev.stark.events.crypto.ClusterKeys;
+import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.Lifetime;
+import dev.stark.events.kafka.Part;
+import dev.stark.events.kafka.StartupException;
+import dev.stark.projector.Projector;
+import dev.stark.projector.ReadModels;
+import dev.stark.schemas.namespace.CreateNamespace;
+import dev.stark.schemas.namespace.Quota;
+import dev.stark.schemas.node.DeleteNode;
+import dev.stark.schemas.token.AccessToken;
+import dev.stark.schemas.token.IssueToken;
+import dev.stark.schemas.token.Role;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Wires intake, the gateway, the scheduler and the routes, and takes them through the stages of starting. */
+public final class CommandApi {
+    private static final Logger LOG = LoggerFactory.getLogger(CommandApi.class);
+    private static final Duration NOTICE_INTERVAL = Duration.ofSeconds(15);
+    private static final Duration POLL = Duration.ofMillis(10);
+
+    private final ReadModels reads;
+    private final CommandBus bus;
+    private final Presence presence = new Presence();
+    private final Gateway gateway;
+    private final Scheduler scheduler;
+    private final Health health;
+    private final NodeRoutes nodes;
+    private final List<Route> routes;
+
+    /**
+     * Starts listening, and answers "starting" until {@link #openToNodes} and {@link #open}.
+     *
+     * @param others the started parts that a write needs besides the projector
+     */
+    public CommandApi(
+            KafkaAccess kafka,
+            ClusterKeys keys,
+            Projector projector,
+            List<Part> others,
+            Listener listener,
+            Lifetime lifetime) {
+        ExecutorService workers = new ThreadPoolExecutor(
+                8,
+                8,
+                0,
+                TimeUnit.SECONDS,
+                new LinkedBlockingQueue<>(),
+                task -> new Thread(task, "stark-worker"),
+                new ThreadPoolExecutor.DiscardPolicy());
+        lifetime.<AutoCloseable>own(workers::shutdownNow);
+        reads = projector.reads();
+        bus = lifetime.own(new CommandBus(kafka, keys.commands(), projector, workers));
+        gateway = lifetime.own(new Gateway(kafka, keys, projector, bus, presence, workers));
+        lifetime.own(bus.results()).start();
+        lifetime.own(gateway.deliveries()).start();
+        Candidates candidates = new Candidates(reads, presence);
+        scheduler = lifetime.own(new Scheduler(projector, bus, candidates, presence));
+        health = new Health(Stream.concat(Stream.of(projector, bus.results(), gateway.deliveries()), others.stream())
+                .toList());
+        nodes = new NodeRoutes(reads, bus, presence, keys, listener.pin());
+        routes = Stream.of(
+                        health.routes(),
+                        new SecretRoutes(reads, new SecretIntake(keys.secrets(), reads, bus, workers), bus).routes(),
+                        new NamespaceRoutes(reads, bus).routes(),
+                        new ServiceRoutes(reads, bus, candidates, presence).routes(),
+                        new PodRoutes(reads, bus, candidates, presence).routes(),
+                        nodes.routes())
+                .flatMap(List::stream)
+                .toList();
+        lifetime.own(new HttpFront(listener, routes, new Gate(health, new Authenticator(reads)), gateway))
+                .start();
+    }
+
+    public List<Route> routes() {
+        return routes;
+    }
+
+    /** Waits until every part has caught up, then makes sure of the default namespace and the admin token. */
+    public void openToNodes(String adminToken) throws InterruptedException {
+        waitUntil(() -> health.partsNotReady().isEmpty());
+        AccessToken admin = new AccessToken(UUID.randomUUID(), "admin", Bearer.hash(adminToken), Role.ADMIN);
+        // Sent even if reads show both: their answers also prove that the reads have all that was committed.
+        persist(() -> CompletableFuture.allOf(
+                bus.send(
+                        Sender.system(),
+                        Namespaces.DEFAULT,
+                        new CreateNamespace(UUID.randomUUID(), Map.of(), new Quota())),
+                bus.execute(Sender.system(), State.CLUSTER_STREAM, new IssueToken(admin), AccessToken.class)));
+        gateway.open();
+        health.advanceTo(Health.Stage.OPEN_TO_NODES);
+    }
+
+    public void open() {
+        scheduler.start();
+        health.advanceTo(Health.Stage.OPEN);
+    }
+
+    /** For a node inside this process. Any node of that name is deleted first, as its key is lost. */
+    public String joinTokenReplacing(String name) {
+        reads.nodeByName(name)
+                .ifPresent(lost -> bus.send(Sender.system(), State.CLUSTER_STREAM, new DeleteNode(lost.getId()))
+                        .join());
+        return nodes.issueToken(Sender.system(), name, Map.of(), Nodes.DEFAULT_TOKEN_LIFE)
+                .join()
+                .token();
+    }
+
+    public boolean hasNode(UUID id) {
+        return reads.node(id).isPresent();
+    }
+
+    public boolean isOnline(UUID nodeId) {
+        return presence.isOnline(nodeId);
+    }
+
+    /** A transaction that a killed server left open can hold up the first commands past their deadline. */
+    private void persist(Supplier<CompletableFuture<?>> commands) throws InterruptedException {
+        waitUntil(
+                () -> commands.get().handle((done, failure) -> failure == null).join());
+    }
+
+    /** @throws StartupException if a part stops for good meanwhile */
+    public void waitUntil(BooleanSupplier condition) throws InterruptedException {
+        Instant nextNotice = Instant.now().plus(NOTICE_INTERVAL);
+        while (!condition.getAsBoolean()) {
+            if (Instant.now().isAfter(nextNotice)) {
+                LOG.warn("Still starting; parts not ready: {}", health.partsNotReady());
+                nextNotice = Instant.now().plus(NOTICE_INTERVAL);
+            }
+            health.failure().ifPresent(failure -> {
+                throw new StartupException(failure);
+            });
+            Thread.sleep(POLL.toMillis());
+        }
+    }
+}

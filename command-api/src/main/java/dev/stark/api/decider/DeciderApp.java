@@ -1,0 +1,62 @@
+package dev.stark.api.decider;
+
+import dev.stark.domain.secret.DataKeyName;
+import dev.stark.events.crypto.ClusterKeys;
+import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.Part;
+import dev.stark.events.kafka.StoreRows;
+import dev.stark.events.kafka.StreamsApp;
+import dev.stark.events.kafka.Topic;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.apache.kafka.common.serialization.StringDeserializer;
+import org.apache.kafka.common.serialization.StringSerializer;
+import org.apache.kafka.streams.StreamsConfig;
+import org.apache.kafka.streams.Topology;
+import org.apache.kafka.streams.processor.StreamPartitioner;
+import org.apache.kafka.streams.processor.WallclockTimestampExtractor;
+
+/** The only writer of events: one transaction holds a command's events, keys, state and outcome. */
+public final class DeciderApp {
+    static final String STORE = "state";
+
+    private DeciderApp() {}
+
+    public static Part create(KafkaAccess kafka, ClusterKeys keys, Path stateDir, String instanceId) {
+        Map<String, Object> config = Map.of(
+                StreamsConfig.PROCESSING_GUARANTEE_CONFIG,
+                StreamsConfig.EXACTLY_ONCE_V2,
+                // An answer waits for the commit, and Streams commits only between polls.
+                StreamsConfig.COMMIT_INTERVAL_MS_CONFIG,
+                10,
+                StreamsConfig.POLL_MS_CONFIG,
+                2,
+                StreamsConfig.producerPrefix(ProducerConfig.RETRY_BACKOFF_MS_CONFIG),
+                1,
+                // A record's own time is never used, and a forged one must not stop the stream.
+                StreamsConfig.DEFAULT_TIMESTAMP_EXTRACTOR_CLASS_CONFIG,
+                WallclockTimestampExtractor.class);
+        return new StreamsApp("decider", topology(kafka, keys), config, kafka, stateDir, instanceId);
+    }
+
+    static Topology topology(KafkaAccess kafka, ClusterKeys keys) {
+        @SuppressWarnings("removal") // The deprecated method is the interface's only abstract one.
+        StreamPartitioner<String, byte[]> besideItsEvents = (topic, name, key, partitions) -> Optional.of(Set.of(
+                KafkaAccess.partitionOf(DataKeyName.parse(name).orElseThrow().namespace(), partitions)));
+        StringSerializer text = new StringSerializer();
+        ByteArraySerializer bytes = new ByteArraySerializer();
+        return new Topology()
+                .addSource(
+                        "commands", new StringDeserializer(), new ByteArrayDeserializer(), kafka.name(Topic.COMMANDS))
+                .addProcessor("decide", () -> new DeciderProcessor(keys, kafka.partitions()), "commands")
+                .addStateStore(StoreRows.builder(STORE), "decide")
+                .addSink(Topic.EVENTS.name(), kafka.name(Topic.EVENTS), text, bytes, "decide")
+                .addSink(Topic.KEYS.name(), kafka.name(Topic.KEYS), text, bytes, besideItsEvents, "decide")
+                .addSink(Topic.RESULTS.name(), kafka.name(Topic.RESULTS), text, bytes, "decide");
+    }
+}

@@ -1,0 +1,147 @@
+package dev.stark.api.decider;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stark.domain.Decider;
+import dev.stark.domain.Decision;
+import dev.stark.domain.Rejections;
+import dev.stark.domain.Verdict;
+import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.Rows;
+import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
+import dev.stark.events.crypto.Chain;
+import dev.stark.events.crypto.ClusterKeys;
+import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.StoreRows;
+import dev.stark.events.kafka.Topic;
+import dev.stark.schemas.UnreadableRecordException;
+import dev.stark.schemas.Wire;
+import dev.stark.schemas.log.Acceptance;
+import dev.stark.schemas.log.Command;
+import dev.stark.schemas.log.Event;
+import dev.stark.schemas.log.Outcome;
+import dev.stark.schemas.log.RejectionCode;
+import dev.stark.schemas.store.StreamHead;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.streams.processor.api.ContextualProcessor;
+import org.apache.kafka.streams.processor.api.Record;
+import org.apache.kafka.streams.processor.api.RecordMetadata;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What surrounds the pure decision: authenticity, repeats, deadlines and the chain. */
+final class DeciderProcessor extends ContextualProcessor<String, byte[], String, byte[]> {
+    private static final Logger LOG = LoggerFactory.getLogger(DeciderProcessor.class);
+
+    private final Decider decider = new Decider();
+    private final ClusterKeys keys;
+    private final int partitions;
+
+    DeciderProcessor(ClusterKeys keys, int partitions) {
+        this.keys = keys;
+        this.partitions = partitions;
+    }
+
+    @Override
+    public void process(Record<String, byte[]> record) {
+        Command command = authentic(record.value()).orElse(null);
+        if (command == null) {
+            return;
+        }
+        Rows rows = new StoreRows(context().getStateStore(DeciderApp.STORE));
+        Instant now = Instant.ofEpochMilli(context().currentSystemTimeMs());
+        Repeats repeats = new Repeats(rows);
+        Outcome outcome = repeats.answer(command).orElseGet(() -> {
+            if (now.isAfter(command.getDeadline())) {
+                return outcome(
+                        command,
+                        0,
+                        Rejections.of(
+                                RejectionCode.DEADLINE_EXCEEDED,
+                                "the command was not reached before its deadline and had no effect; try again"));
+            }
+            Outcome first = decide(command, rows);
+            repeats.remember(command, first, now);
+            return first;
+        });
+        send(Topic.RESULTS, command.getId().toString(), Wire.encode(outcome));
+    }
+
+    private Optional<Command> authentic(byte[] record) {
+        RecordMetadata source = context().recordMetadata().orElseThrow();
+        try {
+            Command command = keys.commands().read(record);
+            if (KafkaAccess.partitionOf(command.getStream(), partitions) != source.partition()) {
+                throw new UnreadableRecordException("it was copied from another partition");
+            }
+            return Optional.of(command);
+        } catch (UnreadableRecordException e) {
+            LOG.warn(
+                    "Skipped the command at offset {} of partition {}: {}",
+                    source.offset(),
+                    source.partition(),
+                    e.getMessage());
+            return Optional.empty();
+        }
+    }
+
+    private Outcome decide(Command command, Rows rows) {
+        Table<StreamHead> heads = new State(rows).heads();
+        String stream = Table.key(command.getStream());
+        StreamHead head = heads.get(stream).orElseGet(Chain::start);
+        Decision decision = decideSafely(command, rows);
+        if (decision.verdict() instanceof Verdict.Reject reject) {
+            return outcome(command, head.getSequence(), reject.rejection());
+        }
+        decision.keys()
+                .forEach((name, key) ->
+                        send(Topic.KEYS, name, key.map(Wire::encode).orElse(null)));
+        for (Event event : decision.events()) {
+            Record<String, byte[]> linked = new Record<>(
+                    event.getStream(),
+                    keys.chain().link(head, event),
+                    event.getTime().toEpochMilli());
+            linked.headers()
+                    .add(Topic.TYPE_HEADER, event.getBody().getClass().getName().getBytes(UTF_8));
+            context().forward(linked, Topic.EVENTS.name());
+            head = Chain.headAfter(event);
+        }
+        boolean changed = !decision.events().isEmpty();
+        if (changed) {
+            decision.state().forEachWrite(rows::put);
+            heads.put(stream, head);
+        }
+        return outcome(
+                command, head.getSequence(), new Acceptance(changed, ((Verdict.Accept) decision.verdict()).resource()));
+    }
+
+    /** A fault in a rule fails its one command. Thrown on, it would be met again at each start and block the stream. */
+    private Decision decideSafely(Command command, Rows rows) {
+        try {
+            return decider.decide(rows, command);
+        } catch (KafkaException e) {
+            throw e;
+        } catch (RuntimeException e) {
+            LOG.error("Command {} could not be decided", command.getId(), e);
+            Verdict failed = Verdict.reject(
+                    RejectionCode.INTERNAL_ERROR,
+                    "the command had no effect; the server's log has the cause under " + command.getId());
+            return new Decision(failed, List.of(), Map.of(), Draft.empty());
+        }
+    }
+
+    private static Outcome outcome(Command command, long sequence, SpecificRecord result) {
+        return new Outcome(command.getId(), command.getAttempt(), command.getStream(), sequence, result);
+    }
+
+    private void send(Topic topic, String key, byte @Nullable [] value) {
+        context().forward(new Record<>(key, value, context().currentSystemTimeMs()), topic.name());
+    }
+}

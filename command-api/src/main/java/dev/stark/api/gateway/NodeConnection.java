@@ -1,0 +1,203 @@
+package dev.stark.api.gateway;
+
+import dev.stark.api.intake.CommandBus;
+import dev.stark.api.intake.Refusal;
+import dev.stark.api.intake.Sender;
+import dev.stark.domain.Rejections;
+import dev.stark.domain.input.NameRule;
+import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.state.State;
+import dev.stark.projector.ReadModels;
+import dev.stark.protocol.LogEntry;
+import dev.stark.protocol.link.Link;
+import dev.stark.protocol.link.ToNode;
+import dev.stark.protocol.link.ToServer;
+import dev.stark.schemas.log.Actor;
+import dev.stark.schemas.log.ActorKind;
+import dev.stark.schemas.log.Rejection;
+import dev.stark.schemas.log.RejectionCode;
+import dev.stark.schemas.node.DescribeNode;
+import dev.stark.schemas.node.Node;
+import dev.stark.schemas.node.NodeProfile;
+import dev.stark.schemas.pod.HeldSecret;
+import dev.stark.schemas.pod.Isolation;
+import dev.stark.schemas.pod.PodCondition;
+import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.pod.ReportPod;
+import java.util.Base64;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+import org.apache.avro.specific.SpecificRecord;
+import org.eclipse.jetty.websocket.api.Callback;
+import org.eclipse.jetty.websocket.api.Session;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One node that has proved its key. Whatever goes wrong, the cure is to hang up: both sides then start afresh. */
+public final class NodeConnection {
+    private static final Logger LOG = LoggerFactory.getLogger(NodeConnection.class);
+    private static final int MAX_REPORTS_IN_FLIGHT = 4096;
+    private static final int MAX_MESSAGE_LENGTH = 1024;
+
+    private final Session socket;
+    private final Node node;
+    private final ReadModels reads;
+    private final CommandBus bus;
+    private final DeliveryIndex index;
+    private final Presence presence;
+    private final Executor workers;
+    private final Outbox outbox;
+    private final Semaphore reports = new Semaphore(MAX_REPORTS_IN_FLIGHT);
+    private final AtomicLong requestIds = new AtomicLong();
+    private final Map<Long, CompletableFuture<List<LogEntry>>> logRequests = new ConcurrentHashMap<>();
+    private final AtomicBoolean closed = new AtomicBoolean();
+
+    NodeConnection(
+            Session socket,
+            Node node,
+            ReadModels reads,
+            CommandBus bus,
+            DeliveryIndex index,
+            Presence presence,
+            Executor workers) {
+        this.socket = socket;
+        this.node = node;
+        this.reads = reads;
+        this.bus = bus;
+        this.index = index;
+        this.presence = presence;
+        this.workers = workers;
+        this.outbox =
+                new Outbox(socket, workers, this::frameFor, () -> close(Link.TRY_AGAIN, "a frame could not be sent"));
+    }
+
+    public CompletableFuture<List<LogEntry>> readLogs(UUID podId, int tail) {
+        long id = requestIds.incrementAndGet();
+        CompletableFuture<List<LogEntry>> answer = new CompletableFuture<>();
+        logRequests.put(id, answer);
+        send(new ToNode.ReadLogs(id, podId, tail));
+        return answer.orTimeout(Sender.PATIENCE.toSeconds(), TimeUnit.SECONDS)
+                .handleAsync(
+                        (entries, failure) -> {
+                            logRequests.remove(id);
+                            if (failure != null) {
+                                throw Refusal.unavailable(
+                                        "node " + Rejections.quote(node.getName()) + " did not send the logs");
+                            }
+                            return entries;
+                        },
+                        workers);
+    }
+
+    void begin(NodeProfile profile) {
+        LOG.info("Node {} connected", node.getName());
+        List<UUID> delivered = index.podsOf(node.getId());
+        Set<UUID> pods = new HashSet<>(delivered);
+        reads.podsOfNode(node.getId()).forEach(pod -> pods.add(pod.getId()));
+        delivered.forEach(outbox::offerPod);
+        outbox.begin(new ToNode.Snapshot(pods));
+        if (!profile.equals(node.getProfile())) {
+            submit(State.CLUSTER_STREAM, new DescribeNode(node.getId(), profile));
+        }
+    }
+
+    void podChanged(UUID podId) {
+        outbox.offerPod(podId);
+    }
+
+    void receive(ToServer frame) {
+        if (closed.get()) {
+            return;
+        }
+        presence.hear(node.getId());
+        if (frame instanceof ToServer.Report report) {
+            record(report);
+        } else if (frame instanceof ToServer.Logs logs) {
+            Optional.ofNullable(logRequests.get(logs.requestId()))
+                    .ifPresent(answer -> answer.complete(List.copyOf(logs.entries())));
+        } else {
+            send(new ToNode.Heartbeat());
+        }
+    }
+
+    void close(int code, String reason) {
+        if (closed.compareAndSet(false, true)) {
+            LOG.info("Node {} is disconnected: {}", node.getName(), reason);
+            outbox.close();
+            presence.leave(node.getId(), this);
+            logRequests.values().forEach(answer -> answer.cancel(false));
+            socket.close(code, reason, Callback.NOOP);
+        }
+    }
+
+    private void send(ToNode frame) {
+        if (!outbox.offer(frame)) {
+            close(Link.TRY_AGAIN, "the node reads too slowly");
+        }
+    }
+
+    private Optional<ToNode> frameFor(UUID podId) {
+        DeliveryIndex.Entry latest = index.latest(node.getId(), podId).orElse(null);
+        if (latest == null) {
+            return Optional.of(new ToNode.Forget(podId));
+        }
+        // An injector that reads the log again passes through old states, and these must start no process.
+        if (!latest.ends()
+                && reads.pod(podId).filter(pod -> !PodLife.isLive(pod)).isPresent()) {
+            return Optional.empty();
+        }
+        return index.record(latest)
+                .map(record -> new ToNode.Delivery(Base64.getEncoder().encodeToString(record)));
+    }
+
+    /** The decider checks that the pod is this node's. */
+    private void record(ToServer.Report report) {
+        if (!NameRule.DNS_LABEL.accepts(report.namespace())
+                || report.held().size() > Bindings.MAX_SECRETS
+                || !report.held().stream().allMatch(held -> NameRule.SECRET.accepts(held.name()))) {
+            close(Link.REFUSED, "a report was malformed");
+        } else if (reads.pod(report.podId()).filter(PodLife::isFinished).isEmpty()) {
+            String message =
+                    report.message().substring(0, Math.min(report.message().length(), MAX_MESSAGE_LENGTH));
+            PodCondition condition = new PodCondition(
+                    PodStatus.valueOf(report.status().name()),
+                    message,
+                    report.restarts(),
+                    report.sandboxed() ? Isolation.BUBBLEWRAP : Isolation.NONE);
+            List<HeldSecret> held = report.held().stream()
+                    .map(version -> new HeldSecret(version.secretId(), version.name(), version.version()))
+                    .toList();
+            submit(report.namespace(), new ReportPod(report.podId(), node.getId(), condition, held));
+        }
+    }
+
+    /** A node sends all its reports again when it reconnects, so hanging up is how a lost one is retried. */
+    @SuppressWarnings("FutureReturnValueIgnored")
+    private void submit(String stream, SpecificRecord command) {
+        if (!reports.tryAcquire()) {
+            close(Link.TRY_AGAIN, "the node reports too fast");
+            return;
+        }
+        bus.send(Sender.of(new Actor(ActorKind.NODE, node.getId().toString(), node.getName())), stream, command)
+                .whenComplete((outcome, failure) -> {
+                    reports.release();
+                    if (failure != null
+                            || (outcome.getResult() instanceof Rejection rejection
+                                    && rejection.getCode() == RejectionCode.DEADLINE_EXCEEDED)) {
+                        close(Link.TRY_AGAIN, "a report could not be recorded");
+                    }
+                });
+    }
+}

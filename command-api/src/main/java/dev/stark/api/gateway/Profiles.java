@@ -1,0 +1,26 @@
+package dev.stark.api.gateway;
+
+import dev.stark.domain.input.Faults;
+import dev.stark.domain.namespace.Amounts;
+import dev.stark.protocol.link.Link;
+import dev.stark.protocol.link.Profile;
+import dev.stark.schemas.namespace.Resources;
+import dev.stark.schemas.node.NodeProfile;
+import org.jspecify.annotations.Nullable;
+
+/** Checks what a node says of itself. */
+public final class Profiles {
+
+    private Profiles() {}
+
+    public static NodeProfile check(@Nullable Profile profile, Faults faults) {
+        if (profile == null || !"node".equals(profile.runtimeType())) {
+            faults.invalid("profile.runtimeType", "must be node");
+            return new NodeProfile("", Amounts.none());
+        }
+        faults.requireRange("profile.cpu", profile.cpu(), 0, Amounts.MAX);
+        faults.requireRange("profile.memory", profile.memory(), 0, Amounts.MAX);
+        faults.requireRange("profile.pods", profile.pods(), 0, Link.MAX_PODS);
+        return new NodeProfile(profile.runtimeType(), new Resources(profile.cpu(), profile.memory(), profile.pods()));
+    }
+}

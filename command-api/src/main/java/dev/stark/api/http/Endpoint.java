@@ -1,0 +1,87 @@
+package dev.stark.api.http;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stark.api.intake.Refusal;
+import dev.stark.protocol.Json;
+import jakarta.ws.rs.WebApplicationException;
+import jakarta.ws.rs.container.AsyncResponse;
+import jakarta.ws.rs.container.ContainerRequestContext;
+import jakarta.ws.rs.container.Suspended;
+import jakarta.ws.rs.core.Context;
+import jakarta.ws.rs.core.MediaType;
+import jakarta.ws.rs.core.Response;
+import jakarta.ws.rs.ext.ExceptionMapper;
+import java.util.UUID;
+import java.util.concurrent.CompletionException;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Joins one route to Jersey. The request is suspended, so no thread waits for Kafka. */
+public final class Endpoint {
+    private static final Logger LOG = LoggerFactory.getLogger(Endpoint.class);
+    private static final String CORRELATION_ID = "X-Correlation-ID";
+    private static final Pattern ECHOED = Pattern.compile("[\\x20-\\x7E]{1,128}");
+
+    private final Route route;
+    private final Gate gate;
+
+    Endpoint(Route route, Gate gate) {
+        this.route = route;
+        this.gate = gate;
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // Every failure becomes a reply.
+    public void handle(@Context ContainerRequestContext request, @Suspended AsyncResponse response) {
+        String correlationId = request.getHeaderString(CORRELATION_ID);
+        gate.handle(route, request)
+                .exceptionally(Endpoint::explain)
+                .thenAccept(reply -> response.resume(respond(reply, correlationId)));
+    }
+
+    static Response respond(Reply reply, @Nullable String correlationId) {
+        Response.ResponseBuilder response = Response.status(reply.status())
+                .entity(Json.bytes(reply.envelope()))
+                .type(MediaType.APPLICATION_JSON_TYPE)
+                .header("Cache-Control", "no-store")
+                .header("X-Content-Type-Options", "nosniff");
+        if (correlationId != null && ECHOED.matcher(correlationId).matches()) {
+            response.header(CORRELATION_ID, correlationId);
+        }
+        if (reply.status() == 401) {
+            response.header("WWW-Authenticate", "Bearer");
+        } else if (reply.status() == 429 || reply.status() == 503) {
+            response.header("Retry-After", "1");
+        }
+        return response.build();
+    }
+
+    private static Reply explain(Throwable failure) {
+        Throwable cause =
+                failure instanceof CompletionException ? requireNonNullElse(failure.getCause(), failure) : failure;
+        if (cause instanceof Refusal refusal) {
+            return Reply.of(refusal);
+        }
+        UUID id = UUID.randomUUID();
+        LOG.error("Request failed: {}", id, cause);
+        return Reply.of(
+                new Refusal(500, "INTERNAL_ERROR", "the request failed; the server's log has the cause under " + id));
+    }
+
+    /** Answers what Jersey refuses by itself, such as an unknown path. */
+    public static final class Unrouted implements ExceptionMapper<RuntimeException> {
+        @Context
+        private jakarta.inject.@Nullable Provider<ContainerRequestContext> request;
+
+        @Override
+        public Response toResponse(RuntimeException failure) {
+            Reply reply = failure instanceof WebApplicationException refused
+                    ? Reply.ofStatus(refused.getResponse().getStatus())
+                    : explain(failure);
+            return respond(reply, requireNonNull(request).get().getHeaderString(CORRELATION_ID));
+        }
+    }
+}

@@ -1,0 +1,54 @@
+package dev.stark.api.http;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.stark.api.intake.Refusal;
+import java.util.Map;
+
+/** A status and a JSON envelope. */
+public record Reply(int status, Object envelope) {
+    public static Reply ok(Object data) {
+        return new Reply(200, new Success(true, data));
+    }
+
+    public static Reply ok(String name, Object value) {
+        return ok(Map.of(name, value));
+    }
+
+    public static Reply created(Object data) {
+        return new Reply(201, new Success(true, data));
+    }
+
+    public static Reply of(Refusal refusal) {
+        return new Reply(
+                refusal.status(),
+                new Failure(
+                        false, new Problem(refusal.code(), requireNonNull(refusal.getMessage()), refusal.details())));
+    }
+
+    /** For what the HTTP layer refuses before any route is reached. Its own messages can quote the request. */
+    static Reply ofStatus(int status) {
+        return of(
+                switch (status) {
+                    case 404 -> new Refusal(404, "NOT_FOUND", "there is no such route; ids in paths are UUIDs");
+                    case 405 -> new Refusal(405, "METHOD_NOT_ALLOWED", "this route does not take this method");
+                    case 413, 414, 431 ->
+                        new Refusal(status, "PAYLOAD_TOO_LARGE", "the request line and headers may have at most 8 KiB");
+                    case 503 -> Refusal.unavailable("the server is shutting down");
+                    default ->
+                        status < 500
+                                ? new Refusal(status, "VALIDATION_ERROR", "the request is not well-formed HTTP")
+                                : new Refusal(status, "INTERNAL_ERROR", "the request failed; see the server's log");
+                });
+    }
+
+    private record Success(boolean success, Object data) {}
+
+    private record Failure(boolean success, Problem error) {}
+
+    private record Problem(
+            String code,
+            String message,
+            @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, Object> details) {}
+}

@@ -1,0 +1,29 @@
+package dev.stark.api.http;
+
+import dev.stark.api.access.Access;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+
+/**
+ * One method on one path. It cannot be made without saying who may call it.
+ *
+ * @param path may hold {@code {name}} and {@code {id}}; the second matches only a UUID
+ */
+public record Route(
+        String method, String path, Access access, int maxBodyBytes, Function<Call, CompletableFuture<Reply>> handler) {
+    private static final int DEFAULT_MAX_BODY_BYTES = 256 * 1024;
+
+    /** A GET that is answered at once. */
+    public static Route read(String path, Access access, Function<Call, Reply> handler) {
+        return of("GET", path, access, call -> CompletableFuture.completedFuture(handler.apply(call)));
+    }
+
+    public static Route of(
+            String method, String path, Access access, Function<Call, CompletableFuture<Reply>> handler) {
+        return new Route(method, path, access, DEFAULT_MAX_BODY_BYTES, handler);
+    }
+
+    public Route withBodyUpTo(int bytes) {
+        return new Route(method, path, access, bytes, handler);
+    }
+}

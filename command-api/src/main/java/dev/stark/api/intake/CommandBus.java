@@ -1,0 +1,152 @@
+package dev.stark.api.intake;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stark.events.crypto.CommandKey;
+import dev.stark.events.kafka.Follower;
+import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.Part;
+import dev.stark.events.kafka.Topic;
+import dev.stark.projector.Projector;
+import dev.stark.schemas.UnreadableRecordException;
+import dev.stark.schemas.Wire;
+import dev.stark.schemas.log.Acceptance;
+import dev.stark.schemas.log.Command;
+import dev.stark.schemas.log.Outcome;
+import dev.stark.schemas.log.Rejection;
+import java.time.Duration;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.TopicPartition;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Appends a command and waits, without holding a thread, until its outcome is committed and reads show it. */
+public final class CommandBus implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(CommandBus.class);
+
+    private final Producer<String, byte[]> producer;
+    private final String topic;
+    private final CommandKey key;
+    private final Projector projector;
+    private final Executor workers;
+    private final Follower results;
+    private final Map<UUID, CompletableFuture<Outcome>> waiting = new ConcurrentHashMap<>();
+
+    public CommandBus(KafkaAccess kafka, CommandKey key, Projector projector, Executor workers) {
+        this.producer = kafka.producer(Sender.PATIENCE);
+        this.topic = kafka.name(Topic.COMMANDS);
+        this.key = key;
+        this.projector = projector;
+        this.workers = workers;
+        this.results = new Follower("results reader", kafka, new Results(), Topic.RESULTS);
+    }
+
+    /** Must be ready before the first command is sent. */
+    public Part results() {
+        return results;
+    }
+
+    /** Completes with the resource, or fails with a {@link Refusal}. */
+    public <T> CompletableFuture<T> execute(Sender sender, String stream, SpecificRecord body, Class<T> resource) {
+        return send(sender, stream, body)
+                .thenApply(outcome -> resource.cast(accepted(outcome).getResource()));
+    }
+
+    /** Completes on a worker, by the sender's deadline: with the outcome, or with a 503 {@link Refusal}. */
+    public CompletableFuture<Outcome> send(Sender sender, String stream, SpecificRecord body) {
+        if (sender.millisLeft() <= 0) {
+            return CompletableFuture.failedFuture(
+                    Refusal.unavailable("the write waited past its deadline and had no effect; try again"));
+        }
+        Command command = sender.command(stream, body);
+        CompletableFuture<Outcome> decided = new CompletableFuture<>();
+        waiting.put(command.getAttempt(), decided);
+        append(command, decided);
+        return decided.orTimeout(sender.millisLeft(), TimeUnit.MILLISECONDS)
+                .thenCompose(outcome -> projector
+                        .reached(stream, outcome.getSequence())
+                        .orTimeout(sender.millisLeft(), TimeUnit.MILLISECONDS)
+                        .thenApply(nothing -> outcome))
+                .handleAsync(
+                        (outcome, failure) -> {
+                            waiting.remove(command.getAttempt());
+                            if (failure != null) {
+                                throw unknownOutcome(command, failure);
+                            }
+                            return outcome;
+                        },
+                        workers);
+    }
+
+    /** @throws Refusal if the outcome is a rejection */
+    public static Acceptance accepted(Outcome outcome) {
+        if (outcome.getResult() instanceof Rejection rejection) {
+            throw Refusal.of(rejection);
+        }
+        return (Acceptance) outcome.getResult();
+    }
+
+    @Override
+    public void close() {
+        producer.close(Duration.ZERO);
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // The callback reports the failure.
+    private void append(Command command, CompletableFuture<Outcome> decided) {
+        try {
+            producer.send(new ProducerRecord<>(topic, command.getStream(), key.write(command)), (written, failure) -> {
+                if (failure != null) {
+                    decided.completeExceptionally(failure);
+                }
+            });
+        } catch (KafkaException | IllegalStateException e) {
+            decided.completeExceptionally(e);
+        }
+    }
+
+    private static Refusal unknownOutcome(Command command, Throwable failure) {
+        Throwable cause =
+                failure instanceof CompletionException ? requireNonNullElse(failure.getCause(), failure) : failure;
+        LOG.warn(
+                "Command {} has no outcome: {}",
+                command.getId(),
+                cause instanceof TimeoutException ? "its deadline passed" : cause.toString());
+        return Refusal.unavailable(
+                "outcome unknown: Kafka did not confirm the write in time; look at the resource, or repeat the request with the same Idempotency-Key");
+    }
+
+    private final class Results implements Follower.Reader {
+        @Override
+        public long startAt(TopicPartition partition, long end) {
+            return end;
+        }
+
+        @Override
+        public void read(ConsumerRecords<String, byte[]> records) {
+            for (ConsumerRecord<String, byte[]> record : records) {
+                try {
+                    Outcome outcome = Wire.decode(Outcome.class, requireNonNullElse(record.value(), new byte[0]));
+                    CompletableFuture<Outcome> decided = waiting.get(outcome.getAttempt());
+                    if (decided != null) {
+                        decided.complete(outcome);
+                    }
+                } catch (UnreadableRecordException e) {
+                    LOG.warn("Skipped the result at offset {}: {}", record.offset(), e.getMessage());
+                }
+            }
+        }
+    }
+}

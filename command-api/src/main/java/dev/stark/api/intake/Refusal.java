@@ -1,0 +1,99 @@
+package dev.stark.api.intake;
+
+import dev.stark.domain.Rejections;
+import dev.stark.domain.input.Faults;
+import dev.stark.schemas.log.Rejection;
+import dev.stark.schemas.log.RejectionCode;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** A request that ends in an error reply. The message is for the caller and quotes no value. */
+public final class Refusal extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+
+    private final int status;
+    private final String code;
+    private final transient Map<String, Object> details;
+
+    public Refusal(int status, String code, String message) {
+        this(status, code, message, Map.of());
+    }
+
+    private Refusal(int status, String code, String message, Map<String, Object> details) {
+        super(message, null, false, false);
+        this.status = status;
+        this.code = code;
+        this.details = details;
+    }
+
+    public static Refusal of(Rejection rejection) {
+        RejectionCode code = rejection.getCode();
+        int status = switch (code) {
+            case VALIDATION_ERROR -> 400;
+            case TOKEN_INVALID, TOKEN_EXPIRED -> 401;
+            case FORBIDDEN -> 403;
+            case NOT_FOUND, MISSING_SECRETS -> 404;
+            case CONFLICT, STALE, MOUNT_PATH_CONFLICT, ENV_NAME_CONFLICT -> 409;
+            case PAYLOAD_TOO_LARGE -> 413;
+            case INTERNAL_ERROR -> 500;
+            case DEADLINE_EXCEEDED -> 503;
+        };
+        String name = switch (code) {
+            case STALE -> "CONFLICT";
+            case DEADLINE_EXCEEDED -> "SERVICE_UNAVAILABLE";
+            default -> code.name();
+        };
+        Map<String, Object> details = new HashMap<>();
+        if (!rejection.getFaults().isEmpty()) {
+            details.put(
+                    "errors",
+                    rejection.getFaults().stream()
+                            .map(fault -> new FieldError(fault.getField(), fault.getMessage(), fault.getCode()))
+                            .toList());
+        }
+        if (!rejection.getMissing().isEmpty()) {
+            details.put("missing", List.copyOf(rejection.getMissing()));
+        }
+        return new Refusal(status, name, rejection.getMessage(), details);
+    }
+
+    public static Refusal invalid(String field, String message) {
+        Faults faults = new Faults();
+        faults.invalid(field, message);
+        return of(faults.rejection().orElseThrow());
+    }
+
+    public static Refusal notFound(String kind, Object name, String stream) {
+        return of(Rejections.notFound(kind, name, stream));
+    }
+
+    public static Refusal unavailable(String message) {
+        return new Refusal(503, "SERVICE_UNAVAILABLE", message);
+    }
+
+    /** Tells clients that waiting will help. */
+    public static Refusal starting() {
+        return new Refusal(503, "SERVICE_UNAVAILABLE", "the server is starting", Map.of("starting", true));
+    }
+
+    public static void ifAny(Faults faults) {
+        faults.rejection().ifPresent(rejection -> {
+            throw of(rejection);
+        });
+    }
+
+    public int status() {
+        return status;
+    }
+
+    public String code() {
+        return code;
+    }
+
+    public Map<String, Object> details() {
+        return details;
+    }
+
+    private record FieldError(String field, String message, String code) {}
+}

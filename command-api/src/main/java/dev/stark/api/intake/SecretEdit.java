@@ -1,0 +1,29 @@
+package dev.stark.api.intake;
+
+import dev.stark.domain.secret.SecretValues;
+import dev.stark.schemas.secret.Injection;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A change to a secret. Its values belong to the caller, who wipes them once the write is answered.
+ *
+ * @param replace drop the keys that are not set, instead of keeping them
+ * @param injection null keeps the present one
+ */
+public record SecretEdit(
+        SecretValues set,
+        Set<String> remove,
+        boolean replace,
+        @Nullable Injection injection) {
+    SecretValues applyTo(SecretValues current) {
+        SecretValues next = new SecretValues();
+        if (!replace) {
+            current.keys().stream()
+                    .filter(key -> !remove.contains(key))
+                    .forEach(key -> next.put(key, current.get(key).copy()));
+        }
+        set.keys().forEach(key -> next.put(key, set.get(key).copy()));
+        return next;
+    }
+}

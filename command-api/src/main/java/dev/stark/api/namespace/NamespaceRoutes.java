@@ -1,0 +1,114 @@
+package dev.stark.api.namespace;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stark.api.access.Access;
+import dev.stark.api.http.Call;
+import dev.stark.api.http.Listing;
+import dev.stark.api.http.Reply;
+import dev.stark.api.http.Route;
+import dev.stark.api.intake.CommandBus;
+import dev.stark.api.intake.Refusal;
+import dev.stark.domain.input.Faults;
+import dev.stark.domain.input.NameRule;
+import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
+import dev.stark.projector.ReadModels;
+import dev.stark.protocol.NamespaceView;
+import dev.stark.protocol.QuotaView;
+import dev.stark.schemas.namespace.CreateNamespace;
+import dev.stark.schemas.namespace.DeleteNamespace;
+import dev.stark.schemas.namespace.Namespace;
+import dev.stark.schemas.namespace.Quota;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Namespaces over REST. */
+public final class NamespaceRoutes {
+    private final State state;
+    private final CommandBus bus;
+
+    public NamespaceRoutes(ReadModels reads, CommandBus bus) {
+        this.state = reads.state();
+        this.bus = bus;
+    }
+
+    public List<Route> routes() {
+        String one = "/api/namespaces/name/{name}";
+        return List.of(
+                Route.of("POST", "/api/namespaces", Access.ADMIN, this::create),
+                Route.read(
+                        "/api/namespaces",
+                        Access.ADMIN,
+                        call -> Listing.of(
+                                call, "namespaces", state.namespaces(), "", all -> true, NamespaceRoutes::view)),
+                Route.read(one, Access.ADMIN, this::get),
+                Route.of("DELETE", one, Access.ADMIN, this::delete));
+    }
+
+    private CompletableFuture<Reply> create(Call call) {
+        Create request = call.body(Create.class);
+        Faults faults = new Faults();
+        String name = NameRule.DNS_LABEL.check("name", request.name(), faults);
+        Map<String, String> labels = NameRule.checkLabels("labels", request.labels(), faults);
+        QuotaView limits = requireNonNullElse(request.resourceQuota(), new QuotaView(null, null, null));
+        Quota quota = new Quota(
+                bound("maxPods", limits.maxPods(), faults),
+                bound("maxCpu", limits.maxCpu(), faults),
+                bound("maxMemory", limits.maxMemory(), faults));
+        Refusal.ifAny(faults);
+        return bus.execute(call.sender(), name, new CreateNamespace(UUID.randomUUID(), labels, quota), Namespace.class)
+                .thenApply(namespace -> Reply.created(Map.of("namespace", view(namespace))));
+    }
+
+    private Reply get(Call call) {
+        String name = call.pathName(NameRule.DNS_LABEL);
+        return Reply.ok(
+                "namespace",
+                view(state.namespaces()
+                        .get(Table.key(name))
+                        .orElseThrow(() -> Refusal.notFound("namespace", name, name))));
+    }
+
+    /** A large namespace is emptied in steps after the reply, which then says {@code deleted: false}. */
+    private CompletableFuture<Reply> delete(Call call) {
+        return bus.execute(
+                        call.sender(),
+                        call.pathName(NameRule.DNS_LABEL),
+                        new DeleteNamespace(call.flag("ignoreInUse")),
+                        Namespace.class)
+                .thenApply(namespace ->
+                        Reply.ok(Map.of("deleted", !namespace.getTerminating(), "namespace", view(namespace))));
+    }
+
+    private static @Nullable Long bound(String field, @Nullable Long value, Faults faults) {
+        if (value != null) {
+            faults.requireRange("resourceQuota." + field, value, 0, Amounts.MAX);
+        }
+        return value;
+    }
+
+    private static NamespaceView view(Namespace namespace) {
+        Quota quota = namespace.getQuota();
+        return new NamespaceView(
+                namespace.getId(),
+                namespace.getName(),
+                namespace.getTerminating() ? "terminating" : "active",
+                new TreeMap<>(namespace.getLabels()),
+                Map.of(),
+                new QuotaView(quota.getMaxPods(), quota.getMaxCpu(), quota.getMaxMemory()),
+                namespace.getCreatedBy(),
+                namespace.getCreatedAt(),
+                namespace.getCreatedAt());
+    }
+
+    private record Create(
+            @Nullable String name,
+            @Nullable Map<String, String> labels,
+            @Nullable QuotaView resourceQuota) {}
+}

@@ -1,0 +1,139 @@
+package dev.stark.api.pod;
+
+import dev.stark.api.access.Access;
+import dev.stark.api.gateway.Presence;
+import dev.stark.api.http.Call;
+import dev.stark.api.http.Listing;
+import dev.stark.api.http.Reply;
+import dev.stark.api.http.Route;
+import dev.stark.api.intake.CommandBus;
+import dev.stark.api.intake.Refusal;
+import dev.stark.api.node.NodeRoutes;
+import dev.stark.api.scheduler.Candidates;
+import dev.stark.domain.Rejections;
+import dev.stark.domain.input.Faults;
+import dev.stark.domain.state.State;
+import dev.stark.projector.ReadModels;
+import dev.stark.protocol.PodHistoryView;
+import dev.stark.schemas.pod.CreatePod;
+import dev.stark.schemas.pod.Owner;
+import dev.stark.schemas.pod.Placement;
+import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.pod.StopPod;
+import dev.stark.schemas.store.PodHistoryEntry;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
+
+/** Pods over REST. */
+public final class PodRoutes {
+    private static final int MAX_TAIL = 1_000_000;
+
+    private final ReadModels reads;
+    private final CommandBus bus;
+    private final Candidates candidates;
+    private final PodPresenter presenter;
+    private final Presence presence;
+
+    public PodRoutes(ReadModels reads, CommandBus bus, Candidates candidates, Presence presence) {
+        this.reads = reads;
+        this.bus = bus;
+        this.candidates = candidates;
+        this.presenter = new PodPresenter(presence);
+        this.presence = presence;
+    }
+
+    public List<Route> routes() {
+        return List.of(
+                Route.of("POST", "/api/pods", Access.ADMIN, this::create),
+                Route.read("/api/pods", Access.ADMIN, this::list),
+                Route.read("/api/pods/{id}", Access.ADMIN, call -> Reply.ok("pod", presenter.view(find(call)))),
+                Route.of("DELETE", "/api/pods/{id}", Access.ADMIN, this::stop),
+                Route.read("/api/pods/{id}/history", Access.ADMIN, this::history),
+                Route.of("GET", "/api/pods/{id}/logs", Access.ADMIN, this::logs));
+    }
+
+    private CompletableFuture<Reply> create(Call call) {
+        WorkloadRequest request = call.body(WorkloadRequest.class);
+        Faults faults = new Faults();
+        if (request.name() != null || request.replicas() != null) {
+            faults.unsupported(request.name() != null ? "name" : "replicas", "belongs to a service, not to a pod");
+        }
+        String namespace = call.namespace(request.namespace(), faults);
+        PodSpec spec = request.spec(reads, faults);
+        return bus.execute(
+                        call.sender(),
+                        namespace,
+                        new CreatePod(UUID.randomUUID(), spec, candidates.suiting(spec)),
+                        Pod.class)
+                .thenApply(pod -> Reply.created(Map.of("pod", presenter.view(pod))));
+    }
+
+    private Reply list(Call call) {
+        Optional<String> status = call.choice(
+                "status",
+                Arrays.stream(PodStatus.values()).map(PodPresenter::nameOf).toList());
+        Optional<UUID> node =
+                call.query("nodeId").map(text -> NodeRoutes.resolve(reads, text).getId());
+        Optional<String> service = call.query("serviceName");
+        boolean ofPack = call.query("packName").isPresent();
+        Predicate<Pod> wanted = pod -> !ofPack
+                && (status.isEmpty() || status.get().equals(PodPresenter.nameOf(presenter.status(pod))))
+                && (node.isEmpty()
+                        || node.equals(Optional.ofNullable(pod.getPlacement()).map(Placement::getNodeId)))
+                && (service.isEmpty()
+                        || service.equals(Optional.ofNullable(pod.getOwner()).map(Owner::getServiceName)));
+        return Listing.of(call, "pods", reads.state().pods(), call.listScope(reads.state()), wanted, presenter::view);
+    }
+
+    private CompletableFuture<Reply> stop(Call call) {
+        Pod pod = find(call);
+        return bus.execute(call.sender(), pod.getNamespace(), new StopPod(pod.getId(), call.flag("force")), Pod.class)
+                .thenApply(stopping -> Reply.ok("pod", presenter.view(stopping)));
+    }
+
+    private Reply history(Call call) {
+        List<PodHistoryEntry> history = reads.podHistory(find(call).getId());
+        return Reply.ok(
+                "history",
+                history.stream()
+                        .skip(Math.max(0, history.size() - tail(call)))
+                        .map(entry -> new PodHistoryView(
+                                entry.getAction(),
+                                Optional.ofNullable(entry.getPreviousStatus())
+                                        .map(PodPresenter::nameOf)
+                                        .orElse(null),
+                                PodPresenter.nameOf(entry.getNewStatus()),
+                                entry.getReason(),
+                                entry.getTime()))
+                        .toList());
+    }
+
+    private CompletableFuture<Reply> logs(Call call) {
+        Pod pod = find(call);
+        int tail = tail(call);
+        Placement node = pod.getPlacement();
+        if (node == null) {
+            return CompletableFuture.completedFuture(Reply.ok("entries", List.of()));
+        }
+        return presence.session(node.getNodeId())
+                .orElseThrow(() -> Refusal.unavailable("the logs of pod %s are on node %s, which is offline"
+                        .formatted(pod.getId(), Rejections.quote(node.getNodeName()))))
+                .readLogs(pod.getId(), tail)
+                .thenApply(entries -> Reply.ok("entries", entries));
+    }
+
+    private static int tail(Call call) {
+        return call.number("tail", 0, MAX_TAIL).orElse(MAX_TAIL);
+    }
+
+    private Pod find(Call call) {
+        return reads.pod(call.pathId()).orElseThrow(() -> Refusal.notFound("pod", call.pathId(), State.CLUSTER_STREAM));
+    }
+}

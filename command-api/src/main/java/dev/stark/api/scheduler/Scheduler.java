@@ -1,0 +1,170 @@
+package dev.stark.api.scheduler;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stark.api.gateway.Presence;
+import dev.stark.api.intake.CommandBus;
+import dev.stark.api.intake.Sender;
+import dev.stark.domain.Rejections;
+import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.service.Services;
+import dev.stark.projector.Projector;
+import dev.stark.projector.ReadModels;
+import dev.stark.schemas.namespace.DrainNamespace;
+import dev.stark.schemas.namespace.Namespace;
+import dev.stark.schemas.namespace.NamespaceTerminating;
+import dev.stark.schemas.node.NodeDeleted;
+import dev.stark.schemas.node.NodeDescribed;
+import dev.stark.schemas.pod.AbandonPod;
+import dev.stark.schemas.pod.PlacePod;
+import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.pod.PodConditionChanged;
+import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.pod.PodStopRequested;
+import dev.stark.schemas.pod.RemovePod;
+import dev.stark.schemas.service.AdjustService;
+import dev.stark.schemas.service.Service;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import org.apache.avro.specific.SpecificRecord;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Notices what no caller asks for: pods that wait for a node or have lost theirs, services short of pods, namespaces
+ * half deleted, and old records. It only sends commands, and the decider makes a needless one a no-op, so any number of
+ * schedulers may run.
+ */
+public final class Scheduler implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Scheduler.class);
+    private static final Duration FINISHED_PODS_KEPT = Duration.ofHours(1);
+    private static final Duration IDLE_INTERVAL = Duration.ofSeconds(15);
+    private static final Duration PAUSE_BETWEEN_PASSES = Duration.ofMillis(50);
+    private static final int REMOVED_AT_ONCE = 500;
+
+    private final ReadModels reads;
+    private final CommandBus bus;
+    private final Candidates candidates;
+    private final Semaphore due = new Semaphore(1);
+    private final Thread thread = new Thread(this::run, "stark-scheduler");
+
+    public Scheduler(Projector projector, CommandBus bus, Candidates candidates, Presence presence) {
+        this.reads = projector.reads();
+        this.bus = bus;
+        this.candidates = candidates;
+        presence.onArrival(due::release);
+        projector.onEvent(event -> {
+            if (leavesWork(event.getBody())) {
+                due.release();
+            }
+        });
+    }
+
+    public void start() {
+        thread.start();
+    }
+
+    @Override
+    public void close() {
+        thread.interrupt();
+        try {
+            thread.join();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private static boolean leavesWork(Object event) {
+        return event instanceof NodeDeleted
+                || event instanceof NodeDescribed
+                || event instanceof NamespaceTerminating
+                || event instanceof PodStopRequested
+                || (event instanceof PodConditionChanged changed
+                        && (changed.getCondition().getStatus() == PodStatus.PENDING
+                                || PodLife.isFinished(changed.getCondition().getStatus())));
+    }
+
+    private void run() {
+        try {
+            while (true) {
+                if (due.tryAcquire(IDLE_INTERVAL.toSeconds(), TimeUnit.SECONDS)) {
+                    due.drainPermits();
+                }
+                try {
+                    pass();
+                } catch (ExecutionException | RuntimeException e) {
+                    LOG.warn("A scheduling pass was cut short: {}", e.toString());
+                }
+                Thread.sleep(PAUSE_BETWEEN_PASSES.toMillis());
+            }
+        } catch (InterruptedException e) {
+            LOG.debug("The scheduler was closed");
+        }
+    }
+
+    private void pass() throws InterruptedException, ExecutionException {
+        for (NodeDeleted node : reads.deletedNodes()) {
+            sendEach(
+                    reads.podsOfNode(node.getNodeId()),
+                    pod -> new AbandonPod(pod.getId(), "node " + Rejections.quote(node.getName()) + " was deleted"));
+        }
+        for (Namespace namespace : reads.state().namespaces().list("")) {
+            if (namespace.getTerminating()) {
+                send(namespace.getName(), new DrainNamespace()).get();
+                due.release();
+            }
+        }
+        // One at a time, so that each sees the room that the last one took.
+        for (Pod pod : reads.pendingPods().stream()
+                .filter(pod -> pod.getOwner() == null)
+                .sorted(Comparator.comparingInt(Scheduler::priorityOf)
+                        .reversed()
+                        .thenComparing(Pod::getCreatedAt))
+                .toList()) {
+            send(pod.getNamespace(), new PlacePod(pod.getId(), candidates.suiting(pod.getSpec())))
+                    .get();
+        }
+        for (Service service : reads.state().services().list("")) {
+            send(
+                            service.getNamespace(),
+                            new AdjustService(
+                                    Services.ownerOf(service),
+                                    null,
+                                    null,
+                                    candidates.suiting(service.getSpec().getTemplate())))
+                    .get();
+        }
+        Instant cutoff = Instant.now().minus(FINISHED_PODS_KEPT);
+        sendEach(
+                reads.finishedPods(REMOVED_AT_ONCE).stream()
+                        .filter(pod -> requireNonNull(pod.getStoppedAt()).isBefore(cutoff))
+                        .toList(),
+                pod -> new RemovePod(pod.getId()));
+    }
+
+    private static int priorityOf(Pod pod) {
+        return pod.getSpec().getPriority();
+    }
+
+    private void sendEach(List<Pod> pods, Function<Pod, SpecificRecord> command)
+            throws InterruptedException, ExecutionException {
+        CompletableFuture.allOf(pods.stream()
+                        .map(pod -> send(pod.getNamespace(), command.apply(pod)))
+                        .toArray(CompletableFuture<?>[]::new))
+                .get();
+    }
+
+    private CompletableFuture<?> send(String stream, SpecificRecord command) {
+        Sender sender = Sender.system();
+        return reads.wouldChange(sender.command(stream, command))
+                ? bus.send(sender, stream, command)
+                : CompletableFuture.completedFuture(true);
+    }
+}

@@ -1,0 +1,190 @@
+package dev.stark.api.service;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stark.api.access.Access;
+import dev.stark.api.gateway.Presence;
+import dev.stark.api.http.Call;
+import dev.stark.api.http.Listing;
+import dev.stark.api.http.Reply;
+import dev.stark.api.http.Route;
+import dev.stark.api.intake.CommandBus;
+import dev.stark.api.intake.Refusal;
+import dev.stark.api.pod.PodPresenter;
+import dev.stark.api.pod.WorkloadRequest;
+import dev.stark.api.scheduler.Candidates;
+import dev.stark.domain.input.Faults;
+import dev.stark.domain.input.NameRule;
+import dev.stark.domain.service.Services;
+import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
+import dev.stark.projector.ReadModels;
+import dev.stark.protocol.ServiceView;
+import dev.stark.schemas.pod.Candidate;
+import dev.stark.schemas.pod.Owner;
+import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.pod.SecretBinding;
+import dev.stark.schemas.service.AdjustService;
+import dev.stark.schemas.service.CreateService;
+import dev.stark.schemas.service.DeleteService;
+import dev.stark.schemas.service.Service;
+import dev.stark.schemas.service.ServiceSpec;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Services over REST. */
+public final class ServiceRoutes {
+    private static final List<String> STATUSES = List.of("active", "paused");
+    private static final List<String> VISIBILITIES = List.of("private", "public", "system");
+
+    private final ReadModels reads;
+    private final State state;
+    private final CommandBus bus;
+    private final Candidates candidates;
+    private final PodPresenter pods;
+
+    public ServiceRoutes(ReadModels reads, CommandBus bus, Candidates candidates, Presence presence) {
+        this.reads = reads;
+        this.state = reads.state();
+        this.bus = bus;
+        this.candidates = candidates;
+        this.pods = new PodPresenter(presence);
+    }
+
+    public List<Route> routes() {
+        return List.of(
+                Route.of("POST", "/api/services", Access.ADMIN, this::create),
+                Route.read("/api/services", Access.ADMIN, this::list),
+                Route.read("/api/services/name/{name}", Access.ADMIN, this::get),
+                Route.of("POST", "/api/services/{id}/scale", Access.ADMIN, this::scale),
+                Route.of("PATCH", "/api/services/{id}", Access.ADMIN, call -> adjust(call, call.body(Change.class))),
+                Route.of("DELETE", "/api/services/{id}", Access.ADMIN, this::delete));
+    }
+
+    private CompletableFuture<Reply> create(Call call) {
+        WorkloadRequest request = call.body(WorkloadRequest.class);
+        Faults faults = new Faults();
+        String name = NameRule.DNS_LABEL.check("name", request.name(), faults);
+        String namespace = call.namespace(request.namespace(), faults);
+        int replicas = requireNonNullElse(request.replicas(), 1);
+        faults.requireRange("replicas", replicas, 0, Services.MAX_REPLICAS);
+        String visibility = requireNonNullElse(request.visibility(), "private");
+        if (!VISIBILITIES.contains(visibility)) {
+            faults.invalid("visibility", "must be one of " + String.join(", ", VISIBILITIES));
+        }
+        PodSpec template = request.spec(reads, faults);
+        CreateService command = new CreateService(
+                new Owner(UUID.randomUUID(), name),
+                new ServiceSpec(replicas, false, visibility, template),
+                candidates.suiting(template));
+        return bus.execute(call.sender(), namespace, command, Service.class)
+                .thenApply(service -> Reply.created(Map.of("service", view(service))));
+    }
+
+    private Reply list(Call call) {
+        Optional<String> status = call.choice("status", STATUSES);
+        return Listing.of(
+                call,
+                "services",
+                state.services(),
+                call.listScope(state),
+                service -> status.map(statusOf(service)::equals).orElse(true),
+                this::view);
+    }
+
+    private Reply get(Call call) {
+        String name = call.pathName(NameRule.DNS_LABEL);
+        return Reply.ok(
+                "service",
+                view(state.services()
+                        .get(Table.key(call.namespace(), name))
+                        .orElseThrow(() -> Refusal.notFound("service", name, call.namespace()))));
+    }
+
+    private CompletableFuture<Reply> scale(Call call) {
+        return adjust(call, new Change(call.body(Scale.class).replicas(), null));
+    }
+
+    private CompletableFuture<Reply> adjust(Call call, Change change) {
+        Faults faults = new Faults();
+        if (change.replicas() != null) {
+            faults.requireRange("replicas", change.replicas(), 0, Services.MAX_REPLICAS);
+        } else if (change.status() == null) {
+            faults.required("replicas", "is required");
+        }
+        if (change.status() != null && !STATUSES.contains(change.status())) {
+            faults.invalid("status", "must be active or paused");
+        }
+        Refusal.ifAny(faults);
+        ReadModels.ServiceAddress address = find(call);
+        List<Candidate> nodes = state.services()
+                .get(Table.key(address.namespace(), address.service().getServiceName()))
+                .map(service -> candidates.suiting(service.getSpec().getTemplate()))
+                .orElse(List.of());
+        AdjustService command = new AdjustService(
+                address.service(),
+                change.replicas(),
+                change.status() == null ? null : change.status().equals("paused"),
+                nodes);
+        return bus.execute(call.sender(), address.namespace(), command, Service.class)
+                .thenApply(service -> Reply.ok("service", view(service)));
+    }
+
+    private CompletableFuture<Reply> delete(Call call) {
+        ReadModels.ServiceAddress address = find(call);
+        return bus.execute(call.sender(), address.namespace(), new DeleteService(address.service()), Service.class)
+                .thenApply(service -> Reply.ok("deleted", true));
+    }
+
+    private ReadModels.ServiceAddress find(Call call) {
+        return reads.serviceAddress(call.pathId())
+                .orElseThrow(() -> Refusal.notFound("service", call.pathId(), State.CLUSTER_STREAM));
+    }
+
+    private ServiceView view(Service service) {
+        List<Pod> live = Services.livePods(service, state);
+        int running = (int) live.stream()
+                .filter(pod -> pods.status(pod) == PodStatus.RUNNING)
+                .count();
+        ServiceSpec spec = service.getSpec();
+        PodSpec template = spec.getTemplate();
+        return new ServiceView(
+                service.getId(),
+                service.getName(),
+                service.getNamespace(),
+                template.getCommand(),
+                null,
+                null,
+                template.getSecrets().stream().map(SecretBinding::getSecret).toList(),
+                template.getNodeId(),
+                new TreeMap<>(template.getLabels()),
+                spec.getReplicas(),
+                running,
+                running,
+                live.size(),
+                statusOf(service),
+                live.stream()
+                        .flatMap(pod -> pods.message(pod).stream())
+                        .findFirst()
+                        .orElse(null),
+                spec.getVisibility(),
+                service.getCreatedAt(),
+                service.getUpdatedAt());
+    }
+
+    private static String statusOf(Service service) {
+        return service.getSpec().getPaused() ? "paused" : "active";
+    }
+
+    private record Scale(@Nullable Integer replicas) {}
+
+    private record Change(
+            @Nullable Integer replicas, @Nullable String status) {}
+}
