@@ -1,0 +1,116 @@
+package dev.stark.cli;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stark.cli.namespace.NamespaceCommands;
+import dev.stark.cli.node.NodeCommands;
+import dev.stark.cli.pod.PodCommands;
+import dev.stark.cli.secret.SecretCommands;
+import dev.stark.cli.service.ServiceCommands;
+import dev.stark.cli.shell.CliFailure;
+import dev.stark.cli.shell.ExitCode;
+import dev.stark.cli.shell.Failures;
+import dev.stark.cli.shell.Terminal;
+import dev.stark.cli.shell.Verb;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** The root of the command tree. */
+@Command(
+        name = "stark",
+        description = "Secrets that travel through Kafka, encrypted, into running pods.",
+        synopsisSubcommandLabel = "COMMAND",
+        footer = {
+            "%nGet started:",
+            "  stark dev &",
+            "  stark secret create db-creds --prompt password --prefix DB_",
+            "  stark service create api --secret db-creds -- ./serve",
+            "%nExit codes: 0 done, 1 failed, 2 invalid input, 3 not found, 4 conflict,",
+            "5 not allowed, 6 server unavailable."
+        })
+public final class StarkCli implements Verb.Root {
+    private final Terminal terminal;
+
+    @Option(
+            names = {"-h", "--help"},
+            usageHelp = true,
+            scope = CommandLine.ScopeType.INHERIT,
+            order = 99,
+            description = "Show this help.")
+    boolean help;
+
+    @Option(
+            names = {"-V", "--version"},
+            versionHelp = true,
+            description = "Show the version.")
+    boolean version;
+
+    private StarkCli(Terminal terminal) {
+        this.terminal = terminal;
+    }
+
+    public static void main(String[] args) {
+        System.exit(run(Terminal.ofProcess(), List.of(), args));
+    }
+
+    /** @param more commands that need classes which a client should not load */
+    public static int run(Terminal terminal, List<Class<?>> more, String... args) {
+        Failures failures = new Failures(terminal);
+        if (Arrays.stream(args).anyMatch(argument -> argument.indexOf('\uFFFD') >= 0)) {
+            return failures.ofRun(CliFailure.invalid(
+                    "an argument is not UTF-8 and would be altered; give such a value with --from-file"));
+        }
+        List<Class<?>> commands = new ArrayList<>(more);
+        commands.addAll(List.of(
+                SecretCommands.class,
+                ServiceCommands.class,
+                PodCommands.class,
+                NamespaceCommands.class,
+                NodeCommands.class,
+                Login.class,
+                Logout.class,
+                Completion.class));
+        // Reading the annotations of the whole tree takes longer than a request, so only the named branch is built.
+        List<Class<?>> named = commands.stream()
+                .filter(command -> args.length > 0
+                        && command != Completion.class
+                        && command.getAnnotation(Command.class).name().equals(args[0]))
+                .toList();
+        CommandLine cli = new CommandLine(new StarkCli(terminal));
+        (named.isEmpty() ? commands : named).forEach(cli::addSubcommand);
+        cli.getCommandSpec()
+                .version("stark "
+                        + requireNonNullElse(StarkCli.class.getPackage().getImplementationVersion(), "(unpackaged)"));
+        return cli.setOut(terminal.out())
+                .setErr(terminal.err())
+                // "@name" is a fair password, not a file of arguments.
+                .setExpandAtFiles(false)
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .setUsageHelpWidth(100)
+                .setParameterExceptionHandler((failure, given) -> failures.ofUsage(failure))
+                .setExecutionExceptionHandler((failure, command, parsed) -> failures.ofRun(failure))
+                .setExecutionStrategy(StarkCli::execute)
+                .execute(args);
+    }
+
+    @Override
+    public Terminal terminal() {
+        return terminal;
+    }
+
+    /** A noun without a verb shows its verbs. */
+    private static int execute(CommandLine.ParseResult parsed) {
+        List<CommandLine> path = parsed.asCommandLineList();
+        CommandLine last = path.get(path.size() - 1);
+        if (last.getCommand() instanceof Verb
+                || path.stream().anyMatch(step -> step.isUsageHelpRequested() || step.isVersionHelpRequested())) {
+            return new CommandLine.RunLast().execute(parsed);
+        }
+        last.usage(last.getErr());
+        return ExitCode.INVALID.number();
+    }
+}

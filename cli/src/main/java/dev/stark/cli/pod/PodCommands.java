@@ -1,0 +1,9 @@
+package dev.stark.cli.pod;
+
+import picocli.CommandLine.Command;
+
+@Command(
+        name = "pod",
+        description = "Run single processes, and look into those of services.",
+        subcommands = {PodCreate.class, PodList.class, PodStatus.class, PodLogs.class, PodHistory.class, PodStop.class})
+public final class PodCommands {}

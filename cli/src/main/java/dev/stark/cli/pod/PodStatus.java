@@ -1,0 +1,40 @@
+package dev.stark.cli.pod;
+
+import dev.stark.cli.shell.Columns;
+import dev.stark.protocol.PodView;
+import java.io.IOException;
+import picocli.CommandLine.Command;
+
+@Command(
+        name = "status",
+        aliases = "get",
+        description = "Show a pod, and the secret versions that it holds.",
+        footer = "  stark pod status 3f2a91c0")
+final class PodStatus extends PodVerb {
+    @Override
+    protected void run() throws IOException, InterruptedException {
+        PodView found = pod();
+        show(
+                found,
+                () -> new Columns<PodView>()
+                        .add("Id", PodView::id)
+                        .add("Namespace", PodView::namespace)
+                        .add("Service", PodView::serviceName)
+                        .add("Command", pod -> PodText.command(pod.command()))
+                        .add("Node", PodView::nodeName)
+                        .add("Status", pod -> pod.status() + PodText.because(pod.statusMessage()))
+                        .add("Restarts", PodView::restarts)
+                        .add("Isolation", PodView::isolation)
+                        .add("Secrets", PodView::secrets)
+                        .add(
+                                "Holds",
+                                pod -> pod.heldSecrets().stream()
+                                        .map(held -> held.name() + " v" + held.version())
+                                        .toList())
+                        .add("Labels", PodView::labels)
+                        .add("Created", PodView::createdAt)
+                        .add("Started", PodView::startedAt)
+                        .add("Stopped", PodView::stoppedAt)
+                        .describe(found, terminal()));
+    }
+}

@@ -1,0 +1,87 @@
+package dev.stark.cli.pod;
+
+import dev.stark.cli.shell.CliFailure;
+import dev.stark.cli.shell.Pairs;
+import dev.stark.client.Workload;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** What a pod runs and where, for pods and services alike. */
+public final class WorkloadOptions {
+    /** How long {@code create} waits to be able to say how the start went. */
+    private static final Duration START_PATIENCE = Duration.ofSeconds(10);
+
+    @Option(
+            names = {"-s", "--secret"},
+            paramLabel = "NAME",
+            order = 10,
+            description = "A secret to inject.")
+    private List<String> secrets = new ArrayList<>();
+
+    @Option(names = "--node", paramLabel = "NODE", order = 30, description = "Run only on this node, by name or id.")
+    private @Nullable String node;
+
+    @Option(
+            names = "--node-selector",
+            paramLabel = "NAME=VALUE",
+            order = 31,
+            description = "Run only on nodes with this label.")
+    private List<String> selectors = new ArrayList<>();
+
+    @Option(
+            names = "--cpu",
+            paramLabel = "MILLICORES",
+            order = 32,
+            description = "What a pod takes of its node and its quota.")
+    private long cpu;
+
+    @Option(
+            names = "--memory",
+            paramLabel = "MB",
+            order = 33,
+            description = "What a pod takes of its node and its quota.")
+    private long memory;
+
+    @Option(
+            names = {"-l", "--label"},
+            paramLabel = "NAME=VALUE",
+            order = 40,
+            description = "A label.")
+    private List<String> labels = new ArrayList<>();
+
+    @Option(
+            names = "--no-wait",
+            order = 50,
+            description = "Return once it is recorded, without waiting for it to start.")
+    private boolean noWait;
+
+    public Workload workload(List<String> command) {
+        if (command.isEmpty()) {
+            throw CliFailure.invalid("give the command to run after --");
+        }
+        Workload workload = Workload.ofCommand(command).requesting(cpu, memory);
+        secrets.forEach(workload::secret);
+        Optional.ofNullable(node).ifPresent(workload::onNode);
+        Pairs.labels("--node-selector", selectors).forEach(workload::onNodesLabelled);
+        Pairs.labels("--label", labels).forEach(workload::label);
+        return workload;
+    }
+
+    /** Asks again until the thing has settled or the patience has run out, and returns the last answer. */
+    public <T> T awaitStart(T created, Supplier<T> refresh, Predicate<T> settled) throws InterruptedException {
+        Instant giveUp = Instant.now().plus(START_PATIENCE);
+        T latest = created;
+        while (!noWait && !settled.test(latest) && Instant.now().isBefore(giveUp)) {
+            Thread.sleep(50);
+            latest = refresh.get();
+        }
+        return latest;
+    }
+}

@@ -1,0 +1,9 @@
+package dev.stark.cli.secret;
+
+import picocli.CommandLine.Command;
+
+@Command(
+        name = "secret",
+        description = "Create, update and delete secrets. No command shows a value.",
+        subcommands = {SecretCreate.class, SecretList.class, SecretGet.class, SecretUpdate.class, SecretDelete.class})
+public final class SecretCommands {}

@@ -1,0 +1,35 @@
+package dev.stark.cli.secret;
+
+import dev.stark.cli.shell.NamespacedVerb;
+import java.io.IOException;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "delete",
+        aliases = "rm",
+        description = "Delete a secret and the keys that decrypt its versions.",
+        footer = "  stark secret delete db-creds --force")
+final class SecretDelete extends NamespacedVerb {
+    @Parameters(paramLabel = "NAME", description = "The secret.")
+    private String name = "";
+
+    @Option(
+            names = {"-f", "--force"},
+            description = "Do not ask.")
+    private boolean force;
+
+    @Option(
+            names = "--ignore-in-use",
+            description = "Delete it even if pods use it. They keep what they hold, and cannot restart.")
+    private boolean ignoreInUse;
+
+    @Override
+    protected void run() throws IOException, InterruptedException {
+        stark().secrets().get(namespace(), name);
+        confirm(force, "Delete secret \"" + name + "\" in namespace \"" + namespace() + "\"?");
+        stark().secrets().delete(namespace(), name, ignoreInUse);
+        showDeleted("secret", name);
+    }
+}

@@ -1,0 +1,58 @@
+package dev.stark.cli.secret;
+
+import dev.stark.cli.shell.CliFailure;
+import dev.stark.client.SecretChange;
+import dev.stark.client.SecretsClient;
+import dev.stark.domain.secret.SecretValues;
+import dev.stark.protocol.SecretView;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "update",
+        description = "Change some keys of a secret, or its injection. Other keys stay. Its pods get the new version.",
+        footer = {
+            "  stark secret update db-creds --prompt password",
+            "  stark secret update db-creds --remove legacy-password",
+            "  stark secret update db-creds --inject volume --mount-path /run/db"
+        })
+final class SecretUpdate extends SecretWrite {
+    @Option(names = "--remove", paramLabel = "KEY", order = 15, description = "Remove a key.")
+    private List<String> removed = new ArrayList<>();
+
+    @Option(names = "--replace", order = 16, description = "Remove every key that is not given here.")
+    private boolean replace;
+
+    @Override
+    protected void run() throws IOException, InterruptedException {
+        SecretChange change = new SecretChange();
+        try (SecretValues given = values.read(change, terminal())) {
+            if (given.keys().isEmpty() && removed.isEmpty() && !injection.isGiven()) {
+                throw CliFailure.invalid("nothing to change; give a value, --remove or an injection option");
+            }
+            if (!Collections.disjoint(given.keys(), removed)) {
+                throw CliFailure.invalid("a key is both set and removed");
+            }
+            removed.forEach(change::remove);
+            SecretsClient secrets = stark().secrets();
+            if (injection.isGiven()) {
+                SecretView current = secrets.get(namespace(), name);
+                Set<String> gone = current.keys().stream()
+                        .map(SecretView.Key::name)
+                        .filter(key -> replace ? !given.keys().contains(key) : removed.contains(key))
+                        .collect(Collectors.toSet());
+                injection.applyTo(change, Optional.of(current.injection()), gone);
+            }
+            report(
+                    replace ? secrets.replace(namespace(), name, change) : secrets.update(namespace(), name, change),
+                    "updated");
+        }
+    }
+}

@@ -1,0 +1,46 @@
+package dev.stark.cli.service;
+
+import dev.stark.cli.pod.WorkloadOptions;
+import dev.stark.client.ServicesClient;
+import dev.stark.client.Workload;
+import dev.stark.protocol.ServiceView;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "create",
+        showEndOfOptionsDelimiterInUsageHelp = true,
+        description = "Run a command in pods that are restarted when they end.",
+        footer = "  stark service create my-api --replicas 2 --secret db-creds -- /opt/api/serve --port 8080")
+final class ServiceCreate extends ServiceVerb {
+    @Option(
+            names = {"-r", "--replicas"},
+            paramLabel = "COUNT",
+            order = 1,
+            description = "How many pods; 0 means one on each matching node. The default is 1.")
+    private int replicas = 1;
+
+    @Mixin
+    private WorkloadOptions options = new WorkloadOptions();
+
+    @Parameters(index = "1..*", paramLabel = "COMMAND", description = "The program and its arguments.")
+    private List<String> command = new ArrayList<>();
+
+    @Override
+    protected void run() throws IOException, InterruptedException {
+        Workload workload = options.workload(command);
+        ServicesClient services = stark().services();
+        ServiceView created = services.create(namespace(), name, replicas, workload);
+        report(
+                options.awaitStart(
+                        created,
+                        () -> services.get(created.namespace(), name),
+                        latest -> latest.readyReplicas() == latest.updatedReplicas() || latest.statusMessage() != null),
+                "created");
+    }
+}

@@ -1,0 +1,26 @@
+package dev.stark.cli.service;
+
+import dev.stark.protocol.ServiceView;
+import java.io.IOException;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "delete",
+        aliases = "rm",
+        description = "Delete a service and stop its pods.",
+        footer = "  stark service delete my-api --force")
+final class ServiceDelete extends ServiceVerb {
+    @Option(
+            names = {"-f", "--force"},
+            description = "Do not ask.")
+    private boolean force;
+
+    @Override
+    protected void run() throws IOException, InterruptedException {
+        ServiceView service = service();
+        confirm(force, "Delete service \"" + name + "\" and stop its pods?");
+        stark().services().delete(service.id());
+        showDeleted("service", name);
+    }
+}

@@ -1,0 +1,37 @@
+package dev.stark.cli.service;
+
+import dev.stark.cli.pod.PodText;
+import dev.stark.cli.shell.Columns;
+import dev.stark.protocol.Json;
+import dev.stark.protocol.PodView;
+import dev.stark.protocol.ServiceView;
+import java.io.IOException;
+import java.util.List;
+import picocli.CommandLine.Command;
+
+@Command(
+        name = "status",
+        aliases = "get",
+        description = "Show a service and its pods.",
+        footer = "  stark service status my-api")
+final class ServiceStatus extends ServiceVerb {
+    @Override
+    protected void run() throws IOException, InterruptedException {
+        ServiceView found = service();
+        List<PodView> pods = stark().services().pods(found);
+        show(Json.objectOf(found).putPOJO("pods", pods), () -> {
+            new Columns<ServiceView>()
+                    .add("Name", ServiceView::name)
+                    .add("Namespace", ServiceView::namespace)
+                    .add("Command", service -> PodText.command(service.command()))
+                    .add("Status", service -> service.status() + PodText.because(service.statusMessage()))
+                    .add("Ready", service -> readiness(service) + (service.replicas() == 0 ? " (one pod a node)" : ""))
+                    .add("Secrets", ServiceView::secrets)
+                    .add("Labels", ServiceView::labels)
+                    .add("Created", ServiceView::createdAt)
+                    .describe(found, terminal());
+            terminal().print("");
+            PodText.columns(false).print(pods, terminal());
+        });
+    }
+}

@@ -1,0 +1,38 @@
+package dev.stark.cli.shell;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+/** A command that does something. picocli fills its fields, the root's among them, before {@link #run}. */
+@Command(sortOptions = false, abbreviateSynopsis = true, footerHeading = "%nExamples:%n")
+public abstract class Verb implements Callable<Integer> {
+    /** The root command, which is where a verb finds the terminal. */
+    public interface Root {
+        Terminal terminal();
+    }
+
+    @Spec
+    private @Nullable CommandSpec spec;
+
+    protected abstract void run() throws IOException, InterruptedException;
+
+    @Override
+    public final Integer call() throws IOException, InterruptedException {
+        run();
+        return 0;
+    }
+
+    protected final CommandSpec root() {
+        return requireNonNull(spec).root();
+    }
+
+    protected final Terminal terminal() {
+        return ((Root) root().userObject()).terminal();
+    }
+}

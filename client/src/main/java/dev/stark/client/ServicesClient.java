@@ -1,0 +1,63 @@
+package dev.stark.client;
+
+import dev.stark.protocol.PodView;
+import dev.stark.protocol.ServiceView;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Services: sets of like pods that are kept running. */
+public final class ServicesClient {
+    private final Transport transport;
+
+    ServicesClient(Transport transport) {
+        this.transport = transport;
+    }
+
+    /** @param replicas 0 means one pod on each matching node */
+    public ServiceView create(String namespace, String name, int replicas, Workload workload) {
+        return one(new Request("POST", "/api/services")
+                .sending(workload.toJson(namespace).put("name", name).put("replicas", replicas)));
+    }
+
+    public ServiceView get(String namespace, String name) {
+        return one(new Request("GET", "/api/services/name/%s", name).with("namespace", namespace));
+    }
+
+    /** @param namespace null for all */
+    public List<ServiceView> list(@Nullable String namespace) {
+        return transport.many(
+                new Request("GET", "/api/services").with("namespace", namespace), "services", ServiceView.class);
+    }
+
+    /** Its pods, oldest first, with those that finished lately. */
+    public List<PodView> pods(ServiceView service) {
+        Request request = new Request("GET", "/api/pods")
+                .with("namespace", service.namespace())
+                .with("serviceName", service.name());
+        return transport.many(request, "pods", PodView.class).stream()
+                .filter(pod -> service.id().equals(pod.serviceId()))
+                .sorted(Comparator.comparing(PodView::createdAt))
+                .toList();
+    }
+
+    public ServiceView scale(UUID id, int replicas) {
+        return one(new Request("POST", "/api/services/%s/scale", id).sending(Map.of("replicas", replicas)));
+    }
+
+    /** A paused service keeps the pods it has, and gains and loses none. */
+    public ServiceView setPaused(UUID id, boolean paused) {
+        return one(
+                new Request("PATCH", "/api/services/%s", id).sending(Map.of("status", paused ? "paused" : "active")));
+    }
+
+    public void delete(UUID id) {
+        transport.send(new Request("DELETE", "/api/services/%s", id));
+    }
+
+    private ServiceView one(Request request) {
+        return transport.one(request, "service", ServiceView.class);
+    }
+}

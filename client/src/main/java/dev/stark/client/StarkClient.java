@@ -1,0 +1,42 @@
+package dev.stark.client;
+
+/**
+ * The REST API. It is safe to share between threads. A refusal or a failure is a {@link StarkException}; a server that
+ * is starting or briefly out of reach is waited for.
+ *
+ * <pre>{@code
+ * StarkClient stark = StarkClient.connect(ServerAddress.of("http://127.0.0.1:7878"), token);
+ * stark.secrets().create("default", "db-creds", "opaque", new SecretChange().set("password", bytes));
+ * }</pre>
+ */
+public final class StarkClient {
+    private final Transport transport;
+
+    private StarkClient(Transport transport) {
+        this.transport = transport;
+    }
+
+    public static StarkClient connect(ServerAddress server, String token) {
+        return new StarkClient(new Transport(server, token));
+    }
+
+    public SecretsClient secrets() {
+        return new SecretsClient(transport);
+    }
+
+    public NamespacesClient namespaces() {
+        return new NamespacesClient(transport);
+    }
+
+    public ServicesClient services() {
+        return new ServicesClient(transport);
+    }
+
+    public PodsClient pods() {
+        return new PodsClient(transport);
+    }
+
+    public NodesClient nodes() {
+        return new NodesClient(transport);
+    }
+}

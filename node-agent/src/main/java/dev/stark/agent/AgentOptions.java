@@ -1,0 +1,32 @@
+package dev.stark.agent;
+
+import dev.stark.protocol.link.Profile;
+import java.nio.file.Path;
+import java.util.List;
+
+/**
+ * How an agent treats its machine.
+ *
+ * @param directory holds the node's identity
+ * @param exposed directories of this machine that pods may read
+ * @param hidden directories that pods must not see, even inside an exposed one
+ */
+public record AgentOptions(
+        Path directory, Confinement confinement, List<Path> exposed, List<Path> hidden, Profile profile) {
+    public static final int DEFAULT_MAX_PODS = 250;
+
+    /** Whether pods run in a sandbox. */
+    public enum Confinement {
+        REQUIRED,
+        WHERE_POSSIBLE,
+        NONE
+    }
+
+    /** All the cores and memory of this machine. */
+    public static Profile wholeMachine(int maxPods) {
+        long memory = java.lang.management.ManagementFactory.getPlatformMXBean(
+                        com.sun.management.OperatingSystemMXBean.class)
+                .getTotalMemorySize();
+        return new Profile("node", Runtime.getRuntime().availableProcessors() * 1000L, memory >> 20, maxPods);
+    }
+}

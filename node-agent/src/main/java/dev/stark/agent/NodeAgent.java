@@ -1,0 +1,94 @@
+package dev.stark.agent;
+
+import dev.stark.agent.disk.DirectoryLock;
+import dev.stark.agent.link.Identity;
+import dev.stark.agent.link.Reports;
+import dev.stark.agent.link.ServerLink;
+import dev.stark.agent.pod.Machine;
+import dev.stark.agent.pod.PodNotes;
+import dev.stark.agent.pod.Pods;
+import dev.stark.agent.process.HostView;
+import dev.stark.agent.process.Launcher;
+import dev.stark.agent.process.NoSandbox;
+import dev.stark.agent.process.RuntimeDirectory;
+import dev.stark.agent.process.Sandbox;
+import dev.stark.events.crypto.DeliveryOpener;
+import dev.stark.events.crypto.NodeKey;
+import dev.stark.events.kafka.Lifetime;
+import dev.stark.events.kafka.StartupException;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A node's agent. Make it, give it an identity, then {@link #run}it. */
+public final class NodeAgent {
+    private final AgentOptions options;
+
+    private final List<String> notices = new ArrayList<>();
+    private final RuntimeDirectory runtime;
+    private final Launcher launcher;
+
+    /** Checks the machine first, so that a join token is not spent on one that cannot run pods. */
+    public NodeAgent(AgentOptions options, Lifetime lifetime) throws IOException {
+        this.options = options;
+        lifetime.own(DirectoryLock.acquire(options.directory()));
+        runtime = lifetime.own(new RuntimeDirectory(options.directory().resolve("runtime-directory")));
+        launcher = chooseLauncher();
+        if (!runtime.isInMemory()) {
+            notices.add("This machine has no tmpfs, so pods' secret files are on disk, in " + runtime.path()
+                    + ", while they run.");
+        }
+    }
+
+    /** What the operator should know about this machine. */
+    public List<String> notices() {
+        return List.copyOf(notices);
+    }
+
+    public Optional<Identity> identity() throws IOException {
+        return Identity.load(options.directory());
+    }
+
+    public Identity enrol(String url, @Nullable Path caFile, String joinToken) throws IOException {
+        return Identity.enrol(options.directory(), url, caFile, joinToken, options.profile());
+    }
+
+    /** Runs pods until interrupted. If it returns, the node was deleted: its pods are stopped and its key is erased. */
+    public void run(Identity identity) throws IOException, InterruptedException {
+        NodeKey key = Identity.key(options.directory());
+        Reports reports = new Reports();
+        Machine machine = new Machine(
+                launcher, runtime.path(), new PodNotes(options.directory().resolve("pods")), reports);
+        DeliveryOpener opener =
+                new DeliveryOpener(identity.nodeId(), key, Base64.getDecoder().decode(identity.clusterKey()));
+        try (Pods pods = new Pods(machine, opener)) {
+            new ServerLink(identity, key, options.profile(), pods, reports).run();
+        }
+        Identity.erase(options.directory());
+    }
+
+    private Launcher chooseLauncher() {
+        if (options.confinement() == AgentOptions.Confinement.NONE) {
+            return new NoSandbox();
+        }
+        try {
+            List<Path> hidden = Stream.concat(options.hidden().stream(), Stream.of(options.directory(), runtime.path()))
+                    .toList();
+            return Sandbox.probe(new HostView(options.exposed(), hidden));
+        } catch (IOException e) {
+            if (options.confinement() == AgentOptions.Confinement.REQUIRED) {
+                throw new StartupException(
+                        e.getMessage() + "; install it, or pass --no-sandbox to let pods see all that this user can",
+                        e);
+            }
+            notices.add("Pods run without a sandbox, as " + e.getMessage()
+                    + ". They can read your files, and find their mounts under $STARK_POD_ROOT.");
+            return new NoSandbox();
+        }
+    }
+}

@@ -1,0 +1,45 @@
+package dev.stark.agent.link;
+
+import dev.stark.protocol.link.ToServer;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.TimeUnit;
+
+/** The latest report on each pod, and which of them the server has yet to get. */
+public final class Reports {
+    private final Map<UUID, ToServer.Report> latest = new HashMap<>();
+    private final Set<UUID> unsent = new LinkedHashSet<>();
+
+    public synchronized void put(ToServer.Report report) {
+        if (!report.equals(latest.put(report.podId(), report))) {
+            unsent.add(report.podId());
+            notifyAll();
+        }
+    }
+
+    public synchronized void remove(UUID podId) {
+        latest.remove(podId);
+        unsent.remove(podId);
+    }
+
+    /** What an earlier connection carried may have been lost with it. */
+    synchronized void resendAll() {
+        unsent.addAll(latest.keySet());
+    }
+
+    /** Empty if none came in time. */
+    synchronized Optional<ToServer.Report> next(Duration patience) throws InterruptedException {
+        long end = System.nanoTime() + patience.toNanos();
+        while (unsent.isEmpty() && end - System.nanoTime() > 0) {
+            TimeUnit.NANOSECONDS.timedWait(this, end - System.nanoTime());
+        }
+        Optional<UUID> first = unsent.stream().findFirst();
+        first.ifPresent(unsent::remove);
+        return first.map(latest::get);
+    }
+}

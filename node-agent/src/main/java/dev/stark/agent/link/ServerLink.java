@@ -1,0 +1,122 @@
+package dev.stark.agent.link;
+
+import dev.stark.agent.pod.Pods;
+import dev.stark.client.ServerAddress;
+import dev.stark.domain.secret.Plaintext;
+import dev.stark.events.crypto.NodeKey;
+import dev.stark.protocol.link.Link;
+import dev.stark.protocol.link.Profile;
+import dev.stark.protocol.link.ToNode;
+import dev.stark.protocol.link.ToServer;
+import dev.stark.schemas.UnreadableRecordException;
+import java.io.IOException;
+import java.net.http.HttpClient;
+import java.time.Duration;
+import java.util.Base64;
+import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Keeps the node connected, for as long as the server has not deleted it. Pods do not depend on it to keep running. */
+public final class ServerLink {
+    private static final Logger LOG = LoggerFactory.getLogger(ServerLink.class);
+    private static final Duration FIRST_RETRY = Duration.ofMillis(100);
+    private static final Duration LONGEST_RETRY = Duration.ofSeconds(3);
+
+    private final Identity identity;
+    private final NodeKey key;
+    private final Profile profile;
+    private final Pods pods;
+    private final Reports reports;
+    private final ServerAddress server;
+    private final HttpClient http;
+
+    public ServerLink(Identity identity, NodeKey key, Profile profile, Pods pods, Reports reports) {
+        this.identity = identity;
+        this.key = key;
+        this.profile = profile;
+        this.pods = pods;
+        this.reports = reports;
+        this.server = identity.server();
+        this.http = server.newHttpClient();
+    }
+
+    /** Returns once the server says that this node is deleted. */
+    public void run() throws InterruptedException {
+        long pause = FIRST_RETRY.toMillis();
+        String lastProblem = "";
+        while (true) {
+            try (Socket socket = new Socket(http, server.url())) {
+                handshake(socket);
+                LOG.info("Node {} is connected to {}", identity.name(), server);
+                pause = FIRST_RETRY.toMillis();
+                lastProblem = "";
+                converse(socket);
+            } catch (IOException | UnreadableRecordException | IllegalArgumentException e) {
+                if (e instanceof Socket.Closed closed && closed.code == Link.DELETED) {
+                    return;
+                }
+                if (!lastProblem.equals(e.getMessage())) {
+                    lastProblem = String.valueOf(e.getMessage());
+                    LOG.warn("No connection to {}: {}. Pods keep running; trying again", server, lastProblem);
+                }
+            }
+            Thread.sleep(ThreadLocalRandom.current().nextLong(pause / 2, pause));
+            pause = Math.min(pause * 2, LONGEST_RETRY.toMillis());
+        }
+    }
+
+    private void handshake(Socket socket) throws IOException, InterruptedException {
+        socket.send(new ToServer.Hello(identity.nodeId(), profile));
+        if (!(socket.receive() instanceof ToNode.Challenge challenge)) {
+            throw new IOException("the server sent no challenge");
+        }
+        try (Plaintext answer =
+                key.open(Base64.getDecoder().decode(challenge.sealed()), NodeKey.challengeContext(identity.nodeId()))) {
+            socket.send(new ToServer.Proof(Base64.getEncoder().encodeToString(answer.reveal())));
+        }
+        if (!(socket.receive() instanceof ToNode.Snapshot snapshot)) {
+            throw new IOException("the server sent no snapshot");
+        }
+        pods.keepOnly(snapshot.pods());
+    }
+
+    private void converse(Socket socket) throws IOException, InterruptedException {
+        Thread reporter = new Thread(() -> report(socket), "stark-reporter");
+        reports.resendAll();
+        reporter.start();
+        try {
+            while (true) {
+                ToNode frame = socket.receive();
+                if (frame instanceof ToNode.Delivery delivery) {
+                    pods.deliver(Base64.getDecoder().decode(delivery.record()));
+                } else if (frame instanceof ToNode.Forget forget) {
+                    pods.forget(forget.podId());
+                } else if (frame instanceof ToNode.ReadLogs request) {
+                    socket.send(new ToServer.Logs(request.requestId(), pods.logs(request.podId(), request.tail())));
+                }
+            }
+        } finally {
+            reporter.interrupt();
+            reporter.join();
+        }
+    }
+
+    private void report(Socket socket) {
+        try {
+            while (true) {
+                socket.send(new ToServer.Heartbeat());
+                long due = System.nanoTime() + Link.HEARTBEAT.toNanos();
+                while (due - System.nanoTime() > 0) {
+                    Optional<ToServer.Report> report = reports.next(Duration.ofNanos(due - System.nanoTime()));
+                    if (report.isPresent()) {
+                        socket.send(report.get());
+                    }
+                }
+            }
+        } catch (IOException | InterruptedException e) {
+            socket.close();
+        }
+    }
+}

@@ -1,0 +1,66 @@
+package dev.stark.agent.pod;
+
+import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.protocol.Json;
+import dev.stark.protocol.link.ToServer;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.UUID;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What the agent must remember of each pod across its own restarts. It holds no secret. */
+public final class PodNotes {
+    /**
+     * @param revision the highest accepted, so that an older delivery is still refused
+     * @param starts how many processes the pod has had
+     * @param end how it finished, so that a finished pod is not run again
+     */
+    record Note(long revision, int starts, ToServer.@Nullable Status end, String message) {
+        static final Note NEW = new Note(0, 0, null, "");
+    }
+
+    private static final Logger LOG = LoggerFactory.getLogger(PodNotes.class);
+
+    private final Path directory;
+
+    public PodNotes(Path directory) throws IOException {
+        this.directory = PrivateFiles.createDirectories(directory);
+    }
+
+    Note read(UUID podId) {
+        try {
+            return Json.parse(Files.readAllBytes(fileOf(podId)), Note.class).orElse(Note.NEW);
+        } catch (IOException e) {
+            return Note.NEW;
+        }
+    }
+
+    /** A full disk must not keep a rotation from a pod, so a failure is only logged. */
+    void write(UUID podId, Note note) {
+        try {
+            PrivateFiles.write(fileOf(podId), Json.bytes(note));
+        } catch (IOException e) {
+            LOG.warn("Could not save the state of pod {}: {}", podId, PrivateFiles.reason(e));
+        }
+    }
+
+    void deleteIf(Predicate<String> podId) {
+        try {
+            for (Path file : PrivateFiles.list(directory)) {
+                if (podId.test(String.valueOf(file.getFileName()))) {
+                    Files.delete(file);
+                }
+            }
+        } catch (IOException e) {
+            LOG.warn("Could not remove the state of old pods: {}", PrivateFiles.reason(e));
+        }
+    }
+
+    private Path fileOf(UUID podId) {
+        return directory.resolve(podId.toString());
+    }
+}

@@ -1,0 +1,105 @@
+package dev.stark.agent.pod;
+
+import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.domain.secret.SecretValues;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Duration;
+import java.util.Set;
+
+/**
+ * A directory of secret files that change as one set.
+ *
+ * <pre>
+ * tls.crt -> ..data/tls.crt
+ * ..data  -> ..7
+ * ..7/tls.crt
+ * </pre>
+ *
+ * <ol>
+ *   <li>Write the new set into a new generation's directory.
+ *   <li>Point {@code ..data} at it with a rename. This is the moment of change, for every file at once.
+ *   <li>Add the links of new names, and remove those of names that are gone.
+ *   <li>Leave the old generation for a moment, for a reader that has just resolved {@code ..data}.
+ * </ol>
+ *
+ * No key may hold "..", so none can clash with these names.
+ */
+final class SecretFiles {
+    static final Duration OLD_GENERATION_KEPT = Duration.ofSeconds(2);
+
+    private static final int MAX_OLD_GENERATIONS = 32;
+    private static final String CURRENT = "..data";
+    private static final FileAttribute<?> READ_ONLY =
+            PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("r--------"));
+
+    private final Path directory;
+    private Set<String> names = Set.of();
+    private long generation;
+    private long oldestKept = 1;
+
+    SecretFiles(Path directory) {
+        this.directory = directory;
+    }
+
+    Path directory() {
+        return directory;
+    }
+
+    /** Returns the new generation's number. A failure before the rename leaves the old set in place. */
+    long write(SecretValues files) throws IOException {
+        Path next = generationPath(generation + 1);
+        PrivateFiles.deleteTree(next);
+        PrivateFiles.createDirectories(next);
+        for (String name : files.keys()) {
+            try (SeekableByteChannel file = Files.newByteChannel(
+                    next.resolve(name), Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE), READ_ONLY)) {
+                ByteBuffer content = ByteBuffer.wrap(files.get(name).reveal());
+                while (content.hasRemaining()) {
+                    file.write(content);
+                }
+            }
+        }
+
+        Path link = directory.resolve("..next");
+        Files.deleteIfExists(link);
+        Files.move(
+                Files.createSymbolicLink(link, next.getFileName()),
+                directory.resolve(CURRENT),
+                StandardCopyOption.ATOMIC_MOVE);
+        generation++;
+
+        for (String name : files.keys()) {
+            if (!Files.isSymbolicLink(directory.resolve(name))) {
+                Files.createSymbolicLink(directory.resolve(name), Path.of(CURRENT, name));
+            }
+        }
+        for (String name : names) {
+            if (!files.keys().contains(name)) {
+                Files.deleteIfExists(directory.resolve(name));
+            }
+        }
+        names = Set.copyOf(files.keys());
+
+        removeBefore(generation - MAX_OLD_GENERATIONS);
+        return generation;
+    }
+
+    void removeBefore(long number) throws IOException {
+        while (oldestKept < number) {
+            PrivateFiles.deleteTree(generationPath(oldestKept));
+            oldestKept++;
+        }
+    }
+
+    private Path generationPath(long number) {
+        return directory.resolve(".." + number);
+    }
+}

@@ -1,0 +1,43 @@
+package dev.stark.agent.process;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Finding and starting the machine's programs without handing them the agent's environment. */
+public final class Programs {
+    public static final String PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
+
+    private Programs() {}
+
+    /** Looks on the agent's own path too. */
+    public static Optional<Path> findTool(String name) {
+        return find(name, requireNonNullElse(System.getenv("PATH"), "") + ":" + PATH);
+    }
+
+    static Optional<Path> find(String name, String path) {
+        Stream<Path> places = name.contains("/")
+                ? Stream.of(Path.of(name))
+                : Arrays.stream(path.split(":", -1)).map(directory -> Path.of(directory, name));
+        return places.filter(file -> file.isAbsolute() && Files.isRegularFile(file) && Files.isExecutable(file))
+                .findFirst();
+    }
+
+    /**
+     * With an empty environment and, where {@code setsid} exists, in a session of its own: the terminal's Ctrl-C then
+     * reaches only the agent, which stops things in order.
+     */
+    static ProcessBuilder detached(List<String> command) {
+        List<String> whole = new ArrayList<>(command);
+        findTool("setsid").ifPresent(setsid -> whole.add(0, setsid.toString()));
+        ProcessBuilder builder = new ProcessBuilder(whole);
+        builder.environment().clear();
+        return builder;
+    }
+}
