@@ -1,0 +1,101 @@
+package dev.stark.server;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stark.agent.disk.DirectoryLock;
+import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.api.access.Bearer;
+import dev.stark.events.crypto.MasterKey;
+import dev.stark.events.kafka.Lifetime;
+import dev.stark.events.kafka.StartupException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.function.Supplier;
+
+/** A server's directory, held under a lock. docs/configuration.md lists what is in it. */
+final class DataDirectory {
+    private static final String KEY_ID = "master-key.id";
+    private static final String EPHEMERAL = "ephemeral";
+
+    private final Path path;
+
+    private DataDirectory(Path path) {
+        this.path = path;
+    }
+
+    static DataDirectory open(Path path, Lifetime lifetime) throws IOException {
+        lifetime.own(DirectoryLock.acquire(path));
+        if (Files.exists(path.resolve(EPHEMERAL))) {
+            throw new StartupException(path + " was left by an ephemeral server whose key is gone; delete it");
+        }
+        return new DataDirectory(path.toAbsolutePath().normalize());
+    }
+
+    /** Deleted when the lifetime ends, so it must hold nothing but what an earlier ephemeral server left. */
+    static DataDirectory ephemeral(Path path, Lifetime lifetime) throws IOException {
+        if (Files.exists(path)
+                && !Files.exists(path.resolve(EPHEMERAL))
+                && !PrivateFiles.list(path).isEmpty()) {
+            throw new StartupException(
+                    "--ephemeral would delete " + path + ", which is not empty; choose another --data-dir");
+        }
+        lifetime.own(DirectoryLock.acquire(path));
+        for (Path leftover : PrivateFiles.list(path)) {
+            if (!leftover.endsWith(DirectoryLock.FILE)) {
+                PrivateFiles.deleteTree(leftover);
+            }
+        }
+        Files.createFile(path.resolve(EPHEMERAL));
+        lifetime.<AutoCloseable>own(() -> PrivateFiles.deleteTree(path.toRealPath()));
+        return new DataDirectory(path.toAbsolutePath().normalize());
+    }
+
+    Path path() {
+        return path;
+    }
+
+    Path resolve(String name) {
+        return path.resolve(name);
+    }
+
+    boolean knowsAMasterKey() {
+        return Files.exists(resolve(KEY_ID));
+    }
+
+    /** The cluster's own keys would tell as much, but only after the broker had started and written to its files. */
+    void requireSameMasterKey(MasterKey master) throws IOException {
+        if (knowsAMasterKey() && !read(KEY_ID).equals(master.id())) {
+            throw new StartupException(
+                    "the master key is not the one that " + path + " was made with; set STARK_MASTER_KEY to that one");
+        }
+    }
+
+    void rememberMasterKey(MasterKey master) throws IOException {
+        readOrCreate(KEY_ID, master::id);
+    }
+
+    Path adminTokenFile() {
+        return resolve("admin.token");
+    }
+
+    String adminToken() throws IOException {
+        String token = readOrCreate("admin.token", Bearer::newAccessToken);
+        if (!Bearer.isAccessToken(token)) {
+            throw new StartupException(
+                    adminTokenFile() + " holds no token that a server made; delete it to get a new one");
+        }
+        return token;
+    }
+
+    String readOrCreate(String name, Supplier<String> content) throws IOException {
+        if (!Files.exists(resolve(name))) {
+            PrivateFiles.write(resolve(name), (content.get() + "\n").getBytes(UTF_8));
+        }
+        return read(name);
+    }
+
+    private String read(String name) throws IOException {
+        return new String(Files.readAllBytes(resolve(name)), UTF_8).strip();
+    }
+}

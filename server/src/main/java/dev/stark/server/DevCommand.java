@@ -1,0 +1,157 @@
+package dev.stark.server;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stark.agent.AgentOptions;
+import dev.stark.agent.NodeAgent;
+import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.api.CommandApi;
+import dev.stark.api.http.Listener;
+import dev.stark.cli.node.MachineOptions;
+import dev.stark.cli.shell.Foreground;
+import dev.stark.cli.shell.Settings;
+import dev.stark.cli.shell.Verb;
+import dev.stark.events.crypto.MasterKey;
+import dev.stark.events.kafka.Lifetime;
+import dev.stark.events.kafka.StartupException;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.channels.ServerSocketChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.SecureRandom;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CountDownLatch;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "dev",
+        description = "Run everything on this machine: Kafka, the server, and a node named \"local\".",
+        footer = {"  stark dev", "  stark dev --ephemeral --port 7900 --expose ~/projects/api"})
+final class DevCommand extends Verb {
+    private static final String KEY_FILE = "master.key";
+
+    @Option(
+            names = "--data-dir",
+            paramLabel = "DIR",
+            order = 1,
+            description = "Where it keeps its data. The default is ~/.stark/dev.")
+    private @Nullable Path dataDir;
+
+    @Option(
+            names = "--port",
+            paramLabel = "PORT",
+            order = 2,
+            description = "On 127.0.0.1. The default is " + Settings.DEFAULT_PORT + ".")
+    private int port = Settings.DEFAULT_PORT;
+
+    @Option(
+            names = "--ephemeral",
+            order = 3,
+            description = "Keep nothing: the key stays in memory, and the data goes when it stops.")
+    private boolean ephemeral;
+
+    @Mixin
+    private MachineOptions machine = new MachineOptions();
+
+    @Override
+    protected void run() throws IOException {
+        Foreground.run(this::serve);
+    }
+
+    private void serve(Lifetime lifetime) throws IOException, InterruptedException {
+        InetSocketAddress address = Endpoints.address("127.0.0.1", port);
+        String url = Endpoints.url(address, false);
+        machine.check();
+        ServerSocketChannel socket = Endpoints.bind(address, lifetime);
+        DataDirectory data = ephemeral
+                ? DataDirectory.ephemeral(dataDir == null ? Files.createTempDirectory("stark-dev-") : dataDir, lifetime)
+                : DataDirectory.open(
+                        requireNonNullElse(dataDir, terminal().starkHome().resolve("dev")), lifetime);
+        MasterKey master = masterKey(data);
+        // Early, because a client started at the same moment is waiting for these files.
+        String cli = setUpCli(url, data, lifetime);
+        terminal()
+                .print("Starting Stark Secrets in " + data.path()
+                        + (ephemeral ? ", which is deleted when it stops" : "") + " ...");
+        Logging.redirectTo(data.resolve("stark.log"));
+
+        CommandApi api = ControlPlane.start(
+                data, null, master, new Listener(socket, Optional.empty(), Optional.empty()), lifetime);
+        AgentOptions options = machine.toAgentOptions(
+                data.resolve("agent"),
+                AgentOptions.Confinement.WHERE_POSSIBLE,
+                List.of(data.path(), terminal().starkHome()));
+        NodeAgent agent = new NodeAgent(options, lifetime);
+        LocalNode node = lifetime.own(LocalNode.start(agent, api, url));
+        api.open();
+
+        terminal().print("Ready at " + url + ", with node \"" + LocalNode.NAME + "\".");
+        terminal().print("  Admin token  " + data.adminTokenFile());
+        terminal().print("  Master key   " + whereTheKeyIs(data));
+        terminal().print("  Log          " + data.resolve("stark.log"));
+        agent.notices().forEach(terminal()::print);
+        terminal().print(cli);
+        node.awaitDeletion();
+        terminal().print("Node \"" + LocalNode.NAME + "\" was deleted. The next start makes a new one.");
+        new CountDownLatch(1).await();
+    }
+
+    private MasterKey masterKey(DataDirectory data) throws IOException {
+        Optional<String> given = terminal().variable("STARK_MASTER_KEY");
+        if (given.isEmpty() && data.knowsAMasterKey() && !Files.exists(data.resolve(KEY_FILE))) {
+            throw new StartupException(
+                    data.path() + " was made with a master key that it does not hold; set STARK_MASTER_KEY to it");
+        }
+        String passphrase = given.isPresent() || ephemeral
+                ? given.orElseGet(DevCommand::randomKey)
+                : data.readOrCreate(KEY_FILE, DevCommand::randomKey);
+        MasterKey master = MasterKey.fromPassphrase(passphrase);
+        data.requireSameMasterKey(master);
+        data.rememberMasterKey(master);
+        return master;
+    }
+
+    private String whereTheKeyIs(DataDirectory data) {
+        if (terminal().variable("STARK_MASTER_KEY").isPresent()) {
+            return "from STARK_MASTER_KEY";
+        }
+        return ephemeral
+                ? "in memory only"
+                : data.resolve(KEY_FILE) + " (generated; beside the data, so for development only)";
+    }
+
+    /** Returns what to tell the user. */
+    private String setUpCli(String url, DataDirectory data, Lifetime lifetime) throws IOException {
+        Settings settings = new Settings(terminal());
+        String token = data.adminToken();
+        String signIn = "To use this server: stark login --url " + url + " --token-file " + data.adminTokenFile();
+        try {
+            if (settings.isSignedInElsewhere(url)) {
+                return "The CLI stays signed in to " + settings.savedUrl() + ". " + signIn;
+            }
+            settings.signIn(url, Optional.empty(), Optional.empty(), token);
+        } catch (IOException e) {
+            return "The CLI could not be set up, as " + PrivateFiles.reason(e) + ". " + signIn;
+        }
+        if (ephemeral) {
+            lifetime.<AutoCloseable>own(() -> {
+                if (settings.savedToken().equals(Optional.of(token))) {
+                    settings.signOut();
+                }
+            });
+        }
+        return "The CLI is signed in. Try: stark secret create hello --prompt password";
+    }
+
+    private static String randomKey() {
+        byte[] random = new byte[32];
+        new SecureRandom().nextBytes(random);
+        return HexFormat.of().formatHex(random);
+    }
+}

@@ -1,0 +1,131 @@
+package dev.stark.server;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.events.kafka.StartupException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import kafka.server.KafkaConfig;
+import kafka.server.KafkaRaftServer;
+import org.apache.kafka.common.Uuid;
+import org.apache.kafka.common.utils.Time;
+import org.apache.kafka.metadata.storage.Formatter;
+import org.apache.kafka.server.common.MetadataVersion;
+
+/**
+ * A real KRaft broker in this JVM. It listens on loopback and still demands SASL, since pods share the host's network.
+ * Its password is new at each start and is written nowhere. Having no replicas, it syncs every write.
+ */
+public final class EmbeddedBroker implements AutoCloseable {
+    private static final String LOGIN =
+            "org.apache.kafka.common.security.plain.PlainLoginModule required username=\"stark\" password=\"%s\"";
+
+    private final KafkaRaftServer server;
+    private final Map<String, String> clientProperties;
+
+    private EmbeddedBroker(KafkaRaftServer server, Map<String, String> clientProperties) {
+        this.server = server;
+        this.clientProperties = clientProperties;
+    }
+
+    public static EmbeddedBroker start(Path directory) throws IOException {
+        String password = UUID.randomUUID().toString();
+        String client;
+        String controller;
+        try (ServerSocket first = freePort();
+                ServerSocket second = freePort()) {
+            client = "127.0.0.1:" + first.getLocalPort();
+            controller = "127.0.0.1:" + second.getLocalPort();
+        }
+        Properties config = new Properties();
+        try (InputStream fixed = EmbeddedBroker.class.getResourceAsStream("embedded-broker.properties")) {
+            config.load(fixed);
+        }
+        config.put("log.dirs", directory.toString());
+        config.put("listeners", "CLIENT://" + client + ",CONTROLLER://" + controller);
+        config.put("advertised.listeners", "CLIENT://" + client);
+        config.put("controller.quorum.voters", "1@" + controller);
+        for (String listener : List.of("client", "controller")) {
+            config.put(
+                    "listener.name." + listener + ".plain.sasl.jaas.config",
+                    LOGIN.formatted(password) + " user_stark=\"" + password + "\";");
+        }
+        // Kafka takes an interrupt during its start for a fatal fault, so Ctrl-C is not let through to it.
+        KafkaRaftServer server;
+        try {
+            server = CompletableFuture.supplyAsync(
+                            () -> boot(directory, config), task -> new Thread(task, "stark-broker-start").start())
+                    .join();
+        } catch (CompletionException e) {
+            throw new StartupException(
+                    "the embedded broker cannot start in " + directory + ": "
+                            + requireNonNullElse(e.getCause(), e).getMessage(),
+                    e);
+        }
+        return new EmbeddedBroker(
+                server,
+                Map.of(
+                        "bootstrap.servers",
+                        client,
+                        "security.protocol",
+                        "SASL_PLAINTEXT",
+                        "sasl.mechanism",
+                        "PLAIN",
+                        "sasl.jaas.config",
+                        LOGIN.formatted(password) + ";"));
+    }
+
+    public Map<String, String> clientProperties() {
+        return clientProperties;
+    }
+
+    @Override
+    public void close() {
+        server.shutdown();
+        server.awaitShutdown();
+    }
+
+    private static ServerSocket freePort() throws IOException {
+        return new ServerSocket(0, 1, InetAddress.getByAddress(new byte[] {127, 0, 0, 1}));
+    }
+
+    private static KafkaRaftServer boot(Path directory, Properties config) {
+        if (!Files.exists(directory.resolve("meta.properties"))) {
+            format(directory);
+        }
+        KafkaRaftServer server = new KafkaRaftServer(KafkaConfig.fromProps(config, false), Time.SYSTEM);
+        server.startup();
+        return server;
+    }
+
+    private static void format(Path directory) {
+        try {
+            PrivateFiles.createDirectories(directory);
+            new Formatter()
+                    .setPrintStream(new PrintStream(OutputStream.nullOutputStream(), false, UTF_8))
+                    .setNodeId(1)
+                    .setClusterId(Uuid.randomUuid().toString())
+                    .setControllerListenerName("CONTROLLER")
+                    .setReleaseVersion(MetadataVersion.LATEST_PRODUCTION)
+                    .setMetadataLogDirectory(directory.toString())
+                    .addDirectory(directory.toString())
+                    .run();
+        } catch (Exception e) {
+            throw new CompletionException(e);
+        }
+    }
+}

@@ -1,0 +1,116 @@
+package dev.stark.server;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.domain.input.Faults;
+import dev.stark.domain.secret.Plaintext;
+import dev.stark.domain.secret.TlsPair;
+import dev.stark.events.kafka.StartupException;
+import dev.stark.protocol.link.Pins;
+import java.io.IOException;
+import java.math.BigInteger;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.KeyPair;
+import java.security.KeyPairGenerator;
+import java.security.KeyStore;
+import java.security.SecureRandom;
+import java.security.cert.Certificate;
+import java.security.spec.ECGenParameterSpec;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Base64;
+import java.util.Date;
+import java.util.Optional;
+import javax.net.ssl.KeyManagerFactory;
+import javax.net.ssl.SSLContext;
+import org.bouncycastle.asn1.x500.X500Name;
+import org.bouncycastle.asn1.x509.Extension;
+import org.bouncycastle.asn1.x509.GeneralName;
+import org.bouncycastle.asn1.x509.GeneralNames;
+import org.bouncycastle.cert.jcajce.JcaX509v3CertificateBuilder;
+import org.bouncycastle.operator.OperatorCreationException;
+import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
+
+/** The certificate that the server presents: the operator's, or one made at the first start for clients to pin. */
+record ServerCertificate(SSLContext context, Optional<String> pin) {
+    private static final Duration GENERATED_LIFE = Duration.ofDays(20 * 365);
+
+    static ServerCertificate given(Path certificate, Path key) throws IOException {
+        return new ServerCertificate(contextOf(load(certificate, key)), Optional.empty());
+    }
+
+    static ServerCertificate generated(Path directory) throws IOException {
+        Path certificate = directory.resolve("server.crt");
+        Path key = directory.resolve("server.key");
+        if (!Files.exists(certificate)) {
+            PrivateFiles.createDirectories(directory);
+            generate(certificate, key);
+        }
+        TlsPair pair = load(certificate, key);
+        return new ServerCertificate(
+                contextOf(pair), Optional.of(Pins.of(pair.chain().get(0))));
+    }
+
+    private static TlsPair load(Path certificate, Path key) throws IOException {
+        Faults faults = new Faults();
+        try (Plaintext chain = Plaintext.owning(Files.readAllBytes(certificate));
+                Plaintext privateKey = Plaintext.owning(Files.readAllBytes(key))) {
+            return TlsPair.parse(chain, privateKey, certificate.toString(), key.toString(), faults)
+                    .orElseThrow(() -> new StartupException(
+                            faults.rejection().orElseThrow().getMessage()));
+        }
+    }
+
+    private static SSLContext contextOf(TlsPair pair) throws IOException {
+        try {
+            char[] noPassword = new char[0];
+            KeyStore store = KeyStore.getInstance("PKCS12");
+            store.load(null, null);
+            store.setKeyEntry("server", pair.key(), noPassword, pair.chain().toArray(Certificate[]::new));
+            KeyManagerFactory keys = KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
+            keys.init(store, noPassword);
+            SSLContext context = SSLContext.getInstance("TLS");
+            context.init(keys.getKeyManagers(), null, null);
+            return context;
+        } catch (GeneralSecurityException e) {
+            throw new StartupException("the server's certificate cannot be used: " + e.getMessage(), e);
+        }
+    }
+
+    /** The certificate is written last, so that its presence means that both are whole. */
+    private static void generate(Path certificate, Path key) throws IOException {
+        try {
+            KeyPairGenerator generator = KeyPairGenerator.getInstance("EC");
+            generator.initialize(new ECGenParameterSpec("secp256r1"));
+            KeyPair pair = generator.generateKeyPair();
+            X500Name name = new X500Name("CN=Stark Secrets");
+            Instant now = Instant.now();
+            GeneralName[] hosts = {
+                new GeneralName(GeneralName.dNSName, "localhost"), new GeneralName(GeneralName.iPAddress, "127.0.0.1")
+            };
+            byte[] signed = new JcaX509v3CertificateBuilder(
+                            name,
+                            new BigInteger(127, new SecureRandom()),
+                            Date.from(now.minus(Duration.ofDays(1))),
+                            Date.from(now.plus(GENERATED_LIFE)),
+                            name,
+                            pair.getPublic())
+                    .addExtension(Extension.subjectAlternativeName, false, new GeneralNames(hosts))
+                    .build(new JcaContentSignerBuilder("SHA256withECDSA").build(pair.getPrivate()))
+                    .getEncoded();
+            PrivateFiles.write(key, pem("PRIVATE KEY", pair.getPrivate().getEncoded()));
+            PrivateFiles.write(certificate, pem("CERTIFICATE", signed));
+        } catch (GeneralSecurityException | OperatorCreationException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    private static byte[] pem(String label, byte[] der) {
+        return "-----BEGIN %s-----\n%s\n-----END %1$s-----\n"
+                .formatted(label, Base64.getMimeEncoder(64, new byte[] {'\n'}).encodeToString(der))
+                .getBytes(US_ASCII);
+    }
+}
