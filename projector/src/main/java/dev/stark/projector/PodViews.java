@@ -9,6 +9,7 @@ import dev.stark.schemas.log.Event;
 import dev.stark.schemas.namespace.Resources;
 import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.pod.PodCondition;
 import dev.stark.schemas.pod.PodScheduled;
 import dev.stark.schemas.pod.PodSecretsApplied;
 import dev.stark.schemas.pod.PodStatus;
@@ -22,7 +23,6 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.function.BiConsumer;
 import java.util.function.BinaryOperator;
-import org.jspecify.annotations.Nullable;
 
 /** Keeps the indexes and the history of pods: what a pod's old row put there is taken out, and the new row's put in. */
 final class PodViews {
@@ -42,10 +42,11 @@ final class PodViews {
                 Amounts::plus));
         if (after.isPresent()) {
             Pod pod = after.get();
-            PodStatus previous =
-                    before.map(old -> old.getCondition().getStatus()).orElse(null);
+
             views.podHistory()
-                    .put(Table.key(pod.getId(), Table.ordered(event.getSequence())), entry(previous, pod, event));
+                    .put(
+                            Table.key(pod.getId(), Table.ordered(event.getSequence())),
+                            entry(before.map(Pod::getCondition), pod, event));
             trimHistory(pod.getId(), HISTORY_KEPT);
         } else {
             before.ifPresent(pod -> trimHistory(pod.getId(), 0));
@@ -76,9 +77,15 @@ final class PodViews {
         }
     }
 
-    private static PodHistoryEntry entry(@Nullable PodStatus previous, Pod pod, Event event) {
+    private static PodHistoryEntry entry(Optional<PodCondition> before, Pod pod, Event event) {
+        PodStatus previous = before.map(PodCondition::getStatus).orElse(null);
+        boolean restarted = before.filter(
+                        old -> old.getRestarts() < pod.getCondition().getRestarts())
+                .isPresent();
         PodStatus status = pod.getCondition().getStatus();
-        String action = previous == null ? "created" : status.name().toLowerCase(Locale.ROOT);
+        String action = previous == null
+                ? "created"
+                : restarted ? "restarted" : status.name().toLowerCase(Locale.ROOT);
         String reason = pod.getCondition().getMessage();
         if (event.getBody() instanceof PodScheduled scheduled) {
             reason = "on node " + scheduled.getPlacement().getNodeName();

@@ -112,7 +112,8 @@ public final class EmbeddedBroker implements AutoCloseable {
         return server;
     }
 
-    private static void format(Path directory) {
+    /** Prepares an empty directory for node 1 of a new Kafka cluster. */
+    public static void format(Path directory) {
         try {
             PrivateFiles.createDirectories(directory);
             new Formatter()

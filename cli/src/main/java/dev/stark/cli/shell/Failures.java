@@ -1,5 +1,7 @@
 package dev.stark.cli.shell;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.client.StarkException;
 import dev.stark.events.kafka.StartupException;
@@ -58,7 +60,11 @@ public final class Failures {
             }
             return failure.getCommandLine().getSubcommands().isEmpty()
                     ? "there are more arguments than this command takes; quote a value that has spaces"
-                    : "there is no such command" + hint;
+                    : "there is no such command; there are "
+                            + failure.getCommandLine().getSubcommands().values().stream()
+                                    .map(CommandLine::getCommandName)
+                                    .distinct()
+                                    .collect(joining(", "));
         }
         String message = String.valueOf(failure.getMessage());
         if (failure instanceof MissingParameterException || failure instanceof OverwrittenOptionException) {

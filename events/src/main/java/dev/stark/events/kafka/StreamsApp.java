@@ -39,6 +39,8 @@ public final class StreamsApp implements Part {
         Properties config = new Properties();
         config.put(StreamsConfig.producerPrefix(ProducerConfig.LINGER_MS_CONFIG), 0);
         config.put(StreamsConfig.consumerPrefix(ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG), 10_000);
+        // There is no global store; this only keeps Streams from advising it at each start.
+        config.put("processing.exception.handler.global.enabled", true);
         config.putAll(kafka.common());
         config.remove(ConsumerConfig.GROUP_ID_CONFIG);
         config.put(StreamsConfig.APPLICATION_ID_CONFIG, kafka.prefix() + "." + name);

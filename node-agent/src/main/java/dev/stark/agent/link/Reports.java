@@ -22,6 +22,10 @@ public final class Reports {
         }
     }
 
+    public synchronized Optional<ToServer.Report> latest(UUID podId) {
+        return Optional.ofNullable(latest.get(podId));
+    }
+
     public synchronized void remove(UUID podId) {
         latest.remove(podId);
         unsent.remove(podId);
@@ -40,6 +44,6 @@ public final class Reports {
         }
         Optional<UUID> first = unsent.stream().findFirst();
         first.ifPresent(unsent::remove);
-        return first.map(latest::get);
+        return first.flatMap(this::latest);
     }
 }

@@ -47,14 +47,14 @@ public final class ServerLink {
         long pause = FIRST_RETRY.toMillis();
         String lastProblem = "";
         while (true) {
-            try (Socket socket = new Socket(http, server.url())) {
+            try (FrameSocket socket = new FrameSocket(http, server.url())) {
                 handshake(socket);
                 LOG.info("Node {} is connected to {}", identity.name(), server);
                 pause = FIRST_RETRY.toMillis();
                 lastProblem = "";
                 converse(socket);
             } catch (IOException | UnreadableRecordException | IllegalArgumentException e) {
-                if (e instanceof Socket.Closed closed && closed.code == Link.DELETED) {
+                if (e instanceof FrameSocket.Closed closed && closed.code == Link.DELETED) {
                     return;
                 }
                 if (!lastProblem.equals(e.getMessage())) {
@@ -67,7 +67,7 @@ public final class ServerLink {
         }
     }
 
-    private void handshake(Socket socket) throws IOException, InterruptedException {
+    private void handshake(FrameSocket socket) throws IOException, InterruptedException {
         socket.send(new ToServer.Hello(identity.nodeId(), profile));
         if (!(socket.receive() instanceof ToNode.Challenge challenge)) {
             throw new IOException("the server sent no challenge");
@@ -82,7 +82,7 @@ public final class ServerLink {
         pods.keepOnly(snapshot.pods());
     }
 
-    private void converse(Socket socket) throws IOException, InterruptedException {
+    private void converse(FrameSocket socket) throws IOException, InterruptedException {
         Thread reporter = new Thread(() -> report(socket), "stark-reporter");
         reports.resendAll();
         reporter.start();
@@ -103,7 +103,7 @@ public final class ServerLink {
         }
     }
 
-    private void report(Socket socket) {
+    private void report(FrameSocket socket) {
         try {
             while (true) {
                 socket.send(new ToServer.Heartbeat());

@@ -21,7 +21,7 @@ import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /** One WebSocket as blocking calls. It reads no further than the frame in hand, so a busy agent slows the server. */
-final class Socket implements AutoCloseable {
+final class FrameSocket implements AutoCloseable {
     /** The server hung up. */
     static final class Closed extends IOException {
         private static final long serialVersionUID = 1L;
@@ -37,7 +37,7 @@ final class Socket implements AutoCloseable {
     private final BlockingQueue<Object> inbox = new LinkedBlockingQueue<>();
     private final WebSocket socket;
 
-    Socket(HttpClient http, URI server) throws IOException, InterruptedException {
+    FrameSocket(HttpClient http, URI server) throws IOException, InterruptedException {
         URI url = URI.create(server.toString().replaceFirst("^http", "ws") + Link.SOCKET_PATH);
         socket = await(http.newWebSocketBuilder().connectTimeout(Link.SILENCE).buildAsync(url, new Listener()));
     }

@@ -1,0 +1,60 @@
+package dev.stark.domain.node;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stark.domain.Scenario;
+import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.state.State;
+import dev.stark.schemas.log.RejectionCode;
+import dev.stark.schemas.node.DeleteNode;
+import dev.stark.schemas.node.EnrolNode;
+import dev.stark.schemas.node.IssueJoinToken;
+import dev.stark.schemas.node.JoinToken;
+import dev.stark.schemas.node.NodeProfile;
+import java.nio.ByteBuffer;
+import java.util.Map;
+import java.util.UUID;
+import org.junit.jupiter.api.Test;
+
+class NodesTest {
+    private final Scenario given = new Scenario().in(State.CLUSTER_STREAM);
+
+    private IssueJoinToken issue(String hash) {
+        return new IssueJoinToken(new JoinToken(hash, "worker", Map.of(), given.now.plusSeconds(60), null));
+    }
+
+    private static EnrolNode enrol(String hash, int key) {
+        return new EnrolNode(
+                UUID.randomUUID(),
+                hash,
+                ByteBuffer.wrap(new byte[] {(byte) key}),
+                new NodeProfile("node", Amounts.none()));
+    }
+
+    @Test
+    void aTokenAdmitsOneKeyAndThatKeyMayAskAgain() {
+        given.accept(issue("h"));
+        EnrolNode first = enrol("h", 1);
+        assertThat(given.accept(first)).containsExactly("NodeEnrolled");
+        assertThat(given.accept(enrol("h", 1))).isEmpty();
+        given.reject(enrol("h", 2), RejectionCode.TOKEN_INVALID);
+        given.accept(new DeleteNode(first.getId()));
+        given.reject(enrol("h", 1), RejectionCode.TOKEN_INVALID);
+    }
+
+    @Test
+    void aTokenExpires() {
+        given.accept(issue("h"));
+        given.now = given.now.plusSeconds(60);
+        given.reject(enrol("h", 1), RejectionCode.TOKEN_EXPIRED);
+    }
+
+    @Test
+    void aNameIsTakenOnce() {
+        given.accept(issue("h1"));
+        given.accept(issue("h2"));
+        given.accept(enrol("h1", 1));
+        given.reject(enrol("h2", 2), RejectionCode.CONFLICT);
+        given.reject(issue("h3"), RejectionCode.CONFLICT);
+    }
+}

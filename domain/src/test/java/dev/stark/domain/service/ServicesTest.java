@@ -1,0 +1,104 @@
+package dev.stark.domain.service;
+
+import static dev.stark.domain.Scenario.createService;
+import static dev.stark.domain.Scenario.node;
+import static dev.stark.domain.Scenario.spec;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stark.domain.Scenario;
+import dev.stark.schemas.log.RejectionCode;
+import dev.stark.schemas.namespace.CreateNamespace;
+import dev.stark.schemas.namespace.Quota;
+import dev.stark.schemas.pod.Candidate;
+import dev.stark.schemas.pod.CreatePod;
+import dev.stark.schemas.pod.Owner;
+import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.pod.StopPod;
+import dev.stark.schemas.service.AdjustService;
+import dev.stark.schemas.service.CreateService;
+import dev.stark.schemas.service.DeleteService;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import org.junit.jupiter.api.Test;
+
+class ServicesTest {
+    private final Scenario given = new Scenario();
+
+    private Owner create(int replicas, Candidate... nodes) {
+        CreateService command = createService("api", replicas, spec(), nodes);
+        given.accept(command);
+        return command.getService();
+    }
+
+    private List<String> nodesOfLivePods() {
+        return given.livePods().stream()
+                .map(pod ->
+                        pod.getPlacement() == null ? "none" : pod.getPlacement().getNodeName())
+                .sorted()
+                .toList();
+    }
+
+    @Test
+    void podsAreSpreadAndWhatDoesNotFitIsPendingWithTheReason() {
+        Owner service = create(6, node("a", 1), node("b", 2), node("c", 2));
+        assertThat(nodesOfLivePods()).containsExactly("a", "b", "b", "c", "c", "none");
+        assertThat(given.pods()).anyMatch(pod -> pod.getCondition().getMessage().startsWith("no online node has room"));
+        assertThat(given.accept(new AdjustService(service, null, null, List.of(node("a", 0)))))
+                .isEmpty();
+        assertThat(given.accept(new AdjustService(service, null, null, List.of(node("d", 9)))))
+                .containsExactly("PodScheduled");
+    }
+
+    @Test
+    void zeroReplicasMeansOnePodOnEachNode() {
+        Owner service = create(3, node("a", 9));
+        given.accept(new AdjustService(service, 0, null, List.of(node("a", 9), node("b", 9))));
+        assertThat(nodesOfLivePods()).containsExactly("a", "b");
+        assertThat(given.accept(new AdjustService(service, null, null, List.of(node("b", 9)))))
+                .isEmpty();
+    }
+
+    @Test
+    void scalingDownSparesThePodThatRuns() {
+        Owner service = create(3, node("a", 9));
+        Pod running = given.pods().get(1);
+        given.report(running, PodStatus.RUNNING);
+        given.accept(new AdjustService(service, 1, null, List.of()));
+        assertThat(given.livePods()).extracting(Pod::getId).containsExactly(running.getId());
+    }
+
+    @Test
+    void aStoppedPodIsReplacedUnlessTheServiceIsPaused() {
+        Owner service = create(1, node("a", 9));
+        given.accept(new AdjustService(service, null, true, List.of()));
+        given.accept(new StopPod(given.pods().get(0).getId(), false));
+        assertThat(given.accept(new AdjustService(service, null, null, List.of(node("a", 9)))))
+                .isEmpty();
+        assertThat(given.accept(new AdjustService(service, null, false, List.of(node("a", 9)))))
+                .containsExactly("ServiceUpdated", "PodCreated", "PodScheduled");
+    }
+
+    @Test
+    void aNewServiceOfAnOldNameInheritsNeitherPodsNorCommands() {
+        Owner old = create(2, node("a", 9));
+        given.accept(new DeleteService(old));
+        create(1, node("b", 9));
+        given.reject(new DeleteService(old), RejectionCode.NOT_FOUND);
+        assertThat(nodesOfLivePods()).containsExactly("b");
+    }
+
+    @Test
+    void aQuotaHoldsAndIsFreedWhenAPodFinishes() {
+        given.in("small").accept(new CreateNamespace(UUID.randomUUID(), Map.of(), new Quota(null, 250L, null)));
+        assertThat(given.reject(createService("big", 3, spec()), RejectionCode.CONFLICT)
+                        .getMessage())
+                .contains("250 millicores");
+        Owner service = create(2, node("a", 9));
+        given.reject(new AdjustService(service, 3, null, List.of()), RejectionCode.CONFLICT);
+        given.reject(new CreatePod(UUID.randomUUID(), spec(), List.of()), RejectionCode.CONFLICT);
+        given.report(given.pods().get(0), PodStatus.FAILED);
+        given.accept(new CreatePod(UUID.randomUUID(), spec(), List.of()));
+    }
+}

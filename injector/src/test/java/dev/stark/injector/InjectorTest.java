@@ -1,0 +1,229 @@
+package dev.stark.injector;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.tuple;
+
+import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.secret.DataKeyName;
+import dev.stark.domain.secret.Injections;
+import dev.stark.domain.secret.Plaintext;
+import dev.stark.domain.secret.SecretValues;
+import dev.stark.events.crypto.Chain;
+import dev.stark.events.crypto.ClusterKeys;
+import dev.stark.events.crypto.DeliveryOpener;
+import dev.stark.events.crypto.MasterKey;
+import dev.stark.events.crypto.NodeKey;
+import dev.stark.events.kafka.BrokenLogException;
+import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.schemas.Wire;
+import dev.stark.schemas.log.Actor;
+import dev.stark.schemas.log.ActorKind;
+import dev.stark.schemas.log.Event;
+import dev.stark.schemas.log.Tag;
+import dev.stark.schemas.namespace.NamespaceDeleted;
+import dev.stark.schemas.payload.EndPod;
+import dev.stark.schemas.payload.HoldPod;
+import dev.stark.schemas.payload.PodDelivery;
+import dev.stark.schemas.payload.RunPod;
+import dev.stark.schemas.pod.Placement;
+import dev.stark.schemas.pod.PodCreated;
+import dev.stark.schemas.pod.PodRemoved;
+import dev.stark.schemas.pod.PodScheduled;
+import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.pod.PodStopRequested;
+import dev.stark.schemas.pod.SecretBinding;
+import dev.stark.schemas.secret.ProposedVersion;
+import dev.stark.schemas.secret.SecretCreated;
+import dev.stark.schemas.secret.SecretDeleted;
+import dev.stark.schemas.secret.SecretType;
+import dev.stark.schemas.secret.SecretUpdated;
+import dev.stark.schemas.secret.SecretVersion;
+import dev.stark.schemas.store.StreamHead;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import java.util.UUID;
+import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.apache.kafka.common.serialization.StringDeserializer;
+import org.apache.kafka.common.serialization.StringSerializer;
+import org.apache.kafka.streams.StreamsConfig;
+import org.apache.kafka.streams.TestOutputTopic;
+import org.apache.kafka.streams.TopologyTestDriver;
+import org.apache.kafka.streams.test.TestRecord;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class InjectorTest {
+    private final MasterKey master = MasterKey.fromPassphrase("m");
+    private final ClusterKeys keys = ClusterKeys.unwrap(ClusterKeys.generate(master, 1), master);
+    private final NodeKey nodeKey = new NodeKey(NodeKey.newPrivateKey());
+    private final UUID nodeId = UUID.randomUUID();
+    private final UUID podId = UUID.randomUUID();
+    private final UUID secretId = UUID.randomUUID();
+    private final DeliveryOpener opener =
+            new DeliveryOpener(nodeId, nodeKey, keys.deliveries().publicKey());
+    private TopologyTestDriver driver;
+    private TestOutputTopic<String, byte[]> payloads;
+    private StreamHead head = Chain.start();
+
+    @BeforeEach
+    void start(@TempDir Path state) {
+        Properties config = new Properties();
+        config.put(StreamsConfig.STATE_DIR_CONFIG, state.toString());
+        driver = new TopologyTestDriver(Injector.topology(new KafkaAccess(Map.of(), "t", 1, 1), keys), config);
+        payloads = driver.createOutputTopic("t.payloads", new StringDeserializer(), new ByteArrayDeserializer());
+    }
+
+    @AfterEach
+    void stop() {
+        driver.close();
+    }
+
+    @Test
+    void aKeyThatComesAfterItsEventReleasesTheDelivery() {
+        ProposedVersion first = version(1, "one");
+        append(new SecretCreated(SecretType.OPAQUE, first.getContent()));
+        placePod();
+        assertThat(payloads.isEmpty()).isTrue();
+        sendKey(first);
+        assertThat(password(next())).isEqualTo("one");
+
+        ProposedVersion second = version(2, "two");
+        sendKey(second);
+        assertThat(payloads.isEmpty()).isTrue();
+        append(new SecretUpdated(second.getContent()));
+        PodDelivery rotated = next();
+        assertThat(password(rotated)).isEqualTo("two");
+        assertThat(rotated.getRevision()).isEqualTo(head.getSequence());
+    }
+
+    @Test
+    void aKeyWrittenAgainRepeatsTheRevision() {
+        ProposedVersion first = runningPod();
+        sendKey(first);
+        assertThat(next().getRevision()).isEqualTo(head.getSequence());
+    }
+
+    @Test
+    void aDeletedOrUndecryptableSecretHoldsThePod() {
+        runningPod();
+        ProposedVersion moved = version(2, "two");
+        moved.getContent().setCiphertext(version(1, "one").getContent().getCiphertext());
+        sendKey(moved);
+        append(new SecretUpdated(moved.getContent()));
+        assertThat(((HoldPod) next().getOrder()).getReason()).contains("does not decrypt");
+        append(new SecretDeleted(secretId, "db"));
+        assertThat(((HoldPod) next().getOrder()).getReason()).isEqualTo("secret \"db\" was deleted");
+    }
+
+    @Test
+    void aStoppedPodGetsNoMoreSecretsAndARemovedOneLeavesTheTopic() {
+        runningPod();
+        append(new PodStopRequested(podId, "asked", 7));
+        assertThat(next().getOrder()).isEqualTo(new EndPod(7));
+        ProposedVersion second = version(2, "two");
+        sendKey(second);
+        append(new SecretUpdated(second.getContent()));
+        append(new PodRemoved(podId));
+        assertThat(payloads.readRecordsToList())
+                .extracting(TestRecord::key, TestRecord::value)
+                .containsExactly(tuple(nodeId + "/" + podId, null));
+    }
+
+    @Test
+    void garbageOnTheKeysTopicIsSkipped() {
+        send("t.keys", "not a name", new byte[] {1});
+        send("t.keys", null, null);
+        runningPod();
+    }
+
+    @Test
+    void anOldEventAppendedAgainStopsTheInjector() {
+        byte[] old = append(new NamespaceDeleted());
+        append(new NamespaceDeleted());
+        assertThatThrownBy(() -> send("t.events", "ns", old)).hasRootCauseInstanceOf(BrokenLogException.class);
+    }
+
+    private ProposedVersion runningPod() {
+        ProposedVersion first = version(1, "one");
+        sendKey(first);
+        append(new SecretCreated(SecretType.OPAQUE, first.getContent()));
+        placePod();
+        assertThat(password(next())).isEqualTo("one");
+        return first;
+    }
+
+    private void placePod() {
+        append(new PodCreated(
+                podId,
+                null,
+                new PodSpec(
+                        List.of("true"),
+                        List.of(new SecretBinding("db")),
+                        null,
+                        Map.of(),
+                        Amounts.none(),
+                        Map.of(),
+                        0)));
+        append(new PodScheduled(podId, new Placement(nodeId, "n", ByteBuffer.wrap(nodeKey.publicKey()))));
+    }
+
+    private ProposedVersion version(int number, String password) {
+        SecretValues values = new SecretValues();
+        values.put("password", Plaintext.owning(password.getBytes(UTF_8)));
+        return keys.secrets()
+                .encrypt(
+                        "ns",
+                        "db",
+                        secretId,
+                        new SecretVersion(number, values.describe(), Injections.plainVariables(), null),
+                        values);
+    }
+
+    private PodDelivery next() {
+        return opener.accept(payloads.readValue());
+    }
+
+    private String password(PodDelivery delivery) {
+        return new String(
+                opener.open(delivery, (RunPod) delivery.getOrder())
+                        .env()
+                        .get("PASSWORD")
+                        .reveal(),
+                UTF_8);
+    }
+
+    private void sendKey(ProposedVersion version) {
+        send("t.keys", DataKeyName.of("ns", version.getContent()).toString(), Wire.encode(version.getDataKey()));
+    }
+
+    private byte[] append(SpecificRecord body) {
+        Event event = new Event(
+                "ns",
+                head.getSequence() + 1,
+                Instant.EPOCH,
+                new Actor(ActorKind.SYSTEM, "s", "s"),
+                UUID.randomUUID(),
+                body,
+                new Tag(),
+                new Tag());
+        byte[] record = keys.chain().link(head, event);
+        head = Chain.headAfter(event);
+        send("t.events", "ns", record);
+        return record;
+    }
+
+    private void send(String topic, String key, byte[] value) {
+        driver.createInputTopic(topic, new StringSerializer(), new ByteArraySerializer())
+                .pipeInput(key, value);
+    }
+}

@@ -1,0 +1,37 @@
+package dev.stark.agent.pod;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stark.protocol.LogEntry;
+import java.io.ByteArrayInputStream;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class LogBufferTest {
+    private static List<String> lines(String written, int tail) {
+        LogBuffer logs = new LogBuffer();
+        logs.fillFrom(new ByteArrayInputStream(written.getBytes(UTF_8)), "info");
+        return logs.tail(tail).stream().map(LogEntry::message).toList();
+    }
+
+    @Test
+    void linesEndAtANewlineOrAtTheEnd() {
+        assertThat(lines("a\r\n\nb", 9)).containsExactly("a", "", "b");
+        assertThat(lines("a\nb\nc\n", 2)).containsExactly("b", "c");
+    }
+
+    @Test
+    void aLongLineIsCutBetweenCharacters() {
+        String line = "€".repeat(LogBuffer.MAX_LINE_BYTES);
+        assertThat(String.join("", lines(line, 9))).isEqualTo(line);
+        assertThat(lines(line, 9)).hasSize(3);
+    }
+
+    @Test
+    void onlyTheLatestIsKeptEvenOfEmptyLines() {
+        assertThat(lines("\n".repeat(200_000) + "last\n", Integer.MAX_VALUE))
+                .hasSizeLessThan(11_000)
+                .endsWith("last");
+    }
+}

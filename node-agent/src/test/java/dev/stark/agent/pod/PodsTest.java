@@ -1,0 +1,176 @@
+package dev.stark.agent.pod;
+
+import static dev.stark.agent.pod.TestNode.payload;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.agent.process.NoSandbox;
+import dev.stark.events.crypto.DeliverySigner;
+import dev.stark.events.crypto.NodeKey;
+import dev.stark.protocol.HeldVersion;
+import dev.stark.protocol.link.ToServer;
+import dev.stark.protocol.link.ToServer.Status;
+import dev.stark.schemas.payload.EndPod;
+import dev.stark.schemas.payload.HoldPod;
+import dev.stark.schemas.payload.PodDelivery;
+import dev.stark.schemas.payload.PodSecretPayload;
+import dev.stark.schemas.payload.RunPod;
+import dev.stark.schemas.pod.Placement;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The same behaviour with and without a sandbox. */
+@ParameterizedClass
+@ValueSource(booleans = {true, false})
+class PodsTest {
+    private static final String ECHO = "echo \"$VALUE\"; exec sleep 600";
+
+    @Parameter
+    boolean sandboxed;
+
+    private final UUID pod = UUID.randomUUID();
+    private TestNode node;
+
+    @BeforeEach
+    void start(@TempDir Path directory) throws IOException {
+        node = new TestNode(directory, sandboxed ? TestNode.sandbox(List.of(), List.of()) : new NoSandbox());
+    }
+
+    @AfterEach
+    void stop() throws IOException {
+        if (node != null) {
+            node.close();
+            assertThat(node.runtime.path()).doesNotExist();
+        }
+    }
+
+    @Test
+    void aPodInheritsNothingAndGetsItsValuesExactly() throws Exception {
+        PodSecretPayload payload = payload("", "é '$x' \"\\", "");
+        payload.setCommand(List.of("env"));
+        node.deliver(node.run(pod, 1, payload));
+        assertThat(node.awaitReport(pod, Status.STOPPED).sandboxed()).isEqualTo(sandboxed);
+        await().untilAsserted(() -> assertThat(node.logs(pod)).contains("VALUE=é '$x' \"\\", "STARK_POD_ID=" + pod));
+        assertThat(node.logs(pod))
+                .map(line -> line.split("=", 2)[0])
+                .isSubsetOf("VALUE", "PATH", "HOME", "PWD", "STARK_POD_ID", "STARK_POD_NAMESPACE", "STARK_POD_ROOT");
+    }
+
+    @Test
+    void filesChangeInPlaceAndVariablesByOneRestart() throws Exception {
+        String script =
+                "echo \"$VALUE\"; while :; do f=$(cat \"$STARK_POD_ROOT/run/db/file\"); [ \"$f\" = \"$l\" ] || echo \"$f\"; l=$f; sleep 0.02; done";
+        node.deliver(node.run(pod, 1, payload(script, "v1", "f1", "/run/db")));
+        node.awaitLogs(pod, "v1", "f1");
+        node.deliver(node.run(pod, 2, payload(script, "v1", "f2", "/run/db")));
+        node.awaitLogs(pod, "v1", "f1", "f2");
+        for (int repeat = 0; repeat < 3; repeat++) {
+            node.deliver(node.run(pod, 3, payload(script, "v2", "f2", "/run/db")));
+        }
+        node.awaitLogs(pod, "v1", "f1", "f2", "v2", "f2");
+        ToServer.Report report = node.awaitReport(pod, Status.RUNNING);
+        assertThat(report.restarts()).isEqualTo(1);
+        assertThat(report.held()).extracting(HeldVersion::version).containsExactly(3);
+    }
+
+    @Test
+    void forgedMisaddressedAndOlderDeliveriesHaveNoEffect() throws Exception {
+        node.deliver(node.run(pod, 5, payload(ECHO, "real", "")));
+        node.restartAgent();
+
+        node.deliver(node.run(pod, 4, payload(ECHO, "older", "")));
+        node.pods.deliver(TestNode.newCluster().deliveries().sign(node.run(pod, 6, payload(ECHO, "forged", ""))));
+        PodDelivery misaddressed = node.run(pod, 6, payload(ECHO, "misaddressed", ""));
+        misaddressed.setNodeId(UUID.randomUUID());
+        node.deliver(misaddressed);
+        Placement otherKey =
+                new Placement(node.nodeId, "n", ByteBuffer.wrap(new NodeKey(NodeKey.newPrivateKey()).publicKey()));
+        node.deliver(node.order(
+                pod,
+                6,
+                new RunPod(List.of(), DeliverySigner.seal(payload(ECHO, "for another key", ""), otherKey, pod, 6))));
+        node.deliver(node.order(pod, 6, (RunPod) node.run(UUID.randomUUID(), 6, payload(ECHO, "another pod's", ""))
+                .getOrder()));
+
+        node.deliver(node.run(pod, 5, payload(ECHO, "real", "")));
+        node.awaitLogs(pod, "real");
+        assertThat(node.awaitReport(pod, Status.RUNNING).restarts()).isEqualTo(1);
+    }
+
+    @Test
+    void aFinishedPodIsNotRunAgainByARestartedAgent() throws Exception {
+        node.deliver(node.run(pod, 1, payload("exit 3", "", "")));
+        ToServer.Report failed = node.awaitReport(pod, Status.FAILED);
+        assertThat(failed.message()).isEqualTo("exited with code 3");
+        node.restartAgent();
+        node.reports.remove(pod);
+        node.deliver(node.run(pod, 1, payload("exit 3", "", "")));
+        assertThat(node.reports.latest(pod).orElseThrow())
+                .extracting(ToServer.Report::status, ToServer.Report::restarts)
+                .containsExactly(Status.FAILED, 0);
+    }
+
+    @Test
+    void aServicesPodIsRestartedUntilItsSecretIsGone() throws Exception {
+        PodSecretPayload payload = payload("echo run", "", "");
+        payload.setServiceName("api");
+        node.deliver(node.run(pod, 1, payload));
+        node.awaitLogs(pod, "run", "run");
+        node.deliver(node.order(pod, 2, new HoldPod("secret is gone")));
+        await().until(() -> node.awaitReport(pod, Status.STARTING).message().equals("secret is gone"));
+    }
+
+    @Test
+    void aPodThatIgnoresSigtermIsKilledWithItsWholeTreeAndItsFilesGo() throws Exception {
+        String marker = "600." + Math.floorMod(pod.hashCode(), 1_000_000);
+        node.deliver(node.run(
+                pod,
+                1,
+                payload(
+                        "trap 'echo term' TERM; (sleep $VALUE &); echo up; while :; do sleep 0.05; done",
+                        marker,
+                        "x",
+                        "/m")));
+        node.awaitLogs(pod, "up");
+        await().until(() -> isSleeping(marker));
+        node.deliver(node.order(pod, 2, new EndPod(1)));
+        node.awaitReport(pod, Status.STOPPED);
+        assertThat(node.logs(pod)).contains("term");
+        await().until(() -> !isSleeping(marker));
+        assertThat(node.runtime.path()).isEmptyDirectory();
+    }
+
+    @Test
+    void aPodMissingFromTheSnapshotIsDropped() throws Exception {
+        UUID kept = UUID.randomUUID();
+        node.deliver(node.run(pod, 1, payload(ECHO, "a", "")));
+        node.deliver(node.run(kept, 1, payload(ECHO, "b", "")));
+        node.pods.keepOnly(Set.of(kept));
+        await().untilAsserted(() -> assertThat(PrivateFiles.list(node.runtime.path()))
+                .containsExactly(node.runtime.path().resolve(kept.toString())));
+    }
+
+    @Test
+    void aMissingProgramIsNamed() throws Exception {
+        node.deliver(node.run(pod, 1, new PodSecretPayload(List.of("no-such-program"), null, Map.of(), List.of())));
+        assertThat(node.awaitReport(pod, Status.FAILED).message()).contains("no program \"no-such-program\"");
+    }
+
+    private static boolean isSleeping(String marker) {
+        return ProcessHandle.allProcesses()
+                .anyMatch(process -> process.info().commandLine().orElse("").endsWith("sleep " + marker));
+    }
+}

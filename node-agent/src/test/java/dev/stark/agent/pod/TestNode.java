@@ -1,0 +1,119 @@
+package dev.stark.agent.pod;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.stark.agent.link.Reports;
+import dev.stark.agent.process.HostView;
+import dev.stark.agent.process.Launcher;
+import dev.stark.agent.process.RuntimeDirectory;
+import dev.stark.agent.process.Sandbox;
+import dev.stark.events.crypto.ClusterKeys;
+import dev.stark.events.crypto.DeliveryOpener;
+import dev.stark.events.crypto.DeliverySigner;
+import dev.stark.events.crypto.MasterKey;
+import dev.stark.events.crypto.NodeKey;
+import dev.stark.protocol.LogEntry;
+import dev.stark.protocol.link.ToServer;
+import dev.stark.schemas.payload.PodDelivery;
+import dev.stark.schemas.payload.PodSecretPayload;
+import dev.stark.schemas.payload.RunPod;
+import dev.stark.schemas.payload.SecretMount;
+import dev.stark.schemas.payload.Signature;
+import dev.stark.schemas.pod.HeldSecret;
+import dev.stark.schemas.pod.Placement;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.apache.avro.specific.SpecificRecord;
+
+/** A node's pods with real processes, fed by hand with deliveries as the injector would make them. */
+final class TestNode implements AutoCloseable {
+    final UUID nodeId = UUID.randomUUID();
+    final NodeKey key = new NodeKey(NodeKey.newPrivateKey());
+    final ClusterKeys cluster = newCluster();
+    final Reports reports = new Reports();
+    final RuntimeDirectory runtime;
+    private final Machine machine;
+    private final UUID secretId = UUID.randomUUID();
+    Pods pods;
+
+    TestNode(Path directory, Launcher launcher) throws IOException {
+        runtime = new RuntimeDirectory(directory.resolve("note"));
+        machine = new Machine(launcher, runtime.path(), new PodNotes(directory.resolve("pods")), reports);
+        pods = newPods();
+    }
+
+    static ClusterKeys newCluster() {
+        MasterKey master = MasterKey.fromPassphrase("m");
+        return ClusterKeys.unwrap(ClusterKeys.generate(master, 1), master);
+    }
+
+    static Launcher sandbox(List<Path> exposed, List<Path> hidden) {
+        try {
+            return Sandbox.probe(new HostView(exposed, hidden));
+        } catch (IOException e) {
+            assumeTrue("true".equals(System.getenv("CI")), e.getMessage());
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** A pod that runs a shell script, with one variable, and one file in each mount. */
+    static PodSecretPayload payload(String script, String variable, String file, String... mountPaths) {
+        List<SecretMount> mounts = Stream.of(mountPaths)
+                .map(path -> new SecretMount(path, Map.of("file", UTF_8.encode(file))))
+                .toList();
+        return new PodSecretPayload(List.of("sh", "-c", script), null, Map.of("VALUE", UTF_8.encode(variable)), mounts);
+    }
+
+    PodDelivery run(UUID podId, long revision, PodSecretPayload payload) {
+        ByteBuffer sealed = DeliverySigner.seal(
+                payload, new Placement(nodeId, "n", ByteBuffer.wrap(key.publicKey())), podId, revision);
+        return order(podId, revision, new RunPod(List.of(new HeldSecret(secretId, "db", (int) revision)), sealed));
+    }
+
+    PodDelivery order(UUID podId, long revision, SpecificRecord order) {
+        return new PodDelivery(nodeId, podId, "ns", revision, order, new Signature());
+    }
+
+    void deliver(PodDelivery delivery) throws InterruptedException {
+        pods.deliver(cluster.deliveries().sign(delivery));
+    }
+
+    void restartAgent() {
+        pods.close();
+        pods = newPods();
+    }
+
+    List<String> logs(UUID podId) {
+        return pods.logs(podId, 1000).stream().map(LogEntry::message).toList();
+    }
+
+    void awaitLogs(UUID podId, String... lines) {
+        await().untilAsserted(() -> assertThat(logs(podId)).containsExactly(lines));
+    }
+
+    ToServer.Report awaitReport(UUID podId, ToServer.Status status) {
+        return await().until(
+                        () -> reports.latest(podId).orElse(null),
+                        report -> report != null && report.status() == status);
+    }
+
+    @Override
+    public void close() throws IOException {
+        pods.close();
+        runtime.close();
+    }
+
+    private Pods newPods() {
+        return new Pods(
+                machine, new DeliveryOpener(nodeId, key, cluster.deliveries().publicKey()));
+    }
+}

@@ -1,0 +1,140 @@
+package dev.stark.server.harness;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.cli.StarkCli;
+import dev.stark.cli.shell.Terminal;
+import dev.stark.events.kafka.Lifetime;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Somebody with a home directory and the distribution, unpacked outside the checkout. */
+public final class User implements AutoCloseable {
+    private static final Path INSTALLED = install();
+
+    public final Path home = temporary("stark-test-");
+    public final Map<String, String> env = new HashMap<>(Map.of("HOME", home.toString()));
+    private final List<Daemon> daemons = new ArrayList<>();
+
+    public static Path installed() {
+        return INSTALLED;
+    }
+
+    /** Splits at spaces; the further arguments are taken whole. */
+    public static List<String> words(String line, String... more) {
+        return Stream.concat(Stream.of(line.split(" ", -1)), Stream.of(more)).toList();
+    }
+
+    /** The real command, in a process of its own. */
+    public Result stark(String line, String... more) {
+        return Tools.run(process(words(line, more)), new byte[0]);
+    }
+
+    /** The same code in this JVM, which is a second quicker. Paths must be absolute. */
+    public Result cli(String line, String... more) {
+        return cliWithInput(new byte[0], line, more);
+    }
+
+    public Result cliWithInput(byte[] input, String line, String... more) {
+        StringWriter out = new StringWriter();
+        StringWriter err = new StringWriter();
+        Terminal terminal = new Terminal(
+                new ByteArrayInputStream(input),
+                new PrintWriter(out, true),
+                new PrintWriter(err, true),
+                Map.copyOf(env),
+                Optional.empty());
+        int code = StarkCli.run(terminal, List.of(), words(line, more).toArray(String[]::new));
+        return new Result(code, out.toString(), err.toString());
+    }
+
+    public Daemon start(String line, String... more) {
+        ProcessBuilder builder = process(words(line, more));
+        if (System.getProperty("os.name").equals("Linux")) {
+            // A build that runs in the background hands down an ignored SIGINT.
+            builder.command().addAll(0, List.of("env", "--default-signal=INT"));
+        }
+        return start(builder);
+    }
+
+    public Daemon start(ProcessBuilder builder) {
+        Daemon daemon = new Daemon(builder, home.resolve("output-" + daemons.size()));
+        daemons.add(daemon);
+        return daemon;
+    }
+
+    /** Returns once the node is connected. Its directory is named after it. */
+    public Daemon startAgent(String url, String name, String... options) {
+        String token = cli("node token " + name).ok().strip();
+        return start("node agent start --url " + url + " --data-dir " + name + " --token " + token, options)
+                .awaitOutput("is connected");
+    }
+
+    public ProcessBuilder process(List<String> arguments) {
+        List<String> command = new ArrayList<>(arguments);
+        command.add(0, INSTALLED.resolve("bin/stark").toString());
+        return inHome(new ProcessBuilder(command));
+    }
+
+    public ProcessBuilder inHome(ProcessBuilder builder) {
+        builder.environment().keySet().removeIf(name -> name.startsWith("STARK_"));
+        builder.environment().putAll(env);
+        return builder.directory(home.toFile());
+    }
+
+    public void awaitLogs(String what, String... lines) {
+        Tools.eventually()
+                .untilAsserted(() -> assertThat(
+                                cli(what).out().lines().map(line -> line.replaceFirst("^\\[[0-9a-f]{8}] ", "")))
+                        .containsExactly(lines));
+    }
+
+    @Override
+    public void close() throws IOException {
+        daemons.forEach(Daemon::close);
+        PrivateFiles.deleteTree(home);
+    }
+
+    /** Closes the resource when the tests are over. */
+    static <T extends AutoCloseable> T untilExit(T resource) {
+        Lifetime lifetime = new Lifetime();
+        Runtime.getRuntime().addShutdownHook(new Thread(lifetime::close));
+        return lifetime.own(resource);
+    }
+
+    private static Path install() {
+        Path directory = temporary("stark dist-");
+        User.<AutoCloseable>untilExit(() -> PrivateFiles.deleteTree(directory));
+        Tools.run(
+                        new ProcessBuilder(
+                                "tar",
+                                "xzf",
+                                System.getProperty("stark.archive"),
+                                "--strip-components=1",
+                                "-C",
+                                directory.toString()),
+                        new byte[0])
+                .ok();
+        return directory;
+    }
+
+    private static Path temporary(String prefix) {
+        try {
+            return Files.createTempDirectory(prefix).toRealPath();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}
