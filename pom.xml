@@ -26,7 +26,11 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
-    <kafka.version>4.4.0</kafka.version>
+    <!--
+      Not a later line yet. The 4.4.0 broker drops a transaction's markers while a partition has no leader (KAFKA-20734),
+      so a kill during a commit can block the event log for good. EmbeddedBrokerTest says when that is fixed.
+    -->
+    <kafka.version>4.1.2</kafka.version>
     <avro.version>1.12.2</avro.version>
     <bouncycastle.version>1.87</bouncycastle.version>
     <dist.formats>tar.gz</dist.formats>
@@ -157,6 +161,11 @@
         <version>${bouncycastle.version}</version>
       </dependency>
       <dependency>
+        <groupId>org.apache.commons</groupId>
+        <artifactId>commons-compress</artifactId>
+        <version>1.28.0</version>
+      </dependency>
+      <dependency>
         <groupId>info.picocli</groupId>
         <artifactId>picocli</artifactId>
         <version>4.7.7</version>
@@ -226,6 +235,10 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
+          <environmentVariables>
+            <!-- As the launcher sets it: file names are decoded by the locale. -->
+            <LC_ALL>C.UTF-8</LC_ALL>
+          </environmentVariables>
           <properties>
             <configurationParameters>
               jqwik.database=

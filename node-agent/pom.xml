@@ -19,5 +19,9 @@
       <groupId>dev.stark</groupId>
       <artifactId>stark-events</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.apache.commons</groupId>
+      <artifactId>commons-compress</artifactId>
+    </dependency>
   </dependencies>
 </project>

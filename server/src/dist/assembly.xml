@@ -13,6 +13,7 @@
       <includes>
         <include>README.md</include>
         <include>docs/*.md</include>
+        <include>examples/*</include>
       </includes>
     </fileSet>
   </fileSets>

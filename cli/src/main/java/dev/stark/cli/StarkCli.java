@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.cli.namespace.NamespaceCommands;
 import dev.stark.cli.node.NodeCommands;
+import dev.stark.cli.pack.PackCommands;
 import dev.stark.cli.pod.PodCommands;
 import dev.stark.cli.secret.SecretCommands;
 import dev.stark.cli.service.ServiceCommands;
@@ -12,6 +13,7 @@ import dev.stark.cli.shell.ExitCode;
 import dev.stark.cli.shell.Failures;
 import dev.stark.cli.shell.Terminal;
 import dev.stark.cli.shell.Verb;
+import dev.stark.cli.volume.VolumeCommands;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -69,6 +71,8 @@ public final class StarkCli implements Verb.Root {
                 SecretCommands.class,
                 ServiceCommands.class,
                 PodCommands.class,
+                VolumeCommands.class,
+                PackCommands.class,
                 NamespaceCommands.class,
                 NodeCommands.class,
                 Login.class,

@@ -1,18 +1,20 @@
 package dev.stark.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.cli.namespace.NamespaceCommands;
 import dev.stark.cli.node.NodeCommands;
+import dev.stark.cli.pack.PackCommands;
 import dev.stark.cli.pod.PodCommands;
 import dev.stark.cli.secret.SecretCommands;
 import dev.stark.cli.service.ServiceCommands;
 import dev.stark.cli.shell.Settings;
 import dev.stark.cli.shell.Terminal;
+import dev.stark.cli.volume.VolumeCommands;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -33,13 +35,12 @@ class StarkCliTest {
     @TempDir
     Path home;
 
-    private final StringWriter output = new StringWriter();
+    private final ByteArrayOutputStream output = new ByteArrayOutputStream();
 
     private Terminal terminal(Map<String, String> more) {
         Map<String, String> env = new HashMap<>(more);
         env.put("HOME", home.toString());
-        PrintWriter writer = new PrintWriter(output, true);
-        return new Terminal(InputStream.nullInputStream(), writer, writer, env, Optional.empty());
+        return Terminal.of(InputStream.nullInputStream(), output, output, env);
     }
 
     private int run(String line) {
@@ -68,18 +69,20 @@ class StarkCliTest {
             """)
     void aSlipIsExplainedWithoutRepeatingWhatMayBeAValue(String line, String explanation) {
         assertThat(run(line)).isEqualTo(2);
-        assertThat(output.toString()).contains(explanation).doesNotContain("CANARY");
+        assertThat(output.toString(UTF_8)).contains(explanation).doesNotContain("CANARY");
     }
 
     @Test
     void everyVerbHasAnExampleAndCompletes() {
         assertThat(run("completion")).isZero();
-        assertThat(output.toString()).contains("--from-literal", "complete -F");
+        assertThat(output.toString(UTF_8)).contains("--from-literal", "complete -F");
         List<CommandLine> verbs = new ArrayList<>();
         Stream.of(
                         SecretCommands.class,
                         ServiceCommands.class,
                         PodCommands.class,
+                        VolumeCommands.class,
+                        PackCommands.class,
                         NamespaceCommands.class,
                         NodeCommands.class)
                 .forEach(noun -> collect(new CommandLine(noun), verbs));
@@ -96,7 +99,7 @@ class StarkCliTest {
                 .isEqualTo(PosixFilePermissions.fromString("rw-------"));
         assertThat(StarkCli.run(terminal(Map.of("STARK_URL", "http://127.0.0.1:2")), List.of(), "node", "list"))
                 .isEqualTo(5);
-        assertThat(output.toString()).contains("not signed in to http://127.0.0.1:2");
+        assertThat(output.toString(UTF_8)).contains("not signed in to http://127.0.0.1:2");
     }
 
     @Test

@@ -1,10 +1,20 @@
 package dev.stark.client;
 
+import dev.stark.protocol.ExecOutput;
+import dev.stark.protocol.JsonLines;
 import dev.stark.protocol.LogEntry;
 import dev.stark.protocol.PodHistoryView;
 import dev.stark.protocol.PodView;
+import dev.stark.protocol.UsageView;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.util.Base64;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** Pods. */
@@ -41,6 +51,60 @@ public final class PodsClient {
     public List<LogEntry> logs(UUID id, @Nullable Integer tail) {
         return transport.many(
                 new Request("GET", "/api/pods/%s/logs", id).with("tail", tail), "entries", LogEntry.class);
+    }
+
+    /** Those of the process before the last restart. */
+    public List<LogEntry> previousLogs(UUID id, @Nullable Integer tail) {
+        return transport.many(
+                new Request("GET", "/api/pods/%s/logs", id).with("tail", tail).with("previous", true),
+                "entries",
+                LogEntry.class);
+    }
+
+    /** Hands over the last lines and then each new one, through restarts. It returns when the pod is finished. */
+    public void followLogs(UUID id, @Nullable Integer tail, java.util.function.Consumer<LogEntry> each) {
+        transport
+                .open(
+                        new Request("GET", "/api/pods/%s/logs", id)
+                                .with("tail", tail)
+                                .with("follow", true),
+                        JsonLines.MEDIA_TYPE)
+                .forEachLine(LogEntry.class, each);
+    }
+
+    /** Runs a command in the pod, with no input, and returns its exit code. The command line is recorded as an event. */
+    public int exec(UUID id, List<String> command, OutputStream stdout, OutputStream stderr) throws IOException {
+        AtomicInteger exitCode = new AtomicInteger(-1);
+        try {
+            transport
+                    .open(
+                            new Request("POST", "/api/pods/%s/exec", id).sending(Map.of("command", command)),
+                            JsonLines.MEDIA_TYPE)
+                    .forEachLine(ExecOutput.class, output -> {
+                        pass(output.stdout(), stdout);
+                        pass(output.stderr(), stderr);
+                        Optional.ofNullable(output.exitCode()).ifPresent(exitCode::set);
+                    });
+        } catch (UncheckedIOException e) {
+            throw new IOException(e.getMessage(), e);
+        }
+        return exitCode.get();
+    }
+
+    /** @param namespace null for all */
+    public List<UsageView> usage(@Nullable String namespace) {
+        return transport.many(
+                new Request("GET", "/api/pods/usage").with("namespace", namespace), "usage", UsageView.class);
+    }
+
+    private static void pass(@Nullable String base64, OutputStream out) {
+        try {
+            if (base64 != null) {
+                out.write(Base64.getDecoder().decode(base64));
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e.getMessage(), e);
+        }
     }
 
     private PodView one(Request request) {

@@ -1,5 +1,7 @@
 package dev.stark.client;
 
+import java.util.function.Supplier;
+
 /**
  * The REST API. It is safe to share between threads. A refusal or a failure is a {@link StarkException}; a server that
  * is starting or briefly out of reach is waited for.
@@ -17,6 +19,12 @@ public final class StarkClient {
     }
 
     public static StarkClient connect(ServerAddress server, String token) {
+        String checked = Transport.checked(token);
+        return connectWith(server, () -> checked);
+    }
+
+    /** @param token is asked before each attempt at a request, so the token can change */
+    public static StarkClient connectWith(ServerAddress server, Supplier<String> token) {
         return new StarkClient(new Transport(server, token));
     }
 
@@ -38,5 +46,13 @@ public final class StarkClient {
 
     public NodesClient nodes() {
         return new NodesClient(transport);
+    }
+
+    public VolumesClient volumes() {
+        return new VolumesClient(transport);
+    }
+
+    public PacksClient packs() {
+        return new PacksClient(transport);
     }
 }

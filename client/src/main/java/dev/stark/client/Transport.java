@@ -3,6 +3,7 @@ package dev.stark.client;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stark.protocol.Json;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.ConnectException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -14,6 +15,7 @@ import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.UUID;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import javax.net.ssl.SSLException;
 
@@ -25,17 +27,21 @@ final class Transport {
     private static final Pattern TOKEN = Pattern.compile("[\\x21-\\x7E]{1,4096}");
 
     private final ServerAddress server;
-    private final String token;
+    private final Supplier<String> token;
     private final HttpClient http;
 
-    Transport(ServerAddress server, String token) {
+    Transport(ServerAddress server, Supplier<String> token) {
         this.server = server;
-        this.token = token.strip();
-        // Checked here because the HTTP client would quote a bad header.
-        if (!TOKEN.matcher(this.token).matches()) {
+        this.token = token;
+        this.http = server.newHttpClient();
+    }
+
+    /** Checked here because the HTTP client would quote a bad header. */
+    static String checked(String token) {
+        if (!TOKEN.matcher(token.strip()).matches()) {
             throw new IllegalArgumentException("the token is empty, or holds characters that no token has");
         }
-        this.http = server.newHttpClient();
+        return token.strip();
     }
 
     <T> T one(Request request, String field, Class<T> type) {
@@ -52,44 +58,64 @@ final class Transport {
 
     /** Returns the reply's {@code data}, and wipes the request's body. */
     JsonNode send(Request request) {
-        HttpRequest.Builder builder = HttpRequest.newBuilder(URI.create(server.url() + request.target()))
-                .method(request.method(), HttpRequest.BodyPublishers.ofByteArray(request.body()))
-                .timeout(REPLY_PATIENCE)
-                .header("Authorization", "Bearer " + token)
-                .header("Content-Type", "application/json");
+        HttpRequest.Builder builder = prepare(request).timeout(REPLY_PATIENCE);
         if (!request.method().equals("GET")) {
             builder.header("Idempotency-Key", UUID.randomUUID().toString());
         }
         try {
-            return sendUntilAnswered(builder.build());
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new StarkException(0, "UNREACHABLE", "interrupted while waiting for " + server);
+            return exchange(
+                    builder.build(),
+                    Retry.ALWAYS,
+                    response -> envelope(response).path("data"));
         } finally {
             Arrays.fill(request.body(), (byte) 0);
         }
     }
 
-    private JsonNode sendUntilAnswered(HttpRequest request) throws InterruptedException {
+    /** For a reply that streams. What it sets off may not be safe to do twice. */
+    Download open(Request request, String mediaType) {
+        return exchange(prepare(request).header("Accept", mediaType).build(), Retry.IF_NOT_BEGUN, Download::new);
+    }
+
+    JsonNode upload(Request request, InputStream body) {
+        HttpRequest upload = prepare(request)
+                .setHeader("Content-Type", "application/x-tar")
+                .POST(HttpRequest.BodyPublishers.ofInputStream(() -> body))
+                .build();
+        return exchange(upload, Retry.NEVER, response -> envelope(response).path("data"));
+    }
+
+    private HttpRequest.Builder prepare(Request request) {
+        return HttpRequest.newBuilder(URI.create(server.url() + request.target()))
+                .method(request.method(), HttpRequest.BodyPublishers.ofByteArray(request.body()))
+                .header("Content-Type", "application/json");
+    }
+
+    private <T> T exchange(HttpRequest request, Retry retry, Success<T> success) {
+        try {
+            return sendUntilAnswered(request, retry, success);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new StarkException(0, "UNREACHABLE", "interrupted while waiting for " + server);
+        }
+    }
+
+    private <T> T sendUntilAnswered(HttpRequest request, Retry retry, Success<T> success) throws InterruptedException {
         Instant start = Instant.now();
         boolean mayHaveArrived = false;
         while (true) {
             try {
-                HttpResponse<byte[]> response = http.send(request, HttpResponse.BodyHandlers.ofByteArray());
-                JsonNode envelope = Json.parse(response.body(), JsonNode.class)
-                        .filter(json -> json.has("success"))
-                        .orElseThrow(() -> new StarkException(
-                                response.statusCode(),
-                                "BAD_REPLY",
-                                "%s answered %d, but not as a Stark server does"
-                                        .formatted(server, response.statusCode())));
-                if (envelope.path("success").asBoolean()) {
-                    return envelope.path("data");
+                HttpRequest signed = HttpRequest.newBuilder(request, (name, value) -> true)
+                        .header("Authorization", "Bearer " + checked(token.get()))
+                        .build();
+                HttpResponse<InputStream> response = http.send(signed, HttpResponse.BodyHandlers.ofInputStream());
+                if (response.statusCode() / 100 == 2) {
+                    return success.read(response);
                 }
-                JsonNode error = envelope.path("error");
-                boolean waitingHelps = response.statusCode() == 429
-                        || error.path("details").path("starting").asBoolean();
-                if (!waitingHelps || isPast(start, REPLY_PATIENCE)) {
+                JsonNode error = envelope(response).path("error");
+                boolean waitingHelps = error.path("details").path("starting").asBoolean()
+                        || (response.statusCode() == 429 && retry == Retry.ALWAYS);
+                if (!waitingHelps || retry == Retry.NEVER || isPast(start, REPLY_PATIENCE)) {
                     throw new StarkException(
                             response.statusCode(),
                             error.path("code").asText(),
@@ -99,18 +125,29 @@ final class Transport {
                 throw new StarkException(0, "UNTRUSTED", "no trusted connection to " + server + ": " + whyUntrusted(e));
             } catch (IOException e) {
                 mayHaveArrived |= !(e instanceof ConnectException || e instanceof HttpConnectTimeoutException);
-                if (isPast(start, CONNECT_PATIENCE)) {
+                if (isPast(start, CONNECT_PATIENCE) || (mayHaveArrived && retry != Retry.ALWAYS)) {
                     boolean unknown = mayHaveArrived && !request.method().equals("GET");
                     throw new StarkException(
                             0,
                             "UNREACHABLE",
                             "no answer from " + server
                                     + (unknown
-                                            ? "; the write may or may not have been made"
+                                            ? "; the request may or may not have taken effect"
                                             : "; is the server running there?"));
                 }
             }
             Thread.sleep(PAUSE.toMillis());
+        }
+    }
+
+    private JsonNode envelope(HttpResponse<InputStream> response) throws IOException {
+        try (InputStream body = response.body()) {
+            return Json.parse(body.readAllBytes(), JsonNode.class)
+                    .filter(json -> json.has("success"))
+                    .orElseThrow(() -> new StarkException(
+                            response.statusCode(),
+                            "BAD_REPLY",
+                            "%s answered %d, but not as a Stark server does".formatted(server, response.statusCode())));
         }
     }
 
@@ -123,5 +160,16 @@ final class Transport {
 
     private static boolean isPast(Instant start, Duration patience) {
         return Instant.now().isAfter(start.plus(patience));
+    }
+
+    private enum Retry {
+        ALWAYS,
+        IF_NOT_BEGUN,
+        /** Once a server has been reached: the body can be read only once. */
+        NEVER
+    }
+
+    private interface Success<T> {
+        T read(HttpResponse<InputStream> response) throws IOException;
     }
 }

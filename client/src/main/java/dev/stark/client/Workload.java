@@ -3,6 +3,7 @@ package dev.stark.client;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.stark.protocol.Json;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** What a pod, or each pod of a service, runs and where. */
 public final class Workload {
@@ -17,9 +18,89 @@ public final class Workload {
         return workload;
     }
 
+    /** @param version null for the highest */
+    public static Workload ofPack(String name, @Nullable String version) {
+        Workload workload = new Workload();
+        workload.json.put("packName", name).put("packVersion", version);
+        return workload;
+    }
+
     /** Delivered as the secret's own injection says. */
     public Workload secret(String name) {
         json.withArrayProperty("secrets").add(name);
+        return this;
+    }
+
+    /** One key of a secret, as a variable. */
+    public Workload secretVariable(String variable, String secret, String key) {
+        json.withArrayProperty("secretEnv")
+                .addObject()
+                .put("name", variable)
+                .put("secret", secret)
+                .put("key", key);
+        return this;
+    }
+
+    /** All keys of a secret, as files. */
+    public Workload secretFiles(String secret, String mountPath) {
+        json.withArrayProperty("secretMounts").addObject().put("secret", secret).put("mountPath", mountPath);
+        return this;
+    }
+
+    /** A registry login, for a config.json under $DOCKER_CONFIG. */
+    public Workload pullSecret(String name) {
+        json.withArrayProperty("pullSecrets").add(name);
+        return this;
+    }
+
+    /** A variable that is not secret: it is stored in the clear. */
+    public Workload variable(String name, String value) {
+        json.withObjectProperty("env").put(name, value);
+        return this;
+    }
+
+    /** Needs {@link #onNode}. */
+    public Workload volume(String name, String mountPath) {
+        json.withArrayProperty("volumeMounts").addObject().put("name", name).put("mountPath", mountPath);
+        return this;
+    }
+
+    /** A writable directory that lasts as long as the pod. */
+    public Workload emptyDir(String mountPath) {
+        json.withArrayProperty("emptyDirs").add(mountPath);
+        return this;
+    }
+
+    /** @param policy always, on-failure, on-crash or never */
+    public Workload restartPolicy(String policy) {
+        json.put("restartPolicy", policy);
+        return this;
+    }
+
+    /** @param action what a changed secret does to the process: auto, restart, none, or signal:HUP and the like */
+    public Workload onChange(String action) {
+        json.put("onChange", action);
+        return this;
+    }
+
+    public Workload startupProbe(HealthProbe probe) {
+        json.set("startupProbe", probe.toJson());
+        return this;
+    }
+
+    public Workload livenessProbe(HealthProbe probe) {
+        json.set("livenessProbe", probe.toJson());
+        return this;
+    }
+
+    public Workload readinessProbe(HealthProbe probe) {
+        json.set("readinessProbe", probe.toJson());
+        return this;
+    }
+
+    /** 0 is no limit. */
+    public Workload limitedTo(long millicores, long megabytes) {
+        json.putObject("resourceLimits").put("cpu", millicores).put("memory", megabytes);
         return this;
     }
 

@@ -3,6 +3,7 @@ package dev.stark.api;
 import dev.stark.api.access.Authenticator;
 import dev.stark.api.access.Bearer;
 import dev.stark.api.gateway.Gateway;
+import dev.stark.api.gateway.NodeTasks;
 import dev.stark.api.gateway.Presence;
 import dev.stark.api.health.Health;
 import dev.stark.api.http.Gate;
@@ -14,11 +15,16 @@ import dev.stark.api.intake.SecretIntake;
 import dev.stark.api.intake.Sender;
 import dev.stark.api.namespace.NamespaceRoutes;
 import dev.stark.api.node.NodeRoutes;
+import dev.stark.api.pack.PackRoutes;
+import dev.stark.api.pod.PodProcessRoutes;
 import dev.stark.api.pod.PodRoutes;
 import dev.stark.api.scheduler.Candidates;
 import dev.stark.api.scheduler.Scheduler;
+import dev.stark.api.scheduler.Timings;
 import dev.stark.api.secret.SecretRoutes;
 import dev.stark.api.service.ServiceRoutes;
+import dev.stark.api.volume.VolumeContentRoutes;
+import dev.stark.api.volume.VolumeRoutes;
 import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.node.Nodes;
 import dev.stark.domain.state.State;
@@ -77,6 +83,7 @@ public final class CommandApi {
             Projector projector,
             List<Part> others,
             Listener listener,
+            Timings timings,
             Lifetime lifetime) {
         ExecutorService workers = new ThreadPoolExecutor(
                 8,
@@ -93,7 +100,8 @@ public final class CommandApi {
         lifetime.own(bus.results()).start();
         lifetime.own(gateway.deliveries()).start();
         Candidates candidates = new Candidates(reads, presence);
-        scheduler = lifetime.own(new Scheduler(projector, bus, candidates, presence));
+        scheduler = lifetime.own(new Scheduler(projector, bus, candidates, presence, timings));
+        NodeTasks tasks = lifetime.own(new NodeTasks(presence));
         health = new Health(Stream.concat(Stream.of(projector, bus.results(), gateway.deliveries()), others.stream())
                 .toList());
         nodes = new NodeRoutes(reads, bus, presence, keys, listener.pin());
@@ -103,6 +111,10 @@ public final class CommandApi {
                         new NamespaceRoutes(reads, bus).routes(),
                         new ServiceRoutes(reads, bus, candidates, presence).routes(),
                         new PodRoutes(reads, bus, candidates, presence).routes(),
+                        new PodProcessRoutes(reads, bus, tasks, presence).routes(),
+                        new VolumeRoutes(reads, bus, tasks).routes(),
+                        new VolumeContentRoutes(reads, bus, tasks).routes(),
+                        new PackRoutes(reads, bus).routes(),
                         nodes.routes())
                 .flatMap(List::stream)
                 .toList();
@@ -132,6 +144,10 @@ public final class CommandApi {
     public void open() {
         scheduler.start();
         health.advanceTo(Health.Stage.OPEN);
+    }
+
+    public void beReadyOnlyWithANode() {
+        health.alsoRequire(() -> !presence.online().isEmpty());
     }
 
     /** For a node inside this process. Any node of that name is deleted first, as its key is lost. */

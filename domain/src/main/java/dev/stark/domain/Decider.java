@@ -2,6 +2,7 @@ package dev.stark.domain;
 
 import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.node.Nodes;
+import dev.stark.domain.pack.Packs;
 import dev.stark.domain.pod.PodCommands;
 import dev.stark.domain.pod.PodEvents;
 import dev.stark.domain.secret.Secrets;
@@ -9,6 +10,7 @@ import dev.stark.domain.service.Services;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.token.Tokens;
+import dev.stark.domain.volume.Volumes;
 import dev.stark.schemas.log.Command;
 import dev.stark.schemas.log.Event;
 
@@ -24,6 +26,8 @@ public final class Decider {
         Services.register(handlers);
         Nodes.register(handlers);
         Tokens.register(handlers);
+        Volumes.register(handlers);
+        Packs.register(handlers);
         handlers.requireComplete();
     }
 

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.pod.PodRules;
+import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.state.Draft;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -25,7 +27,7 @@ import dev.stark.schemas.pod.PodCondition;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.PodStatus;
 import dev.stark.schemas.pod.ReportPod;
-import dev.stark.schemas.pod.SecretBinding;
+import dev.stark.schemas.pod.Rollout;
 import dev.stark.schemas.secret.CreateSecret;
 import dev.stark.schemas.secret.EncryptedVersion;
 import dev.stark.schemas.secret.EnvInjection;
@@ -73,14 +75,15 @@ public final class Scenario {
     }
 
     public static PodSpec spec(String... secrets) {
-        return new PodSpec(
-                List.of("true"),
-                Stream.of(secrets).map(SecretBinding::new).toList(),
-                null,
-                Map.of(),
-                new Resources(100L, 64L, 1L),
-                Map.of(),
-                0);
+        PodSpec spec = PodRules.specOf(List.of("true"));
+        spec.setSecrets(Stream.of(secrets).map(Bindings::whole).toList());
+        spec.setRequests(new Resources(100L, 64L, 1L));
+        return spec;
+    }
+
+    public static PodCondition condition(PodStatus status, int restarts, Rollout rollout) {
+        return new PodCondition(
+                status, "", restarts, Isolation.NONE, status == PodStatus.RUNNING, "", List.of(), rollout);
     }
 
     public static Candidate node(String name, long freePods) {
@@ -157,11 +160,11 @@ public final class Scenario {
     }
 
     public List<String> report(Pod pod, PodStatus status) {
-        return accept(new ReportPod(
-                pod.getId(),
-                pod.getPlacement().getNodeId(),
-                new PodCondition(status, "", 0, Isolation.NONE),
-                List.of()));
+        return report(pod, condition(status, 0, Rollout.SETTLED));
+    }
+
+    public List<String> report(Pod pod, PodCondition condition) {
+        return accept(new ReportPod(pod.getId(), pod.getPlacement().getNodeId(), condition, List.of()));
     }
 
     private static ProposedVersion proposed(UUID id, String name, int number, Injection injection, KeyInfo... keys) {

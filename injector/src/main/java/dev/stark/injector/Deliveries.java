@@ -5,40 +5,34 @@ import static java.util.Objects.requireNonNull;
 import dev.stark.domain.Rejections;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.secret.DataKeyName;
-import dev.stark.domain.secret.Injections;
+import dev.stark.domain.secret.Layout;
+import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.crypto.DeliverySigner;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.payload.EndPod;
-import dev.stark.schemas.payload.HoldPod;
 import dev.stark.schemas.payload.PodDelivery;
 import dev.stark.schemas.payload.PodSecretPayload;
 import dev.stark.schemas.payload.RunPod;
 import dev.stark.schemas.payload.SecretMount;
 import dev.stark.schemas.payload.Signature;
 import dev.stark.schemas.pod.HeldSecret;
-import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Placement;
-import dev.stark.schemas.pod.PodCreated;
-import dev.stark.schemas.pod.SecretBinding;
+import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.secret.EncryptedVersion;
-import dev.stark.schemas.secret.Injection;
 import dev.stark.schemas.secret.SecretVersion;
-import dev.stark.schemas.secret.VolumeInjection;
 import dev.stark.schemas.secret.WrappedKey;
 import dev.stark.schemas.store.InjectedPod;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
-import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.UUID;
 import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
 
 /** Makes the deliveries for one change: look up, check, decrypt, build, seal. Closing wipes what was decrypted. */
 final class Deliveries implements AutoCloseable {
@@ -47,7 +41,7 @@ final class Deliveries implements AutoCloseable {
     private final ClusterKeys keys;
 
     /** Replicas come one after another, so the last pod's secrets are kept for the next. */
-    private final Map<String, Opened> opened = new HashMap<>();
+    private final Map<String, Opened> opened = new TreeMap<>();
 
     Deliveries(String namespace, Inputs inputs, ClusterKeys keys) {
         this.namespace = namespace;
@@ -73,72 +67,92 @@ final class Deliveries implements AutoCloseable {
         keepOnly(List.of());
     }
 
+    /** A secret that is deleted or does not decrypt is left out, so that the pod's others can still be rotated. */
     private Optional<SpecificRecord> order(InjectedPod pod, Placement node) {
         Integer graceSeconds = pod.getGraceSeconds();
         if (graceSeconds != null) {
             return Optional.of(new EndPod(graceSeconds));
         }
-        List<String> names = pod.getCreated().getSpec().getSecrets().stream()
-                .map(SecretBinding::getSecret)
-                .toList();
+        PodSpec spec = pod.getCreated().getSpec();
+        List<String> names = Bindings.secretsOf(spec);
         keepOnly(names);
-        SortedMap<String, SecretVersion> versions = new TreeMap<>();
+        List<String> problems = new ArrayList<>();
         for (String name : names) {
-            if (!opened.containsKey(name)) {
-                EncryptedVersion content = inputs.secret(namespace, name).orElse(null);
-                if (content == null) {
-                    return Optional.of(new HoldPod("secret " + Rejections.quote(name) + " was deleted"));
-                }
-                WrappedKey key =
-                        inputs.dataKey(DataKeyName.of(namespace, content)).orElse(null);
-                if (key == null) {
-                    return Optional.empty();
-                }
-                try {
-                    opened.put(
-                            name,
-                            new Opened(
-                                    content.getSecretId(),
-                                    content.getVersion(),
-                                    keys.secrets().decrypt(namespace, content, key)));
-                } catch (UnreadableRecordException e) {
-                    return Optional.of(
-                            new HoldPod("secret " + Rejections.quote(name) + " is refused, as " + e.getMessage()));
-                }
+            if (!opened.containsKey(name) && !open(name, problems)) {
+                return Optional.empty();
             }
-            versions.put(name, requireNonNull(opened.get(name)).version());
         }
-        return Optional.of(Bindings.conflict(versions)
-                .<SpecificRecord>map(conflict -> new HoldPod(conflict.getMessage()))
-                .orElseGet(() -> run(pod, node, versions.keySet())));
+        Map<String, SecretVersion> versions = new TreeMap<>();
+        opened.forEach((name, secret) -> versions.put(name, secret.version()));
+        Layout layout = new Layout(spec, versions);
+        if (layout.conflict().isPresent()) {
+            problems.add(layout.conflict().get().getMessage());
+            layout = new Layout(spec, Map.of());
+        }
+        return Optional.of(run(pod, node, layout, problems.stream().findFirst().orElse(null)));
     }
 
-    private RunPod run(InjectedPod pod, Placement node, Set<String> names) {
-        Map<String, ByteBuffer> env = new TreeMap<>();
-        List<SecretMount> mounts = new ArrayList<>();
-        List<HeldSecret> held = new ArrayList<>();
-        for (String name : names) {
-            Opened secret = requireNonNull(opened.get(name));
-            Injection injection = secret.version().getInjection();
-            Map<String, ByteBuffer> delivered = new TreeMap<>();
-            secret.values()
-                    .keys()
-                    .forEach(key -> delivered.put(
-                            Injections.target(injection, key),
-                            ByteBuffer.wrap(secret.values().get(key).reveal())));
-            if (injection.getMode() instanceof VolumeInjection volume) {
-                mounts.add(new SecretMount(volume.getMountPath(), delivered));
-            } else {
-                env.putAll(delivered);
-            }
-            held.add(new HeldSecret(secret.id(), name, secret.version().getNumber()));
+    /** Returns false if the data key is not here yet. */
+    private boolean open(String name, List<String> problems) {
+        EncryptedVersion content = inputs.secret(namespace, name).orElse(null);
+        if (content == null) {
+            return problems.add("secret " + Rejections.quote(name) + " was deleted");
         }
-        PodCreated created = pod.getCreated();
-        String service = Optional.ofNullable(created.getOwner())
-                .map(Owner::getServiceName)
-                .orElse(null);
-        PodSecretPayload payload = new PodSecretPayload(created.getSpec().getCommand(), service, env, mounts);
-        return new RunPod(held, DeliverySigner.seal(payload, node, created.getPodId(), pod.getRevision()));
+        Optional<WrappedKey> key = inputs.dataKey(DataKeyName.of(namespace, content));
+        try {
+            key.ifPresent(wrapped -> opened.put(
+                    name,
+                    new Opened(
+                            content.getSecretId(),
+                            content.getVersion(),
+                            keys.secrets().decrypt(namespace, content, wrapped))));
+        } catch (UnreadableRecordException e) {
+            problems.add("secret " + Rejections.quote(name) + " is refused, as " + e.getMessage());
+        }
+        return key.isPresent();
+    }
+
+    private RunPod run(InjectedPod pod, Placement node, Layout layout, @Nullable String hold) {
+        List<SecretMount> mounts = new ArrayList<>();
+        layout.mounts().forEach((path, files) -> mounts.add(new SecretMount(path, fill(files))));
+        List<HeldSecret> held = layout.places().keySet().stream()
+                .map(name -> new HeldSecret(
+                        secret(name).id(), name, secret(name).version().getNumber()))
+                .toList();
+        try (Plaintext docker = layout.registries().isEmpty()
+                ? null
+                : DockerConfig.of(layout.registries().stream()
+                        .map(name -> secret(name).values())
+                        .toList())) {
+            if (docker != null) {
+                mounts.add(new SecretMount(
+                        Layout.DOCKER_DIRECTORY, Map.of("config.json", ByteBuffer.wrap(docker.reveal()))));
+            }
+            PodSecretPayload payload = new PodSecretPayload(
+                    pod.getCreated().getSpec(),
+                    fill(layout.variables()),
+                    mounts,
+                    pod.getCreated().getOwner() != null,
+                    layout.places());
+            return new RunPod(
+                    held,
+                    DeliverySigner.seal(payload, node, pod.getCreated().getPodId(), pod.getRevision()),
+                    hold,
+                    pod.getRestartPermit());
+        }
+    }
+
+    private Map<String, ByteBuffer> fill(Map<String, Layout.Source> places) {
+        Map<String, ByteBuffer> filled = new TreeMap<>();
+        places.forEach((name, source) -> filled.put(
+                name,
+                ByteBuffer.wrap(
+                        secret(source.secret()).values().get(source.key()).reveal())));
+        return filled;
+    }
+
+    private Opened secret(String name) {
+        return requireNonNull(opened.get(name));
     }
 
     private void keepOnly(List<String> names) {

@@ -16,8 +16,7 @@ import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.Topology;
 
 /**
- * The injector's topology. It needs no transaction: its tables are only ever overwritten, so reading a stretch of the
- * log again leads to the same rows, and the same revisions, which nodes ignore.
+ * The injector's topology. It needs no transaction: reading a stretch of the log again leads to the same rows and the same revisions, and never takes a secret back to an older version.
  */
 public final class Injector {
     static final String STORE = "injector";

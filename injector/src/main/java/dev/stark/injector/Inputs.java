@@ -1,6 +1,7 @@
 package dev.stark.injector;
 
 import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.Table;
@@ -8,6 +9,7 @@ import dev.stark.events.kafka.KeyRecord;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.pod.PodConditionChanged;
 import dev.stark.schemas.pod.PodCreated;
+import dev.stark.schemas.pod.PodRestartAllowed;
 import dev.stark.schemas.pod.PodScheduled;
 import dev.stark.schemas.pod.PodStopRequested;
 import dev.stark.schemas.secret.EncryptedVersion;
@@ -16,27 +18,29 @@ import dev.stark.schemas.secret.SecretDeleted;
 import dev.stark.schemas.secret.SecretUpdated;
 import dev.stark.schemas.secret.WrappedKey;
 import dev.stark.schemas.store.InjectedPod;
+import dev.stark.schemas.store.InjectedSecret;
 import dev.stark.schemas.store.Pointer;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** What deliveries are made from, and which pods an event or a key bears on. */
 final class Inputs {
     private final Table<InjectedPod> pods;
-    private final Table<EncryptedVersion> secrets;
+    private final Table<InjectedSecret> secrets;
     private final Table<WrappedKey> dataKeys;
     private final Table<Pointer> podsOfSecret;
 
     Inputs(Rows rows) {
         pods = new Table<>(rows, "pod", InjectedPod.class);
-        secrets = new Table<>(rows, "secret", EncryptedVersion.class);
+        secrets = new Table<>(rows, "secret", InjectedSecret.class);
         dataKeys = new Table<>(rows, "data-key", WrappedKey.class);
         podsOfSecret = new Table<>(rows, "secret-pod", Pointer.class);
     }
 
     Optional<EncryptedVersion> secret(String namespace, String name) {
-        return secrets.get(Table.key(namespace, name));
+        return secrets.get(Table.key(namespace, name)).map(InjectedSecret::getContent);
     }
 
     Optional<WrappedKey> dataKey(DataKeyName name) {
@@ -61,25 +65,29 @@ final class Inputs {
     List<InjectedPod> apply(Event event) {
         Object body = event.getBody();
         if (body instanceof SecretCreated created) {
-            return putSecret(created.getContent(), event);
+            return putSecret(created.getContent().getName(), created.getContent(), event);
         }
         if (body instanceof SecretUpdated updated) {
-            return putSecret(updated.getContent(), event);
+            return putSecret(updated.getContent().getName(), updated.getContent(), event);
         }
         if (body instanceof SecretDeleted deleted) {
-            secrets.delete(Table.key(event.getStream(), deleted.getName()));
-            return reviseUsers(deleted.getName(), event);
+            return putSecret(deleted.getName(), null, event);
         }
         if (body instanceof PodCreated created) {
             pods.put(
                     Table.key(event.getStream(), created.getPodId()),
-                    new InjectedPod(created, null, null, event.getSequence()));
+                    new InjectedPod(created, null, null, 0L, event.getSequence()));
         } else if (body instanceof PodScheduled scheduled) {
             return revise(Table.key(event.getStream(), scheduled.getPodId()), event, pod -> {
                 pod.setPlacement(scheduled.getPlacement());
                 Pointer pointer = new Pointer(Table.key(event.getStream(), scheduled.getPodId()));
                 useKeys(event.getStream(), pod).forEach(key -> podsOfSecret.put(key, pointer));
             });
+        } else if (body instanceof PodRestartAllowed allowed) {
+            return revise(
+                    Table.key(event.getStream(), allowed.getPodId()),
+                    event,
+                    pod -> pod.setRestartPermit(event.getSequence()));
         } else if (body instanceof PodStopRequested stop) {
             return end(stop.getPodId(), stop.getGraceSeconds(), event);
         } else if (body instanceof PodConditionChanged changed
@@ -96,12 +104,15 @@ final class Inputs {
         return pod;
     }
 
-    private List<InjectedPod> putSecret(EncryptedVersion content, Event event) {
-        secrets.put(Table.key(event.getStream(), content.getName()), content);
-        return reviseUsers(content.getName(), event);
-    }
-
-    private List<InjectedPod> reviseUsers(String secret, Event event) {
+    /** An event that is read again must not bring an old version back, which its key would then deliver as the newest. */
+    private List<InjectedPod> putSecret(String secret, @Nullable EncryptedVersion content, Event event) {
+        String key = Table.key(event.getStream(), secret);
+        if (secrets.get(key)
+                .filter(known -> known.getSequence() > event.getSequence())
+                .isPresent()) {
+            return List.of();
+        }
+        secrets.put(key, new InjectedSecret(content, event.getSequence()));
         return podsOfSecret.list(Table.key(event.getStream(), secret)).stream()
                 .flatMap(user -> revise(user.getKey(), event, pod -> {}).stream())
                 .toList();
@@ -127,9 +138,8 @@ final class Inputs {
     }
 
     private static List<String> useKeys(String namespace, InjectedPod pod) {
-        return pod.getCreated().getSpec().getSecrets().stream()
-                .map(binding -> Table.key(
-                        namespace, binding.getSecret(), pod.getCreated().getPodId()))
+        return Bindings.secretsOf(pod.getCreated().getSpec()).stream()
+                .map(secret -> Table.key(namespace, secret, pod.getCreated().getPodId()))
                 .toList();
     }
 }

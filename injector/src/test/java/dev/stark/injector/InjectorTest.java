@@ -5,11 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
-import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.pod.PodRules;
+import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Injections;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.SecretValues;
+import dev.stark.domain.state.Draft;
 import dev.stark.events.crypto.Chain;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.crypto.DeliveryOpener;
@@ -24,7 +26,6 @@ import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.Tag;
 import dev.stark.schemas.namespace.NamespaceDeleted;
 import dev.stark.schemas.payload.EndPod;
-import dev.stark.schemas.payload.HoldPod;
 import dev.stark.schemas.payload.PodDelivery;
 import dev.stark.schemas.payload.RunPod;
 import dev.stark.schemas.pod.Placement;
@@ -33,7 +34,6 @@ import dev.stark.schemas.pod.PodRemoved;
 import dev.stark.schemas.pod.PodScheduled;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.PodStopRequested;
-import dev.stark.schemas.pod.SecretBinding;
 import dev.stark.schemas.secret.ProposedVersion;
 import dev.stark.schemas.secret.SecretCreated;
 import dev.stark.schemas.secret.SecretDeleted;
@@ -120,9 +120,9 @@ class InjectorTest {
         moved.getContent().setCiphertext(version(1, "one").getContent().getCiphertext());
         sendKey(moved);
         append(new SecretUpdated(moved.getContent()));
-        assertThat(((HoldPod) next().getOrder()).getReason()).contains("does not decrypt");
+        assertThat(((RunPod) next().getOrder()).getHold()).contains("does not decrypt");
         append(new SecretDeleted(secretId, "db"));
-        assertThat(((HoldPod) next().getOrder()).getReason()).isEqualTo("secret \"db\" was deleted");
+        assertThat(((RunPod) next().getOrder()).getHold()).isEqualTo("secret \"db\" was deleted");
     }
 
     @Test
@@ -153,6 +153,25 @@ class InjectorTest {
         assertThatThrownBy(() -> send("t.events", "ns", old)).hasRootCauseInstanceOf(BrokenLogException.class);
     }
 
+    @Test
+    void readingTheLogAgainNeverTakesASecretBack() {
+        Inputs inputs = new Inputs(Draft.empty());
+        ProposedVersion old = version(1, "one");
+        ProposedVersion latest = version(2, "two");
+        for (ProposedVersion version : List.of(old, latest, old)) {
+            inputs.apply(new Event(
+                    "ns",
+                    (long) version.getContent().getVersion().getNumber(),
+                    Instant.EPOCH,
+                    null,
+                    null,
+                    new SecretUpdated(version.getContent()),
+                    null,
+                    null));
+        }
+        assertThat(inputs.secret("ns", "db")).contains(latest.getContent());
+    }
+
     private ProposedVersion runningPod() {
         ProposedVersion first = version(1, "one");
         sendKey(first);
@@ -163,17 +182,9 @@ class InjectorTest {
     }
 
     private void placePod() {
-        append(new PodCreated(
-                podId,
-                null,
-                new PodSpec(
-                        List.of("true"),
-                        List.of(new SecretBinding("db")),
-                        null,
-                        Map.of(),
-                        Amounts.none(),
-                        Map.of(),
-                        0)));
+        PodSpec spec = PodRules.specOf(List.of("true"));
+        spec.setSecrets(List.of(Bindings.whole("db")));
+        append(new PodCreated(podId, null, spec));
         append(new PodScheduled(podId, new Placement(nodeId, "n", ByteBuffer.wrap(nodeKey.publicKey()))));
     }
 

@@ -3,16 +3,23 @@ package dev.stark.agent;
 import dev.stark.protocol.link.Profile;
 import java.nio.file.Path;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How an agent treats its machine.
  *
- * @param directory holds the node's identity
+ * @param directory holds the node's identity and volumes
+ * @param cgroup a control group in which pods' cpu limits are enforced
  * @param exposed directories of this machine that pods may read
  * @param hidden directories that pods must not see, even inside an exposed one
  */
 public record AgentOptions(
-        Path directory, Confinement confinement, List<Path> exposed, List<Path> hidden, Profile profile) {
+        Path directory,
+        Confinement confinement,
+        List<Path> exposed,
+        List<Path> hidden,
+        @Nullable Path cgroup,
+        int maxPods) {
     public static final int DEFAULT_MAX_PODS = 250;
 
     /** Whether pods run in a sandbox. */
@@ -23,10 +30,11 @@ public record AgentOptions(
     }
 
     /** All the cores and memory of this machine. */
-    public static Profile wholeMachine(int maxPods) {
+    Profile profile(boolean runsPacks) {
         long memory = java.lang.management.ManagementFactory.getPlatformMXBean(
                         com.sun.management.OperatingSystemMXBean.class)
                 .getTotalMemorySize();
-        return new Profile("node", Runtime.getRuntime().availableProcessors() * 1000L, memory >> 20, maxPods);
+        return new Profile(
+                "node", Runtime.getRuntime().availableProcessors() * 1000L, memory >> 20, maxPods, runsPacks);
     }
 }

@@ -2,11 +2,11 @@ package dev.stark.agent;
 
 import dev.stark.agent.disk.DirectoryLock;
 import dev.stark.agent.link.Identity;
-import dev.stark.agent.link.Reports;
 import dev.stark.agent.link.ServerLink;
+import dev.stark.agent.link.Tasks;
 import dev.stark.agent.pod.Machine;
-import dev.stark.agent.pod.PodNotes;
 import dev.stark.agent.pod.Pods;
+import dev.stark.agent.process.Cgroups;
 import dev.stark.agent.process.HostView;
 import dev.stark.agent.process.Launcher;
 import dev.stark.agent.process.NoSandbox;
@@ -16,6 +16,7 @@ import dev.stark.events.crypto.DeliveryOpener;
 import dev.stark.events.crypto.NodeKey;
 import dev.stark.events.kafka.Lifetime;
 import dev.stark.events.kafka.StartupException;
+import dev.stark.protocol.link.Profile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -31,14 +32,18 @@ public final class NodeAgent {
 
     private final List<String> notices = new ArrayList<>();
     private final RuntimeDirectory runtime;
-    private final Launcher launcher;
+    private final Machine machine;
+    private final Profile profile;
 
     /** Checks the machine first, so that a join token is not spent on one that cannot run pods. */
     public NodeAgent(AgentOptions options, Lifetime lifetime) throws IOException {
         this.options = options;
         lifetime.own(DirectoryLock.acquire(options.directory()));
         runtime = lifetime.own(new RuntimeDirectory(options.directory().resolve("runtime-directory")));
-        launcher = chooseLauncher();
+        Optional<Cgroups> cgroups =
+                options.cgroup() == null ? Optional.empty() : Optional.of(new Cgroups(options.cgroup()));
+        machine = Machine.in(options.directory(), chooseLauncher(), runtime.path(), cgroups);
+        profile = options.profile(machine.packs().isAvailable());
         if (!runtime.isInMemory()) {
             notices.add("This machine has no tmpfs, so pods' secret files are on disk, in " + runtime.path()
                     + ", while they run.");
@@ -55,19 +60,16 @@ public final class NodeAgent {
     }
 
     public Identity enrol(String url, @Nullable Path caFile, String joinToken) throws IOException {
-        return Identity.enrol(options.directory(), url, caFile, joinToken, options.profile());
+        return Identity.enrol(options.directory(), url, caFile, joinToken, profile);
     }
 
     /** Runs pods until interrupted. If it returns, the node was deleted: its pods are stopped and its key is erased. */
     public void run(Identity identity) throws IOException, InterruptedException {
         NodeKey key = Identity.key(options.directory());
-        Reports reports = new Reports();
-        Machine machine = new Machine(
-                launcher, runtime.path(), new PodNotes(options.directory().resolve("pods")), reports);
         DeliveryOpener opener =
                 new DeliveryOpener(identity.nodeId(), key, Base64.getDecoder().decode(identity.clusterKey()));
         try (Pods pods = new Pods(machine, opener)) {
-            new ServerLink(identity, key, options.profile(), pods, reports).run();
+            new ServerLink(identity, key, profile, pods, new Tasks(pods, machine.volumes()), machine.reports()).run();
         }
         Identity.erase(options.directory());
     }
@@ -79,7 +81,7 @@ public final class NodeAgent {
         try {
             List<Path> hidden = Stream.concat(options.hidden().stream(), Stream.of(options.directory(), runtime.path()))
                     .toList();
-            return Sandbox.probe(new HostView(options.exposed(), hidden));
+            return Sandbox.probe(new HostView(options.exposed(), hidden), runtime.path());
         } catch (IOException e) {
             if (options.confinement() == AgentOptions.Confinement.REQUIRED) {
                 throw new StartupException(

@@ -10,6 +10,8 @@ import dev.stark.schemas.namespace.Resources;
 import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodCondition;
+import dev.stark.schemas.pod.PodExecuted;
+import dev.stark.schemas.pod.PodRestartAllowed;
 import dev.stark.schemas.pod.PodScheduled;
 import dev.stark.schemas.pod.PodSecretsApplied;
 import dev.stark.schemas.pod.PodStatus;
@@ -89,6 +91,16 @@ final class PodViews {
         String reason = pod.getCondition().getMessage();
         if (event.getBody() instanceof PodScheduled scheduled) {
             reason = "on node " + scheduled.getPlacement().getNodeName();
+        } else if (event.getBody() instanceof PodRestartAllowed) {
+            action = "restart-allowed";
+            reason = "its turn in a rolling restart";
+        } else if (event.getBody() instanceof PodExecuted executed) {
+            action = "exec";
+            reason = executed.getCommand().get(0) + ", by " + event.getActor().getName();
+        } else if (status == previous
+                && !restarted
+                && before.orElseThrow().getReady() != pod.getCondition().getReady()) {
+            action = pod.getCondition().getReady() ? "ready" : "not-ready";
         } else if (event.getBody() instanceof PodSecretsApplied applied) {
             action = "secrets-applied";
             reason = applied.getHeld().stream()

@@ -8,6 +8,7 @@ import dev.stark.domain.state.Table;
 import dev.stark.events.crypto.Chain;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.node.NodeDeleted;
+import dev.stark.schemas.pack.PackRegistered;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.secret.SecretCreated;
@@ -49,6 +50,8 @@ final class Projection {
                     .put(
                             Table.key(service.getServiceId()),
                             new Pointer(Table.key(event.getStream(), service.getServiceName())));
+        } else if (body instanceof PackRegistered registered) {
+            views.bundles().put(Table.key(registered.getPack().getRef().getSha256()), registered);
         } else if (body instanceof NodeDeleted deleted) {
             views.deletedNodes().put(Table.key(deleted.getNodeId()), deleted);
         }

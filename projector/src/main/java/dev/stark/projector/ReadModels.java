@@ -2,6 +2,7 @@ package dev.stark.projector;
 
 import dev.stark.domain.Decider;
 import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
@@ -10,11 +11,14 @@ import dev.stark.schemas.log.Command;
 import dev.stark.schemas.namespace.Resources;
 import dev.stark.schemas.node.Node;
 import dev.stark.schemas.node.NodeDeleted;
+import dev.stark.schemas.pack.PackRef;
+import dev.stark.schemas.pack.PackRegistered;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.secret.EncryptedVersion;
 import dev.stark.schemas.secret.WrappedKey;
 import dev.stark.schemas.store.PodHistoryEntry;
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -63,6 +67,15 @@ public final class ReadModels {
         return views.podIds().get(Table.key(id)).flatMap(pointer -> state.pods().get(pointer.getKey()));
     }
 
+    /** True if the pod is stopping, finished or removed. An unknown pod is removed if the log is read past the revision. */
+    public boolean isPastRunning(String namespace, UUID podId, long revision) {
+        boolean readThatFar = state.heads()
+                .get(Table.key(namespace))
+                .filter(head -> head.getSequence() >= revision)
+                .isPresent();
+        return pod(podId).map(pod -> !PodLife.isLive(pod)).orElse(readThatFar);
+    }
+
     public List<PodHistoryEntry> podHistory(UUID id) {
         return views.podHistory().list(Table.key(id));
     }
@@ -78,6 +91,10 @@ public final class ReadModels {
     /** Those that finished first. */
     public List<Pod> finishedPods(int limit) {
         return state.pods().resolve(views.finishedPods().list("", limit));
+    }
+
+    public Optional<ByteBuffer> bundle(PackRef pack) {
+        return views.bundles().get(Table.key(pack.getSha256())).map(PackRegistered::getBundle);
     }
 
     public Optional<Node> node(UUID id) {

@@ -4,6 +4,7 @@ import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.namespace.Resources;
 import dev.stark.schemas.node.NodeDeleted;
+import dev.stark.schemas.pack.PackRegistered;
 import dev.stark.schemas.secret.EncryptedVersion;
 import dev.stark.schemas.secret.WrappedKey;
 import dev.stark.schemas.store.PodHistoryEntry;
@@ -65,5 +66,10 @@ record Views(Rows rows) {
     /** By id. */
     Table<NodeDeleted> deletedNodes() {
         return new Table<>(rows, "deleted-node", NodeDeleted.class);
+    }
+
+    /** By the bundle's SHA-256. A row outlives its pack, for the services that still run it. */
+    Table<PackRegistered> bundles() {
+        return new Table<>(rows, "bundle", PackRegistered.class);
     }
 }

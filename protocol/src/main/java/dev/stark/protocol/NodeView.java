@@ -14,6 +14,7 @@ public record NodeView(
         UUID id,
         String name,
         String runtimeType,
+        boolean runsPacks,
         String status,
         @Nullable Instant lastHeartbeat,
         Amount allocated,

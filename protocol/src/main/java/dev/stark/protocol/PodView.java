@@ -8,6 +8,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * @param status pending, scheduled, starting, running, stopping, stopped, failed, or unknown while its node is offline
+ * @param lastExit how its last process ended, such as "OOMKilled"
+ * @param cpuLimit in millicores; 0 for none
+ * @param memoryLimit in megabytes; 0 for none
  * @param isolation "bubblewrap" or "none", once its node has reported
  * @param heldSecrets the versions that its node has acknowledged
  */
@@ -18,12 +21,20 @@ public record PodView(
         @Nullable String serviceName,
         List<String> command,
         @Nullable UUID packId,
+        @Nullable String packName,
         @Nullable String packVersion,
+        List<MountView> volumeMounts,
         @Nullable UUID nodeId,
         @Nullable String nodeName,
         String status,
         @Nullable String statusMessage,
+        boolean ready,
         int restarts,
+        String restartPolicy,
+        @Nullable String lastExit,
+        long cpuLimit,
+        long memoryLimit,
+        List<String> limitsNotEnforced,
         @Nullable String isolation,
         List<String> secrets,
         List<HeldVersion> heldSecrets,

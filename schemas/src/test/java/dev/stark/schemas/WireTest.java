@@ -7,6 +7,7 @@ import dev.stark.schemas.log.Actor;
 import dev.stark.schemas.log.ActorKind;
 import dev.stark.schemas.log.Command;
 import dev.stark.schemas.log.Event;
+import dev.stark.schemas.log.Outcome;
 import dev.stark.schemas.log.Tag;
 import dev.stark.schemas.payload.PodDelivery;
 import dev.stark.schemas.pod.Placement;
@@ -79,7 +80,11 @@ class WireTest {
 
     @Test
     void tagsAndSignaturesAreTheLastField() {
-        for (Schema schema : List.of(Event.getClassSchema(), Command.getClassSchema(), PodDelivery.getClassSchema())) {
+        for (Schema schema : List.of(
+                Event.getClassSchema(),
+                Command.getClassSchema(),
+                Outcome.getClassSchema(),
+                PodDelivery.getClassSchema())) {
             assertThat(schema.getFields().get(schema.getFields().size() - 1).name())
                     .isIn("link", "tag", "signature");
         }

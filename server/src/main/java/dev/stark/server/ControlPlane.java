@@ -7,6 +7,7 @@ import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.api.CommandApi;
 import dev.stark.api.decider.DeciderApp;
 import dev.stark.api.http.Listener;
+import dev.stark.api.scheduler.Timings;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.crypto.MasterKey;
 import dev.stark.events.kafka.ClusterSetup;
@@ -37,6 +38,7 @@ final class ControlPlane {
             ServerConfig.@Nullable Kafka external,
             MasterKey master,
             Listener listener,
+            Timings timings,
             Lifetime lifetime)
             throws IOException, InterruptedException {
         Logging.captureLibraries();
@@ -65,7 +67,8 @@ final class ControlPlane {
         injector.start();
         Projector projector = lifetime.own(new Projector(kafka, keys.chain(), state.resolve("read-models")));
         projector.start();
-        CommandApi api = new CommandApi(kafka, keys, projector, List.of(decider, injector), listener, lifetime);
+        CommandApi api =
+                new CommandApi(kafka, keys, projector, List.of(decider, injector), listener, timings, lifetime);
         api.openToNodes(data.adminToken());
         return api;
     }

@@ -16,7 +16,7 @@ import java.util.function.Supplier;
 /** A server's directory, held under a lock. docs/configuration.md lists what is in it. */
 final class DataDirectory {
     private static final String KEY_ID = "master-key.id";
-    private static final String EPHEMERAL = "ephemeral";
+    private static final String EPHEMERAL = ".made-by-stark-dev-ephemeral";
 
     private final Path path;
 
@@ -26,7 +26,7 @@ final class DataDirectory {
 
     static DataDirectory open(Path path, Lifetime lifetime) throws IOException {
         lifetime.own(DirectoryLock.acquire(path));
-        if (Files.exists(path.resolve(EPHEMERAL))) {
+        if (Files.isRegularFile(path.resolve(EPHEMERAL))) {
             throw new StartupException(path + " was left by an ephemeral server whose key is gone; delete it");
         }
         return new DataDirectory(path.toAbsolutePath().normalize());
@@ -35,7 +35,7 @@ final class DataDirectory {
     /** Deleted when the lifetime ends, so it must hold nothing but what an earlier ephemeral server left. */
     static DataDirectory ephemeral(Path path, Lifetime lifetime) throws IOException {
         if (Files.exists(path)
-                && !Files.exists(path.resolve(EPHEMERAL))
+                && !Files.isRegularFile(path.resolve(EPHEMERAL))
                 && !PrivateFiles.list(path).isEmpty()) {
             throw new StartupException(
                     "--ephemeral would delete " + path + ", which is not empty; choose another --data-dir");
@@ -59,13 +59,13 @@ final class DataDirectory {
         return path.resolve(name);
     }
 
-    boolean knowsAMasterKey() {
-        return Files.exists(resolve(KEY_ID));
+    boolean holdsACluster() {
+        return Files.exists(resolve("kafka"));
     }
 
     /** The cluster's own keys would tell as much, but only after the broker had started and written to its files. */
     void requireSameMasterKey(MasterKey master) throws IOException {
-        if (knowsAMasterKey() && !read(KEY_ID).equals(master.id())) {
+        if (Files.exists(resolve(KEY_ID)) && !read(KEY_ID).equals(master.id())) {
             throw new StartupException(
                     "the master key is not the one that " + path + " was made with; set STARK_MASTER_KEY to that one");
         }

@@ -14,6 +14,7 @@ import dev.stark.cli.shell.Verb;
 import dev.stark.events.crypto.MasterKey;
 import dev.stark.events.kafka.Lifetime;
 import dev.stark.events.kafka.StartupException;
+import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.channels.ServerSocketChannel;
@@ -59,6 +60,9 @@ final class DevCommand extends Verb {
     @Mixin
     private MachineOptions machine = new MachineOptions();
 
+    @Mixin
+    private TimingOptions timing = new TimingOptions();
+
     @Override
     protected void run() throws IOException {
         Foreground.run(this::serve);
@@ -82,13 +86,19 @@ final class DevCommand extends Verb {
         Logging.redirectTo(data.resolve("stark.log"));
 
         CommandApi api = ControlPlane.start(
-                data, null, master, new Listener(socket, Optional.empty(), Optional.empty()), lifetime);
+                data,
+                null,
+                master,
+                new Listener(socket, Optional.empty(), Optional.empty()),
+                timing.over(ServerConfig.DEFAULTS),
+                lifetime);
         AgentOptions options = machine.toAgentOptions(
                 data.resolve("agent"),
                 AgentOptions.Confinement.WHERE_POSSIBLE,
                 List.of(data.path(), terminal().starkHome()));
         NodeAgent agent = new NodeAgent(options, lifetime);
         LocalNode node = lifetime.own(LocalNode.start(agent, api, url));
+        api.beReadyOnlyWithANode();
         api.open();
 
         terminal().print("Ready at " + url + ", with node \"" + LocalNode.NAME + "\".");
@@ -104,7 +114,7 @@ final class DevCommand extends Verb {
 
     private MasterKey masterKey(DataDirectory data) throws IOException {
         Optional<String> given = terminal().variable("STARK_MASTER_KEY");
-        if (given.isEmpty() && data.knowsAMasterKey() && !Files.exists(data.resolve(KEY_FILE))) {
+        if (given.isEmpty() && data.holdsACluster() && !Files.exists(data.resolve(KEY_FILE))) {
             throw new StartupException(
                     data.path() + " was made with a master key that it does not hold; set STARK_MASTER_KEY to it");
         }
@@ -113,7 +123,7 @@ final class DevCommand extends Verb {
                 : data.readOrCreate(KEY_FILE, DevCommand::randomKey);
         MasterKey master = MasterKey.fromPassphrase(passphrase);
         data.requireSameMasterKey(master);
-        data.rememberMasterKey(master);
+
         return master;
     }
 
@@ -135,16 +145,17 @@ final class DevCommand extends Verb {
             if (settings.isSignedInElsewhere(url)) {
                 return "The CLI stays signed in to " + settings.savedUrl() + ". " + signIn;
             }
+            if (ephemeral) {
+                Closeable restore = settings.remember();
+                lifetime.<AutoCloseable>own(() -> {
+                    if (settings.savedToken().equals(Optional.of(token))) {
+                        restore.close();
+                    }
+                });
+            }
             settings.signIn(url, Optional.empty(), Optional.empty(), token);
         } catch (IOException e) {
             return "The CLI could not be set up, as " + PrivateFiles.reason(e) + ". " + signIn;
-        }
-        if (ephemeral) {
-            lifetime.<AutoCloseable>own(() -> {
-                if (settings.savedToken().equals(Optional.of(token))) {
-                    settings.signOut();
-                }
-            });
         }
         return "The CLI is signed in. Try: stark secret create hello --prompt password";
     }

@@ -3,6 +3,7 @@ package dev.stark.server;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.http.Listener;
+import dev.stark.api.scheduler.Timings;
 import dev.stark.cli.shell.Foreground;
 import dev.stark.cli.shell.Settings;
 import dev.stark.cli.shell.Verb;
@@ -16,6 +17,7 @@ import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -51,6 +53,9 @@ final class ServerCommand extends Verb {
     @Option(names = "--port", paramLabel = "PORT", description = "The default is " + Settings.DEFAULT_PORT + ".")
     private @Nullable Integer port;
 
+    @Mixin
+    private TimingOptions timing = new TimingOptions();
+
     @Override
     protected void run() throws IOException {
         ServerConfig config = configFile == null
@@ -67,6 +72,7 @@ final class ServerCommand extends Verb {
                 dataDir,
                 config.dataDir() == null ? null : Path.of(config.dataDir()),
                 terminal().starkHome().resolve("server"));
+        Timings timings = timing.over(config);
         Foreground.run(lifetime -> {
             ServerSocketChannel socket = Endpoints.bind(address, lifetime);
             DataDirectory data = DataDirectory.open(directory, lifetime);
@@ -74,7 +80,8 @@ final class ServerCommand extends Verb {
             Optional<ServerCertificate> certificate = Endpoints.certificate(address, config.tls(), data.resolve("tls"));
             Listener listener = new Listener(
                     socket, certificate.map(ServerCertificate::context), certificate.flatMap(ServerCertificate::pin));
-            ControlPlane.start(data, config.kafka(), master, listener, lifetime).open();
+            ControlPlane.start(data, config.kafka(), master, listener, timings, lifetime)
+                    .open();
 
             String url = Endpoints.url(address, certificate.isPresent());
             String reachable = address.getAddress().isAnyLocalAddress() ? "https://HOST:" + address.getPort() : url;

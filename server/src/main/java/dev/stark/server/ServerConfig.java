@@ -31,8 +31,10 @@ record ServerConfig(
         @Nullable String host,
         @Nullable Integer port,
         @Nullable Tls tls,
-        @Nullable Kafka kafka) {
-    static final ServerConfig DEFAULTS = new ServerConfig(null, null, null, null, null);
+        @Nullable Kafka kafka,
+        @Nullable String nodeTimeout,
+        @Nullable String podRetention) {
+    static final ServerConfig DEFAULTS = new ServerConfig(null, null, null, null, null, null, null);
 
     private static final int MAX_BYTES = 1024 * 1024;
     private static final Pattern VARIABLE = Pattern.compile("\\$\\{([A-Za-z_][A-Za-z0-9_]*)}");
@@ -95,7 +97,9 @@ record ServerConfig(
                 host,
                 port,
                 tls == null ? null : new Tls(beside(file, tls.certificate()), beside(file, tls.key())),
-                kafka == null ? null : resolved(kafka, file, env));
+                kafka == null ? null : resolved(kafka, file, env),
+                nodeTimeout,
+                podRetention);
     }
 
     private static Kafka resolved(Kafka kafka, Path file, Map<String, String> env) {

@@ -115,12 +115,14 @@ class DevIT {
 
         user.cli("node delete local --force").ok();
         server.awaitOutput("was deleted");
+        Api.of(port, data).get("/ready").error(503, "SERVICE_UNAVAILABLE");
         stopWithCtrlC(server, data);
         Map<Path, FileTime> before = modificationTimes();
         user.env.put("STARK_MASTER_KEY", "a wrong key");
         assertThat(user.stark(dev).fails(1)).contains("master key is not the one");
         user.env.remove("STARK_MASTER_KEY");
         assertThat(user.stark(dev).fails(1)).contains("set STARK_MASTER_KEY");
+        Files.createDirectory(data.resolve("ephemeral"));
         assertThat(user.stark(dev + " --ephemeral").fails(1)).contains("not empty");
         assertThat(modificationTimes()).isEqualTo(before);
     }

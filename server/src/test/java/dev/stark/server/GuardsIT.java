@@ -11,6 +11,7 @@ import dev.stark.api.access.Bearer;
 import dev.stark.api.http.Listener;
 import dev.stark.api.http.Route;
 import dev.stark.api.intake.Sender;
+import dev.stark.api.scheduler.Timings;
 import dev.stark.events.crypto.MasterKey;
 import dev.stark.events.crypto.NodeKey;
 import dev.stark.events.kafka.ClusterSetup;
@@ -90,6 +91,7 @@ class GuardsIT {
                 new ServerConfig.Kafka(kafka.properties(), kafka.prefix(), 1, 1),
                 MASTER,
                 listener,
+                Timings.DEFAULTS,
                 lifetime);
         server.open();
         api = Api.of(port, data);
@@ -125,7 +127,8 @@ class GuardsIT {
             }
         }
 
-        String enrolment = "{'publicKey':'%s','profile':{'runtimeType':'node','cpu':1,'memory':1,'pods':1}}";
+        String enrolment =
+                "{'publicKey':'%s','profile':{'runtimeType':'node','cpu':1,'memory':1,'pods':1,'runsPacks':false}}";
         Api joining = new Api(api.url(), joinToken);
         joining.send(
                         "POST",
@@ -137,7 +140,7 @@ class GuardsIT {
                 .data(201)
                 .get("nodeId")
                 .asText());
-        ToServer hello = new ToServer.Hello(node, new Profile("node", 1, 1, 1));
+        ToServer hello = new ToServer.Hello(node, new Profile("node", 1, 1, 1, false));
         String zeros = Base64.getEncoder().encodeToString(new byte[32]);
         assertThat(talk(hello, new ToServer.Proof(zeros))).containsExactly("Challenge", "closed " + Link.REFUSED);
         assertThat(talk(hello, new ToServer.Heartbeat())).containsExactly("Challenge", "closed " + Link.REFUSED);

@@ -155,7 +155,7 @@ class PodsIT {
         user.awaitLogs("pod logs " + theirs, "their-file");
         Path runtime = Path.of(Files.readString(dev.data().resolve("agent/runtime-directory")));
         List<Path> forbidden = List.of(
-                runtime.resolve(theirs + "/root/run/theirs/k"),
+                runtime.resolve(theirs + "/secrets-0/k"),
                 dev.data().resolve("agent/node.key"),
                 dev.data().resolve("master.key"),
                 user.home.resolve(".stark/credentials.json"));
@@ -241,7 +241,9 @@ class PodsIT {
     @Test
     void aPodOutlivesItsDeletedSecretAndTakesTheOneThatReplacesIt() {
         user.cli("secret create db --from-literal k=one").ok();
-        user.cli("service create app -s db -- sh -c", "echo $K; sleep 600").ok();
+        user.cli("secret create conf --from-literal f=old --mount-path /conf").ok();
+        user.cli("service create app -s db -s conf -- sh -c", "echo $K; sleep 600")
+                .ok();
         user.awaitLogs("service logs app", "one");
         assertThat(user.cli("secret get db").ok()).contains("service app");
         assertThat(user.cli("secret delete db --force").fails(4)).contains("--ignore-in-use");
@@ -249,8 +251,14 @@ class PodsIT {
         eventually()
                 .untilAsserted(
                         () -> assertThat(user.cli("service list").ok()).contains("1/1", "secret \"db\" was deleted"));
+        user.cli("secret update conf --from-literal f=new").ok();
+        String pod = user.cli("pod list -o json").json().get(0).get("id").asText();
+        eventually()
+                .until(() -> user.cli("pod exec " + pod + " -- sh -c", "cat $STARK_POD_ROOT/conf/f")
+                        .ok()
+                        .equals("new"));
         user.cli("secret create db --from-literal k=two").ok();
-        user.awaitLogs("service logs app", "one", "two");
+        user.awaitLogs("service logs app", "two");
         assertThat(user.cli("secret update db --from-literal k=two").ok()).contains("unchanged");
     }
 }

@@ -220,6 +220,43 @@ class SecretsApiIT {
     }
 
     @Test
+    void aWriteWithAMisplacedNamespaceIsRefusedAndNotAppliedToTheDefault() {
+        for (String query : List.of("?namepsace=x", "?namespace=", in + "&namespace=default")) {
+            api.send("DELETE", "/api/secrets/name/db" + query, "").error(400, "VALIDATION_ERROR");
+        }
+        api.send("DELETE", "/api/secrets/name/db", "{'namespace':'x'}").error(400, "VALIDATION_ERROR");
+        api.send("OPTIONS", "/api/secrets", "").error(405, "METHOD_NOT_ALLOWED");
+    }
+
+    @Test
+    void manySmallBodiesOfUnknownLengthAreTakenAtOnce() {
+        together(
+                        32,
+                        i -> api.sendAsync(
+                                "POST",
+                                "/api/secrets" + in,
+                                HttpRequest.BodyPublishers.ofInputStream(() -> new ByteArrayInputStream(
+                                        ("{\"name\":\"s" + i + "\",\"data\":{\"k\":\"" + "v".repeat(i * 500) + "\"}}")
+                                                .getBytes(UTF_8)))))
+                .forEach(answer -> answer.data(201));
+    }
+
+    @Test
+    void aRepeatGetsItsFirstAnswerEvenIfItNoLongerFits() {
+        String key = UUID.randomUUID().toString();
+        create("'name':'db','data':{'a':'1','b':'2'}").data(201);
+        api.send("PATCH", db, "{'data':{'a':null}}", "Idempotency-Key", key).data(200);
+        api.send("PUT", db, "{'data':{'a':'1'}}").data(200);
+        assertThat(api.send("PATCH", db, "{'data':{'a':null}}", "Idempotency-Key", key)
+                        .data(200)
+                        .get("version")
+                        .asInt())
+                .isEqualTo(2);
+        api.send("PATCH", db, "{'data':{'a':null}}", "Idempotency-Key", key + "new")
+                .error(400, "VALIDATION_ERROR");
+    }
+
+    @Test
     void aListIsWholeUnlessAPageIsAskedFor() {
         together(120, i -> api.sendAsync("POST", "/api/secrets" + in, "{'name':'s%03d','data':{'k':'v'}}".formatted(i)))
                 .forEach(answer -> answer.data(201));

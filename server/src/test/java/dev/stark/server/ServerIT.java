@@ -125,7 +125,7 @@ class ServerIT {
         eventually()
                 .until(() ->
                         user.cli("secret update db -n a --from-literal k=after").code() == 0);
-        user.awaitLogs("service logs app -n a", "a", "after");
+        user.awaitLogs("service logs app -n a", "after");
         user.cli("secret get during").fails(3);
         assertThat(server.output()).doesNotContain("kafka-password");
     }

@@ -3,6 +3,7 @@ package dev.stark.cli.namespace;
 import dev.stark.cli.shell.Columns;
 import dev.stark.cli.shell.Pairs;
 import dev.stark.cli.shell.ReportingVerb;
+import dev.stark.cli.shell.Watch;
 import dev.stark.protocol.NamespaceView;
 import dev.stark.protocol.QuotaView;
 import java.io.IOException;
@@ -11,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -69,9 +71,12 @@ public final class NamespaceCommands {
             description = "List namespaces. A star marks the one in use.",
             footer = "  stark namespace list")
     static final class ListAll extends ReportingVerb {
+        @Mixin
+        private Watch watch = new Watch();
+
         @Override
         protected void run() throws IOException, InterruptedException {
-            List<NamespaceView> namespaces = stark().namespaces().list();
+
             String current = settings().defaultNamespace();
             Columns<NamespaceView> columns = new Columns<NamespaceView>()
                     .add(
@@ -80,7 +85,7 @@ public final class NamespaceCommands {
                     .add("PHASE", NamespaceView::phase)
                     .add("AGE", namespace -> Columns.age(namespace.createdAt()))
                     .add("LABELS", NamespaceView::labels);
-            showList(namespaces, columns, "No namespaces.");
+            showList(watch, () -> stark().namespaces().list(), NamespaceView::id, columns, "No namespaces.");
         }
     }
 

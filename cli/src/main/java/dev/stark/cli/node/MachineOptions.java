@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** What pods may use of the machine, for a separate agent and for the one in {@code stark dev}. */
@@ -32,6 +33,13 @@ public final class MachineOptions {
             description = "The most pods on this node. The default is " + AgentOptions.DEFAULT_MAX_PODS + ".")
     private int maxPods = AgentOptions.DEFAULT_MAX_PODS;
 
+    @Option(
+            names = "--cgroup",
+            paramLabel = "DIR",
+            order = 23,
+            description = "A control group that the agent may write to, for enforcing cpu limits.")
+    private @Nullable Path cgroup;
+
     public void check() {
         if (maxPods < 0 || maxPods > Link.MAX_PODS) {
             throw CliFailure.invalid("--max-pods must be from 0 to " + Link.MAX_PODS);
@@ -53,7 +61,8 @@ public final class MachineOptions {
                 noSandbox ? AgentOptions.Confinement.NONE : unlessRefused,
                 exposedPaths(),
                 hidden,
-                AgentOptions.wholeMachine(maxPods));
+                cgroup,
+                maxPods);
     }
 
     private List<Path> exposedPaths() {

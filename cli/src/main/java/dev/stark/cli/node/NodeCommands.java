@@ -4,6 +4,7 @@ import dev.stark.cli.shell.Columns;
 import dev.stark.cli.shell.Durations;
 import dev.stark.cli.shell.Pairs;
 import dev.stark.cli.shell.ReportingVerb;
+import dev.stark.cli.shell.Watch;
 import dev.stark.domain.node.Nodes;
 import dev.stark.protocol.JoinTokenView;
 import dev.stark.protocol.NodeView;
@@ -15,6 +16,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.function.ToLongFunction;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -69,6 +71,9 @@ public final class NodeCommands {
 
     @Command(name = "list", aliases = "ls", description = "List nodes.", footer = "  stark node list")
     static final class ListAll extends ReportingVerb {
+        @Mixin
+        private Watch watch = new Watch();
+
         @Override
         protected void run() throws IOException, InterruptedException {
             Columns<NodeView> columns = new Columns<NodeView>()
@@ -78,9 +83,11 @@ public final class NodeCommands {
                     .add("AGE", node -> Columns.age(node.createdAt()))
                     .add("LABELS", NodeView::labels);
             showList(
-                    stark().nodes().list().stream()
+                    watch,
+                    () -> stark().nodes().list().stream()
                             .sorted(Comparator.comparing(NodeView::name))
                             .toList(),
+                    NodeView::id,
                     columns,
                     "No nodes. Add one with: stark node token NAME");
         }
@@ -100,6 +107,7 @@ public final class NodeCommands {
                             .add("Name", NodeView::name)
                             .add("Id", NodeView::id)
                             .add("Status", NodeView::status)
+                            .add("Runs packs", node -> node.runsPacks() ? "yes" : "no: it has no Node.js 18 or later")
                             .add("Last heard", NodeView::lastHeartbeat)
                             .add("Pods", node -> share(node, NodeView.Amount::pods))
                             .add("Millicores", node -> share(node, NodeView.Amount::cpu))

@@ -1,5 +1,6 @@
 package dev.stark.cli.pod;
 
+import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.NamespacedVerb;
 import dev.stark.client.PodsClient;
 import dev.stark.client.Workload;
@@ -13,25 +14,32 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "create",
-        showEndOfOptionsDelimiterInUsageHelp = true,
-        description = "Run a command once, in a pod of its own.",
-        footer = "  stark pod create --secret db-creds -- sh -c 'echo \"$DB_USERNAME\"'")
+        customSynopsis = "stark pod create [OPTIONS] (PACK | -- COMMAND...)",
+        description = "Run a pack or a command in a pod of its own.",
+        footer = {
+            "  stark pod create --secret db-creds -- sh -c 'echo \"$DB_USERNAME\"'",
+            "  stark pod create counter --node worker-1 --volume counter-data:/app/data"
+        })
 final class PodCreate extends NamespacedVerb {
     @Mixin
     private WorkloadOptions options = new WorkloadOptions();
 
-    @Parameters(paramLabel = "COMMAND", description = "The program and its arguments.")
-    private List<String> command = new ArrayList<>();
+    @Parameters(paramLabel = "PACK|COMMAND", description = "A pack's name, or after -- a program and its arguments.")
+    private List<String> words = new ArrayList<>();
 
     @Override
     protected void run() throws IOException, InterruptedException {
-        Workload workload = options.workload(command);
+        List<String> command = afterDashes();
+        if (words.size() > command.size() + 1) {
+            throw CliFailure.invalid("a command goes after --");
+        }
+        Workload workload = options.workload(words.size() > command.size() ? words.get(0) : null, command);
         PodsClient pods = stark().pods();
         PodView created = pods.create(namespace(), workload);
         PodView pod = options.awaitStart(
                 created,
                 () -> pods.get(created.id()),
-                latest -> !latest.status().equals("scheduled"));
+                latest -> !latest.status().equals("scheduled") && !WorkloadOptions.isPassing(latest.statusMessage()));
         show(pod, "pod " + pod.id() + " created: " + pod.status() + PodText.because(pod.statusMessage()));
     }
 }

@@ -1,13 +1,14 @@
 package dev.stark.cli.pod;
 
 import dev.stark.cli.shell.ListVerb;
+import dev.stark.cli.shell.Watch;
 import dev.stark.protocol.PodView;
 import java.io.IOException;
 import java.util.Comparator;
-import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
@@ -37,14 +38,17 @@ final class PodList extends ListVerb {
     @Option(names = "--node", paramLabel = "NODE", description = "Only those on this node, by name or id.")
     private @Nullable String node;
 
+    @Mixin
+    private Watch watch = new Watch();
+
     @Override
     protected void run() throws IOException, InterruptedException {
         UUID nodeId = node == null ? null : stark().nodes().get(node).id();
-        List<PodView> pods = stark().pods().list(scope()).stream()
+        Watch.Source<PodView> pods = () -> stark().pods().list(scope()).stream()
                 .filter(pod -> status == null || status.name().equalsIgnoreCase(pod.status()))
                 .filter(pod -> nodeId == null || nodeId.equals(pod.nodeId()))
                 .sorted(Comparator.comparing(PodView::namespace).thenComparing(PodView::createdAt))
                 .toList();
-        showList(pods, PodText.columns(all), none("pods"));
+        showList(watch, pods, PodView::id, PodText.columns(all), none("pods"));
     }
 }

@@ -3,6 +3,7 @@ package dev.stark.cli.pod;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.ExitCode;
 import dev.stark.cli.shell.ReportingVerb;
+import dev.stark.client.StarkClient;
 import dev.stark.protocol.PodView;
 import java.io.IOException;
 import java.util.List;
@@ -16,11 +17,15 @@ abstract class PodVerb extends ReportingVerb {
     private String given = "";
 
     final PodView pod() throws IOException, InterruptedException {
+        return find(stark(), given);
+    }
+
+    static PodView find(StarkClient stark, String given) {
         String start = given.toLowerCase(Locale.ROOT);
         if (start.matches("[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")) {
-            return stark().pods().get(UUID.fromString(start));
+            return stark.pods().get(UUID.fromString(start));
         }
-        List<PodView> matches = stark().pods().list(null).stream()
+        List<PodView> matches = stark.pods().list(null).stream()
                 .filter(pod -> !start.isEmpty() && pod.id().toString().startsWith(start))
                 .toList();
         if (matches.isEmpty()) {

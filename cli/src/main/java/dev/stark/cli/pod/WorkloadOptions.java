@@ -11,6 +11,7 @@ import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** What a pod runs and where, for pods and services alike. */
@@ -18,12 +19,18 @@ public final class WorkloadOptions {
     /** How long {@code create} waits to be able to say how the start went. */
     private static final Duration START_PATIENCE = Duration.ofSeconds(10);
 
+    @Mixin
+    private InputOptions inputs = new InputOptions();
+
+    @Mixin
+    private LifecycleOptions lifecycle = new LifecycleOptions();
+
     @Option(
-            names = {"-s", "--secret"},
-            paramLabel = "NAME",
-            order = 10,
-            description = "A secret to inject.")
-    private List<String> secrets = new ArrayList<>();
+            names = {"-V", "--ver"},
+            paramLabel = "VERSION",
+            order = 3,
+            description = "The pack's version. The default is its highest.")
+    private @Nullable String version;
 
     @Option(names = "--node", paramLabel = "NODE", order = 30, description = "Run only on this node, by name or id.")
     private @Nullable String node;
@@ -62,12 +69,19 @@ public final class WorkloadOptions {
             description = "Return once it is recorded, without waiting for it to start.")
     private boolean noWait;
 
-    public Workload workload(List<String> command) {
-        if (command.isEmpty()) {
-            throw CliFailure.invalid("give the command to run after --");
+    /** True for what a pod says on its way to being ready, which is worth waiting out. */
+    public static boolean isPassing(@Nullable String message) {
+        return message != null && (message.startsWith("waiting for") || message.startsWith("fetching"));
+    }
+
+    public Workload workload(@Nullable String pack, List<String> command) {
+        if ((pack == null) == command.isEmpty() || (pack == null && version != null)) {
+            throw CliFailure.invalid("give either a pack, or the command to run after --");
         }
-        Workload workload = Workload.ofCommand(command).requesting(cpu, memory);
-        secrets.forEach(workload::secret);
+        Workload workload =
+                (pack == null ? Workload.ofCommand(command) : Workload.ofPack(pack, version)).requesting(cpu, memory);
+        inputs.applyTo(workload);
+        lifecycle.applyTo(workload);
         Optional.ofNullable(node).ifPresent(workload::onNode);
         Pairs.labels("--node-selector", selectors).forEach(workload::onNodesLabelled);
         Pairs.labels("--label", labels).forEach(workload::label);

@@ -2,16 +2,16 @@ package dev.stark.cli.secret;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Columns;
 import dev.stark.cli.shell.ListVerb;
-import dev.stark.domain.input.Faults;
-import dev.stark.domain.secret.SecretTypes;
+import dev.stark.cli.shell.Watch;
+import dev.stark.domain.input.Spelling;
 import dev.stark.protocol.SecretView;
+import dev.stark.schemas.secret.SecretType;
 import java.io.IOException;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
@@ -23,20 +23,17 @@ final class SecretList extends ListVerb {
     @Option(
             names = {"-t", "--type"},
             paramLabel = "TYPE",
-            description = "Only secrets of this type.")
-    private @Nullable String type;
+            description = "Only opaque, tls, docker-registry, basic-auth or ssh-auth.")
+    private @Nullable SecretType type;
+
+    @Mixin
+    private Watch watch = new Watch();
 
     @Override
     protected void run() throws IOException, InterruptedException {
-        if (type != null) {
-            Faults faults = new Faults();
-            SecretTypes.parse(type, faults);
-            faults.rejection().ifPresent(rejection -> {
-                throw CliFailure.invalid(rejection.getMessage());
-            });
-        }
-        List<SecretView> secrets = stark().secrets().list(scope()).stream()
-                .filter(secret -> type == null || secret.type().equals(type))
+
+        Watch.Source<SecretView> secrets = () -> stark().secrets().list(scope()).stream()
+                .filter(secret -> type == null || secret.type().equals(Spelling.of(type)))
                 .toList();
         Columns<SecretView> columns = new Columns<SecretView>()
                 .addIf(all, "NAMESPACE", SecretView::namespace)
@@ -48,6 +45,6 @@ final class SecretList extends ListVerb {
                         secret -> requireNonNullElse(secret.injection().mountPath(), "env"))
                 .add("VERSION", SecretView::version)
                 .add("UPDATED", secret -> Columns.age(secret.updatedAt()) + " ago");
-        showList(secrets, columns, none("secrets"));
+        showList(watch, secrets, SecretView::id, columns, none("secrets"));
     }
 }

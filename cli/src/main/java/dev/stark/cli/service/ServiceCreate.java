@@ -7,6 +7,7 @@ import dev.stark.protocol.ServiceView;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -15,8 +16,12 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "create",
         showEndOfOptionsDelimiterInUsageHelp = true,
-        description = "Run a command in pods that are restarted when they end.",
-        footer = "  stark service create my-api --replicas 2 --secret db-creds -- /opt/api/serve --port 8080")
+        description = "Run a command or a pack in pods that are restarted when they end.",
+        footer = {
+            "  stark service create my-api --replicas 2 --secret db-creds \\",
+            "      --readiness period=2,http:8080/ready -- /opt/api/serve --port 8080",
+            "  stark service create log --pack shared-log --node worker-1 --volume log:/app/logs"
+        })
 final class ServiceCreate extends ServiceVerb {
     @Option(
             names = {"-r", "--replicas"},
@@ -24,6 +29,13 @@ final class ServiceCreate extends ServiceVerb {
             order = 1,
             description = "How many pods; 0 means one on each matching node. The default is 1.")
     private int replicas = 1;
+
+    @Option(
+            names = {"-p", "--pack"},
+            paramLabel = "NAME",
+            order = 2,
+            description = "A pack to run, in place of a command.")
+    private @Nullable String pack;
 
     @Mixin
     private WorkloadOptions options = new WorkloadOptions();
@@ -33,14 +45,16 @@ final class ServiceCreate extends ServiceVerb {
 
     @Override
     protected void run() throws IOException, InterruptedException {
-        Workload workload = options.workload(command);
+        Workload workload = options.workload(pack, command);
         ServicesClient services = stark().services();
         ServiceView created = services.create(namespace(), name, replicas, workload);
         report(
                 options.awaitStart(
                         created,
                         () -> services.get(created.namespace(), name),
-                        latest -> latest.readyReplicas() == latest.updatedReplicas() || latest.statusMessage() != null),
+                        latest -> latest.readyReplicas() == latest.updatedReplicas()
+                                || (latest.statusMessage() != null
+                                        && !WorkloadOptions.isPassing(latest.statusMessage()))),
                 "created");
     }
 }

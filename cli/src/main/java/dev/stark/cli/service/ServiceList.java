@@ -2,12 +2,17 @@ package dev.stark.cli.service;
 
 import dev.stark.cli.shell.Columns;
 import dev.stark.cli.shell.ListVerb;
+import dev.stark.cli.shell.Watch;
 import dev.stark.protocol.ServiceView;
 import java.io.IOException;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 
 @Command(name = "list", aliases = "ls", description = "List services.", footer = "  stark service list -A")
 final class ServiceList extends ListVerb {
+    @Mixin
+    private Watch watch = new Watch();
+
     @Override
     protected void run() throws IOException, InterruptedException {
         Columns<ServiceView> columns = new Columns<ServiceView>()
@@ -18,6 +23,6 @@ final class ServiceList extends ListVerb {
                 .add("SECRETS", ServiceView::secrets)
                 .add("AGE", service -> Columns.age(service.createdAt()))
                 .add("MESSAGE", ServiceView::statusMessage);
-        showList(stark().services().list(scope()), columns, none("services"));
+        showList(watch, () -> stark().services().list(scope()), ServiceView::id, columns, none("services"));
     }
 }

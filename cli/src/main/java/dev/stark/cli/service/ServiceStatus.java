@@ -23,7 +23,10 @@ final class ServiceStatus extends ServiceVerb {
             new Columns<ServiceView>()
                     .add("Name", ServiceView::name)
                     .add("Namespace", ServiceView::namespace)
-                    .add("Command", service -> PodText.command(service.command()))
+                    .add(
+                            "Runs",
+                            service -> PodText.program(service.command(), service.packName(), service.packVersion()))
+                    .add("Volumes", service -> PodText.volumes(service.volumeMounts()))
                     .add("Status", service -> service.status() + PodText.because(service.statusMessage()))
                     .add("Ready", service -> readiness(service) + (service.replicas() == 0 ? " (one pod a node)" : ""))
                     .add("Secrets", ServiceView::secrets)

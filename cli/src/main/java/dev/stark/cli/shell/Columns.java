@@ -5,19 +5,22 @@ import static java.util.stream.Collectors.joining;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
-import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A table for people: a column a call, as wide as its widest cell. */
 public final class Columns<T> {
     private final Map<String, Function<T, @Nullable Object>> columns = new LinkedHashMap<>();
+
+    private final Map<Integer, Integer> widths = new HashMap<>();
 
     public Columns<T> add(String heading, Function<T, @Nullable Object> cell) {
         columns.put(heading, cell);
@@ -29,11 +32,26 @@ public final class Columns<T> {
     }
 
     public void print(List<T> items, Terminal terminal) {
-        List<List<String>> rows = new ArrayList<>();
-        rows.add(List.copyOf(columns.keySet()));
-        items.forEach(item -> rows.add(
-                columns.values().stream().map(cell -> text(cell.apply(item))).toList()));
-        align(rows, terminal);
+        align(
+                Stream.concat(
+                                Stream.of(List.copyOf(columns.keySet())),
+                                items.stream().map(this::cells))
+                        .toList(),
+                terminal);
+    }
+
+    /** Further rows under a table that was printed before. */
+    void printMore(List<T> items, String remark, Terminal terminal) {
+        align(
+                items.stream()
+                        .map(item -> Stream.concat(cells(item).stream(), Stream.of(remark))
+                                .toList())
+                        .toList(),
+                terminal);
+    }
+
+    List<String> cells(T item) {
+        return columns.values().stream().map(cell -> text(cell.apply(item))).toList();
     }
 
     /** One item, a field a line. Empty fields are left out. */
@@ -76,17 +94,15 @@ public final class Columns<T> {
         return text.isEmpty() ? "-" : Terminal.harmless(text.replace('\t', ' '));
     }
 
-    private static void align(List<List<String>> rows, Terminal terminal) {
-        int[] widths = IntStream.range(0, rows.get(0).size())
-                .map(column -> rows.stream()
-                        .mapToInt(row -> row.get(column).length())
-                        .max()
-                        .orElse(0))
-                .toArray();
+    private void align(List<List<String>> rows, Terminal terminal) {
+        rows.forEach(row -> IntStream.range(0, row.size())
+                .forEach(column -> widths.merge(column, row.get(column).length(), Math::max)));
         for (List<String> row : rows) {
-            terminal.print(IntStream.range(0, widths.length)
+            terminal.print(IntStream.range(0, row.size())
                     .mapToObj(column -> row.get(column)
-                            + " ".repeat(widths[column] - row.get(column).length()))
+                            + " "
+                                    .repeat(widths.getOrDefault(column, 0)
+                                            - row.get(column).length()))
                     .collect(joining("  "))
                     .stripTrailing());
         }

@@ -8,13 +8,13 @@ import picocli.CommandLine;
 
 /** Reads {@code 90s}, {@code 15m}, {@code 2h} and {@code 7d}. */
 public final class Durations implements CommandLine.ITypeConverter<Duration> {
-    private static final Pattern SHAPE = Pattern.compile("([0-9]{1,9})([smhd])");
+    private static final Pattern SHAPE = Pattern.compile("([1-9][0-9]{0,5})([smhd])");
 
     @Override
     public Duration convert(String text) {
         Matcher parts = SHAPE.matcher(text);
         if (!parts.matches()) {
-            throw new CommandLine.TypeConversionException("write a number and a unit, as 90s, 15m, 2h or 7d");
+            throw new CommandLine.TypeConversionException("write a number above 0 and a unit, as 90s, 15m, 2h or 7d");
         }
         return Duration.of(
                 Long.parseLong(parts.group(1)),

@@ -14,6 +14,9 @@ public abstract class NamespacedVerb extends ReportingVerb {
     private @Nullable String namespace;
 
     protected final String namespace() throws IOException {
+        if (namespace != null && namespace.isEmpty()) {
+            throw CliFailure.invalid("--namespace is empty");
+        }
         return namespace == null ? settings().defaultNamespace() : namespace;
     }
 }

@@ -1,7 +1,11 @@
 package dev.stark.cli.shell;
 
+import dev.stark.protocol.Json;
+import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
+import java.util.function.Function;
 import picocli.CommandLine.Option;
 
 /** A verb whose result can be a table or JSON. */
@@ -38,6 +42,36 @@ public abstract class ReportingVerb extends ClientVerb {
                 columns.print(items, terminal());
             }
         });
+    }
+
+    /** With --watch, JSON is one object a line, and one that is gone is repeated with {@code "deleted":true}. */
+    protected final <T> void showList(
+            Watch watch, Watch.Source<T> source, Function<T, UUID> id, Columns<T> columns, String whenEmpty)
+            throws IOException, InterruptedException {
+        List<T> items = source.get();
+        if (!watch.wanted) {
+            showList(items, columns, whenEmpty);
+        } else if (format == Format.JSON) {
+            items.forEach(item -> showLine(item, ""));
+            Watch.follow(items, source, id, columns, terminal(), (changed, gone) -> {
+                changed.forEach(item -> showLine(item, ""));
+                gone.forEach(item -> showLine(Json.objectOf(item).put("deleted", true), ""));
+            });
+        } else {
+            columns.print(items, terminal());
+            Watch.follow(items, source, id, columns, terminal(), (changed, gone) -> {
+                columns.printMore(changed, "", terminal());
+                columns.printMore(gone, "(deleted)", terminal());
+            });
+        }
+    }
+
+    /** One item of a stream. A reader that has gone, as {@code head} does, ends the command. */
+    protected final void showLine(Object json, String line) {
+        terminal().print(format == Format.JSON ? Json.text(json) : line);
+        if (terminal().out().checkError()) {
+            throw new CliFailure(ExitCode.FAILED, "the output was closed");
+        }
     }
 
     protected final void showDeleted(String kind, String name) {

@@ -7,6 +7,7 @@ import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.client.ServerAddress;
 import dev.stark.client.StarkClient;
 import dev.stark.protocol.Json;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -55,20 +56,32 @@ public final class Settings {
         String url = url();
         // The saved token, pin and authority are those of the saved server, and go to no other.
         boolean saved = sameServer(url, savedUrl());
-        if (token.isEmpty() && saved) {
-            token = savedToken();
-        }
+
         Optional<String> pin = terminal.variable("STARK_PIN");
         Optional<String> caFile = terminal.variable("STARK_CA_FILE");
         ServerAddress server = saved && pin.isEmpty() && caFile.isEmpty()
                 ? address(url, text(config, "pin"), text(config, "caFile"))
                 : address(url, pin, caFile);
-        return StarkClient.connect(
-                server,
-                token.orElseThrow(() -> new CliFailure(
+        if (token.isPresent()) {
+            return StarkClient.connect(server, token.get());
+        }
+        // Read at each attempt: a dev server that is just starting may replace it.
+        return StarkClient.connectWith(server, () -> savedTokenFor(url));
+    }
+
+    private String savedTokenFor(String url) {
+        try {
+            Optional<String> token = savedToken();
+            if (token.isEmpty() || !sameServer(url, savedUrl())) {
+                throw new CliFailure(
                         ExitCode.NOT_ALLOWED,
-                        "not signed in to " + server
-                                + "; start a server with 'stark dev', run 'stark login', or set STARK_TOKEN")));
+                        "not signed in to " + url
+                                + "; start a server with 'stark dev', run 'stark login', or set STARK_TOKEN");
+            }
+            return token.get();
+        } catch (IOException e) {
+            throw new CliFailure(ExitCode.FAILED, PrivateFiles.reason(e));
+        }
     }
 
     public String url() throws IOException {
@@ -116,6 +129,19 @@ public final class Settings {
                         .put("expiresAt", "9999-12-31T00:00:00Z")
                         .put("userId", "stark")
                         .put("email", "stark@localhost"));
+    }
+
+    /** Returns a way to put both files back as they are now. */
+    public Closeable remember() throws IOException {
+        ObjectNode config = read(configFile);
+        ObjectNode credentials = read(credentialsFile);
+        return () -> {
+            signOut();
+            write(configFile, config);
+            if (!credentials.isEmpty()) {
+                write(credentialsFile, credentials);
+            }
+        };
     }
 
     public void signOut() throws IOException {

@@ -7,6 +7,7 @@ import java.io.Console;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.nio.ByteBuffer;
@@ -18,14 +19,51 @@ import java.util.Optional;
 
 /** The process's streams and environment. All that is printed passes {@link #harmless}. */
 public record Terminal(
-        InputStream in, PrintWriter out, PrintWriter err, Map<String, String> env, Optional<Console> console) {
+        InputStream in,
+        OutputStream stdout,
+        OutputStream stderr,
+        PrintWriter out,
+        PrintWriter err,
+        Map<String, String> env,
+        Optional<Console> console,
+        boolean outIsScreen,
+        boolean errIsScreen) {
     public static Terminal ofProcess() {
+        OutputStream stdout = new FileOutputStream(FileDescriptor.out);
+        OutputStream stderr = new FileOutputStream(FileDescriptor.err);
+        // Java cannot ask this of one stream, so the launcher says. Without it, both are taken for screens.
+        String screens = System.getProperty("stark.screens", "12");
         return new Terminal(
                 System.in,
-                writer(FileDescriptor.out),
-                writer(FileDescriptor.err),
+                stdout,
+                stderr,
+                writer(stdout),
+                writer(stderr),
                 System.getenv(),
-                Optional.ofNullable(System.console()));
+                Optional.ofNullable(System.console()),
+                screens.contains("1"),
+                screens.contains("2"));
+    }
+
+    /** Streams with no person behind them. */
+    public static Terminal of(InputStream in, OutputStream stdout, OutputStream stderr, Map<String, String> env) {
+        return new Terminal(in, stdout, stderr, writer(stdout), writer(stderr), env, Optional.empty(), false, false);
+    }
+
+    /** For a program's output: untouched into a file or a pipe, and harmless on a screen. */
+    public OutputStream passOut() {
+        return outIsScreen ? new EscapingOutput(out) : stdout;
+    }
+
+    public OutputStream passErr() {
+        return errIsScreen ? new EscapingOutput(err) : stderr;
+    }
+
+    public OutputStream binaryOut() {
+        if (outIsScreen) {
+            throw CliFailure.invalid("this is not text; send it to a file or a pipe");
+        }
+        return stdout;
     }
 
     /** Spells out what a terminal would act on: control characters, and marks that reorder or break lines. */
@@ -82,7 +120,7 @@ public record Terminal(
         return bytes;
     }
 
-    private static PrintWriter writer(FileDescriptor stream) {
-        return new PrintWriter(new OutputStreamWriter(new FileOutputStream(stream), UTF_8), true);
+    private static PrintWriter writer(OutputStream stream) {
+        return new PrintWriter(new OutputStreamWriter(stream, UTF_8), true);
     }
 }

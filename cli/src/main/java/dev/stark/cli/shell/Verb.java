@@ -3,6 +3,7 @@ package dev.stark.cli.shell;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
+import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -20,12 +21,25 @@ public abstract class Verb implements Callable<Integer> {
     @Spec
     private @Nullable CommandSpec spec;
 
+    private int exitCode;
+
     protected abstract void run() throws IOException, InterruptedException;
 
     @Override
     public final Integer call() throws IOException, InterruptedException {
         run();
-        return 0;
+        return exitCode;
+    }
+
+    /** For a verb that passes on how another program ended. */
+    protected final void exitWith(int code) {
+        exitCode = code;
+    }
+
+    /** The arguments after the first {@code --}. */
+    protected final List<String> afterDashes() {
+        List<String> given = root().commandLine().getParseResult().originalArgs();
+        return given.contains("--") ? given.subList(given.indexOf("--") + 1, given.size()) : List.of();
     }
 
     protected final CommandSpec root() {

@@ -45,7 +45,7 @@ public final class DeciderApp {
     }
 
     static Topology topology(KafkaAccess kafka, ClusterKeys keys) {
-        @SuppressWarnings("removal") // The deprecated method is the interface's only abstract one.
+
         StreamPartitioner<String, byte[]> besideItsEvents = (topic, name, key, partitions) -> Optional.of(Set.of(
                 KafkaAccess.partitionOf(DataKeyName.parse(name).orElseThrow().namespace(), partitions)));
         StringSerializer text = new StringSerializer();

@@ -22,6 +22,7 @@ import dev.stark.schemas.log.Command;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.Outcome;
 import dev.stark.schemas.log.RejectionCode;
+import dev.stark.schemas.log.Tag;
 import dev.stark.schemas.store.StreamHead;
 import java.time.Instant;
 import java.util.List;
@@ -71,7 +72,7 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
             repeats.remember(command, first, now);
             return first;
         });
-        send(Topic.RESULTS, command.getId().toString(), Wire.encode(outcome));
+        send(Topic.RESULTS, command.getId().toString(), keys.commands().write(outcome));
     }
 
     private Optional<Command> authentic(byte[] record) {
@@ -138,7 +139,7 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
     }
 
     private static Outcome outcome(Command command, long sequence, SpecificRecord result) {
-        return new Outcome(command.getId(), command.getAttempt(), command.getStream(), sequence, result);
+        return new Outcome(command.getId(), command.getAttempt(), command.getStream(), sequence, result, new Tag());
     }
 
     private void send(Topic topic, String key, byte @Nullable [] value) {

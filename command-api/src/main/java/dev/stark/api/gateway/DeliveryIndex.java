@@ -94,6 +94,7 @@ final class DeliveryIndex implements Follower.Reader, AutoCloseable {
         Entry entry = new Entry(
                 delivery.getNodeId(),
                 delivery.getPodId(),
+                delivery.getNamespace(),
                 delivery.getRevision(),
                 delivery.getOrder() instanceof EndPod,
                 new TopicPartition(record.topic(), record.partition()),
@@ -120,6 +121,7 @@ final class DeliveryIndex implements Follower.Reader, AutoCloseable {
     record Entry(
             UUID nodeId,
             UUID podId,
+            String namespace,
             long revision,
             boolean ends,
             TopicPartition partition,

@@ -12,6 +12,8 @@ import dev.stark.projector.ReadModels;
 import dev.stark.schemas.node.Node;
 import dev.stark.schemas.node.NodeDeleted;
 import dev.stark.schemas.node.NodeProfile;
+import dev.stark.schemas.volume.VolumeCreated;
+import dev.stark.schemas.volume.VolumeDeleted;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import org.eclipse.jetty.websocket.api.Session;
@@ -48,6 +50,13 @@ public final class Gateway implements AutoCloseable {
         projector.onEvent(event -> {
             if (event.getBody() instanceof NodeDeleted deleted) {
                 presence.cutOff(deleted.getNodeId());
+            } else if (event.getBody() instanceof VolumeCreated created) {
+                presence.session(created.getVolume().getNodeId()).ifPresent(NodeConnection::sendVolumes);
+            } else if (event.getBody() instanceof VolumeDeleted deleted) {
+                // A node that is being deleted must hear that, not a list for each of its volumes.
+                reads.node(deleted.getVolume().getNodeId())
+                        .flatMap(node -> presence.session(node.getId()))
+                        .ifPresent(NodeConnection::sendVolumes);
             }
         });
     }

@@ -1,18 +1,22 @@
 package dev.stark.api.gateway;
 
 import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.Sender;
-import dev.stark.domain.Rejections;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
 import dev.stark.projector.ReadModels;
-import dev.stark.protocol.LogEntry;
+import dev.stark.protocol.link.Channel;
+import dev.stark.protocol.link.ChannelFrame;
+import dev.stark.protocol.link.Channels;
 import dev.stark.protocol.link.Link;
+import dev.stark.protocol.link.Task;
+import dev.stark.protocol.link.TaskException;
 import dev.stark.protocol.link.ToNode;
 import dev.stark.protocol.link.ToServer;
+import dev.stark.schemas.Wire;
 import dev.stark.schemas.log.Actor;
 import dev.stark.schemas.log.ActorKind;
 import dev.stark.schemas.log.Rejection;
@@ -20,25 +24,25 @@ import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.node.DescribeNode;
 import dev.stark.schemas.node.Node;
 import dev.stark.schemas.node.NodeProfile;
+import dev.stark.schemas.pack.PackRef;
 import dev.stark.schemas.pod.HeldSecret;
 import dev.stark.schemas.pod.Isolation;
+import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodCondition;
 import dev.stark.schemas.pod.PodStatus;
 import dev.stark.schemas.pod.ReportPod;
+import dev.stark.schemas.pod.Rollout;
 import java.util.Base64;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 import org.eclipse.jetty.websocket.api.Callback;
 import org.eclipse.jetty.websocket.api.Session;
@@ -57,11 +61,11 @@ public final class NodeConnection {
     private final CommandBus bus;
     private final DeliveryIndex index;
     private final Presence presence;
-    private final Executor workers;
+
     private final Outbox outbox;
     private final Semaphore reports = new Semaphore(MAX_REPORTS_IN_FLIGHT);
-    private final AtomicLong requestIds = new AtomicLong();
-    private final Map<Long, CompletableFuture<List<LogEntry>>> logRequests = new ConcurrentHashMap<>();
+    private final AtomicLong channelIds = new AtomicLong();
+    private final Channels channels = new Channels(this::send);
     private final AtomicBoolean closed = new AtomicBoolean();
 
     NodeConnection(
@@ -78,27 +82,21 @@ public final class NodeConnection {
         this.bus = bus;
         this.index = index;
         this.presence = presence;
-        this.workers = workers;
-        this.outbox =
-                new Outbox(socket, workers, this::frameFor, () -> close(Link.TRY_AGAIN, "a frame could not be sent"));
+
+        this.outbox = new Outbox(socket, workers, () -> close(Link.TRY_AGAIN, "a frame could not be sent"));
     }
 
-    public CompletableFuture<List<LogEntry>> readLogs(UUID podId, int tail) {
-        long id = requestIds.incrementAndGet();
-        CompletableFuture<List<LogEntry>> answer = new CompletableFuture<>();
-        logRequests.put(id, answer);
-        send(new ToNode.ReadLogs(id, podId, tail));
-        return answer.orTimeout(Sender.PATIENCE.toSeconds(), TimeUnit.SECONDS)
-                .handleAsync(
-                        (entries, failure) -> {
-                            logRequests.remove(id);
-                            if (failure != null) {
-                                throw Refusal.unavailable(
-                                        "node " + Rejections.quote(node.getName()) + " did not send the logs");
-                            }
-                            return entries;
-                        },
-                        workers);
+    Channel open(Task task) throws TaskException {
+        Channel channel = channels.open(channelIds.incrementAndGet());
+        send(new ToNode.Open(channel.id(), task));
+        return channel;
+    }
+
+    /** Synchronized, so that the list that is read last is also sent last. */
+    synchronized void sendVolumes() {
+        send(new ToNode.VolumeList(reads.state().volumes().list(Table.key(node.getId())).stream()
+                .map(volume -> new ToNode.VolumeList.Entry(volume.getName(), volume.getNamespace()))
+                .toList()));
     }
 
     void begin(NodeProfile profile) {
@@ -106,7 +104,8 @@ public final class NodeConnection {
         List<UUID> delivered = index.podsOf(node.getId());
         Set<UUID> pods = new HashSet<>(delivered);
         reads.podsOfNode(node.getId()).forEach(pod -> pods.add(pod.getId()));
-        delivered.forEach(outbox::offerPod);
+        sendVolumes();
+        delivered.forEach(this::podChanged);
         outbox.begin(new ToNode.Snapshot(pods));
         if (!profile.equals(node.getProfile())) {
             submit(State.CLUSTER_STREAM, new DescribeNode(node.getId(), profile));
@@ -114,7 +113,7 @@ public final class NodeConnection {
     }
 
     void podChanged(UUID podId) {
-        outbox.offerPod(podId);
+        outbox.offerLater(podId, () -> frameFor(podId));
     }
 
     void receive(ToServer frame) {
@@ -124,9 +123,13 @@ public final class NodeConnection {
         presence.hear(node.getId());
         if (frame instanceof ToServer.Report report) {
             record(report);
-        } else if (frame instanceof ToServer.Logs logs) {
-            Optional.ofNullable(logRequests.get(logs.requestId()))
-                    .ifPresent(answer -> answer.complete(List.copyOf(logs.entries())));
+        } else if (frame instanceof ChannelFrame piece) {
+            channels.receive(piece);
+        } else if (frame instanceof ToServer.WantBundle want) {
+            reads.pod(want.podId())
+                    .filter(this::isMine)
+                    .map(pod -> pod.getSpec().getPack())
+                    .ifPresent(pack -> outbox.offerLater(pack.getId(), () -> bundleOf(pack)));
         } else {
             send(new ToNode.Heartbeat());
         }
@@ -137,7 +140,7 @@ public final class NodeConnection {
             LOG.info("Node {} is disconnected: {}", node.getName(), reason);
             outbox.close();
             presence.leave(node.getId(), this);
-            logRequests.values().forEach(answer -> answer.cancel(false));
+            channels.connectionEnded();
             socket.close(code, reason, Callback.NOOP);
         }
     }
@@ -148,14 +151,28 @@ public final class NodeConnection {
         }
     }
 
+    private boolean isMine(Pod pod) {
+        return Optional.ofNullable(pod.getPlacement())
+                .filter(placement -> placement.getNodeId().equals(node.getId()))
+                .isPresent();
+    }
+
+    private Optional<ToNode> bundleOf(PackRef pack) {
+        return reads.bundle(pack)
+                .map(bundle -> new ToNode.Bundle(Base64.getEncoder().encodeToString(Wire.bytesOf(bundle))));
+    }
+
+    private static String bounded(String text) {
+        return text.substring(0, Math.min(text.length(), MAX_MESSAGE_LENGTH));
+    }
+
     private Optional<ToNode> frameFor(UUID podId) {
         DeliveryIndex.Entry latest = index.latest(node.getId(), podId).orElse(null);
         if (latest == null) {
             return Optional.of(new ToNode.Forget(podId));
         }
         // An injector that reads the log again passes through old states, and these must start no process.
-        if (!latest.ends()
-                && reads.pod(podId).filter(pod -> !PodLife.isLive(pod)).isPresent()) {
+        if (!latest.ends() && reads.isPastRunning(latest.namespace(), podId, latest.revision())) {
             return Optional.empty();
         }
         return index.record(latest)
@@ -169,13 +186,18 @@ public final class NodeConnection {
                 || !report.held().stream().allMatch(held -> NameRule.SECRET.accepts(held.name()))) {
             close(Link.REFUSED, "a report was malformed");
         } else if (reads.pod(report.podId()).filter(PodLife::isFinished).isEmpty()) {
-            String message =
-                    report.message().substring(0, Math.min(report.message().length(), MAX_MESSAGE_LENGTH));
+            List<String> notEnforced = Stream.of("cpu", "memory")
+                    .filter(report.notEnforced()::contains)
+                    .toList();
             PodCondition condition = new PodCondition(
                     PodStatus.valueOf(report.status().name()),
-                    message,
+                    bounded(report.message()),
                     report.restarts(),
-                    report.sandboxed() ? Isolation.BUBBLEWRAP : Isolation.NONE);
+                    report.sandboxed() ? Isolation.BUBBLEWRAP : Isolation.NONE,
+                    report.ready(),
+                    bounded(report.lastExit()),
+                    notEnforced,
+                    Rollout.valueOf(report.turn().name()));
             List<HeldSecret> held = report.held().stream()
                     .map(version -> new HeldSecret(version.secretId(), version.name(), version.version()))
                     .toList();

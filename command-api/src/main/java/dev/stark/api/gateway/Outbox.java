@@ -3,40 +3,39 @@ package dev.stark.api.gateway;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.ToNode;
 import java.util.ArrayDeque;
-import java.util.LinkedHashSet;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
-import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.Executor;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import org.eclipse.jetty.websocket.api.Callback;
 import org.eclipse.jetty.websocket.api.Session;
 
 /**
- * What waits to be sent to one node, a frame at a time. A pod waits as its id and is looked up when its turn comes, so
- * a slow node costs one id a pod, however often its secrets change, and then gets only the latest.
+ * What waits to be sent to one node, a frame at a time. A delivery or a bundle waits as an id and is looked up when its turn comes, so a slow node costs one id a pod, however often its secrets change, and then gets only the latest.
  */
 final class Outbox {
     private static final int MAX_FRAMES = 1024;
 
     private final Session socket;
     private final Executor workers;
-    private final Function<UUID, Optional<ToNode>> lookUp;
+
     private final Runnable onFailure;
     private final Queue<ToNode> frames = new ArrayDeque<>();
-    private final Set<UUID> pods = new LinkedHashSet<>();
+    private final Map<UUID, Supplier<Optional<ToNode>>> later = new LinkedHashMap<>();
+    private boolean laterIsNext;
 
     /** Starts out true, to hold everything back until the snapshot has gone first. */
     private boolean busy = true;
 
     private volatile boolean closed;
 
-    Outbox(Session socket, Executor workers, Function<UUID, Optional<ToNode>> lookUp, Runnable onFailure) {
+    Outbox(Session socket, Executor workers, Runnable onFailure) {
         this.socket = socket;
         this.workers = workers;
-        this.lookUp = lookUp;
+
         this.onFailure = onFailure;
     }
 
@@ -54,8 +53,8 @@ final class Outbox {
         return true;
     }
 
-    synchronized void offerPod(UUID podId) {
-        pods.add(podId);
+    synchronized void offerLater(UUID id, Supplier<Optional<ToNode>> lookUp) {
+        later.put(id, lookUp);
         wake();
     }
 
@@ -84,15 +83,16 @@ final class Outbox {
         }
     }
 
+    /** The two queues take turns, so that an upload does not hold a rotation back. */
     private synchronized Optional<Supplier<Optional<ToNode>>> take() {
-        ToNode frame = frames.poll();
-        if (frame != null) {
-            return Optional.of(() -> Optional.of(frame));
+        if (!later.isEmpty() && (laterIsNext || frames.isEmpty())) {
+            laterIsNext = false;
+            return Optional.ofNullable(later.remove(later.keySet().iterator().next()));
         }
-        Optional<UUID> pod = pods.stream().findFirst();
-        pod.ifPresent(pods::remove);
-        busy = pod.isPresent();
-        return pod.map(id -> () -> lookUp.apply(id));
+        laterIsNext = true;
+        Optional<ToNode> frame = Optional.ofNullable(frames.poll());
+        busy = frame.isPresent();
+        return frame.map(present -> () -> frame);
     }
 
     private void write(ToNode frame) {

@@ -16,11 +16,14 @@ public final class Profiles {
     public static NodeProfile check(@Nullable Profile profile, Faults faults) {
         if (profile == null || !"node".equals(profile.runtimeType())) {
             faults.invalid("profile.runtimeType", "must be node");
-            return new NodeProfile("", Amounts.none());
+            return new NodeProfile("", Amounts.none(), false);
         }
         faults.requireRange("profile.cpu", profile.cpu(), 0, Amounts.MAX);
         faults.requireRange("profile.memory", profile.memory(), 0, Amounts.MAX);
         faults.requireRange("profile.pods", profile.pods(), 0, Link.MAX_PODS);
-        return new NodeProfile(profile.runtimeType(), new Resources(profile.cpu(), profile.memory(), profile.pods()));
+        return new NodeProfile(
+                profile.runtimeType(),
+                new Resources(profile.cpu(), profile.memory(), profile.pods()),
+                profile.runsPacks());
     }
 }

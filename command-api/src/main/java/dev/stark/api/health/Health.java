@@ -7,6 +7,7 @@ import dev.stark.api.intake.Refusal;
 import dev.stark.events.kafka.Part;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 
 /** How far the server has come in starting, and whether its parts still work. */
 public final class Health {
@@ -19,10 +20,16 @@ public final class Health {
     }
 
     private final List<Part> parts;
+    private volatile BooleanSupplier ownNodeOnline = () -> true;
     private volatile Stage stage = Stage.CATCHING_UP;
 
     public Health(List<Part> parts) {
         this.parts = List.copyOf(parts);
+    }
+
+    /** For a server with a node of its own, which is ready only while a pod could run. */
+    public void alsoRequire(BooleanSupplier online) {
+        ownNodeOnline = online;
     }
 
     public void advanceTo(Stage next) {
@@ -64,7 +71,7 @@ public final class Health {
         if (stage != Stage.OPEN) {
             throw Refusal.starting();
         }
-        List<String> behind = partsNotReady();
+        List<String> behind = ownNodeOnline.getAsBoolean() ? partsNotReady() : List.of("no node is online");
         return behind.isEmpty()
                 ? Reply.ok("status", "ready")
                 : Reply.of(Refusal.unavailable("not ready: " + String.join(", ", behind)));

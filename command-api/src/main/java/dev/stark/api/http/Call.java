@@ -12,6 +12,7 @@ import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Actor;
 import jakarta.ws.rs.container.ContainerRequestContext;
+import java.io.InputStream;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -56,6 +57,14 @@ public final class Call implements AutoCloseable {
 
     public <T> T body(Class<T> type) {
         return RequestJson.read(body, type, held::add);
+    }
+
+    public InputStream streamedBody() {
+        return request.getEntityStream();
+    }
+
+    public boolean accepts(String mediaType) {
+        return requireNonNullElse(request.getHeaderString("Accept"), "").contains(mediaType);
     }
 
     /** Has the value wiped when the call ends. */
@@ -127,6 +136,21 @@ public final class Call implements AutoCloseable {
     public void close() {
         body.close();
         held.forEach(Plaintext::close);
+    }
+
+    /** A write whose namespace is misspelled, empty or in the wrong place must not fall on the default one. */
+    void refuseStrays(Route route) {
+        request.getUriInfo().getQueryParameters().forEach((name, values) -> {
+            if (!route.parameters().contains(name)) {
+                throw Refusal.invalid(NameRule.KEY.accepts(name) ? name : "query", "is not a parameter of this route");
+            }
+            if (values.size() != 1 || values.get(0).isEmpty()) {
+                throw Refusal.invalid(name, "must be given once, with a value");
+            }
+        });
+        if (route.method().equals("DELETE") && body.size() > "{}\r\n".length()) {
+            throw Refusal.invalid("body", "is not taken by a DELETE; use query parameters");
+        }
     }
 
     private Optional<String> namespaceIfGiven() {

@@ -1,7 +1,6 @@
 package dev.stark.api.http;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.intake.Refusal;
 import dev.stark.protocol.Json;
@@ -12,9 +11,12 @@ import jakarta.ws.rs.container.Suspended;
 import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
+import jakarta.ws.rs.core.StreamingOutput;
 import jakarta.ws.rs.ext.ExceptionMapper;
+import java.io.Closeable;
+import java.io.IOException;
 import java.util.UUID;
-import java.util.concurrent.CompletionException;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -22,6 +24,9 @@ import org.slf4j.LoggerFactory;
 
 /** Joins one route to Jersey. The request is suspended, so no thread waits for Kafka. */
 public final class Endpoint {
+    /** The request attribute that holds its connection. */
+    static final String CONNECTION = "stark.connection";
+
     private static final Logger LOG = LoggerFactory.getLogger(Endpoint.class);
     private static final String CORRELATION_ID = "X-Correlation-ID";
     private static final Pattern ECHOED = Pattern.compile("[\\x20-\\x7E]{1,128}");
@@ -37,20 +42,59 @@ public final class Endpoint {
     @SuppressWarnings("FutureReturnValueIgnored") // Every failure becomes a reply.
     public void handle(@Context ContainerRequestContext request, @Suspended AsyncResponse response) {
         String correlationId = request.getHeaderString(CORRELATION_ID);
-        gate.handle(route, request)
-                .exceptionally(Endpoint::explain)
-                .thenAccept(reply -> response.resume(respond(reply, correlationId)));
+        Closeable connection = (Closeable) request.getProperty(CONNECTION);
+        gate.handle(route, request).exceptionally(Endpoint::explain).thenAccept(reply -> {
+            if (reply.envelope() instanceof Reply.Streamed streamed) {
+                stream(streamed, connection, response, correlationId);
+            } else {
+                response.resume(respond(reply, correlationId));
+            }
+        });
     }
 
-    static Response respond(Reply reply, @Nullable String correlationId) {
-        Response.ResponseBuilder response = Response.status(reply.status())
-                .entity(Json.bytes(reply.envelope()))
-                .type(MediaType.APPLICATION_JSON_TYPE)
-                .header("Cache-Control", "no-store")
-                .header("X-Content-Type-Options", "nosniff");
+    /** A stream that breaks off takes its connection with it. Ended in the usual way, it would look whole. */
+    private static void stream(
+            Reply.Streamed streamed, Closeable connection, AsyncResponse response, @Nullable String correlationId) {
+        StreamingOutput body = out -> {
+            try {
+                out.flush();
+                streamed.body().write(out);
+            } catch (IOException | RuntimeException e) {
+                connection.close();
+            }
+        };
+        Response head = withHeaders(Response.ok(body, streamed.mediaType()), correlationId)
+                .header("X-Stark-Expected-Size", streamed.expectedSize())
+                .build();
+        try {
+            streamed.threads().execute(() -> {
+                try {
+                    response.resume(head);
+                } finally {
+                    streamed.release().run();
+                }
+            });
+        } catch (RejectedExecutionException e) {
+            streamed.release().run();
+            response.resume(
+                    respond(Reply.of(Refusal.ofStatus(429, "the server has too many streams open")), correlationId));
+        }
+    }
+
+    private static Response.ResponseBuilder withHeaders(
+            Response.ResponseBuilder response, @Nullable String correlationId) {
         if (correlationId != null && ECHOED.matcher(correlationId).matches()) {
             response.header(CORRELATION_ID, correlationId);
         }
+        return response.header("Cache-Control", "no-store").header("X-Content-Type-Options", "nosniff");
+    }
+
+    static Response respond(Reply reply, @Nullable String correlationId) {
+        Response.ResponseBuilder response = withHeaders(
+                Response.status(reply.status())
+                        .entity(Json.bytes(reply.envelope()))
+                        .type(MediaType.APPLICATION_JSON_TYPE),
+                correlationId);
         if (reply.status() == 401) {
             response.header("WWW-Authenticate", "Bearer");
         } else if (reply.status() == 429 || reply.status() == 503) {
@@ -60,8 +104,7 @@ public final class Endpoint {
     }
 
     private static Reply explain(Throwable failure) {
-        Throwable cause =
-                failure instanceof CompletionException ? requireNonNullElse(failure.getCause(), failure) : failure;
+        Throwable cause = Refusal.causeOf(failure);
         if (cause instanceof Refusal refusal) {
             return Reply.of(refusal);
         }

@@ -57,25 +57,42 @@ public final class Gate {
         reserve(calls, 1, cleanUp);
         Call call = new Call(request, actor, readBody(route, request, cleanUp));
         cleanUp.push(call::close);
+        if (!route.method().equals("GET")) {
+            call.refuseStrays(route);
+        }
         return call;
     }
 
     private Plaintext readBody(Route route, ContainerRequestContext request, Deque<Runnable> cleanUp) {
+        if (route.maxBodyBytes() == Route.STREAMED) {
+            return Plaintext.owning(new byte[0]);
+        }
         boolean chunked = request.getHeaderString("Transfer-Encoding") != null;
         long declared = Long.parseLong(requireNonNullElse(request.getHeaderString("Content-Length"), "0"));
         if (declared > route.maxBodyBytes()) {
             throw tooLarge(route);
         }
-        int room = chunked ? route.maxBodyBytes() + 1 : (int) declared;
-        reserve(bodyBytes, room, cleanUp);
-        try (Plaintext buffer = Plaintext.owning(new byte[room])) {
-            int length = request.getEntityStream().readNBytes(buffer.reveal(), 0, room);
+        // A body of unknown length is given room as it comes, and the one byte more that shows it to be too long.
+        int most = chunked ? route.maxBodyBytes() + 1 : (int) declared;
+        byte[] buffer = new byte[0];
+        int length = 0;
+        try {
+            while (length == buffer.length && length < most) {
+                int room = chunked ? Math.min(most, Math.max(4096, length * 4)) : most;
+                reserve(bodyBytes, room - length, cleanUp);
+                try (Plaintext smaller = Plaintext.owning(buffer)) {
+                    buffer = Arrays.copyOf(smaller.reveal(), room);
+                }
+                length += request.getEntityStream().readNBytes(buffer, length, room - length);
+            }
             if (length > route.maxBodyBytes()) {
                 throw tooLarge(route);
             }
-            return Plaintext.owning(Arrays.copyOf(buffer.reveal(), length));
+            return Plaintext.owning(Arrays.copyOf(buffer, length));
         } catch (IOException e) {
             throw Refusal.invalid("body", "was cut short");
+        } finally {
+            Arrays.fill(buffer, (byte) 0);
         }
     }
 
@@ -87,7 +104,7 @@ public final class Gate {
 
     private static void reserve(Semaphore limit, int amount, Deque<Runnable> cleanUp) {
         if (!limit.tryAcquire(amount)) {
-            throw new Refusal(429, "RATE_LIMIT_EXCEEDED", "the server has too much in flight; try again in a second");
+            throw Refusal.ofStatus(429, "the server has too much in flight; try again in a second");
         }
         cleanUp.push(() -> limit.release(amount));
     }

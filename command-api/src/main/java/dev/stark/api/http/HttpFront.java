@@ -46,6 +46,8 @@ public final class HttpFront extends AbstractServerFactory implements AutoClosea
         setMaxThreads(64);
         Environment environment = new Environment("stark");
         environment.jersey().property(ServerProperties.WADL_FEATURE_DISABLE, true);
+        // Replies are byte arrays or streams, and a stream must not wait in a buffer.
+        environment.jersey().property(ServerProperties.OUTBOUND_CONTENT_LENGTH_BUFFER, 0);
         environment.jersey().register(Endpoint.Unrouted.class);
         routes.forEach(route -> environment.jersey().getResourceConfig().registerResources(resource(route, gate)));
         server = build(environment);
@@ -76,7 +78,20 @@ public final class HttpFront extends AbstractServerFactory implements AutoClosea
                     response.setExtensions(List.of());
                     return gateway.newSession();
                 }));
-        link.setHandler(api);
+        link.setHandler(new Handler.Wrapper(api) {
+            @Override
+            public boolean handle(Request request, Response response, Callback callback) throws Exception {
+                if (request.getMethod().equals("OPTIONS")) {
+                    // Jersey would answer it by itself, to anyone.
+                    response.setStatus(405);
+                    return answerError(request, response, callback);
+                }
+                request.setAttribute(
+                        Endpoint.CONNECTION,
+                        request.getConnectionMetaData().getConnection().getEndPoint());
+                return super.handle(request, response, callback);
+            }
+        });
         built.setHandler(link);
         return built;
     }

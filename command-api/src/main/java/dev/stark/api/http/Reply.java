@@ -4,9 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.stark.api.intake.Refusal;
+import jakarta.ws.rs.core.StreamingOutput;
 import java.util.Map;
+import java.util.concurrent.Executor;
 
-/** A status and a JSON envelope. */
+/** A status, and a JSON envelope or a {@link Streamed} body. */
 public record Reply(int status, Object envelope) {
     public static Reply ok(Object data) {
         return new Reply(200, new Success(true, data));
@@ -18,6 +20,16 @@ public record Reply(int status, Object envelope) {
 
     public static Reply created(Object data) {
         return new Reply(201, new Success(true, data));
+    }
+
+    /**
+     * @param expectedSize an estimate for showing progress, or 0
+     * @param release runs when the reply is over, however it went
+     * @param threads where the body is written, which may take as long as the caller likes
+     */
+    public static Reply streamed(
+            String mediaType, long expectedSize, StreamingOutput body, Runnable release, Executor threads) {
+        return new Reply(200, new Streamed(mediaType, expectedSize, body, release, threads));
     }
 
     public static Reply of(Refusal refusal) {
@@ -42,6 +54,8 @@ public record Reply(int status, Object envelope) {
                                 : new Refusal(status, "INTERNAL_ERROR", "the request failed; see the server's log");
                 });
     }
+
+    record Streamed(String mediaType, long expectedSize, StreamingOutput body, Runnable release, Executor threads) {}
 
     private record Success(boolean success, Object data) {}
 

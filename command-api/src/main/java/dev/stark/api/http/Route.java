@@ -1,8 +1,11 @@
 package dev.stark.api.http;
 
 import dev.stark.api.access.Access;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * One method on one path. It cannot be made without saying who may call it.
@@ -10,7 +13,14 @@ import java.util.function.Function;
  * @param path may hold {@code {name}} and {@code {id}}; the second matches only a UUID
  */
 public record Route(
-        String method, String path, Access access, int maxBodyBytes, Function<Call, CompletableFuture<Reply>> handler) {
+        String method,
+        String path,
+        Access access,
+        int maxBodyBytes,
+        Set<String> parameters,
+        Function<Call, CompletableFuture<Reply>> handler) {
+    static final int STREAMED = -1;
+
     private static final int DEFAULT_MAX_BODY_BYTES = 256 * 1024;
 
     /** A GET that is answered at once. */
@@ -20,10 +30,26 @@ public record Route(
 
     public static Route of(
             String method, String path, Access access, Function<Call, CompletableFuture<Reply>> handler) {
-        return new Route(method, path, access, DEFAULT_MAX_BODY_BYTES, handler);
+        return new Route(method, path, access, DEFAULT_MAX_BODY_BYTES, Set.of("namespace"), handler);
     }
 
     public Route withBodyUpTo(int bytes) {
-        return new Route(method, path, access, bytes, handler);
+        return new Route(method, path, access, bytes, parameters, handler);
+    }
+
+    /** The query parameters of a write, besides {@code namespace}. Any other is refused. */
+    public Route taking(String... names) {
+        return new Route(
+                method,
+                path,
+                access,
+                maxBodyBytes,
+                Stream.concat(parameters.stream(), Stream.of(names)).collect(Collectors.toSet()),
+                handler);
+    }
+
+    /** The handler reads the body itself, and it may have any length. */
+    public Route withStreamedBody() {
+        return withBodyUpTo(STREAMED);
     }
 }

@@ -1,7 +1,5 @@
 package dev.stark.api.intake;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.stark.events.crypto.CommandKey;
 import dev.stark.events.kafka.Follower;
 import dev.stark.events.kafka.KafkaAccess;
@@ -9,7 +7,6 @@ import dev.stark.events.kafka.Part;
 import dev.stark.events.kafka.Topic;
 import dev.stark.projector.Projector;
 import dev.stark.schemas.UnreadableRecordException;
-import dev.stark.schemas.Wire;
 import dev.stark.schemas.log.Acceptance;
 import dev.stark.schemas.log.Command;
 import dev.stark.schemas.log.Outcome;
@@ -18,7 +15,6 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
@@ -118,8 +114,7 @@ public final class CommandBus implements AutoCloseable {
     }
 
     private static Refusal unknownOutcome(Command command, Throwable failure) {
-        Throwable cause =
-                failure instanceof CompletionException ? requireNonNullElse(failure.getCause(), failure) : failure;
+        Throwable cause = Refusal.causeOf(failure);
         LOG.warn(
                 "Command {} has no outcome: {}",
                 command.getId(),
@@ -138,7 +133,7 @@ public final class CommandBus implements AutoCloseable {
         public void read(ConsumerRecords<String, byte[]> records) {
             for (ConsumerRecord<String, byte[]> record : records) {
                 try {
-                    Outcome outcome = Wire.decode(Outcome.class, requireNonNullElse(record.value(), new byte[0]));
+                    Outcome outcome = key.readOutcome(record.value());
                     CompletableFuture<Outcome> decided = waiting.get(outcome.getAttempt());
                     if (decided != null) {
                         decided.complete(outcome);

@@ -1,5 +1,7 @@
 package dev.stark.api.intake;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.stark.domain.Rejections;
 import dev.stark.domain.input.Faults;
 import dev.stark.schemas.log.Rejection;
@@ -7,6 +9,8 @@ import dev.stark.schemas.log.RejectionCode;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletionException;
 
 /** A request that ends in an error reply. The message is for the caller and quotes no value. */
 public final class Refusal extends RuntimeException {
@@ -58,6 +62,23 @@ public final class Refusal extends RuntimeException {
         return new Refusal(status, name, rejection.getMessage(), details);
     }
 
+    /** With the code that goes with the status. A status that has none becomes 503. */
+    public static Refusal ofStatus(int status, String message) {
+        return switch (status) {
+            case 400 -> invalid("body", message);
+            case 404 -> new Refusal(status, "NOT_FOUND", message);
+            case 409 -> new Refusal(status, "CONFLICT", message);
+            case 413 -> new Refusal(status, "PAYLOAD_TOO_LARGE", message);
+            case 429 -> new Refusal(status, "RATE_LIMIT_EXCEEDED", message);
+            default -> unavailable(message);
+        };
+    }
+
+    /** What a future failed with. */
+    public static Throwable causeOf(Throwable failure) {
+        return failure instanceof CompletionException ? requireNonNullElse(failure.getCause(), failure) : failure;
+    }
+
     public static Refusal invalid(String field, String message) {
         Faults faults = new Faults();
         faults.invalid(field, message);
@@ -78,9 +99,13 @@ public final class Refusal extends RuntimeException {
     }
 
     public static void ifAny(Faults faults) {
-        faults.rejection().ifPresent(rejection -> {
-            throw of(rejection);
-        });
+        ifPresent(faults.rejection());
+    }
+
+    public static void ifPresent(Optional<Rejection> rejection) {
+        if (rejection.isPresent()) {
+            throw of(rejection.get());
+        }
     }
 
     public int status() {

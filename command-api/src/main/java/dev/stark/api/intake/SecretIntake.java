@@ -100,13 +100,34 @@ public final class SecretIntake {
                 return CompletableFuture.completedFuture(true)
                         .thenComposeAsync(later -> attempt(sender, namespace, name, edit), soon);
             }
-            command = propose(secret, latest, key, edit, warnings);
+            try {
+                command = propose(secret, latest, key, edit, warnings);
+            } catch (Refusal unfit) {
+                return unlessRepeated(sender, namespace, command, unfit);
+            }
         }
         return bus.send(sender, namespace, command)
-                .thenCompose(outcome ->
-                        outcome.getResult() instanceof Rejection rejection && rejection.getCode() == RejectionCode.STALE
-                                ? attempt(sender, namespace, name, edit)
-                                : CompletableFuture.completedFuture(Written.of(outcome, warnings)));
+                .thenCompose(outcome -> isStale(outcome)
+                        ? attempt(sender, namespace, name, edit)
+                        : CompletableFuture.completedFuture(Written.of(outcome, warnings)));
+    }
+
+    /** An edit that no longer fits the secret may be the repeat of one that did, which only the decider knows. */
+    private CompletableFuture<Written> unlessRepeated(
+            Sender sender, String namespace, UpdateSecret probe, Refusal unfit) {
+        if (sender.requestDigest() == null) {
+            throw unfit;
+        }
+        return bus.send(sender, namespace, probe).thenApply(outcome -> {
+            if (isStale(outcome)) {
+                throw unfit;
+            }
+            return Written.of(outcome, List.of());
+        });
+    }
+
+    private static boolean isStale(Outcome outcome) {
+        return outcome.getResult() instanceof Rejection rejection && rejection.getCode() == RejectionCode.STALE;
     }
 
     private UpdateSecret propose(

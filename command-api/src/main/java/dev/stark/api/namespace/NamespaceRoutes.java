@@ -48,7 +48,7 @@ public final class NamespaceRoutes {
                         call -> Listing.of(
                                 call, "namespaces", state.namespaces(), "", all -> true, NamespaceRoutes::view)),
                 Route.read(one, Access.ADMIN, this::get),
-                Route.of("DELETE", one, Access.ADMIN, this::delete));
+                Route.of("DELETE", one, Access.ADMIN, this::delete).taking("ignoreInUse"));
     }
 
     private CompletableFuture<Reply> create(Call call) {

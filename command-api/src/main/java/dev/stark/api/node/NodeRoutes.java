@@ -166,6 +166,7 @@ public final class NodeRoutes {
                 node.getId(),
                 node.getName(),
                 node.getProfile().getRuntimeType(),
+                node.getProfile().getRunsPacks(),
                 statusOf(node),
                 presence.lastHeard(node.getId()).orElse(null),
                 amount(reads.nodeLoad(node.getId())),

@@ -2,9 +2,13 @@ package dev.stark.api.pod;
 
 import dev.stark.api.gateway.Presence;
 import dev.stark.domain.Rejections;
+import dev.stark.domain.input.Spelling;
 import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.secret.Bindings;
 import dev.stark.protocol.HeldVersion;
+import dev.stark.protocol.MountView;
 import dev.stark.protocol.PodView;
+import dev.stark.schemas.pack.PackRef;
 import dev.stark.schemas.pod.Isolation;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Placement;
@@ -12,10 +16,10 @@ import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodCondition;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.PodStatus;
-import dev.stark.schemas.pod.SecretBinding;
-import java.util.Locale;
+import java.util.List;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** A pod as callers see it: the log's record, overlaid with whether its node is online. */
 public final class PodPresenter {
@@ -25,8 +29,15 @@ public final class PodPresenter {
         this.presence = presence;
     }
 
-    public static String nameOf(Enum<?> value) {
-        return value.name().toLowerCase(Locale.ROOT);
+    public static List<MountView> mountsOf(PodSpec spec) {
+        return spec.getMounts().stream()
+                .flatMap(mount ->
+                        Stream.ofNullable(mount.getVolume()).map(name -> new MountView(name, mount.getMountPath())))
+                .toList();
+    }
+
+    public boolean isReady(Pod pod) {
+        return status(pod) == PodStatus.RUNNING && pod.getCondition().getReady();
     }
 
     public PodView view(Pod pod) {
@@ -34,21 +45,30 @@ public final class PodPresenter {
         Optional<Placement> node = Optional.ofNullable(pod.getPlacement());
         PodCondition condition = pod.getCondition();
         PodSpec spec = pod.getSpec();
+        Optional<PackRef> pack = Optional.ofNullable(spec.getPack());
         return new PodView(
                 pod.getId(),
                 pod.getNamespace(),
                 owner.map(Owner::getServiceId).orElse(null),
                 owner.map(Owner::getServiceName).orElse(null),
                 spec.getCommand(),
-                null,
-                null,
+                pack.map(PackRef::getId).orElse(null),
+                pack.map(PackRef::getName).orElse(null),
+                pack.map(PackRef::getVersion).orElse(null),
+                mountsOf(spec),
                 node.map(Placement::getNodeId).orElse(null),
                 node.map(Placement::getNodeName).orElse(null),
-                nameOf(status(pod)),
+                Spelling.of(status(pod)),
                 message(pod).orElse(null),
+                isReady(pod),
                 condition.getRestarts(),
-                condition.getIsolation() == Isolation.UNKNOWN ? null : nameOf(condition.getIsolation()),
-                spec.getSecrets().stream().map(SecretBinding::getSecret).toList(),
+                Spelling.of(spec.getLifecycle().getRestartPolicy()),
+                condition.getLastExit().isEmpty() ? null : condition.getLastExit(),
+                spec.getLifecycle().getCpuLimit(),
+                spec.getLifecycle().getMemoryLimit(),
+                condition.getNotEnforced(),
+                condition.getIsolation() == Isolation.UNKNOWN ? null : Spelling.of(condition.getIsolation()),
+                Bindings.secretsOf(spec),
                 pod.getHeld().stream()
                         .map(held -> new HeldVersion(held.getSecretId(), held.getName(), held.getVersion()))
                         .toList(),

@@ -10,17 +10,19 @@ import dev.stark.api.intake.CommandBus;
 import dev.stark.api.intake.Refusal;
 import dev.stark.api.node.NodeRoutes;
 import dev.stark.api.scheduler.Candidates;
-import dev.stark.domain.Rejections;
 import dev.stark.domain.input.Faults;
+import dev.stark.domain.input.Spelling;
 import dev.stark.domain.state.State;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.PodHistoryView;
+import dev.stark.schemas.pack.PackRef;
 import dev.stark.schemas.pod.CreatePod;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.pod.RestartPolicy;
 import dev.stark.schemas.pod.StopPod;
 import dev.stark.schemas.store.PodHistoryEntry;
 import java.util.Arrays;
@@ -39,24 +41,21 @@ public final class PodRoutes {
     private final CommandBus bus;
     private final Candidates candidates;
     private final PodPresenter presenter;
-    private final Presence presence;
 
     public PodRoutes(ReadModels reads, CommandBus bus, Candidates candidates, Presence presence) {
         this.reads = reads;
         this.bus = bus;
         this.candidates = candidates;
         this.presenter = new PodPresenter(presence);
-        this.presence = presence;
     }
 
     public List<Route> routes() {
         return List.of(
                 Route.of("POST", "/api/pods", Access.ADMIN, this::create),
                 Route.read("/api/pods", Access.ADMIN, this::list),
-                Route.read("/api/pods/{id}", Access.ADMIN, call -> Reply.ok("pod", presenter.view(find(call)))),
-                Route.of("DELETE", "/api/pods/{id}", Access.ADMIN, this::stop),
-                Route.read("/api/pods/{id}/history", Access.ADMIN, this::history),
-                Route.of("GET", "/api/pods/{id}/logs", Access.ADMIN, this::logs));
+                Route.read("/api/pods/{id}", Access.ADMIN, call -> Reply.ok("pod", presenter.view(find(call, reads)))),
+                Route.of("DELETE", "/api/pods/{id}", Access.ADMIN, this::stop).taking("force"),
+                Route.read("/api/pods/{id}/history", Access.ADMIN, this::history));
     }
 
     private CompletableFuture<Reply> create(Call call) {
@@ -66,7 +65,7 @@ public final class PodRoutes {
             faults.unsupported(request.name() != null ? "name" : "replicas", "belongs to a service, not to a pod");
         }
         String namespace = call.namespace(request.namespace(), faults);
-        PodSpec spec = request.spec(reads, faults);
+        PodSpec spec = request.spec(namespace, RestartPolicy.ON_CRASH, reads, faults);
         return bus.execute(
                         call.sender(),
                         namespace,
@@ -77,14 +76,15 @@ public final class PodRoutes {
 
     private Reply list(Call call) {
         Optional<String> status = call.choice(
-                "status",
-                Arrays.stream(PodStatus.values()).map(PodPresenter::nameOf).toList());
+                "status", Arrays.stream(PodStatus.values()).map(Spelling::of).toList());
         Optional<UUID> node =
                 call.query("nodeId").map(text -> NodeRoutes.resolve(reads, text).getId());
         Optional<String> service = call.query("serviceName");
-        boolean ofPack = call.query("packName").isPresent();
-        Predicate<Pod> wanted = pod -> !ofPack
-                && (status.isEmpty() || status.get().equals(PodPresenter.nameOf(presenter.status(pod))))
+        Optional<String> pack = call.query("packName");
+        Predicate<Pod> wanted = pod -> (pack.isEmpty()
+                        || pack.equals(
+                                Optional.ofNullable(pod.getSpec().getPack()).map(PackRef::getName)))
+                && (status.isEmpty() || status.get().equals(Spelling.of(presenter.status(pod))))
                 && (node.isEmpty()
                         || node.equals(Optional.ofNullable(pod.getPlacement()).map(Placement::getNodeId)))
                 && (service.isEmpty()
@@ -93,13 +93,13 @@ public final class PodRoutes {
     }
 
     private CompletableFuture<Reply> stop(Call call) {
-        Pod pod = find(call);
+        Pod pod = find(call, reads);
         return bus.execute(call.sender(), pod.getNamespace(), new StopPod(pod.getId(), call.flag("force")), Pod.class)
                 .thenApply(stopping -> Reply.ok("pod", presenter.view(stopping)));
     }
 
     private Reply history(Call call) {
-        List<PodHistoryEntry> history = reads.podHistory(find(call).getId());
+        List<PodHistoryEntry> history = reads.podHistory(find(call, reads).getId());
         return Reply.ok(
                 "history",
                 history.stream()
@@ -107,33 +107,19 @@ public final class PodRoutes {
                         .map(entry -> new PodHistoryView(
                                 entry.getAction(),
                                 Optional.ofNullable(entry.getPreviousStatus())
-                                        .map(PodPresenter::nameOf)
+                                        .map(Spelling::of)
                                         .orElse(null),
-                                PodPresenter.nameOf(entry.getNewStatus()),
+                                Spelling.of(entry.getNewStatus()),
                                 entry.getReason(),
                                 entry.getTime()))
                         .toList());
     }
 
-    private CompletableFuture<Reply> logs(Call call) {
-        Pod pod = find(call);
-        int tail = tail(call);
-        Placement node = pod.getPlacement();
-        if (node == null) {
-            return CompletableFuture.completedFuture(Reply.ok("entries", List.of()));
-        }
-        return presence.session(node.getNodeId())
-                .orElseThrow(() -> Refusal.unavailable("the logs of pod %s are on node %s, which is offline"
-                        .formatted(pod.getId(), Rejections.quote(node.getNodeName()))))
-                .readLogs(pod.getId(), tail)
-                .thenApply(entries -> Reply.ok("entries", entries));
-    }
-
-    private static int tail(Call call) {
+    static int tail(Call call) {
         return call.number("tail", 0, MAX_TAIL).orElse(MAX_TAIL);
     }
 
-    private Pod find(Call call) {
+    static Pod find(Call call, ReadModels reads) {
         return reads.pod(call.pathId()).orElseThrow(() -> Refusal.notFound("pod", call.pathId(), State.CLUSTER_STREAM));
     }
 }

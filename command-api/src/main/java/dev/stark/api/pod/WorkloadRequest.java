@@ -1,18 +1,38 @@
 package dev.stark.api.pod;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.intake.Refusal;
 import dev.stark.api.node.NodeRoutes;
+import dev.stark.api.pack.PackRoutes;
 import dev.stark.domain.input.Faults;
+import dev.stark.domain.input.MountPath;
 import dev.stark.domain.input.NameRule;
+import dev.stark.domain.input.Spelling;
+import dev.stark.domain.pack.Versions;
 import dev.stark.domain.pod.PodRules;
+import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.secret.Injections;
+import dev.stark.domain.volume.Volumes;
 import dev.stark.projector.ReadModels;
 import dev.stark.schemas.namespace.Resources;
+import dev.stark.schemas.node.Node;
+import dev.stark.schemas.pod.Lifecycle;
+import dev.stark.schemas.pod.OnChange;
 import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.pod.RestartPolicy;
 import dev.stark.schemas.pod.SecretBinding;
+import dev.stark.schemas.pod.VolumeMount;
+import dev.stark.schemas.secret.EnvInjection;
+import dev.stark.schemas.secret.Injection;
+import dev.stark.schemas.secret.VolumeInjection;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** The body that creates a pod or a service. The last three fields are a service's alone. */
@@ -21,43 +41,143 @@ public record WorkloadRequest(
         @Nullable List<String> command,
         @Nullable String packName,
         @Nullable String packVersion,
+        @Nullable Map<String, String> env,
         @Nullable List<String> secrets,
+        @Nullable List<SecretVariable> secretEnv,
+        @Nullable List<SecretFiles> secretMounts,
+        @Nullable List<String> pullSecrets,
+        @Nullable List<Mount> volumeMounts,
+        @Nullable List<String> emptyDirs,
+        @Nullable String restartPolicy,
+        @Nullable String onChange,
+        @Nullable ProbeRequest startupProbe,
+        @Nullable ProbeRequest livenessProbe,
+        @Nullable ProbeRequest readinessProbe,
         @Nullable String nodeId,
         @Nullable Map<String, String> labels,
         @Nullable Scheduling scheduling,
-        @Nullable Requests resourceRequests,
+        @Nullable Amount resourceRequests,
+        @Nullable Amount resourceLimits,
         @Nullable Integer priority,
         @Nullable String name,
         @Nullable Integer replicas,
         @Nullable String visibility) {
 
-    /** @throws Refusal with all the faults so far, or if the node is unknown */
-    public PodSpec spec(ReadModels reads, Faults faults) {
-        if (packName != null || packVersion != null) {
-            faults.unsupported("packName", "this server runs no packs; give a command");
-        }
-        Requests requests = requireNonNullElse(resourceRequests, new Requests(null, null));
-        PodSpec spec = new PodSpec(
-                requireNonNullElse(command, List.of()),
-                requireNonNullElse(secrets, List.<String>of()).stream()
-                        .distinct()
-                        .map(SecretBinding::new)
-                        .toList(),
-                null,
-                NameRule.checkLabels(
-                        "scheduling.nodeSelector", scheduling == null ? null : scheduling.nodeSelector(), faults),
-                new Resources(requireNonNullElse(requests.cpu(), 0L), requireNonNullElse(requests.memory(), 0L), 1L),
-                NameRule.checkLabels("labels", labels, faults),
-                requireNonNullElse(priority, 0));
+    /** @throws Refusal with all the faults so far, or if the node, a volume or the pack is unknown */
+    public PodSpec spec(String podNamespace, RestartPolicy byDefault, ReadModels reads, Faults faults) {
+        PodSpec spec = PodRules.specOf(orEmpty(command));
+        checkProgram(faults);
+        spec.setEnv(new TreeMap<>(requireNonNullElse(env, Map.of())));
+        spec.setSecrets(bindings(faults));
+        spec.setMounts(mounts(faults));
+        Amount limits = requireNonNullElse(resourceLimits, new Amount(0, 0));
+        spec.setLifecycle(new Lifecycle(
+                Spelling.parse("restartPolicy", restartPolicy, byDefault, faults),
+                ProbeRequest.parse("startupProbe", startupProbe, faults),
+                ProbeRequest.parse("livenessProbe", livenessProbe, faults),
+                ProbeRequest.parse("readinessProbe", readinessProbe, faults),
+                limits.cpu(),
+                limits.memory(),
+                OnChange.AUTO,
+                ""));
+        PodRules.setOnChange(onChange, spec.getLifecycle(), faults);
+        // As in Kubernetes, a limit without a request is the request too.
+        Amount requests = requireNonNullElse(resourceRequests, limits);
+        spec.setRequests(new Resources(
+                requests.cpu() == 0 ? limits.cpu() : requests.cpu(),
+                requests.memory() == 0 ? limits.memory() : requests.memory(),
+                1L));
+        spec.setNodeSelector(NameRule.checkLabels(
+                "scheduling.nodeSelector", scheduling == null ? null : scheduling.nodeSelector(), faults));
+        spec.setLabels(NameRule.checkLabels("labels", labels, faults));
+        spec.setPriority(requireNonNullElse(priority, 0));
         PodRules.check(spec, faults);
         Refusal.ifAny(faults);
+
+        if (packName != null) {
+            spec.setPack(PackRoutes.resolve(reads.state(), packName, packVersion));
+        }
         if (nodeId != null) {
-            spec.setNodeId(NodeRoutes.resolve(reads, nodeId).getId());
+            Node node = NodeRoutes.resolve(reads, nodeId);
+            spec.setNodeId(node.getId());
+            orEmpty(volumeMounts)
+                    .forEach(mount -> Refusal.ifPresent(
+                            Volumes.checkMount(requireNonNull(mount.name()), node, podNamespace, reads.state())));
         }
         return spec;
     }
 
+    private void checkProgram(Faults faults) {
+        if (packName == null) {
+            PodRules.checkCommand("command", orEmpty(command), faults);
+        } else {
+            NameRule.PACK.check("packName", packName, faults);
+        }
+        if (packName != null && command != null) {
+            faults.invalid("command", "cannot be given with a pack");
+        }
+        if (packVersion != null) {
+            Versions.check("packVersion", packVersion, faults);
+            NameRule.PACK.check("packName", requireNonNullElse(packName, ""), faults);
+        }
+    }
+
+    private List<SecretBinding> bindings(Faults faults) {
+        Set<SecretBinding> bindings = new LinkedHashSet<>();
+        orEmpty(secrets)
+                .forEach(secret -> bindings.add(Bindings.whole(NameRule.SECRET.check("secrets", secret, faults))));
+        for (SecretVariable variable : orEmpty(secretEnv)) {
+            String key = NameRule.KEY.check("secretEnv.key", variable.key(), faults);
+            Injection injection = new Injection(new EnvInjection(
+                    "", Map.of(key, Injections.checkVariableName("secretEnv.name", variable.name(), faults)), false));
+            bindings.add(new SecretBinding(
+                    NameRule.SECRET.check("secretEnv.secret", variable.secret(), faults),
+                    injection,
+                    List.of(key),
+                    false));
+        }
+        for (SecretFiles files : orEmpty(secretMounts)) {
+            Injection injection = new Injection(new VolumeInjection(
+                    MountPath.check("secretMounts.mountPath", files.mountPath(), faults), Map.of()));
+            bindings.add(new SecretBinding(
+                    NameRule.SECRET.check("secretMounts.secret", files.secret(), faults), injection, null, false));
+        }
+        orEmpty(pullSecrets)
+                .forEach(secret -> bindings.add(
+                        new SecretBinding(NameRule.SECRET.check("pullSecrets", secret, faults), null, null, true)));
+        return List.copyOf(bindings);
+    }
+
+    private List<VolumeMount> mounts(Faults faults) {
+        List<VolumeMount> mounts = new ArrayList<>();
+        orEmpty(volumeMounts)
+                .forEach(mount -> mounts.add(new VolumeMount(
+                        NameRule.DNS_LABEL.check("volumeMounts.name", mount.name(), faults),
+                        MountPath.check("volumeMounts.mountPath", mount.mountPath(), faults))));
+        if (!mounts.isEmpty() && nodeId == null) {
+            faults.required("nodeId", "is required with a volume, which lives on one node; give --node");
+        }
+        orEmpty(emptyDirs)
+                .forEach(path -> mounts.add(new VolumeMount(null, MountPath.check("emptyDirs", path, faults))));
+        return mounts;
+    }
+
+    private static <T> List<T> orEmpty(@Nullable List<T> list) {
+        return requireNonNullElse(list, List.of());
+    }
+
+    public record SecretVariable(
+            @Nullable String name,
+            @Nullable String secret,
+            @Nullable String key) {}
+
+    public record SecretFiles(
+            @Nullable String secret, @Nullable String mountPath) {}
+
+    public record Mount(@Nullable String name, @Nullable String mountPath) {}
+
     public record Scheduling(@Nullable Map<String, String> nodeSelector) {}
 
-    public record Requests(@Nullable Long cpu, @Nullable Long memory) {}
+    /** Millicores and megabytes; 0 is the same as leaving one out. */
+    public record Amount(long cpu, long memory) {}
 }

@@ -8,20 +8,24 @@ import dev.stark.api.intake.Sender;
 import dev.stark.domain.Rejections;
 import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.service.Services;
+import dev.stark.domain.state.Table;
 import dev.stark.projector.Projector;
 import dev.stark.projector.ReadModels;
 import dev.stark.schemas.namespace.DrainNamespace;
 import dev.stark.schemas.namespace.Namespace;
 import dev.stark.schemas.namespace.NamespaceTerminating;
+import dev.stark.schemas.node.Node;
 import dev.stark.schemas.node.NodeDeleted;
 import dev.stark.schemas.node.NodeDescribed;
 import dev.stark.schemas.pod.AbandonPod;
+import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.PlacePod;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodConditionChanged;
 import dev.stark.schemas.pod.PodStatus;
 import dev.stark.schemas.pod.PodStopRequested;
 import dev.stark.schemas.pod.RemovePod;
+import dev.stark.schemas.pod.RestartPolicy;
 import dev.stark.schemas.service.AdjustService;
 import dev.stark.schemas.service.Service;
 import java.time.Duration;
@@ -44,18 +48,22 @@ import org.slf4j.LoggerFactory;
  */
 public final class Scheduler implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Scheduler.class);
-    private static final Duration FINISHED_PODS_KEPT = Duration.ofHours(1);
-    private static final Duration IDLE_INTERVAL = Duration.ofSeconds(15);
+
     private static final Duration PAUSE_BETWEEN_PASSES = Duration.ofMillis(50);
     private static final int REMOVED_AT_ONCE = 500;
 
     private final ReadModels reads;
     private final CommandBus bus;
     private final Candidates candidates;
+    private final Presence presence;
+    private final Timings timings;
+    private volatile Instant startedAt = Instant.now();
     private final Semaphore due = new Semaphore(1);
     private final Thread thread = new Thread(this::run, "stark-scheduler");
 
-    public Scheduler(Projector projector, CommandBus bus, Candidates candidates, Presence presence) {
+    public Scheduler(Projector projector, CommandBus bus, Candidates candidates, Presence presence, Timings timings) {
+        this.presence = presence;
+        this.timings = timings;
         this.reads = projector.reads();
         this.bus = bus;
         this.candidates = candidates;
@@ -68,6 +76,7 @@ public final class Scheduler implements AutoCloseable {
     }
 
     public void start() {
+        startedAt = Instant.now();
         thread.start();
     }
 
@@ -94,7 +103,7 @@ public final class Scheduler implements AutoCloseable {
     private void run() {
         try {
             while (true) {
-                if (due.tryAcquire(IDLE_INTERVAL.toSeconds(), TimeUnit.SECONDS)) {
+                if (due.tryAcquire(timings.interval().toMillis(), TimeUnit.MILLISECONDS)) {
                     due.drainPermits();
                 }
                 try {
@@ -113,7 +122,19 @@ public final class Scheduler implements AutoCloseable {
         for (NodeDeleted node : reads.deletedNodes()) {
             sendEach(
                     reads.podsOfNode(node.getNodeId()),
-                    pod -> new AbandonPod(pod.getId(), "node " + Rejections.quote(node.getName()) + " was deleted"));
+                    pod -> abandon(pod, "node " + Rejections.quote(node.getName()) + " was deleted"));
+        }
+        for (Node node : reads.state().nodes().list("")) {
+            if (isSilent(node)) {
+                sendEach(
+                        reads.podsOfNode(node.getId()).stream()
+                                .filter(this::canMove)
+                                .toList(),
+                        pod -> abandon(
+                                pod,
+                                "node " + Rejections.quote(node.getName()) + " was silent for "
+                                        + timings.nodeTimeout().toSeconds() + " s"));
+            }
         }
         for (Namespace namespace : reads.state().namespaces().list("")) {
             if (namespace.getTerminating()) {
@@ -131,7 +152,11 @@ public final class Scheduler implements AutoCloseable {
             send(pod.getNamespace(), new PlacePod(pod.getId(), candidates.suiting(pod.getSpec())))
                     .get();
         }
-        for (Service service : reads.state().services().list("")) {
+        for (Service service : reads.state().services().list("").stream()
+                .sorted(Comparator.comparingInt(
+                                (Service next) -> next.getSpec().getTemplate().getPriority())
+                        .reversed())
+                .toList()) {
             send(
                             service.getNamespace(),
                             new AdjustService(
@@ -141,12 +166,48 @@ public final class Scheduler implements AutoCloseable {
                                     candidates.suiting(service.getSpec().getTemplate())))
                     .get();
         }
-        Instant cutoff = Instant.now().minus(FINISHED_PODS_KEPT);
+        Instant cutoff = Instant.now().minus(timings.podRetention());
         sendEach(
                 reads.finishedPods(REMOVED_AT_ONCE).stream()
                         .filter(pod -> requireNonNull(pod.getStoppedAt()).isBefore(cutoff))
                         .toList(),
                 pod -> new RemovePod(pod.getId()));
+    }
+
+    /** The time that this server was down does not count against a node. */
+    private boolean isSilent(Node node) {
+        Instant heard =
+                presence.lastHeard(node.getId()).filter(startedAt::isBefore).orElse(startedAt);
+        return !presence.isOnline(node.getId())
+                && heard.plus(timings.nodeTimeout()).isBefore(Instant.now());
+    }
+
+    /** False where giving a pod up would gain nothing: it is tied to its node, or nothing would take its place. */
+    private boolean canMove(Pod pod) {
+        Owner owner = pod.getOwner();
+        if (!PodLife.isLive(pod)) {
+            return true;
+        }
+        if (pod.getSpec().getNodeId() != null) {
+            return false;
+        }
+        return owner == null
+                ? isRepeatable(pod)
+                : reads.state()
+                        .services()
+                        .get(Table.key(pod.getNamespace(), owner.getServiceName()))
+                        .map(Service::getSpec)
+                        .filter(spec -> spec.getReplicas() > 0 && !spec.getPaused())
+                        .isPresent();
+    }
+
+    private static boolean isRepeatable(Pod pod) {
+        return pod.getSpec().getLifecycle().getRestartPolicy() != RestartPolicy.NEVER;
+    }
+
+    private static AbandonPod abandon(Pod pod, String reason) {
+        return new AbandonPod(
+                pod.getId(), reason, pod.getOwner() == null && pod.getSpec().getNodeId() == null && isRepeatable(pod));
     }
 
     private static int priorityOf(Pod pod) {

@@ -32,14 +32,7 @@ final class InjectionForms {
         refuse("prefix", form.prefix(), "env", faults);
         refuse("keyMapping", form.keyMapping(), "env", faults);
         refuse("preserveKeys", form.preserveKeys(), "env", faults);
-        String path = "";
-        if (form.mountPath() == null) {
-            faults.required("injection.mountPath", "is required for mode volume");
-        } else {
-            path = MountPath.parse("injection.mountPath", form.mountPath(), faults)
-                    .map(MountPath::toString)
-                    .orElse("");
-        }
+        String path = MountPath.check("injection.mountPath", form.mountPath(), faults);
         return new Injection(new VolumeInjection(path, mapping("fileMapping", form.fileMapping(), faults)));
     }
 

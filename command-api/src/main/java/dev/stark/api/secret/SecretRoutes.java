@@ -1,7 +1,5 @@
 package dev.stark.api.secret;
 
-import static java.util.Objects.requireNonNullElse;
-
 import com.fasterxml.jackson.annotation.JsonSetter;
 import com.fasterxml.jackson.annotation.Nulls;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -16,9 +14,9 @@ import dev.stark.api.intake.SecretEdit;
 import dev.stark.api.intake.SecretIntake;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
+import dev.stark.domain.input.Spelling;
 import dev.stark.domain.secret.Injections;
 import dev.stark.domain.secret.Plaintext;
-import dev.stark.domain.secret.SecretTypes;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -31,7 +29,6 @@ import dev.stark.schemas.secret.Injection;
 import dev.stark.schemas.secret.Secret;
 import dev.stark.schemas.secret.SecretType;
 import dev.stark.schemas.secret.SecretVersion;
-import java.util.Arrays;
 import java.util.Base64;
 import java.util.HashSet;
 import java.util.List;
@@ -69,7 +66,7 @@ public final class SecretRoutes {
                 Route.of("PATCH", one, Access.ADMIN, call -> update(call, false))
                         .withBodyUpTo(MAX_BODY_BYTES),
                 Route.of("PUT", one, Access.ADMIN, call -> update(call, true)).withBodyUpTo(MAX_BODY_BYTES),
-                Route.of("DELETE", one, Access.ADMIN, this::delete));
+                Route.of("DELETE", one, Access.ADMIN, this::delete).taking("ignoreInUse"));
     }
 
     private CompletableFuture<Reply> create(Call call) {
@@ -77,7 +74,7 @@ public final class SecretRoutes {
         Faults faults = new Faults();
         String name = NameRule.SECRET.check("name", request.name(), faults);
         String namespace = call.namespace(request.namespace(), faults);
-        SecretType type = SecretTypes.parse(requireNonNullElse(request.type(), "opaque"), faults);
+        SecretType type = Spelling.parse("type", request.type(), SecretType.OPAQUE, faults);
         Injection injection = request.injection() == null
                 ? Injections.plainVariables()
                 : InjectionForms.parse(request.injection(), faults);
@@ -109,15 +106,13 @@ public final class SecretRoutes {
     }
 
     private Reply list(Call call) {
-        Optional<String> type = call.choice(
-                "type",
-                Arrays.stream(SecretType.values()).map(SecretTypes::nameOf).toList());
+        Optional<String> type = call.choice("type", Spelling.all(SecretType.class));
         return Listing.of(
                 call,
                 "secrets",
                 state.secrets(),
                 call.listScope(state),
-                secret -> type.map(SecretTypes.nameOf(secret.getType())::equals).orElse(true),
+                secret -> type.map(Spelling.of(secret.getType())::equals).orElse(true),
                 secret -> view(secret, null));
     }
 
@@ -190,7 +185,7 @@ public final class SecretRoutes {
                 secret.getId(),
                 secret.getName(),
                 secret.getNamespace(),
-                SecretTypes.nameOf(secret.getType()),
+                Spelling.of(secret.getType()),
                 keys.size(),
                 keys,
                 InjectionForms.view(version.getInjection()),

@@ -15,17 +15,22 @@ import dev.stark.api.pod.WorkloadRequest;
 import dev.stark.api.scheduler.Candidates;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
+import dev.stark.domain.input.Spelling;
+import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.service.Rollouts;
 import dev.stark.domain.service.Services;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.ServiceView;
+import dev.stark.schemas.log.Rejection;
+import dev.stark.schemas.pack.PackRef;
 import dev.stark.schemas.pod.Candidate;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodSpec;
-import dev.stark.schemas.pod.PodStatus;
-import dev.stark.schemas.pod.SecretBinding;
+import dev.stark.schemas.pod.RestartPolicy;
 import dev.stark.schemas.service.AdjustService;
 import dev.stark.schemas.service.CreateService;
 import dev.stark.schemas.service.DeleteService;
@@ -42,7 +47,6 @@ import org.jspecify.annotations.Nullable;
 /** Services over REST. */
 public final class ServiceRoutes {
     private static final List<String> STATUSES = List.of("active", "paused");
-    private static final List<String> VISIBILITIES = List.of("private", "public", "system");
 
     private final ReadModels reads;
     private final State state;
@@ -75,11 +79,11 @@ public final class ServiceRoutes {
         String namespace = call.namespace(request.namespace(), faults);
         int replicas = requireNonNullElse(request.replicas(), 1);
         faults.requireRange("replicas", replicas, 0, Services.MAX_REPLICAS);
-        String visibility = requireNonNullElse(request.visibility(), "private");
-        if (!VISIBILITIES.contains(visibility)) {
-            faults.invalid("visibility", "must be one of " + String.join(", ", VISIBILITIES));
+        String visibility = Spelling.visibility(request.visibility(), faults);
+        if (request.restartPolicy() != null && !request.restartPolicy().equals("always")) {
+            faults.invalid("restartPolicy", "must be always for a service, which would replace a finished pod anyway");
         }
-        PodSpec template = request.spec(reads, faults);
+        PodSpec template = request.spec(namespace, RestartPolicy.ALWAYS, reads, faults);
         CreateService command = new CreateService(
                 new Owner(UUID.randomUUID(), name),
                 new ServiceSpec(replicas, false, visibility, template),
@@ -150,33 +154,46 @@ public final class ServiceRoutes {
 
     private ServiceView view(Service service) {
         List<Pod> live = Services.livePods(service, state);
-        int running = (int) live.stream()
-                .filter(pod -> pods.status(pod) == PodStatus.RUNNING)
-                .count();
+        int ready = (int) live.stream().filter(pods::isReady).count();
         ServiceSpec spec = service.getSpec();
         PodSpec template = spec.getTemplate();
+        Optional<PackRef> pack = Optional.ofNullable(template.getPack());
         return new ServiceView(
                 service.getId(),
                 service.getName(),
                 service.getNamespace(),
                 template.getCommand(),
-                null,
-                null,
-                template.getSecrets().stream().map(SecretBinding::getSecret).toList(),
+                pack.map(PackRef::getId).orElse(null),
+                pack.map(PackRef::getName).orElse(null),
+                pack.map(PackRef::getVersion).orElse(null),
+                PodPresenter.mountsOf(template),
+                Bindings.secretsOf(template),
                 template.getNodeId(),
                 new TreeMap<>(template.getLabels()),
                 spec.getReplicas(),
-                running,
-                running,
+                ready,
+                ready,
                 live.size(),
                 statusOf(service),
-                live.stream()
-                        .flatMap(pod -> pods.message(pod).stream())
-                        .findFirst()
-                        .orElse(null),
+                message(service, live).orElse(null),
                 spec.getVisibility(),
                 service.getCreatedAt(),
                 service.getUpdatedAt());
+    }
+
+    private Optional<String> message(Service service, List<Pod> live) {
+        Optional<String> rollout = Rollouts.turn(service.getId(), state)
+                .map(pod -> "a rolling restart waits for pod " + pod.getId()
+                        + pods.message(pod).map(why -> ": " + why).orElse(""));
+        Optional<String> quota = state.namespaces()
+                .get(Table.key(service.getNamespace()))
+                .filter(any -> live.size() < service.getSpec().getReplicas())
+                .flatMap(namespace ->
+                        Amounts.checkQuota(service.getSpec().getTemplate().getRequests(), namespace))
+                .map(Rejection::getMessage);
+        return rollout.or(() -> quota)
+                .or(() ->
+                        live.stream().flatMap(pod -> pods.message(pod).stream()).findFirst());
     }
 
     private static String statusOf(Service service) {

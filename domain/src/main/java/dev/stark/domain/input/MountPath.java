@@ -5,12 +5,13 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** An absolute path inside a pod, normalised, and compared by segment. */
 public record MountPath(List<String> segments) {
     private static final int MAX_LENGTH = 1024;
     private static final Pattern SEGMENT = Pattern.compile("[A-Za-z0-9_.-]{1,255}");
-    private static final Set<String> KERNEL_DIRECTORIES = Set.of("proc", "dev", "sys");
+    private static final Set<String> RESERVED = Set.of("proc", "dev", "sys", ".stark");
 
     public MountPath {
         segments = List.copyOf(segments);
@@ -22,7 +23,16 @@ public record MountPath(List<String> segments) {
                 .orElseThrow(() -> new IllegalArgumentException("not a mount path"));
     }
 
-    public static Optional<MountPath> parse(String field, String path, Faults faults) {
+    /** Returns the path normalised, or "" if it is missing or wrong, which is a fault. */
+    public static String check(String field, @Nullable String path, Faults faults) {
+        if (path == null) {
+            faults.required(field, "is required");
+            return "";
+        }
+        return parse(field, path, faults).map(MountPath::toString).orElse("");
+    }
+
+    static Optional<MountPath> parse(String field, String path, Faults faults) {
         if (!path.startsWith("/") || path.length() > MAX_LENGTH) {
             faults.invalid(field, "must be an absolute path of at most " + MAX_LENGTH + " characters");
             return Optional.empty();
@@ -43,8 +53,8 @@ public record MountPath(List<String> segments) {
                 segments.add(segment);
             }
         }
-        if (segments.isEmpty() || KERNEL_DIRECTORIES.contains(segments.get(0))) {
-            faults.invalid(field, "cannot be / or lie in /proc, /dev or /sys");
+        if (segments.isEmpty() || RESERVED.contains(segments.get(0))) {
+            faults.invalid(field, "cannot be / or lie in /proc, /dev, /sys or /.stark");
             return Optional.empty();
         }
         return Optional.of(new MountPath(segments));

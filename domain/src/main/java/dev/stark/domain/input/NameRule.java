@@ -13,7 +13,11 @@ public enum NameRule {
             "[a-z0-9][a-z0-9.-]*[a-z0-9]",
             253,
             "2 to 253 lower-case letters, digits, '-' or '.', with a letter or digit at each end"),
-    /** Namespaces and services. */
+    PACK(
+            "[a-z0-9]([a-z0-9._-]*[a-z0-9])?",
+            128,
+            "1 to 128 lower-case letters, digits, '-', '_' or '.', with a letter or digit at each end"),
+    /** Namespaces, services and volumes. */
     DNS_LABEL(
             "[a-z0-9]([a-z0-9-]*[a-z0-9])?",
             63,

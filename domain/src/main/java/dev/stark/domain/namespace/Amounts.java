@@ -38,7 +38,10 @@ public final class Amounts {
 
     /** Empty if the namespace's quota has room for this much more. */
     public static Optional<Rejection> checkQuota(Resources more, Changes changes) {
-        Namespace namespace = changes.state().namespaces().require(Table.key(changes.stream()));
+        return checkQuota(more, changes.state().namespaces().require(Table.key(changes.stream())));
+    }
+
+    public static Optional<Rejection> checkQuota(Resources more, Namespace namespace) {
         Resources total = plus(namespace.getUsed(), more);
         Quota quota = namespace.getQuota();
         return past(total.getPods(), quota.getMaxPods(), "pods")

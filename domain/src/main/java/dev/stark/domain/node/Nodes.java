@@ -20,6 +20,7 @@ import dev.stark.schemas.node.NodeDeleted;
 import dev.stark.schemas.node.NodeDescribed;
 import dev.stark.schemas.node.NodeEnrolled;
 import dev.stark.schemas.store.Pointer;
+import dev.stark.schemas.volume.VolumeDeleted;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.UUID;
@@ -46,8 +47,13 @@ public final class Nodes {
                 }));
         on.decide(
                 DeleteNode.class,
-                (command, changes) -> with(
-                        command.getId(), changes, node -> changes.emit(new NodeDeleted(node.getId(), node.getName()))));
+                (command, changes) -> with(command.getId(), changes, node -> {
+                    changes.state()
+                            .volumes()
+                            .list(Table.key(node.getId()))
+                            .forEach(volume -> changes.emit(new VolumeDeleted(volume, false)));
+                    changes.emit(new NodeDeleted(node.getId(), node.getName()));
+                }));
         on.evolve(
                 JoinTokenIssued.class,
                 (body, event, state) ->

@@ -2,14 +2,18 @@ package dev.stark.domain.pod;
 
 import dev.stark.domain.Changes;
 import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.pack.Packs;
 import dev.stark.schemas.namespace.Resources;
 import dev.stark.schemas.node.Node;
+import dev.stark.schemas.pack.PackRef;
+import dev.stark.schemas.pack.PackRuntime;
 import dev.stark.schemas.pod.Candidate;
 import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodScheduled;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.PodStatus;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -30,7 +34,9 @@ public final class Placer {
     }
 
     public static boolean suits(Node node, PodSpec spec) {
-        return (spec.getNodeId() == null || node.getId().equals(spec.getNodeId()))
+        PackRef pack = spec.getPack();
+        return (pack == null || Packs.canRun(node.getProfile(), pack))
+                && (spec.getNodeId() == null || node.getId().equals(spec.getNodeId()))
                 && node.getLabels()
                         .entrySet()
                         .containsAll(spec.getNodeSelector().entrySet());
@@ -64,13 +70,20 @@ public final class Placer {
             return "no online node has room for another pod of %d millicores and %d MB"
                     .formatted(spec.getRequests().getCpu(), spec.getRequests().getMemory());
         }
+        List<String> needs = new ArrayList<>();
+        Optional.ofNullable(spec.getPack())
+                .ifPresent(pack -> needs.add(
+                        pack.getRuntime() == PackRuntime.BROWSER
+                                ? "a browser to run the pack"
+                                : "Node.js to run the pack"));
+        if (!spec.getNodeSelector().isEmpty()) {
+            needs.add("the labels " + new TreeMap<>(spec.getNodeSelector()));
+        }
         if (spec.getNodeId() != null) {
             return "its node " + spec.getNodeId() + " is offline or deleted"
-                    + (spec.getNodeSelector().isEmpty() ? "" : ", or lacks the selected labels");
+                    + (needs.isEmpty() ? "" : ", or lacks " + String.join(" or ", needs));
         }
-        return spec.getNodeSelector().isEmpty()
-                ? "no node is online"
-                : "no online node has the labels " + new TreeMap<>(spec.getNodeSelector());
+        return needs.isEmpty() ? "no node is online" : "no online node has " + String.join(" and ", needs);
     }
 
     private static final class Slot {

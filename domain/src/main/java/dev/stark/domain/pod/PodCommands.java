@@ -3,19 +3,24 @@ package dev.stark.domain.pod;
 import dev.stark.domain.Changes;
 import dev.stark.domain.Handlers;
 import dev.stark.domain.Verdict;
+import dev.stark.domain.input.Spelling;
 import dev.stark.domain.namespace.Amounts;
 import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.service.Rollouts;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Rejection;
+import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.pod.AbandonPod;
 import dev.stark.schemas.pod.CreatePod;
+import dev.stark.schemas.pod.ExecInPod;
 import dev.stark.schemas.pod.PlacePod;
 import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodCondition;
 import dev.stark.schemas.pod.PodConditionChanged;
 import dev.stark.schemas.pod.PodCreated;
+import dev.stark.schemas.pod.PodExecuted;
 import dev.stark.schemas.pod.PodRemoved;
 import dev.stark.schemas.pod.PodSecretsApplied;
 import dev.stark.schemas.pod.PodSpec;
@@ -53,6 +58,11 @@ public final class PodCommands {
                 (command, changes) -> change(command.getId(), changes, pod -> {
                     if (!PodLife.isFinished(pod)) {
                         PodLife.setStatus(pod, PodStatus.FAILED, command.getReason(), changes);
+                        if (command.getReplace() && PodLife.isLive(pod)) {
+                            UUID replacement = changes.newId();
+                            changes.emit(new PodCreated(replacement, null, pod.getSpec()));
+                            new Placer(List.of(), List.of(), changes).place(replacement);
+                        }
                     }
                 }));
         on.decide(
@@ -62,13 +72,14 @@ public final class PodCommands {
                         changes.emit(new PodRemoved(pod.getId()));
                     }
                 }));
+        on.decide(ExecInPod.class, PodCommands::exec);
         on.decide(ReportPod.class, PodCommands::report);
     }
 
     private static Verdict create(CreatePod command, Changes changes) {
         PodSpec spec = command.getSpec();
         Optional<Rejection> refusal =
-                Bindings.check(spec.getSecrets(), changes).or(() -> Amounts.checkQuota(spec.getRequests(), changes));
+                Bindings.check(spec, changes).or(() -> Amounts.checkQuota(spec.getRequests(), changes));
         if (refusal.isPresent()) {
             return Verdict.reject(refusal.get());
         }
@@ -77,6 +88,22 @@ public final class PodCommands {
                 command.getId(),
                 changes,
                 pod -> new Placer(command.getCandidates(), List.of(), changes).place(pod.getId()));
+    }
+
+    private static Verdict exec(ExecInPod command, Changes changes) {
+        Optional<PodStatus> idle = changes.state()
+                .pods()
+                .get(changes.key(command.getId()))
+                .map(pod -> pod.getCondition().getStatus())
+                .filter(status -> status != PodStatus.RUNNING);
+        return idle.isPresent()
+                ? Verdict.reject(
+                        RejectionCode.CONFLICT,
+                        "pod " + command.getId() + " is " + Spelling.of(idle.get()) + ", not running")
+                : change(
+                        command.getId(),
+                        changes,
+                        pod -> changes.emit(new PodExecuted(pod.getId(), command.getCommand())));
     }
 
     private static Verdict report(ReportPod command, Changes changes) {
@@ -100,6 +127,7 @@ public final class PodCommands {
             boolean counts = PodLife.isLive(pod) || PodLife.isFinished(reported.getStatus());
             if (counts && !reported.equals(pod.getCondition())) {
                 changes.emit(new PodConditionChanged(pod.getId(), reported));
+                Optional.ofNullable(pod.getOwner()).ifPresent(owner -> Rollouts.advance(owner.getServiceId(), changes));
             }
         });
     }

@@ -3,6 +3,7 @@ package dev.stark.domain.pod;
 import dev.stark.domain.Handlers;
 import dev.stark.domain.namespace.Amounts;
 import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.service.Rollouts;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Event;
@@ -13,13 +14,15 @@ import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodCondition;
 import dev.stark.schemas.pod.PodConditionChanged;
 import dev.stark.schemas.pod.PodCreated;
+import dev.stark.schemas.pod.PodExecuted;
 import dev.stark.schemas.pod.PodRemoved;
+import dev.stark.schemas.pod.PodRestartAllowed;
 import dev.stark.schemas.pod.PodScheduled;
 import dev.stark.schemas.pod.PodSecretsApplied;
 import dev.stark.schemas.pod.PodStatus;
 import dev.stark.schemas.pod.PodStopRequested;
+import dev.stark.schemas.pod.Rollout;
 import dev.stark.schemas.store.Pointer;
-import dev.stark.schemas.store.SecretUser;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
@@ -41,8 +44,11 @@ public final class PodEvents {
         on.evolve(
                 PodConditionChanged.class,
                 (body, event, state) -> change(body.getPodId(), event, state, pod -> {
-                    pod.setCondition(body.getCondition());
-                    if (body.getCondition().getStatus() == PodStatus.RUNNING) {
+                    PodCondition before = pod.getCondition();
+                    PodCondition now = body.getCondition();
+                    pod.setCondition(now);
+                    if (now.getStatus() == PodStatus.RUNNING
+                            && (before.getStatus() != PodStatus.RUNNING || before.getRestarts() != now.getRestarts())) {
                         pod.setStartedAt(event.getTime());
                     } else if (PodLife.isFinished(pod)) {
                         pod.setStoppedAt(event.getTime());
@@ -58,6 +64,11 @@ public final class PodEvents {
                         event,
                         state,
                         pod -> pod.setCondition(PodLife.conditionWith(pod, PodStatus.STOPPING, body.getReason()))));
+        on.evolve(
+                PodRestartAllowed.class,
+                (body, event, state) ->
+                        Rollouts.allowed(state.pods().require(Table.key(event.getStream(), body.getPodId())), state));
+        on.evolve(PodExecuted.class, (body, event, state) -> {});
         on.evolve(PodRemoved.class, (body, event, state) -> {
             change(
                     body.getPodId(),
@@ -75,7 +86,8 @@ public final class PodEvents {
     }
 
     private static void created(PodCreated body, Event event, State state) {
-        PodCondition pending = new PodCondition(PodStatus.PENDING, "", 0, Isolation.UNKNOWN);
+        PodCondition pending =
+                new PodCondition(PodStatus.PENDING, "", 0, Isolation.UNKNOWN, false, "", List.of(), Rollout.SETTLED);
         Pod pod = new Pod(
                 body.getPodId(),
                 event.getStream(),
@@ -92,7 +104,7 @@ public final class PodEvents {
         state.pods().put(key, pod);
         Owner owner = pod.getOwner();
         if (owner == null) {
-            Bindings.recordUse(asUser(pod), pod.getNamespace(), state);
+            Bindings.recordUse(Bindings.userOf(pod), pod.getSpec(), pod.getNamespace(), state);
         } else {
             state.livePodsOfService().put(Table.key(owner.getServiceId(), pod.getId()), new Pointer(key));
         }
@@ -103,11 +115,13 @@ public final class PodEvents {
         state.pods().update(Table.key(event.getStream(), id), pod -> {
             boolean wasLive = PodLife.isLive(pod);
             boolean wasFinished = PodLife.isFinished(pod);
+            PodCondition before = pod.getCondition();
             change.accept(pod);
+            Rollouts.changed(before, pod, state);
             if (wasLive && !PodLife.isLive(pod)) {
                 Owner owner = pod.getOwner();
                 if (owner == null) {
-                    Bindings.forgetUse(asUser(pod), pod.getNamespace(), state);
+                    Bindings.forgetUse(Bindings.userOf(pod), pod.getSpec(), pod.getNamespace(), state);
                 } else {
                     state.livePodsOfService().delete(Table.key(owner.getServiceId(), id));
                 }
@@ -124,9 +138,5 @@ public final class PodEvents {
                         Table.key(pod.getNamespace()),
                         namespace -> namespace.setUsed(operation.apply(
                                 namespace.getUsed(), pod.getSpec().getRequests())));
-    }
-
-    private static SecretUser asUser(Pod pod) {
-        return new SecretUser("pod", pod.getId().toString(), pod.getSpec().getSecrets());
     }
 }

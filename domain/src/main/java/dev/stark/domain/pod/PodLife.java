@@ -1,11 +1,15 @@
 package dev.stark.domain.pod;
 
 import dev.stark.domain.Changes;
+import dev.stark.schemas.pod.Lifecycle;
+import dev.stark.schemas.pod.OnChange;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodCondition;
 import dev.stark.schemas.pod.PodConditionChanged;
 import dev.stark.schemas.pod.PodStatus;
 import dev.stark.schemas.pod.PodStopRequested;
+import dev.stark.schemas.pod.RestartPolicy;
+import dev.stark.schemas.pod.Rollout;
 
 /** The stages of a pod's life. */
 public final class PodLife {
@@ -26,6 +30,22 @@ public final class PodLife {
         return !isFinished(pod) && pod.getCondition().getStatus() != PodStatus.STOPPING;
     }
 
+    /** Whether its process is started again after it ended well, or failed, or was killed. */
+    public static boolean restarts(RestartPolicy policy, boolean failed, boolean killed) {
+        return switch (policy) {
+            case ALWAYS -> true;
+            case ON_FAILURE -> failed || killed;
+            case ON_CRASH -> killed;
+            case NEVER -> false;
+        };
+    }
+
+    /** Whether its process is replaced for a change that cannot be made in place. */
+    public static boolean restartsOnChange(Lifecycle lifecycle) {
+        return lifecycle.getOnChange() == OnChange.RESTART
+                || (lifecycle.getOnChange() == OnChange.AUTO && lifecycle.getRestartPolicy() != RestartPolicy.NEVER);
+    }
+
     /** Asks the pod's node to stop it, or ends at once a pod that has no node. */
     public static void stop(Pod pod, String reason, int graceSeconds, Changes changes) {
         if (pod.getPlacement() == null) {
@@ -43,10 +63,15 @@ public final class PodLife {
     }
 
     static PodCondition conditionWith(Pod pod, PodStatus status, String message) {
+        PodCondition old = pod.getCondition();
         return new PodCondition(
                 status,
                 message,
-                pod.getCondition().getRestarts(),
-                pod.getCondition().getIsolation());
+                old.getRestarts(),
+                old.getIsolation(),
+                false,
+                old.getLastExit(),
+                old.getNotEnforced(),
+                Rollout.SETTLED);
     }
 }

@@ -1,41 +1,146 @@
 package dev.stark.domain.pod;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.domain.input.Faults;
-import dev.stark.domain.input.NameRule;
 import dev.stark.domain.namespace.Amounts;
 import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.secret.Injections;
+import dev.stark.schemas.namespace.Resources;
+import dev.stark.schemas.pod.ExecCheck;
+import dev.stark.schemas.pod.HttpCheck;
+import dev.stark.schemas.pod.Lifecycle;
+import dev.stark.schemas.pod.OnChange;
 import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.pod.Probe;
+import dev.stark.schemas.pod.RestartPolicy;
+import dev.stark.schemas.pod.TcpCheck;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** The checks on what a pod is asked to run. */
 public final class PodRules {
     public static final int MAX_COMMAND_BYTES = 32 * 1024;
+    public static final int MAX_MOUNTS = 20;
+
+    private static final int MAX_ENV_BYTES = 32 * 1024;
+    private static final int MAX_PROBE_SECONDS = 24 * 60 * 60;
+    private static final int MIN_CPU_LIMIT = 10;
+    private static final Pattern ON_CHANGE =
+            Pattern.compile("(auto|restart|none)|signal:(?:SIG)?(HUP|INT|QUIT|TERM|USR1|USR2|WINCH)");
+    private static final Pattern URL_PATH = Pattern.compile("/([A-Za-z0-9._~!$&'()*+,;=:@/?-]|%[0-9A-Fa-f]{2}){0,255}");
 
     private PodRules() {}
 
+    /** A pod that runs this command once and has nothing else. */
+    public static PodSpec specOf(List<String> command) {
+        Lifecycle lifecycle = new Lifecycle(RestartPolicy.ON_CRASH, null, null, null, 0L, 0L, OnChange.AUTO, "");
+        return new PodSpec(
+                command,
+                null,
+                Map.of(),
+                List.of(),
+                List.of(),
+                lifecycle,
+                null,
+                Map.of(),
+                new Resources(0L, 0L, 1L),
+                Map.of(),
+                0);
+    }
+
+    /** All but the command, which a pack has none of. */
     public static void check(PodSpec spec, Faults faults) {
-        List<String> command = spec.getCommand();
+        checkEnv(spec.getEnv(), faults);
+        if (Bindings.secretsOf(spec).size() > Bindings.MAX_SECRETS
+                || spec.getSecrets().size() > Bindings.MAX_BINDINGS) {
+            faults.invalid(
+                    "secrets",
+                    "a pod may use at most %d secrets, in %d bindings"
+                            .formatted(Bindings.MAX_SECRETS, Bindings.MAX_BINDINGS));
+        }
+        if (spec.getMounts().size() > MAX_MOUNTS) {
+            faults.invalid("volumeMounts", "a pod may have at most " + MAX_MOUNTS + " volumes and empty directories");
+        }
+        Lifecycle lifecycle = spec.getLifecycle();
+        checkAmount("cpu", spec.getRequests().getCpu(), lifecycle.getCpuLimit(), MIN_CPU_LIMIT, faults);
+        checkAmount("memory", spec.getRequests().getMemory(), lifecycle.getMemoryLimit(), 1, faults);
+        checkProbe("startupProbe", lifecycle.getStartup(), faults);
+        checkProbe("livenessProbe", lifecycle.getLiveness(), faults);
+        checkProbe("readinessProbe", lifecycle.getReadiness(), faults);
+    }
+
+    public static void checkCommand(String field, List<String> command, Faults faults) {
         if (command.isEmpty() || command.get(0).isEmpty()) {
-            faults.required("command", "needs a program to run");
-        } else if (command.stream().anyMatch(word -> word.indexOf('\0') >= 0)) {
-            faults.invalid("command", "cannot hold a NUL");
-        } else if (command.stream()
+            faults.required(field, "needs a program to run");
+        } else {
+            checkText(field, command, MAX_COMMAND_BYTES, faults);
+        }
+    }
+
+    /** Reads auto, restart, none or signal:NAME into the lifecycle. */
+    public static void setOnChange(@Nullable String text, Lifecycle lifecycle, Faults faults) {
+        Matcher choice = ON_CHANGE.matcher(requireNonNullElse(text, "auto"));
+        if (!choice.matches()) {
+            faults.invalid(
+                    "onChange",
+                    "must be auto, restart, none, or signal: and one of HUP, INT, QUIT, TERM, USR1, USR2, WINCH");
+            return;
+        }
+        lifecycle.setOnChange(
+                choice.group(1) == null
+                        ? OnChange.SIGNAL
+                        : OnChange.valueOf(choice.group(1).toUpperCase(Locale.ROOT)));
+        lifecycle.setSignal(requireNonNullElse(choice.group(2), ""));
+    }
+
+    private static void checkEnv(Map<String, String> env, Faults faults) {
+        env.keySet().forEach(name -> Injections.checkVariableName("env", name, faults));
+        checkText("env", env.entrySet().stream().map(Object::toString).toList(), MAX_ENV_BYTES, faults);
+    }
+
+    private static void checkText(String field, List<String> words, int maxBytes, Faults faults) {
+        if (words.stream().anyMatch(word -> word.indexOf('\0') >= 0)) {
+            faults.invalid(field, "cannot hold a NUL");
+        } else if (words.stream()
                         .mapToLong(word -> word.getBytes(UTF_8).length + 1L)
                         .sum()
-                > MAX_COMMAND_BYTES) {
-            faults.tooLarge("command", "may have at most " + MAX_COMMAND_BYTES + " bytes");
+                > maxBytes) {
+            faults.tooLarge(field, "may have at most " + maxBytes + " bytes");
+        } else if (words.size() > 512) {
+            faults.invalid(field, "may have at most 512 entries");
         }
-        if (spec.getSecrets().size() > Bindings.MAX_SECRETS) {
-            faults.invalid("secrets", "may name at most " + Bindings.MAX_SECRETS + " secrets");
-        } else {
-            for (int i = 0; i < spec.getSecrets().size(); i++) {
-                NameRule.SECRET.check(
-                        "secrets[" + i + "]", spec.getSecrets().get(i).getSecret(), faults);
+    }
+
+    private static void checkAmount(String kind, long request, long limit, long leastLimit, Faults faults) {
+        faults.requireRange("resourceRequests." + kind, request, 0, Amounts.MAX);
+        if (limit != 0) {
+            faults.requireRange("resourceLimits." + kind, limit, Math.max(request, leastLimit), Amounts.MAX);
+        }
+    }
+
+    private static void checkProbe(String field, @Nullable Probe probe, Faults faults) {
+        if (probe == null) {
+            return;
+        }
+        if (probe.getCheck() instanceof HttpCheck http) {
+            faults.requireRange(field + ".httpGet.port", http.getPort(), 1, 65535);
+            if (!URL_PATH.matcher(http.getPath()).matches()) {
+                faults.invalid(field + ".httpGet.path", "must start with / and be at most 256 characters of a URL");
             }
+        } else if (probe.getCheck() instanceof TcpCheck tcp) {
+            faults.requireRange(field + ".tcpSocket.port", tcp.getPort(), 1, 65535);
+        } else if (probe.getCheck() instanceof ExecCheck exec) {
+            checkCommand(field + ".exec.command", exec.getCommand(), faults);
         }
-        faults.requireRange("resourceRequests.cpu", spec.getRequests().getCpu(), 0, Amounts.MAX);
-        faults.requireRange("resourceRequests.memory", spec.getRequests().getMemory(), 0, Amounts.MAX);
+        faults.requireRange(field + ".initialDelaySeconds", probe.getInitialDelaySeconds(), 0, MAX_PROBE_SECONDS);
+        faults.requireRange(field + ".periodSeconds", probe.getPeriodSeconds(), 1, MAX_PROBE_SECONDS);
+        faults.requireRange(field + ".timeoutSeconds", probe.getTimeoutSeconds(), 1, MAX_PROBE_SECONDS);
+        faults.requireRange(field + ".failureThreshold", probe.getFailureThreshold(), 1, 10_000);
     }
 }

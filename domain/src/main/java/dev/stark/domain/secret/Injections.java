@@ -14,6 +14,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** The name under which each key reaches a pod. */
 public final class Injections {
@@ -70,7 +71,15 @@ public final class Injections {
         return Optional.empty();
     }
 
-    public static int variableBytes(String variable, KeyInfo key) {
+    /** For a variable that a pod names itself. Returns the name, or "" for none. */
+    public static String checkVariableName(String field, @Nullable String name, Faults faults) {
+        if (name != null && RESERVED.contains(name)) {
+            faults.invalid(field, "cannot be " + name + ", which the node sets");
+        }
+        return NameRule.ENV.check(field, name, faults);
+    }
+
+    static int variableBytes(String variable, KeyInfo key) {
         return variable.length() + "=".length() + key.getSize() + "\0".length();
     }
 

@@ -12,7 +12,6 @@ import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
-import dev.stark.schemas.pod.SecretBinding;
 import dev.stark.schemas.secret.CreateSecret;
 import dev.stark.schemas.secret.DeleteSecret;
 import dev.stark.schemas.secret.EncryptedVersion;
@@ -23,9 +22,7 @@ import dev.stark.schemas.secret.SecretDeleted;
 import dev.stark.schemas.secret.SecretUpdated;
 import dev.stark.schemas.secret.UpdateSecret;
 import dev.stark.schemas.store.SecretUser;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
 
 /** Creating, updating and deleting secrets. Only metadata and ciphertext pass through here. */
 public final class Secrets {
@@ -87,15 +84,14 @@ public final class Secrets {
 
     private static Verdict keepKeyIfUsersAgree(ProposedVersion proposed, Changes changes) {
         String key = changes.key(proposed.getContent().getName());
-        Set<List<SecretBinding>> checked = new HashSet<>();
         for (SecretUser user : changes.state().secretUsers().list(key)) {
-            if (checked.add(user.getSecrets())) {
-                Rejection conflict = Bindings.conflict(Bindings.present(user.getSecrets(), changes))
-                        .orElse(null);
-                if (conflict != null) {
-                    return Verdict.reject(
-                            conflict.getCode(), "this would break " + describe(user) + ": " + conflict.getMessage());
-                }
+            Rejection conflict = Bindings.conflictOf(user, changes).orElse(null);
+            if (conflict != null) {
+                return Verdict.reject(new Rejection(
+                        conflict.getCode(),
+                        "this would break " + describe(user) + ": " + conflict.getMessage(),
+                        conflict.getFaults(),
+                        List.of()));
             }
         }
         changes.storeKey(DataKeyName.of(changes.stream(), proposed.getContent()).toString(), proposed.getDataKey());

@@ -21,7 +21,6 @@ import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodCreated;
-import dev.stark.schemas.pod.PodStatus;
 import dev.stark.schemas.service.AdjustService;
 import dev.stark.schemas.service.CreateService;
 import dev.stark.schemas.service.DeleteService;
@@ -30,7 +29,6 @@ import dev.stark.schemas.service.ServiceCreated;
 import dev.stark.schemas.service.ServiceDeleted;
 import dev.stark.schemas.service.ServiceSpec;
 import dev.stark.schemas.service.ServiceUpdated;
-import dev.stark.schemas.store.SecretUser;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -43,9 +41,9 @@ import java.util.UUID;
 public final class Services {
     public static final int MAX_REPLICAS = 1000;
 
-    /** Scaling down spares running pods before others, and old ones before new. */
+    /** Scaling down spares ready pods before others, and old ones before new. */
     private static final Comparator<Pod> WORTH_KEEPING = Comparator.<Pod, Boolean>comparing(
-                    pod -> pod.getCondition().getStatus() != PodStatus.RUNNING)
+                    pod -> !pod.getCondition().getReady())
             .thenComparing(pod -> pod.getPlacement() == null)
             .thenComparing(Pod::getCreatedAt);
 
@@ -64,7 +62,8 @@ public final class Services {
                 }));
         on.evolve(ServiceDeleted.class, (body, event, state) -> {
             String key = keyOf(body.getService(), event);
-            Bindings.forgetUse(asUser(state.services().require(key)), event.getStream(), state);
+            Service service = state.services().require(key);
+            Bindings.forgetUse(Bindings.userOf(service), service.getSpec().getTemplate(), event.getStream(), state);
             state.services().delete(key);
         });
     }
@@ -84,8 +83,7 @@ public final class Services {
                     RejectionCode.CONFLICT,
                     "service %s already exists in namespace %s".formatted(quote(name), quote(changes.stream())));
         }
-        Optional<Rejection> unfit =
-                Bindings.check(command.getSpec().getTemplate().getSecrets(), changes);
+        Optional<Rejection> unfit = Bindings.check(command.getSpec().getTemplate(), changes);
         if (unfit.isPresent()) {
             return Verdict.reject(unfit.get());
         }
@@ -116,7 +114,7 @@ public final class Services {
         boolean grows = spec.getReplicas() != old.getReplicas()
                 && (spec.getReplicas() == 0 || spec.getReplicas() > old.getReplicas());
         return grows
-                ? Bindings.check(spec.getTemplate().getSecrets(), changes)
+                ? Bindings.check(spec.getTemplate(), changes)
                         .or(() -> shortfall)
                         .map(Verdict::reject)
                         .orElse(Verdict.accept(service))
@@ -130,6 +128,7 @@ public final class Services {
             return Optional.empty();
         }
         List<Pod> kept = stopSurplus(service, changes);
+        Rollouts.advance(service.getId(), changes);
         Placer placer = new Placer(candidates, kept, changes);
         kept.stream().filter(pod -> pod.getPlacement() == null).forEach(pod -> placer.place(pod.getId()));
         int missing = spec.getReplicas() == 0 ? placer.vacancies(spec.getTemplate()) : spec.getReplicas() - kept.size();
@@ -192,15 +191,10 @@ public final class Services {
                 event.getTime(),
                 event.getTime());
         state.services().put(keyOf(owner, event), service);
-        Bindings.recordUse(asUser(service), event.getStream(), state);
+        Bindings.recordUse(Bindings.userOf(service), service.getSpec().getTemplate(), event.getStream(), state);
     }
 
     private static String keyOf(Owner service, Event event) {
         return Table.key(event.getStream(), service.getServiceName());
-    }
-
-    private static SecretUser asUser(Service service) {
-        return new SecretUser(
-                "service", service.getName(), service.getSpec().getTemplate().getSecrets());
     }
 }

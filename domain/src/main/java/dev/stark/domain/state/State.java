@@ -3,6 +3,7 @@ package dev.stark.domain.state;
 import dev.stark.schemas.namespace.Namespace;
 import dev.stark.schemas.node.JoinToken;
 import dev.stark.schemas.node.Node;
+import dev.stark.schemas.pack.Pack;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.secret.Secret;
 import dev.stark.schemas.service.Service;
@@ -10,6 +11,7 @@ import dev.stark.schemas.store.Pointer;
 import dev.stark.schemas.store.SecretUser;
 import dev.stark.schemas.store.StreamHead;
 import dev.stark.schemas.token.AccessToken;
+import dev.stark.schemas.volume.Volume;
 
 /** The tables that events fold into. The decider keeps them for its streams, the projector for all. */
 public final class State {
@@ -57,6 +59,16 @@ public final class State {
         return new Table<>(rows, "service-pod", Pointer.class);
     }
 
+    /** By service id and pod id. */
+    public Table<Pointer> podsWaitingToRestart() {
+        return new Table<>(rows, "restart-queue", Pointer.class);
+    }
+
+    /** The pod that may restart, by service id. */
+    public Table<Pointer> restartTurns() {
+        return new Table<>(rows, "restart-turn", Pointer.class);
+    }
+
     /** By id. */
     public Table<Node> nodes() {
         return new Table<>(rows, "node", Node.class);
@@ -75,5 +87,20 @@ public final class State {
     /** By hash. */
     public Table<AccessToken> tokens() {
         return new Table<>(rows, "token", AccessToken.class);
+    }
+
+    /** By node id and name. */
+    public Table<Volume> volumes() {
+        return new Table<>(rows, "volume", Volume.class);
+    }
+
+    /** By name and version. */
+    public Table<Pack> packs() {
+        return new Table<>(rows, "pack", Pack.class);
+    }
+
+    /** By id. */
+    public Table<Pointer> packIds() {
+        return new Table<>(rows, "pack-id", Pointer.class);
     }
 }

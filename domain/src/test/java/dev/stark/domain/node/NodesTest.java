@@ -11,6 +11,7 @@ import dev.stark.schemas.node.EnrolNode;
 import dev.stark.schemas.node.IssueJoinToken;
 import dev.stark.schemas.node.JoinToken;
 import dev.stark.schemas.node.NodeProfile;
+import dev.stark.schemas.volume.CreateVolume;
 import java.nio.ByteBuffer;
 import java.util.Map;
 import java.util.UUID;
@@ -28,7 +29,7 @@ class NodesTest {
                 UUID.randomUUID(),
                 hash,
                 ByteBuffer.wrap(new byte[] {(byte) key}),
-                new NodeProfile("node", Amounts.none()));
+                new NodeProfile("node", Amounts.none(), true));
     }
 
     @Test
@@ -56,5 +57,16 @@ class NodesTest {
         given.accept(enrol("h1", 1));
         given.reject(enrol("h2", 2), RejectionCode.CONFLICT);
         given.reject(issue("h3"), RejectionCode.CONFLICT);
+    }
+
+    @Test
+    void aVolumesNameIsUniqueOnItsNodeAndItsRecordGoesWithTheNode() {
+        given.accept(issue("h"));
+        EnrolNode node = enrol("h", 1);
+        given.accept(node);
+        given.accept(new CreateVolume(UUID.randomUUID(), "data", node.getId(), null));
+        given.reject(new CreateVolume(UUID.randomUUID(), "data", node.getId(), null), RejectionCode.CONFLICT);
+        assertThat(given.accept(new DeleteNode(node.getId()))).containsExactly("VolumeDeleted", "NodeDeleted");
+        given.reject(new CreateVolume(UUID.randomUUID(), "data", node.getId(), null), RejectionCode.NOT_FOUND);
     }
 }

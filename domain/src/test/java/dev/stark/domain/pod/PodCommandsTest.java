@@ -11,12 +11,11 @@ import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.pod.AbandonPod;
 import dev.stark.schemas.pod.CreatePod;
 import dev.stark.schemas.pod.HeldSecret;
-import dev.stark.schemas.pod.Isolation;
 import dev.stark.schemas.pod.Pod;
-import dev.stark.schemas.pod.PodCondition;
 import dev.stark.schemas.pod.PodStatus;
 import dev.stark.schemas.pod.RemovePod;
 import dev.stark.schemas.pod.ReportPod;
+import dev.stark.schemas.pod.Rollout;
 import dev.stark.schemas.pod.StopPod;
 import java.util.List;
 import java.util.UUID;
@@ -43,7 +42,7 @@ class PodCommandsTest {
         ReportPod report = new ReportPod(
                 pod.getId(),
                 pod.getPlacement().getNodeId(),
-                new PodCondition(PodStatus.RUNNING, "", 0, Isolation.NONE),
+                Scenario.condition(PodStatus.RUNNING, 0, Rollout.SETTLED),
                 List.of(new HeldSecret(UUID.randomUUID(), "db", 3)));
         assertThat(given.accept(report)).containsExactly("PodSecretsApplied", "PodConditionChanged");
         assertThat(given.accept(report)).isEmpty();
@@ -62,9 +61,17 @@ class PodCommandsTest {
     void onlyAFinishedPodIsRemoved() {
         Pod pod = placed();
         assertThat(given.accept(new RemovePod(pod.getId()))).isEmpty();
-        given.accept(new AbandonPod(pod.getId(), "its node is gone"));
+        given.accept(new AbandonPod(pod.getId(), "its node is gone", false));
         assertThat(given.accept(new RemovePod(pod.getId()))).containsExactly("PodRemoved");
         assertThat(given.state.namespaces().require(Table.key("default")).getUsed())
                 .isEqualTo(Amounts.none());
+    }
+
+    @Test
+    void anAbandonedPodIsReplacedOnce() {
+        AbandonPod abandon = new AbandonPod(placed().getId(), "its node is silent", true);
+        given.accept(abandon);
+        assertThat(given.accept(abandon)).isEmpty();
+        assertThat(given.livePods()).singleElement().matches(pod -> pod.getPlacement() == null);
     }
 }

@@ -13,8 +13,12 @@ import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.namespace.CreateNamespace;
 import dev.stark.schemas.namespace.Quota;
 import dev.stark.schemas.pod.CreatePod;
+import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.pod.SecretBinding;
 import dev.stark.schemas.pod.StopPod;
+import dev.stark.schemas.pod.VolumeMount;
 import dev.stark.schemas.secret.DeleteSecret;
+import dev.stark.schemas.secret.EnvInjection;
 import dev.stark.schemas.secret.Injection;
 import dev.stark.schemas.secret.KeyInfo;
 import dev.stark.schemas.secret.UpdateSecret;
@@ -145,5 +149,27 @@ class SecretsTest {
         given.accept(createSecret("two", env("B_"), keys));
         given.accept(createService("fits", 1, spec("one")));
         given.reject(createService("s", 1, spec("one", "two")), RejectionCode.PAYLOAD_TOO_LARGE);
+    }
+
+    @Test
+    void aKeyThatAPodNamesCannotBeRemovedAndMountsOfAllKindsMustNotOverlap() {
+        given.accept(createSecret("db", files("/app/data/db"), key("password"), key("other")));
+        PodSpec spec = spec();
+        spec.setSecrets(List.of(new SecretBinding(
+                "db",
+                new Injection(new EnvInjection("", Map.of("password", "PW"), false)),
+                List.of("password"),
+                false)));
+        spec.setMounts(List.of(new VolumeMount("data", "/app/data")));
+        given.accept(createService("s", 1, spec));
+        assertThat(given.reject(given.updateSecret("db", env(""), key("other")), RejectionCode.VALIDATION_ERROR)
+                        .getMessage())
+                .contains("no key \"password\"");
+        spec.setEnv(Map.of("PW", "plain"));
+        given.reject(createService("t", 1, spec), RejectionCode.ENV_NAME_CONFLICT);
+        spec.setSecrets(List.of(Bindings.whole("db")));
+        assertThat(given.reject(createService("t", 1, spec), RejectionCode.MOUNT_PATH_CONFLICT)
+                        .getMessage())
+                .contains("volume \"data\"");
     }
 }

@@ -13,7 +13,9 @@ import dev.stark.schemas.pod.Candidate;
 import dev.stark.schemas.pod.CreatePod;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.pod.PodCondition;
 import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.pod.Rollout;
 import dev.stark.schemas.pod.StopPod;
 import dev.stark.schemas.service.AdjustService;
 import dev.stark.schemas.service.CreateService;
@@ -100,5 +102,28 @@ class ServicesTest {
         given.reject(new CreatePod(UUID.randomUUID(), spec(), List.of()), RejectionCode.CONFLICT);
         given.report(given.pods().get(0), PodStatus.FAILED);
         given.accept(new CreatePod(UUID.randomUUID(), spec(), List.of()));
+    }
+
+    @Test
+    void onePodAtATimeMayRestartAndOneThatNeverSettlesHaltsTheRest() {
+        Owner service = create(3, node("a", 9));
+        List<Pod> pods = given.pods();
+        PodCondition waiting = Scenario.condition(PodStatus.RUNNING, 0, Rollout.WAITING);
+        assertThat(given.report(pods.get(0), waiting)).contains("PodRestartAllowed");
+        assertThat(given.report(pods.get(1), waiting)).doesNotContain("PodRestartAllowed");
+        assertThat(given.report(pods.get(2), waiting)).doesNotContain("PodRestartAllowed");
+        assertThat(given.report(pods.get(0), Scenario.condition(PodStatus.RUNNING, 1, Rollout.RESTARTING)))
+                .doesNotContain("PodRestartAllowed");
+        assertThat(given.report(pods.get(0), Scenario.condition(PodStatus.RUNNING, 1, Rollout.SETTLED)))
+                .contains("PodRestartAllowed");
+
+        Pod failing = Rollouts.turn(service.getServiceId(), given.state).orElseThrow();
+        assertThat(given.report(failing, Scenario.condition(PodStatus.STARTING, 5, Rollout.RESTARTING)))
+                .doesNotContain("PodRestartAllowed");
+        assertThat(given.accept(new AdjustService(service, null, null, List.of())))
+                .isEmpty();
+        given.accept(new StopPod(failing.getId(), false));
+        assertThat(given.accept(new AdjustService(service, null, null, List.of())))
+                .contains("PodRestartAllowed");
     }
 }

@@ -4,9 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.schemas.log.Command;
+import dev.stark.schemas.log.Outcome;
 import org.jspecify.annotations.Nullable;
 
-/** Lets the decider tell a command of intake from one that anybody with access to Kafka could write. */
+/** Lets intake and the decider tell each other's records from those that anybody with access to Kafka could write. */
 public final class CommandKey {
     private final TagKey key;
 
@@ -16,6 +17,15 @@ public final class CommandKey {
 
     public byte[] write(Command command) {
         return key.write(command);
+    }
+
+    public byte[] write(Outcome outcome) {
+        return key.write(outcome);
+    }
+
+    /** @throws UnreadableRecordException unless this key wrote it */
+    public Outcome readOutcome(byte @Nullable [] bytes) {
+        return key.read(Outcome.class, bytes);
     }
 
     /** @throws UnreadableRecordException unless this key wrote it */

@@ -4,6 +4,7 @@ import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.payload.PodSecretPayload;
+import dev.stark.schemas.pod.PodSpec;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Collections;
@@ -14,25 +15,32 @@ import java.util.TreeMap;
 
 /** A {@code PodSecretPayload} in the clear. Unlike the generated class it prints no value, and closing wipes them. */
 public final class OpenedPayload implements AutoCloseable {
-    private final List<String> command;
+    private final PodSpec spec;
     private final boolean ofService;
+    private final Map<String, List<String>> places;
     private final SecretValues env;
     private final SortedMap<String, SecretValues> mounts = new TreeMap<>();
 
     /** Takes over the arrays behind the payload's buffers. */
     public OpenedPayload(PodSecretPayload payload) {
-        command = List.copyOf(payload.getCommand());
-        ofService = payload.getServiceName() != null;
+        spec = payload.getSpec();
+        ofService = payload.getOfService();
+        places = Map.copyOf(payload.getPlaces());
         env = take(payload.getEnv());
         payload.getVolumes().forEach(mount -> mounts.put(mount.getMountPath(), take(mount.getFiles())));
     }
 
-    public List<String> command() {
-        return command;
+    public PodSpec spec() {
+        return spec;
     }
 
     public boolean ofService() {
         return ofService;
+    }
+
+    /** For each secret, the variable names and mount paths that it fills. */
+    public Map<String, List<String>> places() {
+        return places;
     }
 
     public SecretValues env() {

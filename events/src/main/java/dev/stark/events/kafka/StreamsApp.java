@@ -11,7 +11,6 @@ import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.config.TopicConfig;
 import org.apache.kafka.common.errors.RetriableException;
-import org.apache.kafka.streams.CloseOptions;
 import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.Topology;
@@ -39,8 +38,7 @@ public final class StreamsApp implements Part {
         Properties config = new Properties();
         config.put(StreamsConfig.producerPrefix(ProducerConfig.LINGER_MS_CONFIG), 0);
         config.put(StreamsConfig.consumerPrefix(ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG), 10_000);
-        // There is no global store; this only keeps Streams from advising it at each start.
-        config.put("processing.exception.handler.global.enabled", true);
+
         config.putAll(kafka.common());
         config.remove(ConsumerConfig.GROUP_ID_CONFIG);
         config.put(StreamsConfig.APPLICATION_ID_CONFIG, kafka.prefix() + "." + name);
@@ -80,7 +78,7 @@ public final class StreamsApp implements Part {
 
     @Override
     public void close() {
-        streams.close(CloseOptions.timeout(Duration.ofSeconds(5)));
+        streams.close(Duration.ofSeconds(5));
     }
 
     /** An outage of Kafka is outlasted. Anything else would happen again, so it stops the application. */

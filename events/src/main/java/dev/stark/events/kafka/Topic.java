@@ -16,7 +16,7 @@ public enum Topic {
     PAYLOADS(Retention.COMPACTED);
 
     /** A pod's 4 MiB of values, with their names and the envelope. */
-    public static final int MAX_RECORD_BYTES = 5 * 1024 * 1024;
+    public static final int MAX_RECORD_BYTES = 6 * 1024 * 1024;
 
     /** On an event: the name of its body's record. */
     public static final String TYPE_HEADER = "stark-type";

@@ -16,6 +16,7 @@ import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
 import java.util.stream.Stream;
+import org.slf4j.LoggerFactory;
 
 /** Files and directories that only their owner can read, from the moment they exist. */
 public final class PrivateFiles {
@@ -38,8 +39,21 @@ public final class PrivateFiles {
         } finally {
             Files.deleteIfExists(draft);
         }
+        sync(directory);
+    }
+
+    /** Makes a directory's entries last through a power cut. */
+    public static void sync(Path directory) throws IOException {
         try (FileChannel entries = FileChannel.open(directory)) {
             entries.force(true);
+        }
+    }
+
+    public static void deleteTreeOrWarn(Path root) {
+        try {
+            deleteTree(root);
+        } catch (IOException e) {
+            LoggerFactory.getLogger(PrivateFiles.class).warn("Could not remove {}: {}", root, reason(e));
         }
     }
 

@@ -18,6 +18,8 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /** One WebSocket as blocking calls. It reads no further than the frame in hand, so a busy agent slows the server. */
@@ -37,13 +39,30 @@ final class FrameSocket implements AutoCloseable {
     private final BlockingQueue<Object> inbox = new LinkedBlockingQueue<>();
     private final WebSocket socket;
 
+    /** Fair, so that a download does not keep reports and heartbeats out. */
+    private final Lock sending = new ReentrantLock(true);
+
     FrameSocket(HttpClient http, URI server) throws IOException, InterruptedException {
         URI url = URI.create(server.toString().replaceFirst("^http", "ws") + Link.SOCKET_PATH);
         socket = await(http.newWebSocketBuilder().connectTimeout(Link.SILENCE).buildAsync(url, new Listener()));
     }
 
-    synchronized void send(ToServer frame) throws IOException, InterruptedException {
-        await(socket.sendText(Json.text(frame), true));
+    void send(ToServer frame) throws IOException, InterruptedException {
+        String text = Json.text(frame);
+        sending.lockInterruptibly();
+        try {
+            await(socket.sendText(text, true));
+        } finally {
+            sending.unlock();
+        }
+    }
+
+    void sendOrClose(ToServer frame) {
+        try {
+            send(frame);
+        } catch (IOException | InterruptedException e) {
+            close();
+        }
     }
 
     ToNode receive() throws IOException, InterruptedException {

@@ -15,6 +15,14 @@ public final class Reports {
     private final Map<UUID, ToServer.Report> latest = new HashMap<>();
     private final Set<UUID> unsent = new LinkedHashSet<>();
 
+    private final Set<UUID> wantingBundles = new LinkedHashSet<>();
+
+    /** The pod asks again for as long as it lacks its pack. */
+    public synchronized void wantBundle(UUID podId) {
+        wantingBundles.add(podId);
+        notifyAll();
+    }
+
     public synchronized void put(ToServer.Report report) {
         if (!report.equals(latest.put(report.podId(), report))) {
             unsent.add(report.podId());
@@ -37,13 +45,19 @@ public final class Reports {
     }
 
     /** Empty if none came in time. */
-    synchronized Optional<ToServer.Report> next(Duration patience) throws InterruptedException {
+    synchronized Optional<ToServer> next(Duration patience) throws InterruptedException {
         long end = System.nanoTime() + patience.toNanos();
-        while (unsent.isEmpty() && end - System.nanoTime() > 0) {
+        while (unsent.isEmpty() && wantingBundles.isEmpty() && end - System.nanoTime() > 0) {
             TimeUnit.NANOSECONDS.timedWait(this, end - System.nanoTime());
         }
-        Optional<UUID> first = unsent.stream().findFirst();
-        first.ifPresent(unsent::remove);
-        return first.flatMap(this::latest);
+        return takeFirst(wantingBundles)
+                .<ToServer>map(ToServer.WantBundle::new)
+                .or(() -> takeFirst(unsent).flatMap(this::latest));
+    }
+
+    private static Optional<UUID> takeFirst(Set<UUID> ids) {
+        Optional<UUID> first = ids.stream().findFirst();
+        first.ifPresent(ids::remove);
+        return first;
     }
 }

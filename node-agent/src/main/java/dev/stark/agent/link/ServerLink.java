@@ -4,8 +4,11 @@ import dev.stark.agent.pod.Pods;
 import dev.stark.client.ServerAddress;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.events.crypto.NodeKey;
+import dev.stark.protocol.link.ChannelFrame;
+import dev.stark.protocol.link.Channels;
 import dev.stark.protocol.link.Link;
 import dev.stark.protocol.link.Profile;
+import dev.stark.protocol.link.TaskException;
 import dev.stark.protocol.link.ToNode;
 import dev.stark.protocol.link.ToServer;
 import dev.stark.schemas.UnreadableRecordException;
@@ -28,11 +31,13 @@ public final class ServerLink {
     private final NodeKey key;
     private final Profile profile;
     private final Pods pods;
+    private final Tasks tasks;
     private final Reports reports;
     private final ServerAddress server;
     private final HttpClient http;
 
-    public ServerLink(Identity identity, NodeKey key, Profile profile, Pods pods, Reports reports) {
+    public ServerLink(Identity identity, NodeKey key, Profile profile, Pods pods, Tasks tasks, Reports reports) {
+        this.tasks = tasks;
         this.identity = identity;
         this.key = key;
         this.profile = profile;
@@ -84,6 +89,7 @@ public final class ServerLink {
 
     private void converse(FrameSocket socket) throws IOException, InterruptedException {
         Thread reporter = new Thread(() -> report(socket), "stark-reporter");
+        Channels channels = new Channels(socket::sendOrClose);
         reports.resendAll();
         reporter.start();
         try {
@@ -93,11 +99,22 @@ public final class ServerLink {
                     pods.deliver(Base64.getDecoder().decode(delivery.record()));
                 } else if (frame instanceof ToNode.Forget forget) {
                     pods.forget(forget.podId());
-                } else if (frame instanceof ToNode.ReadLogs request) {
-                    socket.send(new ToServer.Logs(request.requestId(), pods.logs(request.podId(), request.tail())));
+                } else if (frame instanceof ToNode.VolumeList list) {
+                    pods.setVolumes(list.volumes());
+                } else if (frame instanceof ToNode.Bundle bundle) {
+                    pods.addBundle(Base64.getDecoder().decode(bundle.content()));
+                } else if (frame instanceof ChannelFrame piece) {
+                    channels.receive(piece);
+                } else if (frame instanceof ToNode.Open open) {
+                    try {
+                        tasks.start(open.task(), channels.open(open.channel()));
+                    } catch (TaskException e) {
+                        socket.send(new ChannelFrame.Abort(open.channel(), e.status(), String.valueOf(e.getMessage())));
+                    }
                 }
             }
         } finally {
+            channels.connectionEnded();
             reporter.interrupt();
             reporter.join();
         }
@@ -109,7 +126,7 @@ public final class ServerLink {
                 socket.send(new ToServer.Heartbeat());
                 long due = System.nanoTime() + Link.HEARTBEAT.toNanos();
                 while (due - System.nanoTime() > 0) {
-                    Optional<ToServer.Report> report = reports.next(Duration.ofNanos(due - System.nanoTime()));
+                    Optional<ToServer> report = reports.next(Duration.ofNanos(due - System.nanoTime()));
                     if (report.isPresent()) {
                         socket.send(report.get());
                     }

@@ -1,92 +1,95 @@
 package dev.stark.agent.pod;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.agent.process.Launch;
+import dev.stark.agent.process.Cgroups;
 import dev.stark.agent.process.Launcher;
+import dev.stark.agent.process.ProcessTable;
 import dev.stark.agent.process.Programs;
 import dev.stark.agent.process.RuntimeDirectory;
-import dev.stark.domain.input.MountPath;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.events.crypto.OpenedPayload;
+import dev.stark.schemas.pod.PodSpec;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.UUID;
-import java.util.function.IntConsumer;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One process of a pod, with the files that it was started on. They go when it ends. */
+/** One process of a pod, from its start until nothing of it is left. It belongs to the loop. */
 final class Attempt {
     private static final Logger LOG = LoggerFactory.getLogger(Attempt.class);
+    private static final int GROUP_REMOVAL_TRIES = 20;
+
+    /** An exit code above this is the shell's way of saying "killed by a signal". */
+    private static final int SIGNALLED = 128;
 
     private final Launcher launcher;
     private final Loop loop;
-    private final Path folder;
-    private final Map<String, SecretFiles> mounts;
+    private final Stage stage;
+    private final PodSpec spec;
+    private final Optional<Path> group;
     private final Process process;
     private final Instant startedAt = Instant.now();
+    private boolean limited;
     private boolean stopping;
     private boolean ended;
+    private @Nullable String condemnedFor;
 
-    private Attempt(Launcher launcher, Loop loop, Path folder, Map<String, SecretFiles> mounts, Process process) {
-        this.launcher = launcher;
+    /**
+     * How a process ended.
+     *
+     * @param killed by a signal, a probe or a limit, and not by its own exit
+     */
+    record Exit(String how, boolean failed, boolean killed) {}
+
+    Attempt(UUID podId, String namespace, Content content, Machine machine, Loop loop) throws IOException {
+        this.launcher = machine.launcher();
         this.loop = loop;
-        this.folder = folder;
-        this.mounts = mounts;
-        this.process = process;
+        this.spec = content.spec();
+        long cpuLimit = spec.getLifecycle().getCpuLimit();
+        this.group = cpuLimit > 0 && machine.cgroups().isPresent()
+                ? Optional.of(machine.cgroups().get().create(podId, cpuLimit))
+                : Optional.empty();
+        try (OpenedPayload payload = content.open()) {
+            this.stage = new Stage(podId, namespace, content, payload, machine);
+            try {
+                this.process = launcher.start(stage.launch(), started -> limited = confine(group, started));
+            } catch (IOException e) {
+                group.ifPresent(Cgroups::remove);
+                stage.close();
+                throw e;
+            }
+        }
+        RuntimeDirectory.recordProcess(stage.launch().folder(), process.pid());
     }
 
-    /** @param onExit is given the exit code, on the loop, once nothing of the attempt is left */
+    /** @param onExit runs on the loop, once nothing of the attempt is left */
     @SuppressWarnings("FutureReturnValueIgnored") // Handing a task to the loop cannot fail.
-    static Attempt start(
-            UUID podId,
-            String namespace,
-            OpenedPayload payload,
-            Machine machine,
-            Loop loop,
-            LogBuffer logs,
-            IntConsumer onExit)
-            throws IOException {
-        Path folder = machine.runtimeDirectory().resolve(podId.toString());
-        Process process = null;
-        try {
-            Path root = PrivateFiles.createDirectories(folder.resolve("root"));
-            Map<String, SecretFiles> mounts = new TreeMap<>();
-            List<Launch.Mount> binds = new ArrayList<>();
-            for (Map.Entry<String, SecretValues> mount : payload.mounts().entrySet()) {
-                SecretFiles files = new SecretFiles(root.resolve(mount.getKey().substring(1)));
-                files.write(mount.getValue());
-                mounts.put(mount.getKey(), files);
-                binds.add(new Launch.Mount(files.directory(), MountPath.of(mount.getKey())));
-            }
-            Map<String, String> plain =
-                    Map.of("PATH", Programs.PATH, "STARK_POD_ID", podId.toString(), "STARK_POD_NAMESPACE", namespace);
-            process = machine.launcher().start(new Launch(payload.command(), plain, payload.env(), root, binds));
-            RuntimeDirectory.recordProcess(folder, process.pid());
-            Attempt attempt = new Attempt(machine.launcher(), loop, folder, mounts, process);
-            capture(process.getInputStream(), "info", logs);
-            capture(process.getErrorStream(), "error", logs);
-            process.onExit().thenRun(() -> loop.soon(() -> onExit.accept(attempt.cleanUp())));
-            return attempt;
-        } catch (IOException e) {
-            Optional.ofNullable(process).ifPresent(machine.launcher()::kill);
-            PrivateFiles.deleteTree(folder);
-            throw e;
+    void watch(LogBuffer logs, java.util.function.Consumer<Exit> onExit) {
+        logs.capture(process.getInputStream(), "info");
+        logs.capture(process.getErrorStream(), "error");
+        process.onExit().thenRun(() -> loop.soon(() -> onExit.accept(cleanUp())));
+    }
+
+    Process enter(List<String> command) throws IOException {
+        try (OpenedPayload payload = stage.content().open()) {
+            return launcher.enter(
+                    process, stage.launch().running(command, payload.env()), started -> confine(group, started));
         }
     }
 
+    void signal(String name) {
+        launcher.mainOf(process).ifPresent(main -> Programs.signal(name, Long.toString(main.pid())));
+    }
+
     void replaceFiles(String mountPath, SecretValues content) throws IOException {
-        SecretFiles files = requireNonNull(mounts.get(mountPath));
+        SecretFiles files = stage.filesAt(mountPath);
         long generation = files.write(content);
         loop.after(SecretFiles.OLD_GENERATION_KEPT, () -> {
             try {
@@ -112,28 +115,69 @@ final class Attempt {
         });
     }
 
-    boolean isStopping() {
-        return stopping;
+    /** Stops it for a fault of its own, which then counts as how it ended. */
+    void condemn(String reason, Duration grace) {
+        if (!ended) {
+            condemnedFor = reason;
+            stop(grace);
+        }
+    }
+
+    boolean isOver() {
+        return stopping || ended;
+    }
+
+    PodSpec spec() {
+        return spec;
+    }
+
+    long pid() {
+        return process.pid();
     }
 
     Duration age() {
         return Duration.between(startedAt, Instant.now());
     }
 
-    private int cleanUp() {
+    List<String> limitsNotEnforced() {
+        List<String> limits = new ArrayList<>();
+        if (spec.getLifecycle().getCpuLimit() > 0 && !limited) {
+            limits.add("cpu");
+        }
+        if (spec.getLifecycle().getMemoryLimit() > 0 && !ProcessTable.isAvailable()) {
+            limits.add("memory");
+        }
+        return limits;
+    }
+
+    private static boolean confine(Optional<Path> group, Process process) {
+        return group.map(path -> Cgroups.join(path, process)).orElse(false);
+    }
+
+    private Exit cleanUp() {
         ended = true;
         launcher.kill(process);
         try {
-            PrivateFiles.deleteTree(folder);
+            stage.close();
         } catch (IOException e) {
             LOG.error("Could not remove a pod's secret files: {}", PrivateFiles.reason(e));
         }
-        return process.exitValue();
+        group.ifPresent(path -> removeGroup(path, GROUP_REMOVAL_TRIES));
+        int code = process.exitValue();
+        if (condemnedFor != null) {
+            return new Exit(condemnedFor, true, true);
+        }
+        boolean signalled = code > SIGNALLED && code <= SIGNALLED + 64;
+        return new Exit(
+                signalled ? "killed by signal " + (code - SIGNALLED) : "exited with code " + code,
+                code != 0,
+                signalled);
     }
 
-    private static void capture(InputStream stream, String level, LogBuffer logs) {
-        Thread reader = new Thread(null, () -> logs.fillFrom(stream, level), "stark-pod-output", 128 * 1024);
-        reader.setDaemon(true);
-        reader.start();
+    /** A group goes only once it is empty, and so never from under the pod's next process. */
+    private void removeGroup(Path path, int triesLeft) {
+        if (!Cgroups.remove(path) && triesLeft > 0) {
+            loop.after(Duration.ofMillis(50), () -> removeGroup(path, triesLeft - 1));
+        }
     }
 }

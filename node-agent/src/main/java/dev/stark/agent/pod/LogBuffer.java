@@ -2,17 +2,23 @@ package dev.stark.agent.pod;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.stark.protocol.JsonLines;
 import dev.stark.protocol.LogEntry;
+import dev.stark.protocol.link.Link;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
-/** The last of what a pod wrote. It is kept in memory alone, because a pod may print its secrets. */
-final class LogBuffer {
+/** The last of what one process of a pod wrote. It is kept in memory alone, because a pod may print its secrets. */
+public final class LogBuffer {
     static final int MAX_BYTES = 1024 * 1024;
     static final int MAX_LINE_BYTES = 16 * 1024;
 
@@ -21,9 +27,62 @@ final class LogBuffer {
 
     private final Deque<LogEntry> entries = new ArrayDeque<>();
     private long bytes;
+    private long added;
+    private int openStreams;
+    private boolean sealed;
+    private @Nullable LogBuffer next;
 
-    /** Reads until the stream ends. A longer line than the limit is cut into several, between characters. */
-    void fillFrom(InputStream stream, String level) {
+    /**
+     * Writes the last lines as JSON. To follow is to go on, through the pod's later processes, until the pod is finished.
+     * A follower that falls a whole buffer behind skips ahead.
+     */
+    public void writeTo(OutputStream out, int tail, boolean follow) throws IOException, InterruptedException {
+        Batch batch = since(0, tail, Duration.ZERO);
+        while (true) {
+            for (LogEntry entry : batch.entries()) {
+                JsonLines.write(entry, out);
+            }
+            LogBuffer source = batch.source();
+            if (!follow || source == null) {
+                return;
+            }
+            out.write('\n');
+            out.flush();
+            batch = source.since(batch.position(), Integer.MAX_VALUE, Link.HEARTBEAT);
+        }
+    }
+
+    synchronized void capture(InputStream stream, String level) {
+        openStreams++;
+        Thread reader = new Thread(null, () -> fillFrom(stream, level), "stark-pod-output", 128 * 1024);
+        reader.setDaemon(true);
+        reader.start();
+    }
+
+    /** No further stream is captured here. Followers go on to {@code successor}, if there is one. */
+    synchronized void seal(@Nullable LogBuffer successor) {
+        sealed = true;
+        next = successor;
+        notifyAll();
+    }
+
+    private synchronized Batch since(long position, int most, Duration patience) throws InterruptedException {
+        long end = System.nanoTime() + patience.toNanos();
+        while (added == position && !isOver() && end - System.nanoTime() > 0) {
+            TimeUnit.NANOSECONDS.timedWait(this, end - System.nanoTime());
+        }
+        List<LogEntry> fresh = entries.stream()
+                .skip(Math.max(0, entries.size() - Math.min(most, added - position)))
+                .toList();
+        return isOver() ? new Batch(fresh, next, 0) : new Batch(fresh, this, added);
+    }
+
+    private boolean isOver() {
+        return sealed && openStreams == 0;
+    }
+
+    /** A longer line than the limit is cut into several, between characters. */
+    private void fillFrom(InputStream stream, String level) {
         ByteArrayOutputStream line = new ByteArrayOutputStream();
         byte[] chunk = new byte[8192];
         try (stream) {
@@ -41,13 +100,15 @@ final class LogBuffer {
         } catch (IOException e) {
             // The pipe was closed under the reader because the process ended. What was read is kept below.
         }
-        if (line.size() > 0) {
-            add(line, level);
-        }
+        streamEnded(line, level);
     }
 
-    synchronized List<LogEntry> tail(int count) {
-        return entries.stream().skip(Math.max(0, entries.size() - count)).toList();
+    private synchronized void streamEnded(ByteArrayOutputStream rest, String level) {
+        if (rest.size() > 0) {
+            add(rest, level);
+        }
+        openStreams--;
+        notifyAll();
     }
 
     private synchronized void add(ByteArrayOutputStream line, String level) {
@@ -56,13 +117,18 @@ final class LogBuffer {
         LogEntry entry =
                 new LogEntry(Instant.now(), level, text.endsWith("\r") ? text.substring(0, text.length() - 1) : text);
         entries.add(entry);
+        added++;
         bytes += cost(entry);
         while (bytes > MAX_BYTES) {
             bytes -= cost(entries.remove());
         }
+        notifyAll();
     }
 
     private static int cost(LogEntry entry) {
         return entry.message().length() + ENTRY_OVERHEAD;
     }
+
+    /** Some lines, and where to go on reading: nowhere once the pod is finished. */
+    private record Batch(List<LogEntry> entries, @Nullable LogBuffer source, long position) {}
 }

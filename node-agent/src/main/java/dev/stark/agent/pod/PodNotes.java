@@ -6,6 +6,8 @@ import dev.stark.protocol.link.ToServer;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.UUID;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -18,9 +20,22 @@ public final class PodNotes {
      * @param revision the highest accepted, so that an older delivery is still refused
      * @param starts how many processes the pod has had
      * @param end how it finished, so that a finished pod is not run again
+     * @param lastExit how its last process ended
      */
-    record Note(long revision, int starts, ToServer.@Nullable Status end, String message) {
+    record Note(long revision, int starts, ToServer.@Nullable Status end, String lastExit) {
         static final Note NEW = new Note(0, 0, null, "");
+
+        Note at(long next) {
+            return new Note(next, starts, end, lastExit);
+        }
+
+        Note started() {
+            return new Note(revision, starts + 1, null, lastExit);
+        }
+
+        Note exited(ToServer.@Nullable Status status, String how) {
+            return new Note(revision, starts, status, how);
+        }
     }
 
     private static final Logger LOG = LoggerFactory.getLogger(PodNotes.class);
@@ -48,16 +63,20 @@ public final class PodNotes {
         }
     }
 
-    void deleteIf(Predicate<String> podId) {
+    /** Returns the ids whose notes it deleted. */
+    List<String> deleteIf(Predicate<String> podId) {
+        List<String> deleted = new ArrayList<>();
         try {
             for (Path file : PrivateFiles.list(directory)) {
                 if (podId.test(String.valueOf(file.getFileName()))) {
                     Files.delete(file);
+                    deleted.add(String.valueOf(file.getFileName()));
                 }
             }
         } catch (IOException e) {
             LOG.warn("Could not remove the state of old pods: {}", PrivateFiles.reason(e));
         }
+        return deleted;
     }
 
     private Path fileOf(UUID podId) {

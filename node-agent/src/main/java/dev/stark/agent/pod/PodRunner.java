@@ -4,64 +4,82 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.domain.pod.PodLife;
-import dev.stark.domain.secret.SecretValues;
 import dev.stark.events.crypto.DeliveryOpener;
 import dev.stark.events.crypto.OpenedPayload;
-import dev.stark.protocol.HeldVersion;
-import dev.stark.protocol.link.ToServer;
 import dev.stark.protocol.link.ToServer.Status;
+import dev.stark.protocol.link.ToServer.Turn;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.payload.EndPod;
-import dev.stark.schemas.payload.HoldPod;
 import dev.stark.schemas.payload.PodDelivery;
 import dev.stark.schemas.payload.RunPod;
-import dev.stark.schemas.pod.HeldSecret;
+import dev.stark.schemas.pod.Lifecycle;
+import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.pod.RestartPolicy;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
-import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
-/** Brings one pod in line with its latest delivery. All but {@link #logs} runs on the loop. */
+/** Brings one pod in line with its latest delivery. It belongs to the loop. */
 final class PodRunner {
-    private static final Logger LOG = LoggerFactory.getLogger(PodRunner.class);
     private static final Duration GRACE = Duration.ofSeconds(PodLife.GRACE_SECONDS);
+    private static final Duration OBSTACLE_RETRY = Duration.ofSeconds(1);
+
+    /** How long a process must have run before the next pod may restart, so that one which dies at once halts the rest. */
+    private static final Duration STEADY = Duration.ofSeconds(1);
+
+    /** Why the present process is being stopped. */
+    private enum Intent {
+        RUN,
+        REPLACE,
+        END,
+        /** The pod's record is gone, or the agent is stopping. */
+        LEAVE
+    }
 
     private final UUID id;
     private final String namespace;
     private final Machine machine;
     private final Loop loop;
-    private final LogBuffer logs = new LogBuffer();
+    private final PodReporter reporter;
+    private final PodOutput output = new PodOutput();
     private final BackOff backOff = new BackOff();
     private final CompletableFuture<Void> gone = new CompletableFuture<>();
     private PodNotes.Note note;
-
-    /** Kept in the clear for as long as the pod may need restarting, which must work without the server. */
-    private @Nullable OpenedPayload payload;
-
-    private List<HeldVersion> offered = List.of();
-    private List<HeldVersion> held = List.of();
-    private @Nullable Attempt attempt;
-    private @Nullable Future<?> retry;
-    private @Nullable String holdReason;
-    private boolean ending;
-    private boolean leaving;
+    private Intent intent = Intent.RUN;
+    private Turn turn = Turn.SETTLED;
+    private long permit = Long.MAX_VALUE;
+    private @Nullable Content content;
+    private @Nullable Running running;
+    private Future<?> retry = CompletableFuture.allOf();
+    private boolean obstructed;
 
     PodRunner(UUID id, String namespace, Machine machine, Loop loop) {
         this.id = id;
         this.namespace = namespace;
         this.machine = machine;
         this.loop = loop;
+        this.reporter = new PodReporter(id, namespace, machine, loop);
         this.note = machine.notes().read(id);
     }
 
-    LogBuffer logs() {
-        return logs;
+    PodOutput output() {
+        return output;
+    }
+
+    Optional<Attempt> attempt() {
+        return Optional.ofNullable(running).map(Running::attempt);
+    }
+
+    /** While it may still be needed. */
+    Optional<PodSpec> spec() {
+        return attempt()
+                .map(Attempt::spec)
+                .or(() -> Optional.ofNullable(content).map(Content::spec));
     }
 
     /** @throws UnreadableRecordException if the delivery is older than one before it, or does not open */
@@ -72,166 +90,198 @@ final class PodRunner {
         }
         Status end = note.end();
         if (end != null) {
-            report(end, note.message());
-        } else if (delivery.getOrder() instanceof EndPod order) {
-            end(Duration.ofSeconds(order.getGraceSeconds()));
-        } else if (!ending && !leaving && delivery.getOrder() instanceof RunPod order) {
-            run(opener.open(delivery, order), order.getSecrets());
-        } else if (!ending && !leaving && delivery.getOrder() instanceof HoldPod order) {
-            hold(order.getReason());
+            finish(end, note.lastExit());
+        } else if (delivery.getOrder() instanceof EndPod order && intent != Intent.LEAVE) {
+            stop(Intent.END, Duration.ofSeconds(order.getGraceSeconds()));
+        } else if (delivery.getOrder() instanceof RunPod order && (intent == Intent.RUN || intent == Intent.REPLACE)) {
+            try (OpenedPayload opened = opener.open(delivery, order)) {
+                take(Content.keep(delivery, order, opened, sealedFile(), opener), opened, order.getRestartPermit());
+            } catch (IOException e) {
+                report(
+                        running == null ? Status.STARTING : Status.RUNNING,
+                        "the node cannot hold its secrets: " + PrivateFiles.reason(e),
+                        false);
+            }
         }
-        if (delivery.getRevision() > note.revision()) {
-            save(new PodNotes.Note(delivery.getRevision(), note.starts(), note.end(), note.message()));
+        save(note.at(delivery.getRevision()));
+    }
+
+    /** A volume or a bundle has arrived. */
+    void retryIfObstructed() {
+        if (obstructed && content != null) {
+            start();
         }
     }
 
-    /** Stops the process without a word to the server: the pod's record is gone, or the agent is stopping. */
+    /** Stops the process without a word to the server. */
     CompletableFuture<Void> leave(Duration grace) {
-        leaving = true;
-        dropPayload();
-        if (attempt == null) {
-            gone.complete(null);
-        } else {
-            attempt.stop(grace);
-        }
+        reporter.dropWaiting();
+        stop(Intent.LEAVE, grace);
         return gone;
     }
 
-    private void run(OpenedPayload next, List<HeldSecret> versions) {
-        List<HeldVersion> nextVersions = versions.stream()
-                .map(secret -> new HeldVersion(secret.getSecretId(), secret.getName(), secret.getVersion()))
-                .toList();
-        boolean known = payload != null && holdReason == null && nextVersions.equals(offered);
-        if (known) {
-            next.close();
+    private void take(Content next, OpenedPayload opened, long nextPermit) {
+        boolean permitted = nextPermit > permit;
+        boolean first = content == null;
+        boolean same = content != null
+                && content.versions().equals(next.versions())
+                && content.hold().equals(next.hold());
+        permit = nextPermit;
+        content = next;
+        if (same && !permitted) {
             return;
         }
-        try (OpenedPayload before = payload) {
-            payload = next;
-            offered = nextVersions;
-            holdReason = null;
-            if (attempt == null) {
-                backOff.reset();
-                start();
-            } else if (!attempt.isStopping()) {
-                update(attempt, requireNonNull(before), next);
-            }
+        reporter.renew();
+        if (first && note.starts() > 0 && next.spec().getLifecycle().getRestartPolicy() == RestartPolicy.NEVER) {
+            finish(Status.FAILED, "its agent stopped while it ran");
+        } else if (running == null) {
+            backOff.reset();
+            start();
+        } else if (!running.attempt().isOver()) {
+            running.rotation().advance(next, opened);
+            roll(running, next, permitted);
         }
     }
 
-    /** Files change in place. Variables and mount points cannot, so they take a new process. */
-    private void update(Attempt running, OpenedPayload before, OpenedPayload next) {
-        if (before.env().sameAs(next.env())
-                && before.mounts().keySet().equals(next.mounts().keySet())) {
-            try {
-                for (Map.Entry<String, SecretValues> mount : next.mounts().entrySet()) {
-                    if (!mount.getValue().sameAs(requireNonNull(before.mounts().get(mount.getKey())))) {
-                        running.replaceFiles(mount.getKey(), mount.getValue());
-                    }
-                }
-                held = offered;
-                report(Status.RUNNING, "");
-                return;
-            } catch (IOException e) {
-                LOG.warn("Could not replace the files of pod {}, so it is restarted: {}", id, PrivateFiles.reason(e));
-            }
+    /** A process that is behind restarts in its turn, or at once if it is not ready and so has nothing to lose. */
+    private void roll(Running process, Content latest, boolean permitted) {
+        Lifecycle lifecycle = latest.spec().getLifecycle();
+        boolean wanted =
+                process.rotation().isBehind() && latest.hold().isEmpty() && PodLife.restartsOnChange(lifecycle);
+        if (turn != Turn.RESTARTING) {
+            turn = !wanted ? Turn.SETTLED : permitted ? Turn.RESTARTING : Turn.WAITING;
         }
-        report(Status.STARTING, "restarting, as a secret changed");
-        running.stop(GRACE);
-    }
-
-    private void hold(String reason) {
-        holdReason = reason;
-        if (attempt == null) {
-            dropPayload();
-        }
-        report(attempt == null ? Status.STARTING : Status.RUNNING, reason);
-    }
-
-    private void end(Duration grace) {
-        ending = true;
-        dropPayload();
-        if (attempt == null) {
-            finish(Status.STOPPED, "stopped");
+        if (wanted
+                && (turn == Turn.RESTARTING
+                        || !latest.ofService()
+                        || process.probes().whyNotReady().isPresent())) {
+            turn = turn == Turn.WAITING ? Turn.SETTLED : turn;
+            reporter.describe(process.rotation().held(), process.attempt().limitsNotEnforced());
+            report(Status.STARTING, "restarting, as a secret changed", false);
+            stop(Intent.REPLACE, GRACE);
         } else {
-            attempt.stop(grace);
+            reportRunning();
         }
+    }
+
+    private void stop(Intent why, Duration grace) {
+        intent = why;
+        if (why != Intent.REPLACE) {
+            dropContent();
+        }
+        attempt().ifPresentOrElse(attempt -> attempt.stop(grace), () -> stopped("stopped on request"));
     }
 
     private void start() {
-        cancelRetry();
+        retry.cancel(false);
+        Content latest = requireNonNull(content);
+        Optional<String> obstacle = latest.hold().or(() -> Stage.obstacle(namespace, latest.spec(), machine));
+        obstructed = obstacle.isPresent();
+        if (obstacle.isPresent()) {
+            Optional.ofNullable(latest.spec().getPack())
+                    .filter(pack -> !machine.packs().has(pack))
+                    .ifPresent(pack -> machine.reports().wantBundle(id));
+            report(Status.STARTING, obstacle.get(), false);
+            retry = loop.after(OBSTACLE_RETRY, this::start);
+            return;
+        }
+        save(note.started());
         try {
-            attempt = Attempt.start(id, namespace, requireNonNull(payload), machine, loop, logs, this::exited);
-            save(new PodNotes.Note(note.revision(), note.starts() + 1, null, ""));
-            held = offered;
-            report(Status.RUNNING, "");
+            Attempt attempt = new Attempt(id, namespace, latest, machine, loop);
+            running = new Running(
+                    attempt,
+                    new Probes(attempt, machine.launcher(), loop, this::reportRunning),
+                    new Rotation(attempt, latest));
+            attempt.watch(output.forNewProcess(), this::exited);
+            reportRunning();
+            loop.after(STEADY.plusMillis(10), this::reportRunning);
         } catch (IOException e) {
-            ended(false, "cannot start: " + PrivateFiles.reason(e));
+            ended(new Attempt.Exit("cannot start: " + PrivateFiles.reason(e), true, false));
         }
     }
 
-    private void exited(int code) {
-        Attempt over = requireNonNull(attempt);
-        attempt = null;
-        if (leaving) {
-            gone.complete(null);
-        } else if (ending) {
-            finish(Status.STOPPED, "stopped; exit code " + code);
-        } else if (over.isStopping() && holdReason == null) {
+    private void exited(Attempt.Exit exit) {
+        backOff.ranFor(attempt().orElseThrow().age());
+        running = null;
+        turn = turn == Turn.WAITING ? Turn.SETTLED : turn;
+        if (intent == Intent.RUN) {
+            ended(exit);
+        } else {
+            stopped("stopped on request: " + exit.how());
+        }
+    }
+
+    private void stopped(String how) {
+        if (intent == Intent.REPLACE) {
+            intent = Intent.RUN;
             start();
+        } else if (intent == Intent.END) {
+            finish(Status.STOPPED, how);
         } else {
-            backOff.ranFor(over.age());
-            ended(code == 0, "exited with code " + code);
+            output.end();
+            gone.complete(null);
         }
     }
 
-    private void ended(boolean well, String how) {
-        if (!requireNonNull(payload).ofService()) {
-            finish(well ? Status.STOPPED : Status.FAILED, how);
-        } else if (holdReason != null) {
-            hold(holdReason);
-        } else {
+    private void ended(Attempt.Exit exit) {
+        if (PodLife.restarts(
+                requireNonNull(content).spec().getLifecycle().getRestartPolicy(), exit.failed(), exit.killed())) {
+            save(note.exited(null, exit.how()));
             Duration pause = backOff.next();
-            report(Status.STARTING, how + "; restarting in " + pause.toSeconds() + " s");
+            report(Status.STARTING, exit.how() + "; restarting in " + pause.toSeconds() + " s", false);
             retry = loop.after(pause, this::start);
+        } else {
+            finish(exit.failed() ? Status.FAILED : Status.STOPPED, exit.how());
         }
     }
 
-    private void finish(Status status, String message) {
-        dropPayload();
-        save(new PodNotes.Note(note.revision(), note.starts(), status, message));
-        report(status, message);
+    private void finish(Status status, String how) {
+        dropContent();
+        save(note.exited(status, how));
+        output.end();
+        loop.helpers()
+                .execute(() -> PrivateFiles.deleteTreeOrWarn(machine.scratch().resolve(id.toString())));
+        reporter.renew();
+        report(status, how, false);
     }
 
-    private void dropPayload() {
-        cancelRetry();
-        if (payload != null) {
-            payload.close();
-            payload = null;
-        }
+    private void dropContent() {
+        retry.cancel(false);
+        content = null;
+        PrivateFiles.deleteTreeOrWarn(sealedFile());
     }
 
-    private void cancelRetry() {
-        if (retry != null) {
-            retry.cancel(false);
-            retry = null;
-        }
+    private Path sealedFile() {
+        return machine.runtimeDirectory().resolve(id + ".sealed");
     }
 
     private void save(PodNotes.Note next) {
-        note = next;
-        machine.notes().write(id, next);
+        if (!next.equals(note)) {
+            note = next;
+            machine.notes().write(id, next);
+        }
     }
 
-    private void report(Status status, String message) {
-        machine.reports()
-                .put(new ToServer.Report(
-                        id,
-                        namespace,
-                        status,
-                        message,
-                        Math.max(0, note.starts() - 1),
-                        machine.launcher().isolates(),
-                        held));
+    private void reportRunning() {
+        if (running == null || content == null || intent != Intent.RUN) {
+            return;
+        }
+        Optional<String> whyNotReady = running.probes().whyNotReady();
+        if (turn == Turn.RESTARTING
+                && whyNotReady.isEmpty()
+                && running.attempt().age().compareTo(STEADY) >= 0) {
+            turn = Turn.SETTLED;
+        }
+        String remark = turn == Turn.WAITING
+                ? "waiting for its turn to restart"
+                : running.rotation().isBehind() ? "it keeps old variables until it restarts" : "";
+        reporter.describe(running.rotation().held(), running.attempt().limitsNotEnforced());
+        report(Status.RUNNING, whyNotReady.orElse(content.hold().orElse(remark)), whyNotReady.isEmpty());
     }
+
+    private void report(Status status, String message, boolean ready) {
+        reporter.report(status, message, ready, turn, note);
+    }
+
+    private record Running(Attempt attempt, Probes probes, Rotation rotation) {}
 }

@@ -1,6 +1,5 @@
 package dev.stark.agent.process;
 
-import dev.stark.domain.input.MountPath;
 import dev.stark.domain.secret.SecretValues;
 import java.nio.file.Path;
 import java.util.List;
@@ -10,23 +9,30 @@ import java.util.Optional;
 /**
  * One start of a pod's process.
  *
- * @param plain the variables that the node sets
+ * @param plain the variables that are not secret
  * @param secret the variables from secrets, which win over {@code plain}
- * @param root the directory under which the pod's mounts lie on this machine
+ * @param folder in memory, and this start's alone
  */
 public record Launch(
-        List<String> command, Map<String, String> plain, SecretValues secret, Path root, List<Mount> mounts) {
-    /** A directory of this machine, and where the pod sees it. */
-    public record Mount(Path source, MountPath target) {}
+        List<String> command, Map<String, String> plain, SecretValues secret, Path folder, List<Mount> mounts) {
+    /** A file or directory of this machine, and the path where the pod sees it. */
+    public record Mount(Path source, String target, boolean writable) {}
+
+    /** Another command in the same surroundings. */
+    public Launch running(List<String> other, SecretValues variables) {
+        return new Launch(other, plain, variables, folder, mounts);
+    }
 
     /** Where the pod would find its program, for a clear error before anything starts. */
     Optional<Path> program() {
-        return Programs.find(command.get(0), Programs.PATH);
+        return Programs.find(command.get(0), plain.getOrDefault("PATH", Programs.PATH));
     }
 
     /** True if only the pod itself can tell where its program is. */
     boolean findsItsOwnProgram() {
-        return secret.keys().contains("PATH")
-                || mounts.stream().anyMatch(mount -> command.get(0).startsWith(mount.target() + "/"));
+        String program = command.get(0);
+        boolean ownPath = secret.keys().contains("PATH") || !Programs.PATH.equals(plain.get("PATH"));
+        return (ownPath && !program.contains("/"))
+                || mounts.stream().anyMatch(mount -> Path.of(program).startsWith(mount.target()));
     }
 }

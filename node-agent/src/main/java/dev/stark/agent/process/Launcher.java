@@ -1,12 +1,20 @@
 package dev.stark.agent.process;
 
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.Optional;
+import java.util.function.Consumer;
 
-/** A way to run a pod's process. */
+/** A way to run a pod's processes. Start them from a thread that lives as long as the agent: a sandbox dies with it. */
 public sealed interface Launcher permits Sandbox, NoSandbox {
-    /** Call from a thread that lives as long as the agent: a sandbox dies with the thread that started it. */
-    Process start(Launch launch) throws IOException;
+    /** @param prepare is given the process as early as can be */
+    Process start(Launch launch, Consumer<Process> prepare) throws IOException;
+
+    /** Starts a further command among the files, variables and processes of a running pod. */
+    Process enter(Process pod, Launch launch, Consumer<Process> prepare) throws IOException;
+
+    /** What a pod with this folder must put before a mount's path: its $STARK_POD_ROOT. */
+    String rootOf(Path folder);
 
     /** The pod's own first process, which is the one to ask to stop. Empty if it is not there yet, or any more. */
     Optional<ProcessHandle> mainOf(Process process);

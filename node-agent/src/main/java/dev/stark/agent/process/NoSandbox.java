@@ -1,23 +1,45 @@
 package dev.stark.agent.process;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
+import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.domain.Rejections;
 import java.io.File;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Runs a pod as a plain child process, with its mounts under {@code $STARK_POD_ROOT}. It can see all that the agent can. */
 public final class NoSandbox implements Launcher {
-    private static final Logger LOG = LoggerFactory.getLogger(NoSandbox.class);
 
     @Override
-    public Process start(Launch launch) throws IOException {
+    public Process start(Launch launch, java.util.function.Consumer<Process> prepare) throws IOException {
+        String root = rootOf(launch.folder());
+        for (Launch.Mount mount : launch.mounts()) {
+            Path link = Path.of(root + mount.target());
+            PrivateFiles.createDirectories(requireNonNull(link.getParent()));
+            Files.createSymbolicLink(link, mount.source());
+        }
+        PrivateFiles.createDirectories(Path.of(root, "tmp"));
+        return spawn(launch, prepare);
+    }
+
+    @Override
+    public Process enter(Process pod, Launch launch, java.util.function.Consumer<Process> prepare) throws IOException {
+        return spawn(launch, prepare);
+    }
+
+    @Override
+    public String rootOf(Path folder) {
+        return folder.resolve("root").toString();
+    }
+
+    private Process spawn(Launch launch, java.util.function.Consumer<Process> prepare) throws IOException {
+        String root = rootOf(launch.folder());
         List<String> command = new ArrayList<>(launch.command());
         if (!launch.findsItsOwnProgram()) {
             command.set(
@@ -26,18 +48,19 @@ public final class NoSandbox implements Launcher {
                             .orElseThrow(() ->
                                     new IOException("the node has no program " + Rejections.quote(command.get(0))))
                             .toString());
+        } else if (command.get(0).startsWith("/")) {
+            command.set(0, root + command.get(0));
         }
         ProcessBuilder builder =
-                Programs.detached(command).directory(launch.root().toFile()).redirectInput(new File("/dev/null"));
-        Map<String, String> env = builder.environment();
-        env.putAll(launch.plain());
-        env.put("HOME", launch.root().toString());
-        env.put("STARK_POD_ROOT", launch.root().toString());
+                Programs.detached(command).directory(new File(root, "tmp")).redirectInput(new File("/dev/null"));
+        builder.environment().putAll(launch.plain());
         launch.secret()
                 .keys()
-                .forEach(name ->
-                        env.put(name, new String(launch.secret().get(name).reveal(), UTF_8)));
-        return builder.start();
+                .forEach(name -> builder.environment()
+                        .put(name, new String(launch.secret().get(name).reveal(), UTF_8)));
+        Process process = builder.start();
+        prepare.accept(process);
+        return process;
     }
 
     @Override
@@ -50,15 +73,8 @@ public final class NoSandbox implements Launcher {
         List<ProcessHandle> tree = process.isAlive() ? process.descendants().toList() : List.of();
         process.toHandle().destroyForcibly();
         tree.forEach(ProcessHandle::destroyForcibly);
-        try {
-            // Orphans are no longer descendants, but are still in the pod's process group.
-            Programs.detached(List.of("/bin/sh", "-c", "kill -s KILL -- -" + process.pid() + " 2>/dev/null"))
-                    .start()
-                    .onExit()
-                    .join();
-        } catch (IOException e) {
-            LOG.warn("Could not kill process group {}: {}", process.pid(), e.getMessage());
-        }
+        // Orphans are no longer descendants, but are still in the pod's process group.
+        Programs.signal("KILL", "-" + process.pid());
     }
 
     @Override

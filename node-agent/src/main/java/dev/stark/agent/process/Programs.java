@@ -2,6 +2,7 @@ package dev.stark.agent.process;
 
 import static java.util.Objects.requireNonNullElse;
 
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -9,6 +10,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.slf4j.LoggerFactory;
 
 /** Finding and starting the machine's programs without handing them the agent's environment. */
 public final class Programs {
@@ -19,6 +21,18 @@ public final class Programs {
     /** Looks on the agent's own path too. */
     public static Optional<Path> findTool(String name) {
         return find(name, requireNonNullElse(System.getenv("PATH"), "") + ":" + PATH);
+    }
+
+    /** Java itself sends only TERM and KILL, and to no process group. A target that is gone is no error. */
+    public static void signal(String name, String target) {
+        try {
+            detached(List.of("/bin/sh", "-c", "kill -s \"$1\" -- \"$2\" 2>/dev/null", "sh", name, target))
+                    .start()
+                    .onExit()
+                    .join();
+        } catch (IOException e) {
+            LoggerFactory.getLogger(Programs.class).warn("Could not send {} to {}: {}", name, target, e.getMessage());
+        }
     }
 
     static Optional<Path> find(String name, String path) {

@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.slf4j.LoggerFactory;
 
 /**
  * Where secret files live: a private directory in memory, with one folder a pod. A small shell process outlives the
@@ -69,8 +70,13 @@ public final class RuntimeDirectory implements AutoCloseable {
     }
 
     /** Tells the janitor of a pod's process. Removing the pod's folder takes that back. */
-    public static void recordProcess(Path podFolder, long pid) throws IOException {
-        Files.writeString(podFolder.resolve(PID_FILE), pid + "\n");
+    public static void recordProcess(Path podFolder, long pid) {
+        try {
+            Files.writeString(podFolder.resolve(PID_FILE), pid + "\n");
+        } catch (IOException e) {
+            LoggerFactory.getLogger(RuntimeDirectory.class)
+                    .warn("Process {} would outlive a killed agent: {}", pid, PrivateFiles.reason(e));
+        }
     }
 
     @Override

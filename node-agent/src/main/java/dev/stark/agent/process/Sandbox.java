@@ -2,6 +2,7 @@ package dev.stark.agent.process;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.domain.Rejections;
 import dev.stark.domain.secret.SecretValues;
 import java.io.File;
@@ -22,22 +23,14 @@ import java.util.Optional;
  * its environment a variable such as LD_PRELOAD would act outside the sandbox.
  */
 public final class Sandbox implements Launcher {
-    private static final List<String> CONFINEMENT = List.of(
-            "--unshare-user",
-            "--unshare-pid",
-            "--unshare-ipc",
-            "--unshare-uts",
-            "--unshare-cgroup-try",
-            "--cap-drop",
-            "ALL",
-            "--new-session",
-            "--die-with-parent",
-            "--proc",
-            "/proc",
-            "--dev",
-            "/dev",
-            "--tmpfs",
-            "/tmp");
+    private static final List<String> CONFINEMENT = words(
+            "--unshare-ipc --unshare-uts --unshare-cgroup-try --cap-drop ALL --new-session --die-with-parent --proc /proc");
+
+    /** Not bubblewrap's --dev: for its terminals that nests a second user namespace, which no later command could join. */
+    private static final List<String> DEVICES = words(
+            "--tmpfs /dev --dev-bind /dev/null /dev/null --dev-bind /dev/zero /dev/zero --dev-bind /dev/full /dev/full"
+                    + " --dev-bind /dev/random /dev/random --dev-bind /dev/urandom /dev/urandom --dir /dev/shm --symlink /proc/self/fd /dev/fd"
+                    + " --symlink /proc/self/fd/0 /dev/stdin --symlink /proc/self/fd/1 /dev/stdout --symlink /proc/self/fd/2 /dev/stderr");
 
     private final Path bubblewrap;
     private final HostView host;
@@ -48,13 +41,16 @@ public final class Sandbox implements Launcher {
     }
 
     /** @throws IOException with the reason, if no sandbox can be made on this machine */
-    public static Sandbox probe(HostView host) throws IOException {
+    public static Sandbox probe(HostView host, Path runtimeDirectory) throws IOException {
         Sandbox sandbox = new Sandbox(
                 Programs.findTool("bwrap").orElseThrow(() -> new IOException("bubblewrap (bwrap) is not installed")),
                 host);
-        Process trial = sandbox.start(new Launch(
-                List.of("true"), Map.of("PATH", Programs.PATH), new SecretValues(), Path.of("/"), List.of()));
+        Path folder = runtimeDirectory.resolve("trial");
+        Process trial = sandbox.start(
+                new Launch(List.of("true"), Map.of("PATH", Programs.PATH), new SecretValues(), folder, List.of()),
+                started -> {});
         String complaint = new String(trial.getErrorStream().readAllBytes(), UTF_8).strip();
+        PrivateFiles.deleteTree(folder);
         if (trial.onExit().join().exitValue() != 0) {
             throw new IOException("bubblewrap does not work here (" + complaint + ")");
         }
@@ -62,17 +58,48 @@ public final class Sandbox implements Launcher {
     }
 
     @Override
-    public Process start(Launch launch) throws IOException {
+    public Process start(Launch launch, java.util.function.Consumer<Process> prepare) throws IOException {
+        return spawn(launch, "", "--unshare-user --unshare-pid", prepare);
+    }
+
+    /** A second sandbox with the same mounts, inside the first one's user and process namespaces. */
+    @Override
+    public Process enter(Process pod, Launch launch, java.util.function.Consumer<Process> prepare) throws IOException {
+        long init = mainOf(pod)
+                .flatMap(ProcessHandle::parent)
+                .orElseThrow(() -> new IOException("the pod's process is not running"))
+                .pid();
+        return spawn(
+                launch, " 4</proc/%d/ns/user 5</proc/%1$d/ns/pid".formatted(init), "--userns 4 --pidns 5", prepare);
+    }
+
+    @Override
+    public String rootOf(Path folder) {
+        return "";
+    }
+
+    private Process spawn(
+            Launch launch, String redirections, String namespaces, java.util.function.Consumer<Process> prepare)
+            throws IOException {
         if (!launch.findsItsOwnProgram() && launch.program().filter(host::shows).isEmpty()) {
             throw new IOException(
                     "the sandbox has no program %s; it sees the system's directories and those given to --expose"
                             .formatted(Rejections.quote(launch.command().get(0))));
         }
-        List<String> options = options(launch);
+        List<String> options = options(namespaces, launch);
         List<String> command = new ArrayList<>(List.of(
-                "/bin/sh", "-c", "exec \"$@\" 3<&0 </dev/null", "sh", bubblewrap.toString(), "--args", "3", "--"));
+                "/bin/sh",
+                "-c",
+                "exec \"$@\" 3<&0 </dev/null" + redirections,
+                "sh",
+                bubblewrap.toString(),
+                "--args",
+                "3",
+                "--"));
         command.addAll(launch.command());
         Process process = Programs.detached(command).directory(new File("/")).start();
+        // Bubblewrap starts nothing before it has read its options.
+        prepare.accept(process);
         try (OutputStream pipe = process.getOutputStream()) {
             pipe.write((String.join("\0", options) + "\0").getBytes(UTF_8));
             for (String name : launch.secret().keys()) {
@@ -101,7 +128,7 @@ public final class Sandbox implements Launcher {
     @Override
     public void kill(Process process) {
         if (process.isAlive()) {
-            process.children().forEach(ProcessHandle::destroyForcibly);
+            process.descendants().forEach(ProcessHandle::destroyForcibly);
             process.toHandle().destroyForcibly();
         }
     }
@@ -111,16 +138,26 @@ public final class Sandbox implements Launcher {
         return true;
     }
 
-    private List<String> options(Launch launch) throws IOException {
-        List<String> options = new ArrayList<>(CONFINEMENT);
-        options.addAll(host.arguments(launch.mounts().stream()
-                .map(mount -> Path.of(mount.target().toString()))
-                .toList()));
+    private static List<String> words(String text) {
+        return List.of(text.split(" ", -1));
+    }
+
+    private List<String> options(String namespaces, Launch launch) throws IOException {
+        List<String> options = new ArrayList<>(words(namespaces));
+        options.addAll(CONFINEMENT);
+        options.addAll(DEVICES);
+        options.addAll(List.of(
+                "--bind",
+                PrivateFiles.createDirectories(launch.folder().resolve("tmp")).toString(),
+                "/tmp"));
+        options.addAll(host.arguments(
+                launch.mounts().stream().map(mount -> Path.of(mount.target())).toList()));
         launch.mounts()
                 .forEach(mount -> options.addAll(List.of(
-                        "--ro-bind", mount.source().toString(), mount.target().toString())));
-        options.addAll(List.of(
-                "--remount-ro", "/", "--chdir", "/tmp", "--setenv", "HOME", "/tmp", "--setenv", "STARK_POD_ROOT", ""));
+                        mount.writable() ? "--bind" : "--ro-bind",
+                        mount.source().toString(),
+                        mount.target())));
+        options.addAll(words("--remount-ro / --chdir /tmp"));
         launch.plain().forEach((name, value) -> options.addAll(List.of("--setenv", name, value)));
         return options;
     }

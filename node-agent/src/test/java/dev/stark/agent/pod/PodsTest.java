@@ -1,22 +1,28 @@
 package dev.stark.agent.pod;
 
 import static dev.stark.agent.pod.TestNode.payload;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.agent.process.NoSandbox;
+import dev.stark.domain.input.Faults;
+import dev.stark.domain.pod.PodRules;
 import dev.stark.events.crypto.DeliverySigner;
 import dev.stark.events.crypto.NodeKey;
 import dev.stark.protocol.HeldVersion;
 import dev.stark.protocol.link.ToServer;
 import dev.stark.protocol.link.ToServer.Status;
 import dev.stark.schemas.payload.EndPod;
-import dev.stark.schemas.payload.HoldPod;
 import dev.stark.schemas.payload.PodDelivery;
 import dev.stark.schemas.payload.PodSecretPayload;
 import dev.stark.schemas.payload.RunPod;
+import dev.stark.schemas.pod.Lifecycle;
+import dev.stark.schemas.pod.OnChange;
 import dev.stark.schemas.pod.Placement;
+import dev.stark.schemas.pod.RestartPolicy;
+import dev.stark.schemas.pod.VolumeMount;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -60,7 +66,7 @@ class PodsTest {
     @Test
     void aPodInheritsNothingAndGetsItsValuesExactly() throws Exception {
         PodSecretPayload payload = payload("", "é '$x' \"\\", "");
-        payload.setCommand(List.of("env"));
+        payload.getSpec().setCommand(List.of("env"));
         node.deliver(node.run(pod, 1, payload));
         assertThat(node.awaitReport(pod, Status.STOPPED).sandboxed()).isEqualTo(sandboxed);
         await().untilAsserted(() -> assertThat(node.logs(pod)).contains("VALUE=é '$x' \"\\", "STARK_POD_ID=" + pod));
@@ -80,7 +86,8 @@ class PodsTest {
         for (int repeat = 0; repeat < 3; repeat++) {
             node.deliver(node.run(pod, 3, payload(script, "v2", "f2", "/run/db")));
         }
-        node.awaitLogs(pod, "v1", "f1", "f2", "v2", "f2");
+        node.awaitLogs(pod, "v2", "f2");
+        assertThat(TestNode.lines(node.pods.output(pod, true), 9, false)).startsWith("v1", "f1", "f2");
         ToServer.Report report = node.awaitReport(pod, Status.RUNNING);
         assertThat(report.restarts()).isEqualTo(1);
         assertThat(report.held()).extracting(HeldVersion::version).containsExactly(3);
@@ -101,7 +108,11 @@ class PodsTest {
         node.deliver(node.order(
                 pod,
                 6,
-                new RunPod(List.of(), DeliverySigner.seal(payload(ECHO, "for another key", ""), otherKey, pod, 6))));
+                new RunPod(
+                        List.of(),
+                        DeliverySigner.seal(payload(ECHO, "for another key", ""), otherKey, pod, 6),
+                        null,
+                        0L)));
         node.deliver(node.order(pod, 6, (RunPod) node.run(UUID.randomUUID(), 6, payload(ECHO, "another pod's", ""))
                 .getOrder()));
 
@@ -126,11 +137,64 @@ class PodsTest {
     @Test
     void aServicesPodIsRestartedUntilItsSecretIsGone() throws Exception {
         PodSecretPayload payload = payload("echo run", "", "");
-        payload.setServiceName("api");
+        payload.getSpec().getLifecycle().setRestartPolicy(RestartPolicy.ALWAYS);
         node.deliver(node.run(pod, 1, payload));
-        node.awaitLogs(pod, "run", "run");
-        node.deliver(node.order(pod, 2, new HoldPod("secret is gone")));
-        await().until(() -> node.awaitReport(pod, Status.STARTING).message().equals("secret is gone"));
+        node.awaitReport(pod, report -> report.restarts() == 1);
+        PodDelivery held = node.run(pod, 2, payload);
+        ((RunPod) held.getOrder()).setHold("secret is gone");
+        node.deliver(held);
+        node.awaitReport(
+                pod,
+                report -> report.status() == Status.STARTING && report.message().equals("secret is gone"));
+    }
+
+    @Test
+    void aCommandEntersThePodAndSeesItsVariablesFilesAndEmptyDirectory() throws Exception {
+        PodSecretPayload payload = payload(
+                "echo x >> $STARK_POD_ROOT/scratch/runs; echo tmp > made; echo up; exec sleep 600", "v", "f", "/m");
+        payload.getSpec().setMounts(List.of(new VolumeMount(null, "/scratch")));
+        node.deliver(node.run(pod, 1, payload));
+        node.awaitLogs(pod, "up");
+        node.restartAgent();
+        node.deliver(node.run(pod, 1, payload));
+        node.awaitLogs(pod, "up");
+        Process command = node.pods.enter(
+                pod,
+                List.of(
+                        "sh",
+                        "-c",
+                        "echo $VALUE $(cat $STARK_POD_ROOT/m/file) $(cat made $STARK_POD_ROOT/scratch/runs); grep -qs sleep /proc/[0-9]*/comm && exit 7"));
+        assertThat(command.getInputStream().readAllBytes()).asString(UTF_8).isEqualTo("v f tmp x x\n");
+        assertThat(command.waitFor()).isEqualTo(7);
+        node.deliver(node.order(pod, 2, new EndPod(0)));
+        await().untilAsserted(() -> assertThat(node.machine.scratch()).isEmptyDirectory());
+    }
+
+    @Test
+    void aPodPastItsMemoryLimitIsKilledAndACpuLimitWithoutAGroupIsNotEnforced() throws Exception {
+        PodSecretPayload payload =
+                payload("(x=$(head -c 60000000 /dev/zero | tr '\\0' x); sleep 600; echo $x) & wait", "", "");
+        payload.getSpec()
+                .setLifecycle(new Lifecycle(RestartPolicy.NEVER, null, null, null, 100L, 30L, OnChange.AUTO, ""));
+        node.deliver(node.run(pod, 1, payload));
+        ToServer.Report report = node.awaitReport(pod, Status.FAILED);
+        assertThat(report.lastExit()).isEqualTo("OOMKilled");
+        assertThat(report.notEnforced()).containsExactly("cpu");
+    }
+
+    @Test
+    void aSignalFollowsNewFilesAndVariablesStayOld() throws Exception {
+        String script = "trap 'cat $STARK_POD_ROOT/m/file; echo' HUP; echo up; while :; do sleep 0.02; done";
+        for (int version = 1; version <= 2; version++) {
+            PodSecretPayload payload = payload(script, "v" + version, "f" + version, "/m");
+            PodRules.setOnChange("signal:HUP", payload.getSpec().getLifecycle(), new Faults());
+            node.deliver(node.run(pod, version, payload));
+            await().untilAsserted(() -> assertThat(node.logs(pod)).contains("up"));
+        }
+        node.awaitLogs(pod, "up", "f2");
+        ToServer.Report report = node.awaitReport(pod, Status.RUNNING);
+        assertThat(report.message()).contains("keeps old variables");
+        assertThat(report.held()).extracting(HeldVersion::version).containsExactly(1);
     }
 
     @Test
@@ -160,12 +224,17 @@ class PodsTest {
         node.deliver(node.run(kept, 1, payload(ECHO, "b", "")));
         node.pods.keepOnly(Set.of(kept));
         await().untilAsserted(() -> assertThat(PrivateFiles.list(node.runtime.path()))
-                .containsExactly(node.runtime.path().resolve(kept.toString())));
+                .isNotEmpty()
+                .allMatch(path -> path.toString().contains(kept.toString())));
     }
 
     @Test
     void aMissingProgramIsNamed() throws Exception {
-        node.deliver(node.run(pod, 1, new PodSecretPayload(List.of("no-such-program"), null, Map.of(), List.of())));
+        node.deliver(node.run(
+                pod,
+                1,
+                new PodSecretPayload(
+                        PodRules.specOf(List.of("no-such-program")), Map.of(), List.of(), false, Map.of())));
         assertThat(node.awaitReport(pod, Status.FAILED).message()).contains("no program \"no-such-program\"");
     }
 

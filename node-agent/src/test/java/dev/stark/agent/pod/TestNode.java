@@ -6,15 +6,18 @@ import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.stark.agent.link.Reports;
+import dev.stark.agent.process.Cgroups;
 import dev.stark.agent.process.HostView;
 import dev.stark.agent.process.Launcher;
 import dev.stark.agent.process.RuntimeDirectory;
 import dev.stark.agent.process.Sandbox;
+import dev.stark.domain.pod.PodRules;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.crypto.DeliveryOpener;
 import dev.stark.events.crypto.DeliverySigner;
 import dev.stark.events.crypto.MasterKey;
 import dev.stark.events.crypto.NodeKey;
+import dev.stark.protocol.JsonLines;
 import dev.stark.protocol.LogEntry;
 import dev.stark.protocol.link.ToServer;
 import dev.stark.schemas.payload.PodDelivery;
@@ -24,13 +27,19 @@ import dev.stark.schemas.payload.SecretMount;
 import dev.stark.schemas.payload.Signature;
 import dev.stark.schemas.pod.HeldSecret;
 import dev.stark.schemas.pod.Placement;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 
@@ -39,15 +48,21 @@ final class TestNode implements AutoCloseable {
     final UUID nodeId = UUID.randomUUID();
     final NodeKey key = new NodeKey(NodeKey.newPrivateKey());
     final ClusterKeys cluster = newCluster();
-    final Reports reports = new Reports();
+    final Reports reports;
+    final Machine machine;
     final RuntimeDirectory runtime;
-    private final Machine machine;
+
     private final UUID secretId = UUID.randomUUID();
     Pods pods;
 
     TestNode(Path directory, Launcher launcher) throws IOException {
+        this(directory, launcher, Optional.empty());
+    }
+
+    TestNode(Path directory, Launcher launcher, Optional<Cgroups> cgroups) throws IOException {
         runtime = new RuntimeDirectory(directory.resolve("note"));
-        machine = new Machine(launcher, runtime.path(), new PodNotes(directory.resolve("pods")), reports);
+        machine = Machine.in(directory, launcher, runtime.path(), cgroups);
+        reports = machine.reports();
         pods = newPods();
     }
 
@@ -58,7 +73,7 @@ final class TestNode implements AutoCloseable {
 
     static Launcher sandbox(List<Path> exposed, List<Path> hidden) {
         try {
-            return Sandbox.probe(new HostView(exposed, hidden));
+            return Sandbox.probe(new HostView(exposed, hidden), Path.of(System.getProperty("user.dir"), "target"));
         } catch (IOException e) {
             assumeTrue("true".equals(System.getenv("CI")), e.getMessage());
             throw new UncheckedIOException(e);
@@ -70,13 +85,21 @@ final class TestNode implements AutoCloseable {
         List<SecretMount> mounts = Stream.of(mountPaths)
                 .map(path -> new SecretMount(path, Map.of("file", UTF_8.encode(file))))
                 .toList();
-        return new PodSecretPayload(List.of("sh", "-c", script), null, Map.of("VALUE", UTF_8.encode(variable)), mounts);
+        List<String> places =
+                Stream.concat(Stream.of("VALUE"), Stream.of(mountPaths)).toList();
+        return new PodSecretPayload(
+                PodRules.specOf(List.of("sh", "-c", script)),
+                Map.of("VALUE", UTF_8.encode(variable)),
+                mounts,
+                false,
+                Map.of("db", places));
     }
 
     PodDelivery run(UUID podId, long revision, PodSecretPayload payload) {
         ByteBuffer sealed = DeliverySigner.seal(
                 payload, new Placement(nodeId, "n", ByteBuffer.wrap(key.publicKey())), podId, revision);
-        return order(podId, revision, new RunPod(List.of(new HeldSecret(secretId, "db", (int) revision)), sealed));
+        return order(
+                podId, revision, new RunPod(List.of(new HeldSecret(secretId, "db", (int) revision)), sealed, null, 0L));
     }
 
     PodDelivery order(UUID podId, long revision, SpecificRecord order) {
@@ -92,8 +115,23 @@ final class TestNode implements AutoCloseable {
         pods = newPods();
     }
 
-    List<String> logs(UUID podId) {
-        return pods.logs(podId, 1000).stream().map(LogEntry::message).toList();
+    static List<String> lines(LogBuffer buffer, int tail, boolean follow) throws Exception {
+        ByteArrayOutputStream json = new ByteArrayOutputStream();
+        buffer.writeTo(json, tail, follow);
+        List<String> lines = new ArrayList<>();
+        JsonLines.read(
+                new ByteArrayInputStream(json.toByteArray()), LogEntry.class, entry -> lines.add(entry.message()));
+        return lines;
+    }
+
+    List<String> logs(UUID podId) throws Exception {
+        return lines(pods.output(podId, false), 1000, false);
+    }
+
+    ToServer.Report awaitReport(UUID podId, Predicate<ToServer.Report> wanted) {
+        return await().atMost(Duration.ofSeconds(30))
+                .pollInterval(Duration.ofMillis(10))
+                .until(() -> reports.latest(podId).orElse(null), report -> report != null && wanted.test(report));
     }
 
     void awaitLogs(UUID podId, String... lines) {
@@ -101,9 +139,7 @@ final class TestNode implements AutoCloseable {
     }
 
     ToServer.Report awaitReport(UUID podId, ToServer.Status status) {
-        return await().until(
-                        () -> reports.latest(podId).orElse(null),
-                        report -> report != null && report.status() == status);
+        return awaitReport(podId, report -> report.status() == status);
     }
 
     @Override

@@ -13,7 +13,7 @@ public final class Link {
     /** Each side hangs up after this much silence. */
     public static final Duration SILENCE = Duration.ofSeconds(20);
 
-    public static final int MAX_FRAME_BYTES = 8 * 1024 * 1024;
+    public static final int MAX_FRAME_BYTES = 9 * 1024 * 1024;
 
     /** The most that a node may offer to run. */
     public static final int MAX_PODS = 1000;

@@ -2,8 +2,10 @@ package dev.stark.protocol.link;
 
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import java.util.List;
 import java.util.Set;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** A frame from the server. The first is {@link Challenge}, the second {@link Snapshot}. */
 @JsonTypeInfo(use = JsonTypeInfo.Id.SIMPLE_NAME, property = "type", defaultImpl = ToNode.Heartbeat.class)
@@ -13,13 +15,25 @@ import java.util.UUID;
     @JsonSubTypes.Type(ToNode.Heartbeat.class),
     @JsonSubTypes.Type(ToNode.Delivery.class),
     @JsonSubTypes.Type(ToNode.Forget.class),
-    @JsonSubTypes.Type(ToNode.ReadLogs.class)
+    @JsonSubTypes.Type(ToNode.VolumeList.class),
+    @JsonSubTypes.Type(ToNode.Bundle.class),
+    @JsonSubTypes.Type(ToNode.Open.class),
+    @JsonSubTypes.Type(ChannelFrame.class)
 })
-public sealed interface ToNode {
+public sealed interface ToNode
+        permits ToNode.Challenge,
+                ToNode.Snapshot,
+                ToNode.Heartbeat,
+                ToNode.Delivery,
+                ToNode.Forget,
+                ToNode.VolumeList,
+                ToNode.Bundle,
+                ToNode.Open,
+                ChannelFrame {
     /** @param sealed random bytes sealed to the node's key, in base64 */
     record Challenge(String sealed) implements ToNode {}
 
-    /** All the node's pods. It drops any other; the latest delivery of each follows. */
+    /** All the node's pods. It drops any other; its volumes and the latest delivery of each pod follow. */
     record Snapshot(Set<UUID> pods) implements ToNode {}
 
     /** Also what a frame of a later release is read as. */
@@ -31,5 +45,14 @@ public sealed interface ToNode {
     /** The pod's record is gone. The node drops all that it has of it. */
     record Forget(UUID podId) implements ToNode {}
 
-    record ReadLogs(long requestId, UUID podId, int tail) implements ToNode {}
+    /** All the node's volumes, sent again at each change. It mounts no other. */
+    record VolumeList(List<Entry> volumes) implements ToNode {
+        /** @param namespace the only one whose pods may mount it; null for any */
+        public record Entry(String name, @Nullable String namespace) {}
+    }
+
+    /** @param content in base64. The node files it under its hash, which a signed delivery must name. */
+    record Bundle(String content) implements ToNode {}
+
+    record Open(long channel, Task task) implements ToNode {}
 }

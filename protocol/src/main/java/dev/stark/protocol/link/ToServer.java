@@ -3,7 +3,6 @@ package dev.stark.protocol.link;
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import dev.stark.protocol.HeldVersion;
-import dev.stark.protocol.LogEntry;
 import java.util.List;
 import java.util.UUID;
 
@@ -14,9 +13,11 @@ import java.util.UUID;
     @JsonSubTypes.Type(ToServer.Proof.class),
     @JsonSubTypes.Type(ToServer.Heartbeat.class),
     @JsonSubTypes.Type(ToServer.Report.class),
-    @JsonSubTypes.Type(ToServer.Logs.class)
+    @JsonSubTypes.Type(ToServer.WantBundle.class),
+    @JsonSubTypes.Type(ChannelFrame.class)
 })
-public sealed interface ToServer {
+public sealed interface ToServer
+        permits ToServer.Hello, ToServer.Proof, ToServer.Heartbeat, ToServer.Report, ToServer.WantBundle, ChannelFrame {
     record Hello(UUID nodeId, Profile profile) implements ToServer {}
 
     /** @param answer the opened challenge, in base64 */
@@ -25,18 +26,27 @@ public sealed interface ToServer {
     /** Also what a frame of a later release is read as. */
     record Heartbeat() implements ToServer {}
 
-    /** The whole of what the node knows of one pod, so that only the latest matters. */
+    /**
+     * The whole of what the node knows of one pod, so that only the latest matters.
+     *
+     * @param notEnforced the limits that the node cannot enforce
+     */
     record Report(
             UUID podId,
             String namespace,
             Status status,
             String message,
             int restarts,
+            boolean ready,
+            Turn turn,
+            String lastExit,
             boolean sandboxed,
+            List<String> notEnforced,
             List<HeldVersion> held)
             implements ToServer {}
 
-    record Logs(long requestId, List<LogEntry> entries) implements ToServer {}
+    /** Asks for the bundle of the pack that one of the node's pods runs. */
+    record WantBundle(UUID podId) implements ToServer {}
 
     /** The statuses that a node can report. */
     enum Status {
@@ -44,5 +54,12 @@ public sealed interface ToServer {
         RUNNING,
         STOPPED,
         FAILED
+    }
+
+    /** A pod's part in a rolling restart. */
+    enum Turn {
+        SETTLED,
+        WAITING,
+        RESTARTING
     }
 }

@@ -1,5 +1,6 @@
 package dev.stark.server.harness;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.agent.disk.PrivateFiles;
@@ -7,9 +8,8 @@ import dev.stark.cli.StarkCli;
 import dev.stark.cli.shell.Terminal;
 import dev.stark.events.kafka.Lifetime;
 import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -17,7 +17,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Somebody with a home directory and the distribution, unpacked outside the checkout. */
@@ -48,16 +47,11 @@ public final class User implements AutoCloseable {
     }
 
     public Result cliWithInput(byte[] input, String line, String... more) {
-        StringWriter out = new StringWriter();
-        StringWriter err = new StringWriter();
-        Terminal terminal = new Terminal(
-                new ByteArrayInputStream(input),
-                new PrintWriter(out, true),
-                new PrintWriter(err, true),
-                Map.copyOf(env),
-                Optional.empty());
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        ByteArrayOutputStream err = new ByteArrayOutputStream();
+        Terminal terminal = Terminal.of(new ByteArrayInputStream(input), out, err, Map.copyOf(env));
         int code = StarkCli.run(terminal, List.of(), words(line, more).toArray(String[]::new));
-        return new Result(code, out.toString(), err.toString());
+        return new Result(code, out.toString(UTF_8), err.toString(UTF_8));
     }
 
     public Daemon start(String line, String... more) {

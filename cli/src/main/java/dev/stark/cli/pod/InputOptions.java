@@ -1,0 +1,75 @@
+package dev.stark.cli.pod;
+
+import dev.stark.cli.shell.Pairs;
+import dev.stark.client.Workload;
+import java.util.ArrayList;
+import java.util.List;
+import picocli.CommandLine.Option;
+
+/** What a pod is given: secrets, variables and directories. */
+final class InputOptions {
+    @Option(
+            names = {"-s", "--secret"},
+            paramLabel = "NAME",
+            order = 10,
+            description = "A secret, injected as it says itself.")
+    private List<String> secrets = new ArrayList<>();
+
+    @Option(
+            names = "--secret-env",
+            paramLabel = "VAR=SECRET:KEY",
+            order = 11,
+            description = "One key of a secret, as this variable.")
+    private List<String> secretVariables = new ArrayList<>();
+
+    @Option(
+            names = "--secret-mount",
+            paramLabel = "SECRET:DIR",
+            order = 12,
+            description = "A secret's keys, as files in this directory.")
+    private List<String> secretMounts = new ArrayList<>();
+
+    @Option(
+            names = "--pull-secret",
+            paramLabel = "NAME",
+            order = 13,
+            description = "A docker-registry secret, for a config.json under $DOCKER_CONFIG.")
+    private List<String> pullSecrets = new ArrayList<>();
+
+    @Option(
+            names = {"-e", "--env"},
+            paramLabel = "VAR=VALUE",
+            order = 14,
+            description = "A variable that is not secret.")
+    private List<String> variables = new ArrayList<>();
+
+    @Option(
+            names = {"-v", "--volume"},
+            paramLabel = "NAME:DIR",
+            order = 15,
+            description = "A volume of the node given with --node.")
+    private List<String> volumes = new ArrayList<>();
+
+    @Option(
+            names = "--empty-dir",
+            paramLabel = "DIR",
+            order = 16,
+            description = "A writable directory that lasts as long as the pod.")
+    private List<String> emptyDirs = new ArrayList<>();
+
+    void applyTo(Workload workload) {
+        secrets.forEach(workload::secret);
+        Pairs.parse("--secret-env", secretVariables, "=", "VAR=SECRET:KEY")
+                .forEach((variable, source) -> Pairs.each(
+                        "--secret-env",
+                        List.of(source),
+                        ":",
+                        "VAR=SECRET:KEY",
+                        (secret, key) -> workload.secretVariable(variable, secret, key)));
+        Pairs.each("--secret-mount", secretMounts, ":", "SECRET:DIR", workload::secretFiles);
+        pullSecrets.forEach(workload::pullSecret);
+        Pairs.parse("--env", variables, "=", "VAR=VALUE").forEach(workload::variable);
+        Pairs.each("--volume", volumes, ":", "NAME:DIR", workload::volume);
+        emptyDirs.forEach(workload::emptyDir);
+    }
+}

@@ -1,0 +1,115 @@
+package dev.stark.api.gateway;
+
+import dev.stark.api.http.Reply;
+import dev.stark.api.intake.Refusal;
+import dev.stark.domain.Rejections;
+import dev.stark.protocol.link.Channel;
+import dev.stark.protocol.link.Task;
+import dev.stark.protocol.link.TaskException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.util.UUID;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+
+/** Runs tasks on nodes for callers. Each holds a thread while it lasts, so their number is bounded. */
+public final class NodeTasks implements AutoCloseable {
+    private static final int MAX_RUNNING = 128;
+
+    /** What is done with a task's channel once the node has accepted it. */
+    public interface Use<T> {
+        T apply(Channel channel) throws IOException;
+    }
+
+    private final Presence presence;
+    private final ExecutorService threads = new ThreadPoolExecutor(
+            0,
+            MAX_RUNNING,
+            30,
+            TimeUnit.SECONDS,
+            new SynchronousQueue<>(),
+            task -> new Thread(task, "stark-node-task"));
+
+    public NodeTasks(Presence presence) {
+        this.presence = presence;
+    }
+
+    /** @throws Refusal if the node is offline */
+    public NodeConnection reach(UUID nodeId, String nodeName) {
+        return presence.session(nodeId)
+                .orElseThrow(() -> Refusal.unavailable(
+                        "node " + Rejections.quote(nodeName) + " is offline; try again when it is back"));
+    }
+
+    public <T> CompletableFuture<T> run(NodeConnection node, Task task, Use<T> use) {
+        return onThread(() -> {
+            Channel channel = node.open(task);
+            try {
+                channel.awaitAccepted();
+                return use.apply(channel);
+            } finally {
+                release(channel);
+            }
+        });
+    }
+
+    /** Passes the node's answer on as it comes. Until the node has accepted the task, a failure is an ordinary error. */
+    public CompletableFuture<Reply> relay(NodeConnection node, Task task, String mediaType) {
+        return onThread(() -> {
+            Channel channel = node.open(task);
+            try {
+                long size = channel.awaitAccepted();
+                return Reply.streamed(mediaType, size, out -> copy(channel.in(), out), () -> release(channel), threads);
+            } catch (IOException e) {
+                release(channel);
+                throw e;
+            }
+        });
+    }
+
+    @Override
+    public void close() {
+        threads.shutdownNow();
+    }
+
+    private static void copy(InputStream in, OutputStream out) throws IOException {
+        byte[] buffer = new byte[64 * 1024];
+        for (int length = in.read(buffer); length >= 0; length = in.read(buffer)) {
+            out.write(buffer, 0, length);
+            out.flush();
+        }
+    }
+
+    /** The node ignores this for a task that it has finished. */
+    private static void release(Channel channel) {
+        channel.abort(503, "the caller went away");
+        channel.close();
+    }
+
+    private <T> CompletableFuture<T> onThread(Callable<T> work) {
+        CompletableFuture<T> result = new CompletableFuture<>();
+        try {
+            threads.execute(() -> {
+                try {
+                    result.complete(work.call());
+                } catch (TaskException e) {
+                    result.completeExceptionally(Refusal.ofStatus(e.status(), String.valueOf(e.getMessage())));
+                } catch (IOException e) {
+                    result.completeExceptionally(Refusal.unavailable("the transfer broke off"));
+                } catch (Exception e) {
+                    result.completeExceptionally(e);
+                }
+            });
+        } catch (RejectedExecutionException e) {
+            result.completeExceptionally(Refusal.ofStatus(
+                    429, "the server already has " + MAX_RUNNING + " transfers, commands and logs in progress"));
+        }
+        return result;
+    }
+}

@@ -1,0 +1,157 @@
+package dev.stark.api.pack;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stark.api.access.Access;
+import dev.stark.api.http.Call;
+import dev.stark.api.http.Listing;
+import dev.stark.api.http.Reply;
+import dev.stark.api.http.Route;
+import dev.stark.api.intake.CommandBus;
+import dev.stark.api.intake.Refusal;
+import dev.stark.api.pod.Users;
+import dev.stark.domain.input.Faults;
+import dev.stark.domain.input.NameRule;
+import dev.stark.domain.input.Spelling;
+import dev.stark.domain.pack.Packs;
+import dev.stark.domain.pack.Versions;
+import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
+import dev.stark.events.crypto.Digests;
+import dev.stark.projector.ReadModels;
+import dev.stark.protocol.PackView;
+import dev.stark.schemas.pack.DeletePack;
+import dev.stark.schemas.pack.Pack;
+import dev.stark.schemas.pack.PackRef;
+import dev.stark.schemas.pack.PackRuntime;
+import dev.stark.schemas.pack.RegisterPack;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Packs over REST. */
+public final class PackRoutes {
+    private static final int MAX_BODY_BYTES = 3 * Packs.MAX_BUNDLE_BYTES;
+
+    private final State state;
+    private final CommandBus bus;
+
+    public PackRoutes(ReadModels reads, CommandBus bus) {
+        this.state = reads.state();
+        this.bus = bus;
+    }
+
+    /** @param version null for the highest */
+    public static PackRef resolve(State state, String name, @Nullable String version) {
+        return Packs.versions(name, state).stream()
+                .map(Pack::getRef)
+                .filter(ref -> version == null || ref.getVersion().equals(version))
+                .findFirst()
+                .orElseThrow(() ->
+                        Refusal.notFound("pack", version == null ? name : name + "@" + version, State.CLUSTER_STREAM));
+    }
+
+    public List<Route> routes() {
+        return List.of(
+                Route.of("POST", "/api/packs", Access.ADMIN, this::register).withBodyUpTo(MAX_BODY_BYTES),
+                Route.read("/api/packs", Access.ADMIN, this::list),
+                Route.read("/api/packs/{name}/versions", Access.ADMIN, this::versions),
+                Route.of("DELETE", "/api/packs/{id}", Access.ADMIN, this::delete)
+                        .taking("ignoreInUse"));
+    }
+
+    private CompletableFuture<Reply> register(Call call) {
+        Register request = call.body(Register.class);
+        Faults faults = new Faults();
+        byte[] bundle = requireNonNullElse(request.bundleContent(), "").getBytes(UTF_8);
+        if (bundle.length == 0) {
+            faults.required("bundleContent", "is required");
+        } else if (bundle.length > Packs.MAX_BUNDLE_BYTES) {
+            faults.tooLarge("bundleContent", "may have at most " + Packs.MAX_BUNDLE_BYTES + " bytes (4 MiB)");
+        }
+        String description = requireNonNullElse(request.description(), "");
+        if (description.getBytes(UTF_8).length > Packs.MAX_DESCRIPTION_BYTES) {
+            faults.invalid("description", "may have at most " + Packs.MAX_DESCRIPTION_BYTES + " bytes");
+        }
+        PackRef ref = new PackRef(
+                UUID.randomUUID(),
+                NameRule.PACK.check("name", request.name(), faults),
+                Versions.check("version", request.version(), faults),
+                Spelling.parse("runtimeTag", request.runtimeTag(), PackRuntime.NODE, faults),
+                HexFormat.of().formatHex(Digests.sha256(bundle)));
+        Pack pack = new Pack(
+                ref, description, Spelling.visibility(request.visibility(), faults), bundle.length, Instant.EPOCH);
+        Refusal.ifAny(faults);
+        return bus.execute(
+                        call.sender(),
+                        State.CLUSTER_STREAM,
+                        new RegisterPack(pack, ByteBuffer.wrap(bundle)),
+                        Pack.class)
+                .thenApply(registered -> Reply.created(Map.of("pack", view(registered))));
+    }
+
+    private Reply list(Call call) {
+        Optional<String> runtime = call.choice("runtimeTag", Spelling.all(PackRuntime.class));
+        return Listing.of(
+                call,
+                "packs",
+                state.packs(),
+                call.query("name").map(Table::key).orElse(""),
+                pack -> runtime.map(Spelling.of(pack.getRef().getRuntime())::equals)
+                        .orElse(true),
+                PackRoutes::view);
+    }
+
+    private Reply versions(Call call) {
+        String name = call.pathName(NameRule.PACK);
+        List<Pack> versions = Packs.versions(name, state);
+        if (versions.isEmpty()) {
+            throw Refusal.notFound("pack", name, State.CLUSTER_STREAM);
+        }
+        return Reply.ok("versions", versions.stream().map(PackRoutes::view).toList());
+    }
+
+    /** The check of use is a courtesy. A pod that slips past it still gets its bundle, which stays in the log. */
+    private CompletableFuture<Reply> delete(Call call) {
+        UUID id = call.pathId();
+        if (!call.flag("ignoreInUse")) {
+            Users.refuseIfAny(
+                    "this version of the pack",
+                    state,
+                    spec -> Optional.ofNullable(spec.getPack())
+                            .filter(pack -> pack.getId().equals(id))
+                            .isPresent());
+        }
+        return bus.execute(call.sender(), State.CLUSTER_STREAM, new DeletePack(id), Pack.class)
+                .thenApply(pack -> Reply.ok("deleted", true));
+    }
+
+    private static PackView view(Pack pack) {
+        PackRef ref = pack.getRef();
+        return new PackView(
+                ref.getId(),
+                ref.getName(),
+                ref.getVersion(),
+                Spelling.of(ref.getRuntime()),
+                pack.getDescription(),
+                pack.getVisibility(),
+                pack.getSize(),
+                ref.getSha256(),
+                pack.getCreatedAt());
+    }
+
+    private record Register(
+            @Nullable String name,
+            @Nullable String version,
+            @Nullable String runtimeTag,
+            @Nullable String bundleContent,
+            @Nullable String description,
+            @Nullable String visibility) {}
+}

@@ -1,0 +1,125 @@
+package dev.stark.api.pod;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stark.api.access.Access;
+import dev.stark.api.gateway.NodeConnection;
+import dev.stark.api.gateway.NodeTasks;
+import dev.stark.api.gateway.Presence;
+import dev.stark.api.http.Call;
+import dev.stark.api.http.Reply;
+import dev.stark.api.http.Route;
+import dev.stark.api.intake.CommandBus;
+import dev.stark.api.intake.Refusal;
+import dev.stark.api.intake.Sender;
+import dev.stark.domain.input.Faults;
+import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.pod.PodRules;
+import dev.stark.projector.ReadModels;
+import dev.stark.protocol.JsonLines;
+import dev.stark.protocol.LogEntry;
+import dev.stark.protocol.UsageView;
+import dev.stark.protocol.link.Link;
+import dev.stark.protocol.link.Task;
+import dev.stark.schemas.pod.ExecInPod;
+import dev.stark.schemas.pod.Placement;
+import dev.stark.schemas.pod.Pod;
+import java.io.ByteArrayInputStream;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import org.jspecify.annotations.Nullable;
+
+/** The routes that a pod's node answers: logs, commands in the pod, and usage. */
+public final class PodProcessRoutes {
+    private final ReadModels reads;
+    private final CommandBus bus;
+    private final NodeTasks tasks;
+    private final Presence presence;
+
+    public PodProcessRoutes(ReadModels reads, CommandBus bus, NodeTasks tasks, Presence presence) {
+        this.reads = reads;
+        this.bus = bus;
+        this.tasks = tasks;
+        this.presence = presence;
+    }
+
+    public List<Route> routes() {
+        return List.of(
+                Route.of("GET", "/api/pods/{id}/logs", Access.ADMIN, this::logs),
+                Route.of("POST", "/api/pods/{id}/exec", Access.ADMIN, this::exec),
+                Route.of("GET", "/api/pods/usage", Access.ADMIN, this::usage));
+    }
+
+    private CompletableFuture<Reply> logs(Call call) {
+        Pod pod = PodRoutes.find(call, reads);
+        Task.Logs task = new Task.Logs(pod.getId(), PodRoutes.tail(call), call.flag("previous"), call.flag("follow"));
+        if (task.follow()) {
+            return tasks.relay(nodeOf(pod), task, JsonLines.MEDIA_TYPE);
+        }
+        CompletableFuture<List<LogEntry>> entries = pod.getPlacement() == null
+                ? CompletableFuture.completedFuture(List.of())
+                : collect(nodeOf(pod), task, LogEntry.class);
+        return entries.thenApply(found -> Reply.ok("entries", found));
+    }
+
+    /** A repeat would run the command again without a second event, so an idempotency key is not honoured. */
+    private CompletableFuture<Reply> exec(Call call) {
+        Pod pod = PodRoutes.find(call, reads);
+        List<String> command = requireNonNullElse(call.body(Exec.class).command(), List.of());
+        Faults faults = new Faults();
+        PodRules.checkCommand("command", command, faults);
+        Refusal.ifAny(faults);
+        NodeConnection node = nodeOf(pod);
+        return bus.execute(Sender.of(call.actor()), pod.getNamespace(), new ExecInPod(pod.getId(), command), Pod.class)
+                .thenCompose(recorded -> tasks.relay(node, new Task.Exec(pod.getId(), command), JsonLines.MEDIA_TYPE));
+    }
+
+    private CompletableFuture<Reply> usage(Call call) {
+        Map<UUID, UUID> nodeOfPod = new HashMap<>();
+        for (Pod pod : reads.state().pods().list(call.listScope(reads.state()))) {
+            Optional.ofNullable(pod.getPlacement())
+                    .filter(node -> !PodLife.isFinished(pod))
+                    .ifPresent(node -> nodeOfPod.put(pod.getId(), node.getNodeId()));
+        }
+        // In a few lanes, so that a large cluster does not take all of the server's tasks.
+        List<CompletableFuture<Void>> lanes = new ArrayList<>(Collections.nCopies(16, CompletableFuture.allOf()));
+        Queue<UsageView> usage = new ConcurrentLinkedQueue<>();
+        for (UUID nodeId : Set.copyOf(nodeOfPod.values())) {
+            presence.session(nodeId)
+                    .ifPresent(node -> lanes.add(lanes.remove(0)
+                            .thenCompose(before -> collect(node, new Task.Usage(), UsageView.class))
+                            .thenAccept(found -> found.stream()
+                                    .filter(pod -> nodeId.equals(nodeOfPod.get(pod.podId())))
+                                    .forEach(usage::add))));
+        }
+        return CompletableFuture.allOf(lanes.toArray(CompletableFuture<?>[]::new))
+                .thenApply(done -> Reply.ok("usage", usage));
+    }
+
+    private <T> CompletableFuture<List<T>> collect(NodeConnection node, Task task, Class<T> type) {
+        return tasks.run(node, task, channel -> {
+            List<T> lines = new ArrayList<>();
+            JsonLines.read(new ByteArrayInputStream(channel.in().readNBytes(Link.MAX_FRAME_BYTES)), type, lines::add);
+            return lines;
+        });
+    }
+
+    private NodeConnection nodeOf(Pod pod) {
+        Placement node = pod.getPlacement();
+        if (node == null) {
+            throw Refusal.ofStatus(409, "pod " + pod.getId() + " has no node");
+        }
+        return tasks.reach(node.getNodeId(), node.getNodeName());
+    }
+
+    private record Exec(@Nullable List<String> command) {}
+}

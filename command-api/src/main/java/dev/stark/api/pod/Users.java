@@ -1,0 +1,42 @@
+package dev.stark.api.pod;
+
+import dev.stark.api.intake.Refusal;
+import dev.stark.domain.Rejections;
+import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.state.State;
+import dev.stark.schemas.pod.PodSpec;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+
+/** The services and pods, in any namespace, that use a pack or a volume. */
+public final class Users {
+    private Users() {}
+
+    public static List<String> of(State state, Predicate<PodSpec> uses) {
+        List<String> users = new ArrayList<>();
+        state.services()
+                .scan(
+                        "",
+                        (key, service) -> !uses.test(service.getSpec().getTemplate())
+                                || users.add("service "
+                                        + Rejections.quote(service.getNamespace() + "/" + service.getName())));
+        state.pods()
+                .scan(
+                        "",
+                        (key, pod) -> pod.getOwner() != null
+                                || PodLife.isFinished(pod)
+                                || !uses.test(pod.getSpec())
+                                || users.add("pod " + Rejections.quote(pod.getId())));
+        return users;
+    }
+
+    public static void refuseIfAny(String thing, State state, Predicate<PodSpec> uses) {
+        List<String> users = of(state, uses);
+        if (!users.isEmpty()) {
+            throw Refusal.ofStatus(
+                    409,
+                    thing + " is used by " + Rejections.some(users) + "; stop that first, or pass --ignore-in-use");
+        }
+    }
+}

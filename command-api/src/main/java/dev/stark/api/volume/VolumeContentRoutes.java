@@ -1,0 +1,126 @@
+package dev.stark.api.volume;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stark.api.access.Access;
+import dev.stark.api.gateway.NodeConnection;
+import dev.stark.api.gateway.NodeTasks;
+import dev.stark.api.http.Call;
+import dev.stark.api.http.Reply;
+import dev.stark.api.http.Route;
+import dev.stark.api.intake.CommandBus;
+import dev.stark.api.intake.Refusal;
+import dev.stark.api.intake.Sender;
+import dev.stark.domain.state.State;
+import dev.stark.projector.ReadModels;
+import dev.stark.protocol.link.Channel;
+import dev.stark.protocol.link.Task;
+import dev.stark.schemas.node.Node;
+import dev.stark.schemas.volume.TransferVolume;
+import dev.stark.schemas.volume.Volume;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Semaphore;
+import java.util.function.BiFunction;
+import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
+import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
+
+/** The contents of volumes. They stream between the caller and the node, and only the fact is an event. */
+public final class VolumeContentRoutes {
+    private static final String TAR = "application/x-tar";
+
+    /** The JSON form is built in memory. */
+    private static final int MAX_JSON_TAR_BYTES = 16 * 1024 * 1024;
+
+    private final ReadModels reads;
+    private final CommandBus bus;
+    private final NodeTasks tasks;
+    private final Semaphore jsonDownloads = new Semaphore(2);
+
+    public VolumeContentRoutes(ReadModels reads, CommandBus bus, NodeTasks tasks) {
+        this.reads = reads;
+        this.bus = bus;
+        this.tasks = tasks;
+    }
+
+    public List<Route> routes() {
+        return List.of(
+                Route.of("GET", VolumeRoutes.ONE + "/download", Access.ADMIN, this::download),
+                Route.of("POST", VolumeRoutes.ONE + "/upload", Access.ADMIN, this::upload)
+                        .withStreamedBody()
+                        .taking("nodeId", "replace"));
+    }
+
+    private CompletableFuture<Reply> download(Call call) {
+        boolean tar = call.accepts(TAR);
+        return record(
+                call,
+                false,
+                (node, name) -> tar
+                        ? tasks.relay(node, new Task.Download(name), TAR)
+                        : tasks.run(
+                                node,
+                                new Task.Download(name),
+                                channel -> Reply.ok(Map.of("volumeName", name, "files", files(channel)))));
+    }
+
+    private CompletableFuture<Reply> upload(Call call) {
+        boolean replace = call.flag("replace");
+        return record(
+                call,
+                true,
+                (node, name) -> tasks.run(node, new Task.Upload(name, replace), channel -> {
+                    long bytes = call.streamedBody().transferTo(channel.out());
+                    channel.end();
+                    // The node ends its side once the files are in place.
+                    channel.in().transferTo(OutputStream.nullOutputStream());
+                    return Reply.ok("bytes", bytes);
+                }));
+    }
+
+    private CompletableFuture<Reply> record(
+            Call call, boolean upload, BiFunction<NodeConnection, String, CompletableFuture<Reply>> transfer) {
+        Node node = VolumeRoutes.nodeOf(call, reads);
+        String name = VolumeRoutes.find(call, node, reads).getName();
+        NodeConnection connection = tasks.reach(node.getId(), node.getName());
+        return bus.execute(
+                        Sender.of(call.actor()),
+                        State.CLUSTER_STREAM,
+                        new TransferVolume(node.getId(), name, upload),
+                        Volume.class)
+                .thenCompose(volume -> transfer.apply(connection, name));
+    }
+
+    private List<Entry> files(Channel channel) throws IOException {
+        if (!jsonDownloads.tryAcquire()) {
+            throw Refusal.ofStatus(429, "two downloads as JSON are in progress; try again, or ask for a tar");
+        }
+        try {
+            byte[] archive = channel.awaitAccepted() > MAX_JSON_TAR_BYTES
+                    ? null
+                    : channel.in().readNBytes(MAX_JSON_TAR_BYTES + 1);
+            if (archive == null || archive.length > MAX_JSON_TAR_BYTES) {
+                throw Refusal.ofStatus(
+                        413, "the volume is past the 16 MiB that a download as JSON may have; ask for Accept: " + TAR);
+            }
+            List<Entry> files = new ArrayList<>();
+            TarArchiveInputStream tar = new TarArchiveInputStream(new ByteArrayInputStream(archive), UTF_8.name());
+            for (TarArchiveEntry entry = tar.getNextEntry(); entry != null; entry = tar.getNextEntry()) {
+                if (!entry.isDirectory() && !entry.isSymbolicLink() && !entry.isSparse()) {
+                    files.add(new Entry(entry.getName(), Base64.getEncoder().encodeToString(tar.readAllBytes())));
+                }
+            }
+            return files;
+        } finally {
+            jsonDownloads.release();
+        }
+    }
+
+    private record Entry(String path, String data) {}
+}

@@ -1,0 +1,169 @@
+package dev.stark.api.volume;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stark.api.access.Access;
+import dev.stark.api.gateway.NodeConnection;
+import dev.stark.api.gateway.NodeTasks;
+import dev.stark.api.http.Call;
+import dev.stark.api.http.Listing;
+import dev.stark.api.http.Reply;
+import dev.stark.api.http.Route;
+import dev.stark.api.intake.CommandBus;
+import dev.stark.api.intake.Refusal;
+import dev.stark.api.intake.Sender;
+import dev.stark.api.node.NodeRoutes;
+import dev.stark.api.pod.Users;
+import dev.stark.domain.Rejections;
+import dev.stark.domain.input.Faults;
+import dev.stark.domain.input.NameRule;
+import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
+import dev.stark.domain.volume.Volumes;
+import dev.stark.projector.ReadModels;
+import dev.stark.protocol.VolumeView;
+import dev.stark.protocol.link.Task;
+import dev.stark.schemas.node.Node;
+import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.volume.CreateVolume;
+import dev.stark.schemas.volume.DeleteVolume;
+import dev.stark.schemas.volume.Volume;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** The records of volumes over REST. */
+public final class VolumeRoutes {
+    static final String ONE = "/api/volumes/name/{name}";
+
+    private final ReadModels reads;
+    private final CommandBus bus;
+    private final NodeTasks tasks;
+
+    public VolumeRoutes(ReadModels reads, CommandBus bus, NodeTasks tasks) {
+        this.reads = reads;
+        this.bus = bus;
+        this.tasks = tasks;
+    }
+
+    public List<Route> routes() {
+        return List.of(
+                Route.of("POST", "/api/volumes", Access.ADMIN, this::create),
+                Route.read("/api/volumes", Access.ADMIN, this::list),
+                Route.read(ONE, Access.ADMIN, this::get),
+                Route.of("DELETE", ONE, Access.ADMIN, this::delete).taking("nodeId", "ignoreInUse", "purge"));
+    }
+
+    static Node nodeOf(Call call, ReadModels reads) {
+        return NodeRoutes.resolve(
+                reads,
+                call.query("nodeId")
+                        .orElseThrow(() -> Refusal.invalid(
+                                "nodeId", "is required, as a volume's name is unique only on its node")));
+    }
+
+    static Volume find(Call call, Node node, ReadModels reads) {
+        String name = call.pathName(NameRule.DNS_LABEL);
+        return reads.state()
+                .volumes()
+                .get(Table.key(node.getId(), name))
+                .orElseThrow(() -> Refusal.of(Volumes.notFound(name, node.getName())));
+    }
+
+    private CompletableFuture<Reply> create(Call call) {
+        Create request = call.body(Create.class);
+        Faults faults = new Faults();
+        String name = NameRule.DNS_LABEL.check("name", request.name(), faults);
+        if (request.nodeId() == null) {
+            faults.required("nodeId", "is required");
+        }
+        String namespace =
+                request.namespace() == null ? null : NameRule.DNS_LABEL.check("namespace", request.namespace(), faults);
+        Refusal.ifAny(faults);
+        if (namespace != null
+                && reads.state().namespaces().get(Table.key(namespace)).isEmpty()) {
+            throw Refusal.notFound("namespace", namespace, namespace);
+        }
+        CreateVolume command = new CreateVolume(
+                UUID.randomUUID(),
+                name,
+                NodeRoutes.resolve(reads, requireNonNull(request.nodeId())).getId(),
+                namespace);
+        return bus.execute(call.sender(), State.CLUSTER_STREAM, command, Volume.class)
+                .thenApply(volume -> Reply.created(Map.of("volume", view(volume))));
+    }
+
+    private Reply list(Call call) {
+        String scope = call.query("nodeId")
+                .map(node -> Table.key(NodeRoutes.resolve(reads, node).getId()))
+                .orElse("");
+        return Listing.of(call, "volumes", reads.state().volumes(), scope, all -> true, this::view);
+    }
+
+    private Reply get(Call call) {
+        Volume volume = find(call, nodeOf(call, reads), reads);
+        return Reply.ok(Map.of(
+                "volume",
+                view(volume),
+                "usedBy",
+                Users.of(reads.state(), spec -> mounts(spec, volume.getNodeId(), volume.getName()))));
+    }
+
+    /** With {@code purge} the node agrees first and erases last, so that no failure on the way loses data. */
+    private CompletableFuture<Reply> delete(Call call) {
+        Node node = nodeOf(call, reads);
+        String name = call.pathName(NameRule.DNS_LABEL);
+        if (!call.flag("ignoreInUse")) {
+            Users.refuseIfAny(
+                    "volume " + Rejections.quote(name), reads.state(), spec -> mounts(spec, node.getId(), name));
+        }
+        Reply deleted = Reply.ok("deleted", true);
+        if (!call.flag("purge")) {
+            return bus.execute(
+                            call.sender(),
+                            State.CLUSTER_STREAM,
+                            new DeleteVolume(node.getId(), name, false),
+                            Volume.class)
+                    .thenApply(volume -> deleted);
+        }
+        Sender sender = call.sender();
+        NodeConnection connection = tasks.reach(node.getId(), node.getName());
+        return purge(connection, name, true)
+                .thenCompose(agreed -> bus.execute(
+                        sender, State.CLUSTER_STREAM, new DeleteVolume(node.getId(), name, true), Volume.class))
+                .thenCompose(volume -> purge(connection, name, false).exceptionally(failure -> {
+                    throw Refusal.ofStatus(
+                            409,
+                            "the volume's record is deleted, but its data is still on the node ("
+                                    + Refusal.causeOf(failure).getMessage() + "); create it again and repeat this");
+                }))
+                .thenApply(erased -> deleted);
+    }
+
+    private CompletableFuture<Integer> purge(NodeConnection node, String name, boolean dryRun) {
+        return tasks.run(
+                node, new Task.Purge(name, dryRun), channel -> channel.in().read());
+    }
+
+    private static boolean mounts(PodSpec spec, UUID nodeId, String name) {
+        return nodeId.equals(spec.getNodeId()) && Volumes.isMounted(name, spec);
+    }
+
+    private VolumeView view(Volume volume) {
+        return new VolumeView(
+                volume.getId(),
+                volume.getName(),
+                volume.getNodeId(),
+                reads.node(volume.getNodeId()).map(Node::getName).orElse(""),
+                volume.getNamespace(),
+                volume.getCreatedAt(),
+                volume.getCreatedAt());
+    }
+
+    private record Create(
+            @Nullable String name,
+            @Nullable String nodeId,
+            @Nullable String namespace) {}
+}

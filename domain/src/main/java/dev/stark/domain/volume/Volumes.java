@@ -1,0 +1,137 @@
+package dev.stark.domain.volume;
+
+import static dev.stark.domain.Rejections.quote;
+
+import dev.stark.domain.Changes;
+import dev.stark.domain.Handlers;
+import dev.stark.domain.Rejections;
+import dev.stark.domain.Verdict;
+import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
+import dev.stark.schemas.log.Rejection;
+import dev.stark.schemas.log.RejectionCode;
+import dev.stark.schemas.node.Node;
+import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.volume.CreateVolume;
+import dev.stark.schemas.volume.DeleteVolume;
+import dev.stark.schemas.volume.TransferVolume;
+import dev.stark.schemas.volume.Volume;
+import dev.stark.schemas.volume.VolumeCreated;
+import dev.stark.schemas.volume.VolumeDeleted;
+import dev.stark.schemas.volume.VolumeTransferred;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.function.Function;
+import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
+
+/** The records of volumes. Their contents are the nodes' affair. */
+public final class Volumes {
+    static final int MAX_ON_A_NODE = 1000;
+
+    private Volumes() {}
+
+    public static void register(Handlers on) {
+        on.decide(CreateVolume.class, Volumes::create);
+        on.decide(
+                DeleteVolume.class,
+                (command, changes) -> emitFor(
+                        command.getNodeId(),
+                        command.getName(),
+                        changes,
+                        volume -> new VolumeDeleted(volume, command.getPurge())));
+        on.decide(
+                TransferVolume.class,
+                (command, changes) -> emitFor(
+                        command.getNodeId(),
+                        command.getName(),
+                        changes,
+                        volume -> new VolumeTransferred(volume, command.getUpload())));
+        on.evolve(
+                VolumeCreated.class,
+                (body, event, state) -> state.volumes().put(keyOf(body.getVolume()), body.getVolume()));
+        on.evolve(VolumeDeleted.class, (body, event, state) -> state.volumes().delete(keyOf(body.getVolume())));
+        on.evolve(VolumeTransferred.class, (body, event, state) -> {});
+    }
+
+    public static boolean admits(@Nullable String volumeNamespace, String podNamespace) {
+        return volumeNamespace == null || volumeNamespace.equals(podNamespace);
+    }
+
+    public static boolean isMounted(String volume, PodSpec spec) {
+        return spec.getMounts().stream().anyMatch(mount -> volume.equals(mount.getVolume()));
+    }
+
+    public static Rejection notFound(String name, String node) {
+        return Rejections.of(
+                RejectionCode.NOT_FOUND, "volume %s does not exist on node %s".formatted(quote(name), quote(node)));
+    }
+
+    /**
+     * Whether a pod on this node could mount the volume. Pods and volumes are in different streams, so this is a
+     * courtesy to the caller: the node checks again before each start.
+     */
+    public static Optional<Rejection> checkMount(String name, Node node, String namespace, State state) {
+        if (state.volumes()
+                .get(Table.key(node.getId(), name))
+                .filter(volume -> admits(volume.getNamespace(), namespace))
+                .isPresent()) {
+            return Optional.empty();
+        }
+        List<String> elsewhere = state.nodes().list("").stream()
+                .filter(other -> state.volumes()
+                        .get(Table.key(other.getId(), name))
+                        .filter(volume -> admits(volume.getNamespace(), namespace))
+                        .isPresent())
+                .map(other -> quote(other.getName()))
+                .toList();
+        return Optional.of(
+                elsewhere.isEmpty()
+                        ? Rejections.of(
+                                RejectionCode.NOT_FOUND,
+                                "node %s has no volume %s that namespace %s may mount; create it first"
+                                        .formatted(quote(node.getName()), quote(name), quote(namespace)))
+                        : Rejections.of(
+                                RejectionCode.CONFLICT,
+                                "volume %s is on node %s, but the pod is for node %s; a pod must run where its volumes are"
+                                        .formatted(quote(name), Rejections.some(elsewhere), quote(node.getName()))));
+    }
+
+    private static Verdict create(CreateVolume command, Changes changes) {
+        State state = changes.state();
+        Node node = state.nodes().get(Table.key(command.getNodeId())).orElse(null);
+        if (node == null) {
+            return Verdict.notFound("node", command.getNodeId(), changes.stream());
+        }
+        Volume volume =
+                new Volume(command.getId(), command.getName(), node.getId(), command.getNamespace(), changes.now());
+        if (state.volumes().get(keyOf(volume)).isPresent()) {
+            return Verdict.reject(
+                    RejectionCode.CONFLICT,
+                    "volume %s already exists on node %s".formatted(quote(volume.getName()), quote(node.getName())));
+        }
+        if (state.volumes().list(Table.key(node.getId())).size() >= MAX_ON_A_NODE) {
+            return Verdict.reject(RejectionCode.CONFLICT, "a node may have at most " + MAX_ON_A_NODE + " volumes");
+        }
+        changes.emit(new VolumeCreated(volume));
+        return Verdict.accept(volume);
+    }
+
+    private static Verdict emitFor(UUID nodeId, String name, Changes changes, Function<Volume, SpecificRecord> event) {
+        Optional<Volume> volume = changes.state().volumes().get(Table.key(nodeId, name));
+        volume.map(event).ifPresent(changes::emit);
+        return volume.map(Verdict::accept)
+                .orElseGet(() -> Verdict.reject(notFound(
+                        name,
+                        changes.state()
+                                .nodes()
+                                .get(Table.key(nodeId))
+                                .map(Node::getName)
+                                .orElse(nodeId.toString()))));
+    }
+
+    private static String keyOf(Volume volume) {
+        return Table.key(volume.getNodeId(), volume.getName());
+    }
+}

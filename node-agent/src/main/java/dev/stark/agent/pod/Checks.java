@@ -1,0 +1,87 @@
+package dev.stark.agent.pod;
+
+import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.agent.process.Launcher;
+import dev.stark.schemas.pod.ExecCheck;
+import dev.stark.schemas.pod.HttpCheck;
+import dev.stark.schemas.pod.Probe;
+import dev.stark.schemas.pod.TcpCheck;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.ConnectException;
+import java.net.HttpURLConnection;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.Proxy;
+import java.net.Socket;
+import java.net.URI;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+
+/** Makes one check of a probe, off the loop. The result is empty if it passed, and otherwise says why not. */
+final class Checks {
+    private Checks() {}
+
+    /** Call on the loop. */
+    static CompletableFuture<Optional<String>> run(Probe probe, Attempt attempt, Launcher launcher, Executor threads) {
+        int millis = probe.getTimeoutSeconds() * 1000;
+        Optional<String> late = Optional.of("no answer within " + probe.getTimeoutSeconds() + " s");
+        if (!(probe.getCheck() instanceof ExecCheck exec)) {
+            return CompletableFuture.supplyAsync(() -> connect(probe.getCheck(), millis), threads)
+                    .completeOnTimeout(late, millis, TimeUnit.MILLISECONDS);
+        }
+        try {
+            Process process = attempt.enter(exec.getCommand());
+            // What it prints may hold a secret, so only its exit code is used.
+            threads.execute(() -> discard(process.getInputStream()));
+            threads.execute(() -> discard(process.getErrorStream()));
+            return process.onExit()
+                    .thenApply(
+                            done -> Optional.of("exit code " + done.exitValue()).filter(any -> done.exitValue() != 0))
+                    .completeOnTimeout(late, millis, TimeUnit.MILLISECONDS)
+                    .whenCompleteAsync((result, failure) -> launcher.kill(process), threads);
+        } catch (IOException e) {
+            return CompletableFuture.completedFuture(Optional.of(PrivateFiles.reason(e)));
+        }
+    }
+
+    private static Optional<String> connect(Object check, int millis) {
+        try {
+            if (check instanceof HttpCheck http) {
+                return get(URI.create("http://127.0.0.1:" + http.getPort() + http.getPath()), millis);
+            }
+            try (Socket socket = new Socket(Proxy.NO_PROXY)) {
+                socket.connect(
+                        new InetSocketAddress(InetAddress.getLoopbackAddress(), ((TcpCheck) check).getPort()), millis);
+                return Optional.empty();
+            }
+        } catch (IOException e) {
+            return Optional.of(e instanceof ConnectException ? "nothing listens on its port" : "no usable answer");
+        }
+    }
+
+    private static Optional<String> get(URI url, int millis) throws IOException {
+        HttpURLConnection connection = (HttpURLConnection) url.toURL().openConnection(Proxy.NO_PROXY);
+        try {
+            connection.setInstanceFollowRedirects(false);
+            connection.setConnectTimeout(millis);
+            connection.setReadTimeout(millis);
+            connection.setRequestProperty("Connection", "close");
+            int status = connection.getResponseCode();
+            return status >= 200 && status < 400 ? Optional.empty() : Optional.of("HTTP status " + status);
+        } finally {
+            connection.disconnect();
+        }
+    }
+
+    private static void discard(InputStream stream) {
+        try (stream) {
+            stream.transferTo(OutputStream.nullOutputStream());
+        } catch (IOException e) {
+            // The process was killed, which its exit code says.
+        }
+    }
+}

@@ -1,0 +1,45 @@
+package dev.stark.agent.pod;
+
+import dev.stark.agent.process.ProcessTable;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Kills the pods that are past their memory limit. It needs no privilege, and costs nothing while no pod has one. */
+final class MemoryWatch {
+    private static final Duration INTERVAL = Duration.ofMillis(200);
+
+    private final Loop loop;
+    private final Supplier<Stream<Attempt>> attempts;
+
+    MemoryWatch(Loop loop, Supplier<Stream<Attempt>> attempts) {
+        this.loop = loop;
+        this.attempts = attempts;
+    }
+
+    /** Call once, on the loop. */
+    void run() {
+        List<Attempt> limited =
+                attempts.get().filter(attempt -> limitOf(attempt) > 0).toList();
+        if (limited.isEmpty() || !ProcessTable.isAvailable()) {
+            loop.after(INTERVAL, this::run);
+            return;
+        }
+        loop.helpers().execute(() -> {
+            try {
+                ProcessTable table = new ProcessTable();
+                limited.stream()
+                        .filter(attempt -> table.memoryBytesAtMost(attempt.pid()) > limitOf(attempt)
+                                && table.memoryBytes(attempt.pid()) > limitOf(attempt))
+                        .forEach(attempt -> loop.soon(() -> attempt.condemn("OOMKilled", Duration.ZERO)));
+            } finally {
+                loop.after(INTERVAL, this::run);
+            }
+        });
+    }
+
+    private static long limitOf(Attempt attempt) {
+        return attempt.spec().getLifecycle().getMemoryLimit() << 20;
+    }
+}

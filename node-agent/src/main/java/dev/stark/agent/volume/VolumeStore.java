@@ -1,0 +1,82 @@
+package dev.stark.agent.volume;
+
+import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.domain.input.NameRule;
+import dev.stark.domain.volume.Volumes;
+import dev.stark.protocol.link.ToNode;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.stream.Collectors;
+
+/** The volumes of this node, in {@code volumes/NAME}. Names that start with a dot are work in progress. */
+public final class VolumeStore {
+    private static final String REPLACED = ".replaced-";
+
+    private final Path directory;
+    private volatile Map<String, ToNode.VolumeList.Entry> records = Map.of();
+
+    /** Undoes a swap that a crash cut in two, and drops what was half uploaded or half erased. */
+    public VolumeStore(Path directory) throws IOException {
+        this.directory = PrivateFiles.createDirectories(directory);
+        for (Path entry : PrivateFiles.list(directory)) {
+            String name = String.valueOf(entry.getFileName());
+            if (name.startsWith(REPLACED) && !Files.exists(directory.resolve(name.substring(REPLACED.length())))) {
+                Files.move(entry, directory.resolve(name.substring(REPLACED.length())));
+            } else if (name.startsWith(REPLACED) || name.startsWith(".work-")) {
+                PrivateFiles.deleteTree(entry);
+            }
+        }
+    }
+
+    public void setRecords(List<ToNode.VolumeList.Entry> volumes) {
+        records = volumes.stream().collect(Collectors.toMap(ToNode.VolumeList.Entry::name, entry -> entry));
+    }
+
+    /** The last guard: a pod is accepted in one stream, and its volume can be deleted in another at the same moment. */
+    public boolean mayMount(String name, String namespace) {
+        return Optional.ofNullable(records.get(name))
+                .filter(entry -> Volumes.admits(entry.namespace(), namespace))
+                .isPresent();
+    }
+
+    /** Creates the directory at its first use. */
+    public Path open(String name) throws IOException {
+        return PrivateFiles.createDirectories(pathOf(name));
+    }
+
+    /** A path that does not exist, on the same file system as the volumes. */
+    public Path newWorkPath() {
+        return directory.resolve(".work-" + UUID.randomUUID());
+    }
+
+    /** Takes the data out of the volume in one step, and returns where it now is, to be erased at leisure. */
+    public Path takeOut(String name) throws IOException {
+        return Files.move(open(name), newWorkPath(), StandardCopyOption.ATOMIC_MOVE);
+    }
+
+    /** Makes a work directory the volume, and returns where the old data now is. */
+    public Path swapIn(String name, Path incoming) throws IOException {
+        Path old = Files.move(open(name), directory.resolve(REPLACED + name), StandardCopyOption.ATOMIC_MOVE);
+        try {
+            Files.move(incoming, pathOf(name), StandardCopyOption.ATOMIC_MOVE);
+        } catch (IOException e) {
+            Files.move(old, pathOf(name), StandardCopyOption.ATOMIC_MOVE);
+            throw e;
+        }
+        PrivateFiles.sync(directory);
+        return Files.move(old, newWorkPath(), StandardCopyOption.ATOMIC_MOVE);
+    }
+
+    private Path pathOf(String name) throws IOException {
+        if (!NameRule.DNS_LABEL.accepts(name)) {
+            throw new IOException("that is not a volume's name");
+        }
+        return directory.resolve(name);
+    }
+}

@@ -1,0 +1,43 @@
+package dev.stark.protocol.link;
+
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+
+/** The open channels of one connection. */
+public final class Channels {
+    public static final int MAX_OPEN = 32;
+
+    private final Consumer<ChannelFrame> wire;
+    private final Map<Long, Channel> open = new ConcurrentHashMap<>();
+    private boolean ended;
+
+    /** @param wire sends a frame, or else ends the connection */
+    public Channels(Consumer<ChannelFrame> wire) {
+        this.wire = wire;
+    }
+
+    public synchronized Channel open(long id) throws TaskException {
+        if (ended) {
+            throw new TaskException(503, "the node's connection ended");
+        }
+        if (open.size() >= MAX_OPEN) {
+            throw new TaskException(
+                    429, "the node already has " + MAX_OPEN + " transfers, commands and logs in progress");
+        }
+        Channel channel = new Channel(id, wire, () -> open.remove(id));
+        open.put(id, channel);
+        return channel;
+    }
+
+    /** A frame for a channel that has closed is dropped. */
+    public void receive(ChannelFrame frame) {
+        Optional.ofNullable(open.get(frame.channel())).ifPresent(channel -> channel.receive(frame));
+    }
+
+    public synchronized void connectionEnded() {
+        ended = true;
+        open.values().forEach(channel -> channel.fail(503, "the node's connection ended"));
+    }
+}

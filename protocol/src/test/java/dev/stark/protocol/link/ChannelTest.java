@@ -1,0 +1,61 @@
+package dev.stark.protocol.link;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowableOfType;
+import static org.awaitility.Awaitility.await;
+
+import dev.stark.protocol.Json;
+import java.io.IOException;
+import java.util.Random;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Test;
+
+class ChannelTest {
+    private final AtomicInteger chunksSent = new AtomicInteger();
+    private final Channels node = new Channels(frame -> {
+        chunksSent.addAndGet(frame instanceof ChannelFrame.Chunk ? 1 : 0);
+        this.server.receive(
+                (ChannelFrame) Json.parse(Json.bytes(frame), ToServer.class).orElseThrow());
+    });
+    private final Channels server = new Channels(frame -> node.receive(
+            (ChannelFrame) Json.parse(Json.bytes(frame), ToNode.class).orElseThrow()));
+
+    @Test
+    void aWriterWaitsForItsReaderAndEveryByteArrives() throws Exception {
+        byte[] data = new byte[2_000_000];
+        new Random(1).nextBytes(data);
+        Channel reader = server.open(1);
+        Channel writer = node.open(1);
+        Thread writing = new Thread(new FutureTask<>(() -> {
+            writer.out().write(data);
+            writer.end();
+            return true;
+        }));
+        writing.start();
+        await().until(() -> writing.getState() == Thread.State.TIMED_WAITING);
+        assertThat(chunksSent).hasValue(Channel.WINDOW);
+        assertThat(reader.in().readAllBytes()).isEqualTo(data);
+    }
+
+    @Test
+    void aBrokenStreamNeverLooksWhole() throws IOException {
+        Channel aborted = server.open(1);
+        Channel dropped = server.open(2);
+        node.open(1).abort(409, "it is mounted");
+        server.connectionEnded();
+        assertThatThrownBy(() -> aborted.in().read()).hasMessage("it is mounted");
+        assertThatThrownBy(() -> dropped.in().read()).isInstanceOf(TaskException.class);
+    }
+
+    @Test
+    void onlySoManyAreOpenAtOnce() throws IOException {
+        for (int id = 0; id < Channels.MAX_OPEN; id++) {
+            server.open(id);
+        }
+        assertThat(catchThrowableOfType(TaskException.class, () -> server.open(99))
+                        .status())
+                .isEqualTo(429);
+    }
+}

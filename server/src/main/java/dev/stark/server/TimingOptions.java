@@ -1,0 +1,45 @@
+package dev.stark.server;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stark.api.scheduler.Timings;
+import dev.stark.cli.shell.Durations;
+import dev.stark.events.kafka.StartupException;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Option;
+
+/** How long the scheduler waits, for {@code stark dev} and {@code stark server} alike. */
+final class TimingOptions {
+    @Option(
+            names = "--node-timeout",
+            paramLabel = "DURATION",
+            order = 10,
+            converter = Durations.class,
+            description = "How long a node may be silent before its pods are replaced, as 90s or 5m (the default).")
+    private @Nullable Duration nodeTimeout;
+
+    @Option(
+            names = "--pod-retention",
+            paramLabel = "DURATION",
+            order = 11,
+            converter = Durations.class,
+            description = "How long a finished pod's record stays, as 10m or 1h (the default).")
+    private @Nullable Duration podRetention;
+
+    Timings over(ServerConfig config) {
+        return new Timings(
+                pick(nodeTimeout, "nodeTimeout", config.nodeTimeout(), Timings.DEFAULTS.nodeTimeout()),
+                pick(podRetention, "podRetention", config.podRetention(), Timings.DEFAULTS.podRetention()));
+    }
+
+    private static Duration pick(
+            @Nullable Duration option, String setting, @Nullable String configured, Duration otherwise) {
+        try {
+            return requireNonNullElse(option, configured == null ? otherwise : new Durations().convert(configured));
+        } catch (CommandLine.TypeConversionException e) {
+            throw new StartupException(setting + ": " + e.getMessage(), e);
+        }
+    }
+}
