@@ -13,6 +13,10 @@
   <dependencies>
     <dependency>
       <groupId>dev.stark</groupId>
+      <artifactId>stark-protocol</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.stark</groupId>
       <artifactId>stark-events</artifactId>
     </dependency>
     <dependency>

@@ -8,6 +8,7 @@ import dev.stark.cli.shell.Settings;
 import dev.stark.cli.shell.TokenFile;
 import dev.stark.client.ServerAddress;
 import dev.stark.client.StarkClient;
+import dev.stark.protocol.TokenView;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -49,9 +50,15 @@ final class Login extends ClientVerb {
         ServerAddress server =
                 Settings.address(url == null ? settings().url() : url, Optional.ofNullable(pin), authorities);
         String token = token();
-        StarkClient.connect(server, token).namespaces().list();
+        TokenView self = StarkClient.connect(server, token).tokens().self();
         settings().signIn(server.toString(), Optional.ofNullable(pin), authorities, token);
-        terminal().print("Signed in to " + server + ".");
+        if (!self.namespaces().isEmpty()
+                && !self.namespaces().contains(settings().defaultNamespace())) {
+            settings().useNamespace(self.namespaces().get(0));
+        }
+        terminal()
+                .print("Signed in to " + server + " as \"" + self.name() + "\" (" + self.role() + "), in namespace \""
+                        + settings().defaultNamespace() + "\".");
     }
 
     private String token() throws IOException {

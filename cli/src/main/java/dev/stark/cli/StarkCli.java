@@ -2,6 +2,7 @@ package dev.stark.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.cli.audit.AuditCommands;
 import dev.stark.cli.namespace.NamespaceCommands;
 import dev.stark.cli.node.NodeCommands;
 import dev.stark.cli.pack.PackCommands;
@@ -13,6 +14,7 @@ import dev.stark.cli.shell.ExitCode;
 import dev.stark.cli.shell.Failures;
 import dev.stark.cli.shell.Terminal;
 import dev.stark.cli.shell.Verb;
+import dev.stark.cli.token.TokenCommands;
 import dev.stark.cli.volume.VolumeCommands;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -36,6 +38,7 @@ import picocli.CommandLine.Option;
         })
 public final class StarkCli implements Verb.Root {
     private final Terminal terminal;
+    private final Extensions extensions;
 
     @Option(
             names = {"-h", "--help"},
@@ -51,22 +54,22 @@ public final class StarkCli implements Verb.Root {
             description = "Show the version.")
     boolean version;
 
-    private StarkCli(Terminal terminal) {
+    private StarkCli(Terminal terminal, Extensions extensions) {
+        this.extensions = extensions;
         this.terminal = terminal;
     }
 
     public static void main(String[] args) {
-        System.exit(run(Terminal.ofProcess(), List.of(), args));
+        System.exit(run(Terminal.ofProcess(), Extensions.NONE, args));
     }
 
-    /** @param more commands that need classes which a client should not load */
-    public static int run(Terminal terminal, List<Class<?>> more, String... args) {
+    public static int run(Terminal terminal, Extensions more, String... args) {
         Failures failures = new Failures(terminal);
         if (Arrays.stream(args).anyMatch(argument -> argument.indexOf('\uFFFD') >= 0)) {
             return failures.ofRun(CliFailure.invalid(
                     "an argument is not UTF-8 and would be altered; give such a value with --from-file"));
         }
-        List<Class<?>> commands = new ArrayList<>(more);
+        List<Class<?>> commands = new ArrayList<>(more.commands());
         commands.addAll(List.of(
                 SecretCommands.class,
                 ServiceCommands.class,
@@ -75,6 +78,10 @@ public final class StarkCli implements Verb.Root {
                 PackCommands.class,
                 NamespaceCommands.class,
                 NodeCommands.class,
+                TokenCommands.class,
+                AuditCommands.class,
+                KeyCommands.class,
+                BackupCommand.class,
                 Login.class,
                 Logout.class,
                 Completion.class));
@@ -84,7 +91,7 @@ public final class StarkCli implements Verb.Root {
                         && command != Completion.class
                         && command.getAnnotation(Command.class).name().equals(args[0]))
                 .toList();
-        CommandLine cli = new CommandLine(new StarkCli(terminal));
+        CommandLine cli = new CommandLine(new StarkCli(terminal, more));
         (named.isEmpty() ? commands : named).forEach(cli::addSubcommand);
         cli.getCommandSpec()
                 .version("stark "
@@ -104,6 +111,11 @@ public final class StarkCli implements Verb.Root {
     @Override
     public Terminal terminal() {
         return terminal;
+    }
+
+    @Override
+    public Extensions extensions() {
+        return extensions;
     }
 
     /** A noun without a verb shows its verbs. */

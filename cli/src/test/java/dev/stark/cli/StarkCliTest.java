@@ -3,6 +3,7 @@ package dev.stark.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stark.cli.audit.AuditCommands;
 import dev.stark.cli.namespace.NamespaceCommands;
 import dev.stark.cli.node.NodeCommands;
 import dev.stark.cli.pack.PackCommands;
@@ -11,6 +12,7 @@ import dev.stark.cli.secret.SecretCommands;
 import dev.stark.cli.service.ServiceCommands;
 import dev.stark.cli.shell.Settings;
 import dev.stark.cli.shell.Terminal;
+import dev.stark.cli.token.TokenCommands;
 import dev.stark.cli.volume.VolumeCommands;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -44,7 +46,7 @@ class StarkCliTest {
     }
 
     private int run(String line) {
-        return StarkCli.run(terminal(Map.of()), List.of(), line.split(" ", -1));
+        return StarkCli.run(terminal(Map.of()), Extensions.NONE, line.split(" ", -1));
     }
 
     @ParameterizedTest
@@ -83,6 +85,9 @@ class StarkCliTest {
                         PodCommands.class,
                         VolumeCommands.class,
                         PackCommands.class,
+                        TokenCommands.class,
+                        AuditCommands.class,
+                        KeyCommands.class,
                         NamespaceCommands.class,
                         NodeCommands.class)
                 .forEach(noun -> collect(new CommandLine(noun), verbs));
@@ -97,7 +102,7 @@ class StarkCliTest {
         new Settings(terminal(Map.of())).signIn("http://127.0.0.1:1", Optional.empty(), Optional.empty(), "token");
         assertThat(Files.getPosixFilePermissions(home.resolve(".stark/credentials.json")))
                 .isEqualTo(PosixFilePermissions.fromString("rw-------"));
-        assertThat(StarkCli.run(terminal(Map.of("STARK_URL", "http://127.0.0.1:2")), List.of(), "node", "list"))
+        assertThat(StarkCli.run(terminal(Map.of("STARK_URL", "http://127.0.0.1:2")), Extensions.NONE, "node", "list"))
                 .isEqualTo(5);
         assertThat(output.toString(UTF_8)).contains("not signed in to http://127.0.0.1:2");
     }

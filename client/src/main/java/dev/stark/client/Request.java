@@ -5,12 +5,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stark.protocol.Json;
 import java.net.URLEncoder;
 import java.util.Arrays;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** One call of the API, before it is sent. */
 final class Request {
     private final String method;
     private final StringBuilder target;
+    private @Nullable Integer ifVersion;
     private byte[] body = new byte[0];
 
     /** Each {@code %s} in the path takes one name, which is escaped. */
@@ -34,6 +36,16 @@ final class Request {
     Request sending(Object json) {
         body = Json.bytes(json);
         return this;
+    }
+
+    /** Makes it depend on the resource's version, unless that is null. */
+    Request ifVersion(@Nullable Integer version) {
+        ifVersion = version;
+        return this;
+    }
+
+    Optional<Integer> ifVersion() {
+        return Optional.ofNullable(ifVersion);
     }
 
     String method() {

@@ -1,9 +1,13 @@
 package dev.stark.client;
 
 import dev.stark.protocol.Json;
+import dev.stark.protocol.SecretStatusView;
 import dev.stark.protocol.SecretView;
 import dev.stark.protocol.SecretWritten;
+import dev.stark.protocol.VersionView;
+import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Secrets. Values can be written, and never read back. */
@@ -27,13 +31,12 @@ public final class SecretsClient {
 
     /** Keeps the keys that the change does not mention. */
     public SecretWritten update(String namespace, String name, SecretChange change) {
-        return write(
-                new Request("PATCH", ONE, name).with("namespace", namespace).sending(change.toJson()));
+        return write(change.asBodyOf(new Request("PATCH", ONE, name).with("namespace", namespace)));
     }
 
     /** Drops the keys that the change does not set. */
     public SecretWritten replace(String namespace, String name, SecretChange content) {
-        return write(new Request("PUT", ONE, name).with("namespace", namespace).sending(content.toJson()));
+        return write(content.asBodyOf(new Request("PUT", ONE, name).with("namespace", namespace)));
     }
 
     public SecretView get(String namespace, String name) {
@@ -49,6 +52,47 @@ public final class SecretsClient {
     public void delete(String namespace, String name, boolean ignoreInUse) {
         transport.send(
                 new Request("DELETE", ONE, name).with("namespace", namespace).with("ignoreInUse", ignoreInUse));
+    }
+
+    /** Those whose certificate has expired, or will within this time. */
+    public List<SecretView> expiring(@Nullable String namespace, Duration within) {
+        return transport.many(
+                new Request("GET", "/api/secrets")
+                        .with("namespace", namespace)
+                        .with("expiringWithin", Math.min(Integer.MAX_VALUE, within.toSeconds())),
+                "secrets",
+                SecretView.class);
+    }
+
+    /** The oldest first. */
+    public List<VersionView> history(String namespace, String name) {
+        return transport.many(
+                new Request("GET", ONE + "/history", name).with("namespace", namespace), "versions", VersionView.class);
+    }
+
+    public SecretStatusView status(String namespace, String name) {
+        return Json.convert(
+                transport.send(new Request("GET", ONE + "/status", name).with("namespace", namespace)),
+                SecretStatusView.class);
+    }
+
+    /**
+     * Makes a new version that repeats an old one.
+     *
+     * @param ifVersion the version that the secret must have, if any
+     */
+    public SecretWritten rollBack(String namespace, String name, int version, @Nullable Integer ifVersion) {
+        return write(new Request("POST", ONE + "/rollback", name)
+                .with("namespace", namespace)
+                .ifVersion(ifVersion)
+                .sending(Map.of("version", version)));
+    }
+
+    /** Destroys the data key of an old version. */
+    public void destroy(String namespace, String name, int version) {
+        transport.send(new Request("POST", ONE + "/destroy", name)
+                .with("namespace", namespace)
+                .sending(Map.of("version", version)));
     }
 
     private SecretWritten write(Request request) {

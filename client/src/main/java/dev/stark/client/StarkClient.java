@@ -1,5 +1,6 @@
 package dev.stark.client;
 
+import dev.stark.protocol.audit.AuditTrail;
 import java.util.function.Supplier;
 
 /**
@@ -54,5 +55,17 @@ public final class StarkClient {
 
     public PacksClient packs() {
         return new PacksClient(transport);
+    }
+
+    public TokensClient tokens() {
+        return new TokensClient(transport);
+    }
+
+    public AuditTrail audit() {
+        return new AuditClient(transport);
+    }
+
+    public ClusterClient cluster() {
+        return new ClusterClient(transport);
     }
 }

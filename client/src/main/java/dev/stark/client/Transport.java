@@ -59,6 +59,7 @@ final class Transport {
     /** Returns the reply's {@code data}, and wipes the request's body. */
     JsonNode send(Request request) {
         HttpRequest.Builder builder = prepare(request).timeout(REPLY_PATIENCE);
+        request.ifVersion().ifPresent(version -> builder.header("If-Match", "\"" + version + "\""));
         if (!request.method().equals("GET")) {
             builder.header("Idempotency-Key", UUID.randomUUID().toString());
         }

@@ -65,17 +65,9 @@ public final class VolumesClient {
 
     /** Writes the contents as a tar, and returns its length. If this throws, what was written is not whole. */
     public long download(String node, String name, OutputStream tar, Progress progress) throws IOException {
-        try (Download download =
-                transport.open(new Request("GET", ONE + "/download", name).with("nodeId", node), "application/x-tar")) {
-            byte[] buffer = new byte[64 * 1024];
-            long bytes = 0;
-            for (int length = download.read(buffer); length >= 0; length = download.read(buffer)) {
-                tar.write(buffer, 0, length);
-                bytes += length;
-                progress.update(bytes, download.expectedSize());
-            }
-            return bytes;
-        }
+        return transport
+                .open(new Request("GET", ONE + "/download", name).with("nodeId", node), "application/x-tar")
+                .copyTo(tar, progress);
     }
 
     /**

@@ -1,7 +1,10 @@
 package dev.stark.api;
 
 import dev.stark.api.access.Authenticator;
-import dev.stark.api.access.Bearer;
+import dev.stark.api.access.TokenRoutes;
+import dev.stark.api.audit.AuditRoutes;
+import dev.stark.api.cluster.ClusterRoutes;
+import dev.stark.api.cluster.Rewrapper;
 import dev.stark.api.gateway.Gateway;
 import dev.stark.api.gateway.NodeTasks;
 import dev.stark.api.gateway.Presence;
@@ -11,6 +14,7 @@ import dev.stark.api.http.HttpFront;
 import dev.stark.api.http.Listener;
 import dev.stark.api.http.Route;
 import dev.stark.api.intake.CommandBus;
+import dev.stark.api.intake.RefusalLog;
 import dev.stark.api.intake.SecretIntake;
 import dev.stark.api.intake.Sender;
 import dev.stark.api.namespace.NamespaceRoutes;
@@ -22,12 +26,16 @@ import dev.stark.api.scheduler.Candidates;
 import dev.stark.api.scheduler.Scheduler;
 import dev.stark.api.scheduler.Timings;
 import dev.stark.api.secret.SecretRoutes;
+import dev.stark.api.secret.VersionRoutes;
 import dev.stark.api.service.ServiceRoutes;
 import dev.stark.api.volume.VolumeContentRoutes;
 import dev.stark.api.volume.VolumeRoutes;
 import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.node.Nodes;
 import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
+import dev.stark.domain.token.Tokens;
+import dev.stark.events.crypto.Bearer;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Lifetime;
@@ -38,22 +46,19 @@ import dev.stark.projector.ReadModels;
 import dev.stark.schemas.namespace.CreateNamespace;
 import dev.stark.schemas.namespace.Quota;
 import dev.stark.schemas.node.DeleteNode;
-import dev.stark.schemas.token.AccessToken;
 import dev.stark.schemas.token.IssueToken;
-import dev.stark.schemas.token.Role;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.apache.avro.specific.SpecificRecord;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -68,23 +73,17 @@ public final class CommandApi {
     private final Presence presence = new Presence();
     private final Gateway gateway;
     private final Scheduler scheduler;
+    private final Rewrapper rewrapper;
+    private final List<Part> parts;
     private final Health health;
     private final NodeRoutes nodes;
     private final List<Route> routes;
 
-    /**
-     * Starts listening, and answers "starting" until {@link #openToNodes} and {@link #open}.
-     *
-     * @param others the started parts that a write needs besides the projector
-     */
-    public CommandApi(
-            KafkaAccess kafka,
-            ClusterKeys keys,
-            Projector projector,
-            List<Part> others,
-            Listener listener,
-            Timings timings,
-            Lifetime lifetime) {
+    /** Starts listening, and answers "starting" until {@link #openToNodes} and {@link #open}. */
+    public CommandApi(Backend backend, Listener listener, Timings timings, Lifetime lifetime) {
+        KafkaAccess kafka = backend.kafka();
+        ClusterKeys keys = backend.keys();
+        Projector projector = backend.projector();
         ExecutorService workers = new ThreadPoolExecutor(
                 8,
                 8,
@@ -102,12 +101,19 @@ public final class CommandApi {
         Candidates candidates = new Candidates(reads, presence);
         scheduler = lifetime.own(new Scheduler(projector, bus, candidates, presence, timings));
         NodeTasks tasks = lifetime.own(new NodeTasks(presence));
-        health = new Health(Stream.concat(Stream.of(projector, bus.results(), gateway.deliveries()), others.stream())
-                .toList());
+        rewrapper = lifetime.own(new Rewrapper(keys.masters(), backend.dataKeys(), bus));
+        parts = Stream.concat(Stream.of(bus.results(), gateway.deliveries()), backend.parts().stream())
+                .toList();
+        health = new Health(parts);
+        SecretIntake intake = new SecretIntake(keys.secrets(), reads, backend.dataKeys(), bus, workers);
         nodes = new NodeRoutes(reads, bus, presence, keys, listener.pin());
         routes = Stream.of(
                         health.routes(),
-                        new SecretRoutes(reads, new SecretIntake(keys.secrets(), reads, bus, workers), bus).routes(),
+                        new SecretRoutes(reads, intake, bus).routes(),
+                        new VersionRoutes(reads, intake, bus, presence).routes(),
+                        new TokenRoutes(reads, bus, keys.commands()).routes(),
+                        lifetime.own(new AuditRoutes(kafka, keys, projector)).routes(),
+                        lifetime.own(new ClusterRoutes(backend, bus, workers)).routes(),
                         new NamespaceRoutes(reads, bus).routes(),
                         new ServiceRoutes(reads, bus, candidates, presence).routes(),
                         new PodRoutes(reads, bus, candidates, presence).routes(),
@@ -118,7 +124,11 @@ public final class CommandApi {
                         nodes.routes())
                 .flatMap(List::stream)
                 .toList();
-        lifetime.own(new HttpFront(listener, routes, new Gate(health, new Authenticator(reads)), gateway))
+        lifetime.own(new HttpFront(
+                        listener,
+                        routes,
+                        new Gate(health, new Authenticator(reads, keys.masters()), new RefusalLog(bus)),
+                        gateway))
                 .start();
     }
 
@@ -126,22 +136,29 @@ public final class CommandApi {
         return routes;
     }
 
-    /** Waits until every part has caught up, then makes sure of the default namespace and the admin token. */
-    public void openToNodes(String adminToken) throws InterruptedException {
+    /** Waits until every part has caught up, then makes sure of the default namespace. */
+    public void openToNodes() throws InterruptedException {
         waitUntil(() -> health.partsNotReady().isEmpty());
-        AccessToken admin = new AccessToken(UUID.randomUUID(), "admin", Bearer.hash(adminToken), Role.ADMIN);
-        // Sent even if reads show both: their answers also prove that the reads have all that was committed.
-        persist(() -> CompletableFuture.allOf(
-                bus.send(
-                        Sender.system(),
-                        Namespaces.DEFAULT,
-                        new CreateNamespace(UUID.randomUUID(), Map.of(), new Quota())),
-                bus.execute(Sender.system(), State.CLUSTER_STREAM, new IssueToken(admin), AccessToken.class)));
+        // Sent even if reads show it: the answer also proves that the reads have all that was committed.
+        persist(Namespaces.DEFAULT, new CreateNamespace(UUID.randomUUID(), Map.of(), new Quota()));
         gateway.open();
         health.advanceTo(Health.Stage.OPEN_TO_NODES);
     }
 
+    public boolean hasTokens() {
+        return !reads.state().tokens().list("", 1).isEmpty();
+    }
+
+    /** Makes it an admin token, unless it is known. Returns false if it is known and was revoked. */
+    public boolean admit(String token) throws InterruptedException {
+        persist(
+                State.CLUSTER_STREAM,
+                new IssueToken(Tokens.admin(UUID.randomUUID(), "admin", Bearer.hash(token), Instant.now())));
+        return reads.state().tokens().require(Table.key(Bearer.hash(token))).getRevokedAt() == null;
+    }
+
     public void open() {
+        rewrapper.start();
         scheduler.start();
         health.advanceTo(Health.Stage.OPEN);
     }
@@ -155,7 +172,7 @@ public final class CommandApi {
         reads.nodeByName(name)
                 .ifPresent(lost -> bus.send(Sender.system(), State.CLUSTER_STREAM, new DeleteNode(lost.getId()))
                         .join());
-        return nodes.issueToken(Sender.system(), name, Map.of(), Nodes.DEFAULT_TOKEN_LIFE)
+        return nodes.issueToken(Sender.system(), Bearer.randomBits(), name, Map.of(), Nodes.DEFAULT_TOKEN_LIFE)
                 .join()
                 .token();
     }
@@ -169,13 +186,19 @@ public final class CommandApi {
     }
 
     /** A transaction that a killed server left open can hold up the first commands past their deadline. */
-    private void persist(Supplier<CompletableFuture<?>> commands) throws InterruptedException {
-        waitUntil(
-                () -> commands.get().handle((done, failure) -> failure == null).join());
+    private void persist(String stream, SpecificRecord command) throws InterruptedException {
+        waitUntil(() -> bus.send(Sender.system(), stream, command)
+                .handle((outcome, failure) -> failure == null && !CommandBus.isLate(outcome))
+                .join());
     }
 
     /** @throws StartupException if a part stops for good meanwhile */
     public void waitUntil(BooleanSupplier condition) throws InterruptedException {
+        waitUntil(condition, parts);
+    }
+
+    public static void waitUntil(BooleanSupplier condition, List<Part> parts) throws InterruptedException {
+        Health health = new Health(parts);
         Instant nextNotice = Instant.now().plus(NOTICE_INTERVAL);
         while (!condition.getAsBoolean()) {
             if (Instant.now().isAfter(nextNotice)) {

@@ -6,6 +6,7 @@ import dev.stark.domain.state.Draft;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
+import dev.stark.schemas.cluster.ClusterRecord;
 import dev.stark.schemas.log.Command;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.Tag;
@@ -20,6 +21,7 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.function.BiConsumer;
 import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
 
 /** One decision in the making. Each emitted event shows in {@link #state()} at once, and nowhere else. */
 public final class Changes {
@@ -31,6 +33,7 @@ public final class Changes {
     private final long lastSequence;
     private final List<Event> events = new ArrayList<>();
     private final Map<String, Optional<WrappedKey>> keys = new LinkedHashMap<>();
+    private @Nullable ClusterRecord cluster;
     private int idsMade;
 
     Changes(Rows rows, Command command, BiConsumer<State, Event> evolve) {
@@ -80,13 +83,15 @@ public final class Changes {
         keys.put(name, Optional.of(key));
     }
 
+    public void storeCluster(ClusterRecord next) {
+        cluster = next;
+    }
+
     public void destroyKey(String name) {
         keys.put(name, Optional.empty());
     }
 
     Decision conclude(Verdict verdict) {
-        return verdict instanceof Verdict.Accept
-                ? new Decision(verdict, events, keys, draft)
-                : new Decision(verdict, List.of(), Map.of(), Draft.empty());
+        return new Decision(verdict, events, keys, Optional.ofNullable(cluster), draft);
     }
 }

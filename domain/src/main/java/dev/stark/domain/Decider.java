@@ -1,5 +1,6 @@
 package dev.stark.domain;
 
+import dev.stark.domain.cluster.Cluster;
 import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.node.Nodes;
 import dev.stark.domain.pack.Packs;
@@ -11,8 +12,11 @@ import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.token.Tokens;
 import dev.stark.domain.volume.Volumes;
+import dev.stark.schemas.cluster.RequestRefused;
+import dev.stark.schemas.log.ActorKind;
 import dev.stark.schemas.log.Command;
 import dev.stark.schemas.log.Event;
+import dev.stark.schemas.log.RejectionCode;
 
 /** All the features, as two pure functions. */
 public final class Decider {
@@ -28,13 +32,25 @@ public final class Decider {
         Tokens.register(handlers);
         Volumes.register(handlers);
         Packs.register(handlers);
+        Cluster.register(handlers);
         handlers.requireComplete();
     }
 
     /** Writes nothing to {@code rows}. */
     public Decision decide(Rows rows, Command command) {
         Changes changes = new Changes(rows, command, this::evolve);
-        return changes.conclude(handlers.deciderOf(command.getBody()).decide(command.getBody(), changes));
+        Verdict verdict = handlers.deciderOf(command.getBody()).decide(command.getBody(), changes);
+        if (!(verdict instanceof Verdict.Reject reject)) {
+            return changes.conclude(verdict);
+        }
+        Changes onlyTheRecord = new Changes(rows, command, this::evolve);
+        RejectionCode code = reject.rejection().getCode();
+        // A stale update is tried again by intake, and is no news to the caller.
+        if (command.getActor().getKind() == ActorKind.TOKEN && code != RejectionCode.STALE) {
+            onlyTheRecord.emit(new RequestRefused(
+                    command.getBody().getClass().getSimpleName(), Subjects.of(command.getBody()), code.name()));
+        }
+        return onlyTheRecord.conclude(verdict);
     }
 
     public void evolve(State state, Event event) {

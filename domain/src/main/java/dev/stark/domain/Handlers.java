@@ -48,7 +48,8 @@ public final class Handlers {
         requireCovered(Event.getClassSchema(), evolvers.keySet());
     }
 
-    private static void requireCovered(Schema envelope, Set<Class<?>> handled) {
+    /** @throws IllegalStateException if a kind of body is not among those handled */
+    public static void requireCovered(Schema envelope, Set<Class<?>> handled) {
         for (Schema branch : envelope.getField("body").schema().getTypes()) {
             if (handled.stream().noneMatch(type -> type.getName().equals(branch.getFullName()))) {
                 throw new IllegalStateException("no feature handles " + branch.getName());

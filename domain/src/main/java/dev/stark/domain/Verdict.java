@@ -3,17 +3,23 @@ package dev.stark.domain;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
 import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
 
 /** What a feature says to one command. */
 public sealed interface Verdict {
     /** The events emitted so far stand, and the caller is told of this resource. */
-    record Accept(SpecificRecord resource) implements Verdict {}
+    record Accept(@Nullable SpecificRecord resource) implements Verdict {}
 
     /** The events emitted so far are dropped. */
     record Reject(Rejection rejection) implements Verdict {}
 
     static Verdict accept(SpecificRecord resource) {
         return new Accept(resource);
+    }
+
+    /** For a command that is about no one resource. */
+    static Verdict done() {
+        return new Accept(null);
     }
 
     static Verdict reject(Rejection rejection) {

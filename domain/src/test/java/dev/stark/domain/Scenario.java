@@ -71,7 +71,7 @@ public final class Scenario {
     }
 
     public static KeyInfo key(String name) {
-        return new KeyInfo(name, 8, true);
+        return new KeyInfo(name, 8, true, 1);
     }
 
     public static PodSpec spec(String... secrets) {
@@ -106,7 +106,7 @@ public final class Scenario {
         Secret secret = state.secrets().require(Table.key(stream, name));
         int version = secret.getCurrent().getNumber();
         return new UpdateSecret(
-                name, secret.getId(), version, proposed(secret.getId(), name, version + 1, injection, keys));
+                name, secret.getId(), version, proposed(secret.getId(), name, version + 1, injection, keys), null);
     }
 
     public Scenario in(String name) {
@@ -170,7 +170,10 @@ public final class Scenario {
     private static ProposedVersion proposed(UUID id, String name, int number, Injection injection, KeyInfo... keys) {
         return new ProposedVersion(
                 new EncryptedVersion(
-                        id, name, new SecretVersion(number, List.of(keys), injection, null), ByteBuffer.allocate(0)),
+                        id,
+                        name,
+                        new SecretVersion(number, List.of(keys), injection, null, false, null),
+                        ByteBuffer.allocate(0)),
                 new WrappedKey("m", ByteBuffer.allocate(0)));
     }
 }

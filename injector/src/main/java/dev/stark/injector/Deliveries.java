@@ -10,6 +10,7 @@ import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.crypto.DeliverySigner;
+import dev.stark.events.kafka.DataKeys;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.payload.EndPod;
 import dev.stark.schemas.payload.PodDelivery;
@@ -39,11 +40,13 @@ final class Deliveries implements AutoCloseable {
     private final String namespace;
     private final Inputs inputs;
     private final ClusterKeys keys;
+    private final DataKeys dataKeys;
 
     /** Replicas come one after another, so the last pod's secrets are kept for the next. */
     private final Map<String, Opened> opened = new TreeMap<>();
 
-    Deliveries(String namespace, Inputs inputs, ClusterKeys keys) {
+    Deliveries(String namespace, Inputs inputs, ClusterKeys keys, DataKeys dataKeys) {
+        this.dataKeys = dataKeys;
         this.namespace = namespace;
         this.inputs = inputs;
         this.keys = keys;
@@ -57,6 +60,7 @@ final class Deliveries implements AutoCloseable {
                                 node.getNodeId(),
                                 pod.getCreated().getPodId(),
                                 namespace,
+                                keys.epoch(),
                                 pod.getRevision(),
                                 order,
                                 new Signature())));
@@ -98,7 +102,7 @@ final class Deliveries implements AutoCloseable {
         if (content == null) {
             return problems.add("secret " + Rejections.quote(name) + " was deleted");
         }
-        Optional<WrappedKey> key = inputs.dataKey(DataKeyName.of(namespace, content));
+        Optional<WrappedKey> key = dataKeys.get(DataKeyName.of(namespace, content));
         try {
             key.ifPresent(wrapped -> opened.put(
                     name,

@@ -1,6 +1,7 @@
 package dev.stark.injector;
 
 import dev.stark.events.crypto.ClusterKeys;
+import dev.stark.events.kafka.DataKeys;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Part;
 import dev.stark.events.kafka.StoreRows;
@@ -23,15 +24,16 @@ public final class Injector {
 
     private Injector() {}
 
-    public static Part create(KafkaAccess kafka, ClusterKeys keys, Path stateDir, String instanceId) {
+    public static Part create(
+            KafkaAccess kafka, ClusterKeys keys, DataKeys dataKeys, Path stateDir, String instanceId) {
         Map<String, Object> config = Map.of(
                 StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, 1000,
                 // A key and its event may come in either order, so neither waits for the other's topic.
                 StreamsConfig.MAX_TASK_IDLE_MS_CONFIG, -1);
-        return new StreamsApp("injector", topology(kafka, keys), config, kafka, stateDir, instanceId);
+        return new StreamsApp("injector", topology(kafka, keys, dataKeys), config, kafka, stateDir, instanceId);
     }
 
-    static Topology topology(KafkaAccess kafka, ClusterKeys keys) {
+    static Topology topology(KafkaAccess kafka, ClusterKeys keys, DataKeys dataKeys) {
         return new Topology()
                 .addSource(
                         "log",
@@ -39,7 +41,7 @@ public final class Injector {
                         new ByteArrayDeserializer(),
                         kafka.name(Topic.EVENTS),
                         kafka.name(Topic.KEYS))
-                .addProcessor("inject", () -> new InjectorProcessor(kafka.name(Topic.EVENTS), keys), "log")
+                .addProcessor("inject", () -> new InjectorProcessor(kafka.name(Topic.EVENTS), keys, dataKeys), "log")
                 .addStateStore(StoreRows.builder(STORE), "inject")
                 .addSink(
                         "payloads",

@@ -1,12 +1,14 @@
 package dev.stark.injector;
 
+import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.Table;
 import dev.stark.events.crypto.Chain;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.BrokenLogException;
-import dev.stark.events.kafka.KeyRecord;
+import dev.stark.events.kafka.DataKeys;
 import dev.stark.events.kafka.StoreRows;
+import dev.stark.events.kafka.Topic;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.pod.Placement;
@@ -14,22 +16,23 @@ import dev.stark.schemas.pod.PodRemoved;
 import dev.stark.schemas.store.InjectedHead;
 import dev.stark.schemas.store.InjectedPod;
 import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
 import org.apache.kafka.streams.processor.api.ContextualProcessor;
 import org.apache.kafka.streams.processor.api.Record;
 import org.apache.kafka.streams.processor.api.RecordMetadata;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Checks each event's place in the chain, and publishes what it changes under the key {@code NODE/POD}. */
 final class InjectorProcessor extends ContextualProcessor<String, byte[], String, byte[]> {
-    private static final Logger LOG = LoggerFactory.getLogger(InjectorProcessor.class);
 
     private final String eventsTopic;
     private final ClusterKeys keys;
 
-    InjectorProcessor(String eventsTopic, ClusterKeys keys) {
+    private final DataKeys dataKeys;
+
+    InjectorProcessor(String eventsTopic, ClusterKeys keys, DataKeys dataKeys) {
+        this.dataKeys = dataKeys;
         this.eventsTopic = eventsTopic;
         this.keys = keys;
     }
@@ -39,23 +42,25 @@ final class InjectorProcessor extends ContextualProcessor<String, byte[], String
         RecordMetadata source = context().recordMetadata().orElseThrow();
         Rows rows = new StoreRows(context().getStateStore(Injector.STORE));
         Inputs inputs = new Inputs(rows);
+        boolean history = record.headers().lastHeader(Topic.RESTORED_HEADER) != null;
         if (!source.topic().equals(eventsTopic)) {
-            KeyRecord.read(record.key(), record.value())
-                    .ifPresentOrElse(
-                            key -> deliver(key.name().namespace(), inputs.apply(key), inputs),
-                            () -> LOG.warn(
-                                    "Skipped an unreadable record at offset {} of {}",
-                                    source.offset(),
-                                    source.topic()));
+            // The record only says that a key has come. It is taken from memory, so that no store ever holds it.
+            dataKeys.awaitOffset(source.partition(), source.offset());
+            Optional.ofNullable(record.key())
+                    .flatMap(DataKeyName::parse)
+                    .filter(name -> !history && record.value() != null)
+                    .ifPresent(name -> deliver(name.namespace(), inputs.usersOf(name), inputs));
             return;
         }
         Event event = follow(record.value(), source, rows);
         if (event.getBody() instanceof PodRemoved removed) {
             inputs.remove(event.getStream(), removed.getPodId())
+                    .filter(pod -> !history)
                     .map(InjectedPod::getPlacement)
                     .ifPresent(node -> publish(node, removed.getPodId(), null));
         } else {
-            deliver(event.getStream(), inputs.apply(event), inputs);
+            List<InjectedPod> changed = inputs.apply(event);
+            deliver(event.getStream(), history ? List.of() : changed, inputs);
         }
     }
 
@@ -77,7 +82,7 @@ final class InjectorProcessor extends ContextualProcessor<String, byte[], String
     }
 
     private void deliver(String namespace, List<InjectedPod> pods, Inputs inputs) {
-        try (Deliveries deliveries = new Deliveries(namespace, inputs, keys)) {
+        try (Deliveries deliveries = new Deliveries(namespace, inputs, keys, dataKeys)) {
             for (InjectedPod pod : pods) {
                 Placement node = pod.getPlacement();
                 if (node != null) {

@@ -5,7 +5,7 @@ import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.Table;
-import dev.stark.events.kafka.KeyRecord;
+import dev.stark.schemas.cluster.StreamRestored;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.pod.PodConditionChanged;
 import dev.stark.schemas.pod.PodCreated;
@@ -16,7 +16,6 @@ import dev.stark.schemas.secret.EncryptedVersion;
 import dev.stark.schemas.secret.SecretCreated;
 import dev.stark.schemas.secret.SecretDeleted;
 import dev.stark.schemas.secret.SecretUpdated;
-import dev.stark.schemas.secret.WrappedKey;
 import dev.stark.schemas.store.InjectedPod;
 import dev.stark.schemas.store.InjectedSecret;
 import dev.stark.schemas.store.Pointer;
@@ -29,13 +28,13 @@ import org.jspecify.annotations.Nullable;
 final class Inputs {
     private final Table<InjectedPod> pods;
     private final Table<InjectedSecret> secrets;
-    private final Table<WrappedKey> dataKeys;
+
     private final Table<Pointer> podsOfSecret;
 
     Inputs(Rows rows) {
         pods = new Table<>(rows, "pod", InjectedPod.class);
         secrets = new Table<>(rows, "secret", InjectedSecret.class);
-        dataKeys = new Table<>(rows, "data-key", WrappedKey.class);
+
         podsOfSecret = new Table<>(rows, "secret-pod", Pointer.class);
     }
 
@@ -43,17 +42,10 @@ final class Inputs {
         return secrets.get(Table.key(namespace, name)).map(InjectedSecret::getContent);
     }
 
-    Optional<WrappedKey> dataKey(DataKeyName name) {
-        return dataKeys.get(Table.key(name));
-    }
-
     /** Returns the pods that may have waited for this key. */
-    List<InjectedPod> apply(KeyRecord record) {
-        DataKeyName name = record.name();
-        record.applyTo(dataKeys);
+    List<InjectedPod> usersOf(DataKeyName name) {
         List<Pointer> users = podsOfSecret.list(Table.key(name.namespace(), name.secret()));
         boolean wanted = !users.isEmpty()
-                && record.key().isPresent()
                 && secret(name.namespace(), name.secret())
                         .filter(content ->
                                 DataKeyName.of(name.namespace(), content).equals(name))
@@ -88,6 +80,10 @@ final class Inputs {
                     Table.key(event.getStream(), allowed.getPodId()),
                     event,
                     pod -> pod.setRestartPermit(event.getSequence()));
+        } else if (body instanceof StreamRestored) {
+            return pods.keys(Table.key(event.getStream())).stream()
+                    .flatMap(key -> revise(key, event, pod -> {}).stream())
+                    .toList();
         } else if (body instanceof PodStopRequested stop) {
             return end(stop.getPodId(), stop.getGraceSeconds(), event);
         } else if (body instanceof PodConditionChanged changed

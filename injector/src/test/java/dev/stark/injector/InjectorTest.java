@@ -18,6 +18,7 @@ import dev.stark.events.crypto.DeliveryOpener;
 import dev.stark.events.crypto.MasterKey;
 import dev.stark.events.crypto.NodeKey;
 import dev.stark.events.kafka.BrokenLogException;
+import dev.stark.events.kafka.DataKeys;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.log.Actor;
@@ -43,12 +44,16 @@ import dev.stark.schemas.secret.SecretVersion;
 import dev.stark.schemas.store.StreamHead;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.UUID;
 import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.common.serialization.StringDeserializer;
@@ -71,6 +76,9 @@ class InjectorTest {
     private final UUID secretId = UUID.randomUUID();
     private final DeliveryOpener opener =
             new DeliveryOpener(nodeId, nodeKey, keys.deliveries().publicKey());
+    private final KafkaAccess kafka = new KafkaAccess(Map.of(), "t", 1, 1, Duration.ofHours(1));
+    private final DataKeys dataKeys = new DataKeys(kafka, cluster -> {});
+    private long keysSent;
     private TopologyTestDriver driver;
     private TestOutputTopic<String, byte[]> payloads;
     private StreamHead head = Chain.start();
@@ -79,7 +87,7 @@ class InjectorTest {
     void start(@TempDir Path state) {
         Properties config = new Properties();
         config.put(StreamsConfig.STATE_DIR_CONFIG, state.toString());
-        driver = new TopologyTestDriver(Injector.topology(new KafkaAccess(Map.of(), "t", 1, 1), keys), config);
+        driver = new TopologyTestDriver(Injector.topology(kafka, keys, dataKeys), config);
         payloads = driver.createOutputTopic("t.payloads", new StringDeserializer(), new ByteArrayDeserializer());
     }
 
@@ -196,7 +204,8 @@ class InjectorTest {
                         "ns",
                         "db",
                         secretId,
-                        new SecretVersion(number, values.describe(), Injections.plainVariables(), null),
+                        new SecretVersion(
+                                number, values.describe(number), Injections.plainVariables(), null, false, null),
                         values);
     }
 
@@ -234,6 +243,13 @@ class InjectorTest {
     }
 
     private void send(String topic, String key, byte[] value) {
+        if (topic.equals("t.keys")) {
+            dataKeys.read(new ConsumerRecords<>(
+                    Map.of(
+                            new TopicPartition(topic, 0),
+                            List.of(new ConsumerRecord<>(topic, 0, keysSent++, key, value))),
+                    Map.of()));
+        }
         driver.createInputTopic(topic, new StringSerializer(), new ByteArraySerializer())
                 .pipeInput(key, value);
     }

@@ -18,7 +18,6 @@ import dev.stark.schemas.pod.PodStatus;
 import dev.stark.schemas.store.PodHistoryEntry;
 import dev.stark.schemas.store.Pointer;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -111,8 +110,7 @@ final class PodViews {
     }
 
     private void trimHistory(UUID podId, int keep) {
-        List<String> keys = new ArrayList<>();
-        views.podHistory().scan(Table.key(podId), (key, entry) -> keys.add(key));
+        List<String> keys = views.podHistory().keys(Table.key(podId));
         keys.subList(0, Math.max(0, keys.size() - keep)).forEach(views.podHistory()::delete);
     }
 }

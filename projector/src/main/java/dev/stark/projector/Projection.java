@@ -11,40 +11,36 @@ import dev.stark.schemas.node.NodeDeleted;
 import dev.stark.schemas.pack.PackRegistered;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Pod;
-import dev.stark.schemas.secret.SecretCreated;
-import dev.stark.schemas.secret.SecretDeleted;
-import dev.stark.schemas.secret.SecretUpdated;
 import dev.stark.schemas.service.ServiceCreated;
 import dev.stark.schemas.store.Pointer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** Folds one event into the state and the views. */
-final class Projection {
+public final class Projection {
+    /** Rows under this prefix say where a store is in Kafka, not what the log holds. */
+    public static final String UNCOMPARED = "~";
+
     private final Decider decider = new Decider();
 
     /** @throws UnreadableRecordException unless the event is the next of its stream */
-    void apply(Event event, Rows rows) {
+    public void apply(Event event, Rows rows) {
         State state = new State(rows);
         Views views = new Views(rows);
-        String stream = Table.key(event.getStream());
-        Chain.requireFollows(state.heads().get(stream).orElseGet(Chain::start), event);
-        state.heads().put(stream, Chain.headAfter(event));
+        Chain.advance(state, event);
 
         Optional<String> podKey = PodEvents.subject(event).map(id -> Table.key(event.getStream(), id));
         Optional<Pod> before = podKey.flatMap(state.pods()::get);
         decider.evolve(state, event);
         podKey.ifPresent(key -> new PodViews(views).update(before, state.pods().get(key), event));
 
+        new SecretViews(views).update(event);
+
         Object body = event.getBody();
-        if (body instanceof SecretCreated created) {
-            views.ciphertexts()
-                    .put(Table.key(event.getStream(), created.getContent().getName()), created.getContent());
-        } else if (body instanceof SecretUpdated updated) {
-            views.ciphertexts()
-                    .put(Table.key(event.getStream(), updated.getContent().getName()), updated.getContent());
-        } else if (body instanceof SecretDeleted deleted) {
-            views.ciphertexts().delete(Table.key(event.getStream(), deleted.getName()));
-        } else if (body instanceof ServiceCreated created) {
+        if (body instanceof ServiceCreated created) {
             Owner service = created.getService();
             views.serviceIds()
                     .put(
@@ -55,5 +51,24 @@ final class Projection {
         } else if (body instanceof NodeDeleted deleted) {
             views.deletedNodes().put(Table.key(deleted.getNodeId()), deleted);
         }
+    }
+
+    /** The key of a row that the two stores do not have alike. */
+    public static Optional<String> firstDifference(Rows a, Rows b, Runnable beat) {
+        return firstMissing(a, b, beat).or(() -> firstMissing(b, a, beat));
+    }
+
+    private static Optional<String> firstMissing(Rows all, Rows other, Runnable beat) {
+        List<String> found = new ArrayList<>();
+        AtomicLong count = new AtomicLong();
+        all.scan("", (key, row) -> {
+            if (count.incrementAndGet() % 10_000 == 0) {
+                beat.run();
+            }
+            return key.startsWith(UNCOMPARED)
+                    || Arrays.equals(row, other.get(key))
+                    || !found.add(String.join("/", Table.parts(key)));
+        });
+        return found.stream().findFirst();
     }
 }

@@ -1,12 +1,12 @@
 package dev.stark.projector;
 
 import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.Table;
 import dev.stark.events.crypto.Chain;
 import dev.stark.events.kafka.BrokenLogException;
 import dev.stark.events.kafka.Follower;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.kafka.KeyRecord;
 import dev.stark.events.kafka.Part;
 import dev.stark.events.kafka.Topic;
 import dev.stark.schemas.UnreadableRecordException;
@@ -27,32 +27,43 @@ import java.util.function.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.common.TopicPartition;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
-/** Follows the events and keys topics. Each batch is stored together with its offsets, so none is folded twice. */
+/** Follows the events topic. Each batch is stored together with its offsets, so none is folded twice. */
 public final class Projector implements Part {
-    private static final Logger LOG = LoggerFactory.getLogger(Projector.class);
+    /** The read models as they were at one moment, until it is closed. */
+    public interface Snapshot extends Rows, AutoCloseable {
+        @Override
+        void close();
+    }
 
     private final RocksRows rows;
     private final ReadModels reads;
     private final Chain chain;
-    private final String eventsTopic;
+    private final Path scratch;
     private final Follower follower;
     private final Projection projection = new Projection();
     private final List<Consumer<Event>> listeners = new CopyOnWriteArrayList<>();
     private final Set<Waiter> waiters = ConcurrentHashMap.newKeySet();
 
     public Projector(KafkaAccess kafka, Chain chain, Path directory) {
-        this.rows = new RocksRows(directory);
+        this.rows = new RocksRows(directory.resolve("read-models"));
         this.reads = new ReadModels(rows);
         this.chain = chain;
-        this.eventsTopic = kafka.name(Topic.EVENTS);
-        this.follower = new Follower("projector", kafka, new Reader(), Topic.EVENTS, Topic.KEYS);
+        this.scratch = directory.resolve("scratch");
+        this.follower = new Follower("projector", kafka, new Reader(), Topic.EVENTS);
     }
 
     public ReadModels reads() {
         return reads;
+    }
+
+    public Snapshot snapshot() {
+        return rows.snapshot();
+    }
+
+    /** Where replays keep their rows. */
+    public Path scratch() {
+        return scratch;
     }
 
     /** The listener is told of each event once reads show it. It runs on the projector's thread and must not block. */
@@ -132,17 +143,7 @@ public final class Projector implements Part {
             for (TopicPartition partition : records.partitions()) {
                 long next = 0;
                 for (ConsumerRecord<String, byte[]> record : records.records(partition)) {
-                    if (record.topic().equals(eventsTopic)) {
-                        events.add(fold(record, draft));
-                    } else {
-                        KeyRecord.read(record.key(), record.value())
-                                .ifPresentOrElse(
-                                        key -> key.applyTo(views.dataKeys()),
-                                        () -> LOG.warn(
-                                                "Skipped an unreadable record at offset {} of {}",
-                                                record.offset(),
-                                                partition));
-                    }
+                    events.add(fold(record, draft));
                     next = record.offset() + 1;
                 }
                 views.progress().put(Table.key(partition.topic(), partition.partition()), new Progress(next));

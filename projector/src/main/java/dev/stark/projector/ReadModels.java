@@ -3,7 +3,6 @@ package dev.stark.projector;
 import dev.stark.domain.Decider;
 import dev.stark.domain.namespace.Amounts;
 import dev.stark.domain.pod.PodLife;
-import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -16,8 +15,8 @@ import dev.stark.schemas.pack.PackRegistered;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.secret.EncryptedVersion;
-import dev.stark.schemas.secret.WrappedKey;
 import dev.stark.schemas.store.PodHistoryEntry;
+import dev.stark.schemas.store.SecretHistoryEntry;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Locale;
@@ -47,12 +46,13 @@ public final class ReadModels {
         return !decider.decide(rows, command).events().isEmpty();
     }
 
-    public Optional<EncryptedVersion> ciphertext(String namespace, String secret) {
-        return views.ciphertexts().get(Table.key(namespace, secret));
+    public Optional<EncryptedVersion> ciphertext(UUID secretId, int version) {
+        return views.ciphertexts().get(SecretViews.keyOf(secretId, version));
     }
 
-    public Optional<WrappedKey> dataKey(DataKeyName name) {
-        return views.dataKeys().get(Table.key(name));
+    /** By secret id and version. */
+    public Table<SecretHistoryEntry> secretHistory() {
+        return views.secretHistory();
     }
 
     /** Where the service with this id is, or was. */

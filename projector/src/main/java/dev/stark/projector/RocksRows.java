@@ -14,6 +14,7 @@ import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.Options;
+import org.rocksdb.ReadOptions;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
@@ -27,6 +28,7 @@ final class RocksRows implements Rows, AutoCloseable {
 
     private final Options options;
     private final WriteOptions writeOptions = new WriteOptions();
+    private final ReadOptions latest = new ReadOptions();
     private final RocksDB db;
 
     /** RocksDB crashes the process if it is used after closing. */
@@ -54,7 +56,7 @@ final class RocksRows implements Rows, AutoCloseable {
 
     @Override
     public byte @Nullable [] get(String key) {
-        return whileOpen(() -> Optional.ofNullable(db.get(key.getBytes(UTF_8)))).orElse(null);
+        return get(latest, key);
     }
 
     @Override
@@ -64,8 +66,56 @@ final class RocksRows implements Rows, AutoCloseable {
 
     @Override
     public void scan(String prefix, BiPredicate<String, byte[]> visitor) {
+        scan(latest, prefix, visitor);
+    }
+
+    Projector.Snapshot snapshot() {
+        org.rocksdb.Snapshot moment = whileOpen(db::getSnapshot);
+        ReadOptions then = new ReadOptions().setSnapshot(moment);
+        return new Projector.Snapshot() {
+            @Override
+            public byte @Nullable [] get(String key) {
+                return RocksRows.this.get(then, key);
+            }
+
+            @Override
+            public void put(String key, byte @Nullable [] value) {
+                RocksRows.this.put(key, value);
+            }
+
+            @Override
+            public void scan(String prefix, BiPredicate<String, byte[]> visitor) {
+                RocksRows.this.scan(then, prefix, visitor);
+            }
+
+            @Override
+            public void close() {
+                then.close();
+                whileOpen(() -> {
+                    db.releaseSnapshot(moment);
+                    return true;
+                });
+            }
+        };
+    }
+
+    /** Deletes a store that is closed. */
+    static void destroy(Path directory) {
+        try (Options defaults = new Options()) {
+            RocksDB.destroyDB(directory.toString(), defaults);
+        } catch (RocksDBException e) {
+            LOG.warn("Could not remove {}", directory, e);
+        }
+    }
+
+    private byte @Nullable [] get(ReadOptions when, String key) {
+        return whileOpen(() -> Optional.ofNullable(db.get(when, key.getBytes(UTF_8))))
+                .orElse(null);
+    }
+
+    private void scan(ReadOptions when, String prefix, BiPredicate<String, byte[]> visitor) {
         whileOpen(() -> {
-            try (RocksIterator rows = db.newIterator()) {
+            try (RocksIterator rows = db.newIterator(when)) {
                 for (rows.seek(prefix.getBytes(UTF_8)); rows.isValid(); rows.next()) {
                     String key = new String(rows.key(), UTF_8);
                     if (!key.startsWith(prefix) || !visitor.test(key, rows.value())) {
@@ -95,6 +145,7 @@ final class RocksRows implements Rows, AutoCloseable {
             closed = true;
             db.close();
             writeOptions.close();
+            latest.close();
             options.close();
         } finally {
             closing.writeLock().unlock();

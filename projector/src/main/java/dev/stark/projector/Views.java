@@ -6,26 +6,26 @@ import dev.stark.schemas.namespace.Resources;
 import dev.stark.schemas.node.NodeDeleted;
 import dev.stark.schemas.pack.PackRegistered;
 import dev.stark.schemas.secret.EncryptedVersion;
-import dev.stark.schemas.secret.WrappedKey;
 import dev.stark.schemas.store.PodHistoryEntry;
 import dev.stark.schemas.store.Pointer;
 import dev.stark.schemas.store.Progress;
+import dev.stark.schemas.store.SecretHistoryEntry;
 
 /** The tables that only readers need, beside the {@link State} that the decider has too. */
 record Views(Rows rows) {
     /** By topic and partition. */
     Table<Progress> progress() {
-        return new Table<>(rows, "progress", Progress.class);
+        return new Table<>(rows, Projection.UNCOMPARED + "progress", Progress.class);
     }
 
-    /** The latest version, by namespace and name. */
+    /** Of the versions that are not destroyed, by secret id and number. */
     Table<EncryptedVersion> ciphertexts() {
         return new Table<>(rows, "ciphertext", EncryptedVersion.class);
     }
 
-    /** By the key's name. */
-    Table<WrappedKey> dataKeys() {
-        return new Table<>(rows, "data-key", WrappedKey.class);
+    /** By secret id and number. */
+    Table<SecretHistoryEntry> secretHistory() {
+        return new Table<>(rows, "secret-history", SecretHistoryEntry.class);
     }
 
     /** By id. A row outlives its service, so that the repeat of a deletion still finds its stream. */

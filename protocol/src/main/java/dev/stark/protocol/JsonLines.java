@@ -11,7 +11,10 @@ import java.util.function.Consumer;
 public final class JsonLines {
     public static final String MEDIA_TYPE = "application/x-ndjson";
 
-    private static final int MAX_LINE_BYTES = 1024 * 1024;
+    /** The only field of a last line that says why the stream ends early. */
+    public static final String ERROR = "error";
+
+    private static final int MAX_LINE_BYTES = 8 * 1024 * 1024;
 
     private JsonLines() {}
 

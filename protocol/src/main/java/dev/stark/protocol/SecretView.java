@@ -21,6 +21,7 @@ public record SecretView(
         List<Key> keys,
         InjectionView injection,
         int version,
+        boolean immutable,
         @Nullable Instant certificateExpiresAt,
         @Nullable List<User> usedBy,
         String createdBy,

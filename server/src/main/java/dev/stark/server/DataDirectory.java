@@ -4,8 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.agent.disk.DirectoryLock;
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.api.access.Bearer;
-import dev.stark.events.crypto.MasterKey;
+import dev.stark.events.crypto.Bearer;
 import dev.stark.events.kafka.Lifetime;
 import dev.stark.events.kafka.StartupException;
 import java.io.IOException;
@@ -15,7 +14,7 @@ import java.util.function.Supplier;
 
 /** A server's directory, held under a lock. docs/configuration.md lists what is in it. */
 final class DataDirectory {
-    private static final String KEY_ID = "master-key.id";
+
     private static final String EPHEMERAL = ".made-by-stark-dev-ephemeral";
 
     private final Path path;
@@ -61,18 +60,6 @@ final class DataDirectory {
 
     boolean holdsACluster() {
         return Files.exists(resolve("kafka"));
-    }
-
-    /** The cluster's own keys would tell as much, but only after the broker had started and written to its files. */
-    void requireSameMasterKey(MasterKey master) throws IOException {
-        if (Files.exists(resolve(KEY_ID)) && !read(KEY_ID).equals(master.id())) {
-            throw new StartupException(
-                    "the master key is not the one that " + path + " was made with; set STARK_MASTER_KEY to that one");
-        }
-    }
-
-    void rememberMasterKey(MasterKey master) throws IOException {
-        readOrCreate(KEY_ID, master::id);
     }
 
     Path adminTokenFile() {

@@ -11,17 +11,15 @@ import dev.stark.cli.node.MachineOptions;
 import dev.stark.cli.shell.Foreground;
 import dev.stark.cli.shell.Settings;
 import dev.stark.cli.shell.Verb;
-import dev.stark.events.crypto.MasterKey;
+import dev.stark.events.crypto.MasterKeySource;
 import dev.stark.events.kafka.Lifetime;
-import dev.stark.events.kafka.StartupException;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.SecureRandom;
-import java.util.HexFormat;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
@@ -35,7 +33,6 @@ import picocli.CommandLine.Option;
         description = "Run everything on this machine: Kafka, the server, and a node named \"local\".",
         footer = {"  stark dev", "  stark dev --ephemeral --port 7900 --expose ~/projects/api"})
 final class DevCommand extends Verb {
-    private static final String KEY_FILE = "master.key";
 
     @Option(
             names = "--data-dir",
@@ -72,12 +69,14 @@ final class DevCommand extends Verb {
         InetSocketAddress address = Endpoints.address("127.0.0.1", port);
         String url = Endpoints.url(address, false);
         machine.check();
+        Duration forgetAfter = timing.forgetAfter(ServerConfig.DEFAULTS);
+        Optional<MasterKeySource> source = MasterKeySource.in(terminal().env());
         ServerSocketChannel socket = Endpoints.bind(address, lifetime);
         DataDirectory data = ephemeral
                 ? DataDirectory.ephemeral(dataDir == null ? Files.createTempDirectory("stark-dev-") : dataDir, lifetime)
                 : DataDirectory.open(
                         requireNonNullElse(dataDir, terminal().starkHome().resolve("dev")), lifetime);
-        MasterKey master = masterKey(data);
+        Keys keys = new Keys(data, source, ephemeral);
         // Early, because a client started at the same moment is waiting for these files.
         String cli = setUpCli(url, data, lifetime);
         terminal()
@@ -87,11 +86,17 @@ final class DevCommand extends Verb {
 
         CommandApi api = ControlPlane.start(
                 data,
-                null,
-                master,
+                ControlPlane.embedded(data, forgetAfter, lifetime),
+                keys,
                 new Listener(socket, Optional.empty(), Optional.empty()),
                 timing.over(ServerConfig.DEFAULTS),
                 lifetime);
+        if (!api.admit(data.adminToken())) {
+            // It was revoked. The owner of a dev server is its admin, and gets another.
+            Files.delete(data.adminTokenFile());
+            cli = setUpCli(url, data, lifetime);
+            api.admit(data.adminToken());
+        }
         AgentOptions options = machine.toAgentOptions(
                 data.resolve("agent"),
                 AgentOptions.Confinement.WHERE_POSSIBLE,
@@ -103,37 +108,13 @@ final class DevCommand extends Verb {
 
         terminal().print("Ready at " + url + ", with node \"" + LocalNode.NAME + "\".");
         terminal().print("  Admin token  " + data.adminTokenFile());
-        terminal().print("  Master key   " + whereTheKeyIs(data));
+        terminal().print("  Master key   " + keys.describe());
         terminal().print("  Log          " + data.resolve("stark.log"));
         agent.notices().forEach(terminal()::print);
         terminal().print(cli);
         node.awaitDeletion();
         terminal().print("Node \"" + LocalNode.NAME + "\" was deleted. The next start makes a new one.");
         new CountDownLatch(1).await();
-    }
-
-    private MasterKey masterKey(DataDirectory data) throws IOException {
-        Optional<String> given = terminal().variable("STARK_MASTER_KEY");
-        if (given.isEmpty() && data.holdsACluster() && !Files.exists(data.resolve(KEY_FILE))) {
-            throw new StartupException(
-                    data.path() + " was made with a master key that it does not hold; set STARK_MASTER_KEY to it");
-        }
-        String passphrase = given.isPresent() || ephemeral
-                ? given.orElseGet(DevCommand::randomKey)
-                : data.readOrCreate(KEY_FILE, DevCommand::randomKey);
-        MasterKey master = MasterKey.fromPassphrase(passphrase);
-        data.requireSameMasterKey(master);
-
-        return master;
-    }
-
-    private String whereTheKeyIs(DataDirectory data) {
-        if (terminal().variable("STARK_MASTER_KEY").isPresent()) {
-            return "from STARK_MASTER_KEY";
-        }
-        return ephemeral
-                ? "in memory only"
-                : data.resolve(KEY_FILE) + " (generated; beside the data, so for development only)";
     }
 
     /** Returns what to tell the user. */
@@ -158,11 +139,5 @@ final class DevCommand extends Verb {
             return "The CLI could not be set up, as " + PrivateFiles.reason(e) + ". " + signIn;
         }
         return "The CLI is signed in. Try: stark secret create hello --prompt password";
-    }
-
-    private static String randomKey() {
-        byte[] random = new byte[32];
-        new SecureRandom().nextBytes(random);
-        return HexFormat.of().formatHex(random);
     }
 }

@@ -13,12 +13,14 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.stream.Stream;
 import kafka.server.KafkaConfig;
 import kafka.server.KafkaRaftServer;
 import org.apache.kafka.common.Uuid;
@@ -42,7 +44,7 @@ public final class EmbeddedBroker implements AutoCloseable {
         this.clientProperties = clientProperties;
     }
 
-    public static EmbeddedBroker start(Path directory) throws IOException {
+    public static EmbeddedBroker start(Path directory, Duration forgetAfter) throws IOException {
         String password = UUID.randomUUID().toString();
         String client;
         String controller;
@@ -55,6 +57,9 @@ public final class EmbeddedBroker implements AutoCloseable {
         try (InputStream fixed = EmbeddedBroker.class.getResourceAsStream("embedded-broker.properties")) {
             config.load(fixed);
         }
+        String often = Long.toString(Math.min(15_000, forgetAfter.toMillis() / 20));
+        Stream.of("log.retention.check.interval.ms", "log.cleaner.backoff.ms", "log.initial.task.delay.ms")
+                .forEach(setting -> config.put(setting, often));
         config.put("log.dirs", directory.toString());
         config.put("listeners", "CLIENT://" + client + ",CONTROLLER://" + controller);
         config.put("advertised.listeners", "CLIENT://" + client);

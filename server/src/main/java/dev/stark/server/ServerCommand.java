@@ -2,17 +2,20 @@ package dev.stark.server;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.api.CommandApi;
 import dev.stark.api.http.Listener;
 import dev.stark.api.scheduler.Timings;
 import dev.stark.cli.shell.Foreground;
 import dev.stark.cli.shell.Settings;
 import dev.stark.cli.shell.Verb;
-import dev.stark.events.crypto.MasterKey;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.events.crypto.MasterKeySource;
+import dev.stark.events.kafka.KafkaAccess;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.channels.ServerSocketChannel;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
@@ -23,14 +26,13 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "server",
-        description = "Run a server without a node, on the embedded broker or your own Kafka. Needs STARK_MASTER_KEY.",
+        description = "Run a server without a node, on the embedded broker or your own Kafka. Needs a master key.",
         footer = {
             "  export STARK_MASTER_KEY=$(openssl rand -hex 32)   # keep it: nothing opens without it",
             "  stark server --host 0.0.0.0",
             "  stark server /etc/stark/config.yml"
         })
 final class ServerCommand extends Verb {
-    private static final int SHORTEST_SOUND_KEY = 16;
 
     @Parameters(
             arity = "0..1",
@@ -61,37 +63,37 @@ final class ServerCommand extends Verb {
         ServerConfig config = configFile == null
                 ? ServerConfig.DEFAULTS
                 : ServerConfig.read(configFile, terminal().env());
-        String passphrase = terminal()
-                .variable("STARK_MASTER_KEY")
-                .orElseThrow(() -> new StartupException(
-                        "STARK_MASTER_KEY is not set; make one with 'openssl rand -hex 32', and keep it safe"));
-        MasterKey master = MasterKey.fromPassphrase(passphrase);
+        MasterKeySource source = MasterKeySource.required(terminal().env());
+        Duration forgetAfter = timing.forgetAfter(config);
         InetSocketAddress address = Endpoints.address(
                 first(host, config.host(), "127.0.0.1"), first(port, config.port(), Settings.DEFAULT_PORT));
-        Path directory = first(
-                dataDir,
-                config.dataDir() == null ? null : Path.of(config.dataDir()),
-                terminal().starkHome().resolve("server"));
+        Path directory = config.dataDirectory(dataDir, terminal());
         Timings timings = timing.over(config);
         Foreground.run(lifetime -> {
             ServerSocketChannel socket = Endpoints.bind(address, lifetime);
             DataDirectory data = DataDirectory.open(directory, lifetime);
-            data.requireSameMasterKey(master);
+            Keys keys = new Keys(data, Optional.of(source), false);
             Optional<ServerCertificate> certificate = Endpoints.certificate(address, config.tls(), data.resolve("tls"));
             Listener listener = new Listener(
                     socket, certificate.map(ServerCertificate::context), certificate.flatMap(ServerCertificate::pin));
-            ControlPlane.start(data, config.kafka(), master, listener, timings, lifetime)
-                    .open();
+            KafkaAccess kafka = config.kafka() == null
+                    ? ControlPlane.embedded(data, forgetAfter, lifetime)
+                    : ControlPlane.external(config.kafka(), forgetAfter);
+            CommandApi api = ControlPlane.start(data, kafka, keys, listener, timings, lifetime);
+            if (!api.hasTokens()) {
+                api.admit(data.adminToken());
+            }
+            api.open();
 
             String url = Endpoints.url(address, certificate.isPresent());
             String reachable = address.getAddress().isAnyLocalAddress() ? "https://HOST:" + address.getPort() : url;
             terminal().print("Stark Secrets is ready at " + url);
             terminal()
                     .print("Sign in with: stark login --url " + reachable
-                            + listener.pin().map(pin -> " --pin " + pin).orElse("") + " --token-file "
-                            + data.adminTokenFile());
-            if (passphrase.length() < SHORTEST_SOUND_KEY) {
-                terminal().note("warning: STARK_MASTER_KEY is short enough to guess from a stolen disk");
+                            + listener.pin().map(pin -> " --pin " + pin).orElse("")
+                            + (Files.exists(data.adminTokenFile()) ? " --token-file " + data.adminTokenFile() : ""));
+            if (keys.candidates().get(0).isWeak()) {
+                terminal().note("warning: the master key is short enough to guess from a stolen disk");
             }
             new CountDownLatch(1).await();
         });

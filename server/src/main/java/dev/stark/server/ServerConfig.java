@@ -12,6 +12,7 @@ import com.fasterxml.jackson.databind.JsonMappingException;
 import com.fasterxml.jackson.databind.exc.MismatchedInputException;
 import com.fasterxml.jackson.databind.exc.UnrecognizedPropertyException;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import dev.stark.cli.shell.Terminal;
 import dev.stark.cli.shell.TextFile;
 import dev.stark.domain.input.NameRule;
 import dev.stark.events.kafka.StartupException;
@@ -33,8 +34,9 @@ record ServerConfig(
         @Nullable Tls tls,
         @Nullable Kafka kafka,
         @Nullable String nodeTimeout,
-        @Nullable String podRetention) {
-    static final ServerConfig DEFAULTS = new ServerConfig(null, null, null, null, null, null, null);
+        @Nullable String podRetention,
+        @Nullable String forgetAfter) {
+    static final ServerConfig DEFAULTS = new ServerConfig(null, null, null, null, null, null, null, null);
 
     private static final int MAX_BYTES = 1024 * 1024;
     private static final Pattern VARIABLE = Pattern.compile("\\$\\{([A-Za-z_][A-Za-z0-9_]*)}");
@@ -87,6 +89,10 @@ record ServerConfig(
         }
     }
 
+    Path dataDirectory(@Nullable Path option, Terminal terminal) {
+        return requireNonNullElse(option, dataDir == null ? terminal.starkHome().resolve("server") : Path.of(dataDir));
+    }
+
     /** Paths count from the file's directory, and {@code ${NAME}} in a Kafka property is that environment variable. */
     private ServerConfig resolved(Path file, Map<String, String> env) {
         if (tls != null && (tls.certificate() == null) != (tls.key() == null)) {
@@ -99,7 +105,8 @@ record ServerConfig(
                 tls == null ? null : new Tls(beside(file, tls.certificate()), beside(file, tls.key())),
                 kafka == null ? null : resolved(kafka, file, env),
                 nodeTimeout,
-                podRetention);
+                podRetention,
+                forgetAfter);
     }
 
     private static Kafka resolved(Kafka kafka, Path file, Map<String, String> env) {

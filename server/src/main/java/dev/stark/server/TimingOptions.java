@@ -2,7 +2,9 @@ package dev.stark.server;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.api.intake.Sender;
 import dev.stark.api.scheduler.Timings;
+import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Durations;
 import dev.stark.events.kafka.StartupException;
 import java.time.Duration;
@@ -10,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Option;
 
-/** How long the scheduler waits, for {@code stark dev} and {@code stark server} alike. */
+/** How long the server waits, for {@code stark dev} and {@code stark server} alike. */
 final class TimingOptions {
     @Option(
             names = "--node-timeout",
@@ -27,6 +29,22 @@ final class TimingOptions {
             converter = Durations.class,
             description = "How long a finished pod's record stays, as 10m or 1h (the default).")
     private @Nullable Duration podRetention;
+
+    @Option(
+            names = "--forget-after",
+            paramLabel = "DURATION",
+            order = 12,
+            converter = Durations.class,
+            description = "How soon a destroyed key is off the disk, from 10s up. The default is 1h.")
+    private @Nullable Duration forgetAfter;
+
+    Duration forgetAfter(ServerConfig config) {
+        Duration window = pick(forgetAfter, "forgetAfter", config.forgetAfter(), Duration.ofHours(1));
+        if (window.compareTo(Sender.PATIENCE) < 0) {
+            throw CliFailure.invalid("the window for forgetting must be at least " + Sender.PATIENCE.toSeconds() + "s");
+        }
+        return window;
+    }
 
     Timings over(ServerConfig config) {
         return new Timings(

@@ -7,12 +7,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stark.api.CommandApi;
 import dev.stark.api.access.Access;
-import dev.stark.api.access.Bearer;
 import dev.stark.api.http.Listener;
 import dev.stark.api.http.Route;
 import dev.stark.api.intake.Sender;
 import dev.stark.api.scheduler.Timings;
+import dev.stark.events.crypto.Bearer;
 import dev.stark.events.crypto.MasterKey;
+import dev.stark.events.crypto.MasterKeySource;
 import dev.stark.events.crypto.NodeKey;
 import dev.stark.events.kafka.ClusterSetup;
 import dev.stark.events.kafka.KafkaAccess;
@@ -63,7 +64,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** What the server refuses, from callers and from Kafka. It runs in this JVM, on the shared broker. */
 class GuardsIT {
-    private static final MasterKey MASTER = MasterKey.fromPassphrase("master");
+    private static final List<MasterKey> MASTER = List.of(MasterKey.fromPassphrase("master"));
 
     @TempDir
     Path data;
@@ -86,13 +87,15 @@ class GuardsIT {
         int port = Tools.freePort();
         Listener listener = new Listener(
                 Endpoints.bind(Endpoints.address("127.0.0.1", port), lifetime), Optional.empty(), Optional.empty());
+        DataDirectory directory = DataDirectory.open(data, lifetime);
         CommandApi server = ControlPlane.start(
-                DataDirectory.open(data, lifetime),
-                new ServerConfig.Kafka(kafka.properties(), kafka.prefix(), 1, 1),
-                MASTER,
+                directory,
+                kafka,
+                new Keys(directory, MasterKeySource.in(Map.of("STARK_MASTER_KEY", "master")), false),
                 listener,
                 Timings.DEFAULTS,
                 lifetime);
+        server.admit(directory.adminToken());
         server.open();
         api = Api.of(port, data);
         return server;
@@ -105,6 +108,10 @@ class GuardsIT {
                 .data(201)
                 .get("token")
                 .asText();
+        assertThat(routes)
+                .map(route -> route.method() + " " + route.path())
+                .as("the routes, each of which needs a row in AccessIT")
+                .containsExactlyInAnyOrderElementsOf(AccessIT.routes());
         assertThat(routes)
                 .filteredOn(route -> route.access() == Access.ANYONE)
                 .map(Route::path)
@@ -122,7 +129,9 @@ class GuardsIT {
             for (String wrong : List.of(
                     Bearer.newAccessToken(),
                     Bearer.hash(api.token()),
-                    route.access() == Access.ADMIN ? joinToken : api.token())) {
+                    route.access() == Access.JOINING_NODE || route.access() == Access.MASTER_KEY
+                            ? api.token()
+                            : joinToken)) {
                 new Api(api.url(), wrong).send(route.method(), path, "").error(401, "TOKEN_INVALID");
             }
         }
@@ -173,6 +182,8 @@ class GuardsIT {
                         .get("message")
                         .asText())
                 .contains("the event log is broken at offset");
+        assertThat(api.send("POST", "/api/audit/verify", "{}").text())
+                .contains("\"kind\":\"changed\"", "event 3 of stream");
         lifetime.close();
         assertThatThrownBy(this::start)
                 .isInstanceOf(StartupException.class)
@@ -183,8 +194,8 @@ class GuardsIT {
     void aWrongKeyAChangedPartitionCountAndUnsafeTopicsAreRefusedAtStart() throws Exception {
         UUID cluster = ClusterSetup.open(kafka, MASTER).clusterId();
         assertThat(ClusterSetup.open(kafka, MASTER).clusterId()).isEqualTo(cluster);
-        assertThatThrownBy(() -> ClusterSetup.open(kafka, MasterKey.fromPassphrase("other")))
-                .hasMessageContaining("STARK_MASTER_KEY is not the key");
+        assertThatThrownBy(() -> ClusterSetup.open(kafka, List.of(MasterKey.fromPassphrase("other"))))
+                .hasMessageContaining("master key is not this cluster's");
         try (Admin admin = kafka.admin()) {
             ConfigResource events = new ConfigResource(ConfigResource.Type.TOPIC, kafka.name(Topic.EVENTS));
             admin.incrementalAlterConfigs(Map.of(
@@ -210,7 +221,8 @@ class GuardsIT {
         for (String slip : List.of("password=\"CANARY\"", "password=\"x\" CANARY")) {
             Map<String, String> properties = new HashMap<>(kafka.properties());
             properties.compute("sasl.jaas.config", (name, login) -> login.replace("password=\"kafka-password\"", slip));
-            assertThatThrownBy(() -> ClusterSetup.open(new KafkaAccess(properties, kafka.prefix(), 1, 1), MASTER))
+            assertThatThrownBy(() -> ClusterSetup.open(
+                            new KafkaAccess(properties, kafka.prefix(), 1, 1, kafka.forgetAfter()), MASTER))
                     .isInstanceOf(StartupException.class)
                     .message()
                     .containsPattern("Authentication failed|malformed")

@@ -32,7 +32,7 @@ class ServerIT {
     @Test
     void agentsJoinOverPinnedTlsOutliveTheServerAndAreCutOffWhenDeleted() throws Exception {
         Tools.require("bwrap");
-        assertThat(user.stark("server").fails(1)).contains("STARK_MASTER_KEY is not set");
+        assertThat(user.stark("server").fails(1)).contains("the master key is needed");
         configure("tls: {}\n");
         String url = "https://127.0.0.1:" + port;
         Daemon server = user.start("server config.yml").awaitOutput("Sign in with");

@@ -31,9 +31,9 @@ final class SecretCreate extends SecretWrite {
         SecretChange content = new SecretChange();
         injection.applyTo(content, Optional.empty(), Set.of());
         try (SecretValues given = values.read(content, terminal())) {
-            if (given.keys().isEmpty()) {
+            if (addRest(content).isEmpty() && given.keys().isEmpty()) {
                 throw CliFailure.invalid(
-                        "give at least one value, with --from-literal, --from-file, --from-stdin or --prompt");
+                        "give at least one value, with --from-literal, --from-file, --from-stdin, --prompt or --generate");
             }
             report(stark().secrets().create(namespace(), name, type, content), "created");
         }

@@ -1,19 +1,15 @@
 package dev.stark.cli.secret;
 
-import dev.stark.cli.shell.NamespacedVerb;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 
 @Command(
         name = "delete",
         aliases = "rm",
         description = "Delete a secret and the keys that decrypt its versions.",
         footer = "  stark secret delete db-creds --force")
-final class SecretDelete extends NamespacedVerb {
-    @Parameters(paramLabel = "NAME", description = "The secret.")
-    private String name = "";
+final class SecretDelete extends SecretVerb {
 
     @Option(
             names = {"-f", "--force"},

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import dev.stark.cli.shell.Columns;
-import dev.stark.cli.shell.NamespacedVerb;
 import dev.stark.protocol.SecretView;
 import java.io.IOException;
 import java.time.Duration;
@@ -12,15 +11,12 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Parameters;
 
 @Command(
         name = "get",
         description = "Show a secret's keys, their sizes and its users, never a value.",
         footer = "  stark secret get db-creds")
-final class SecretGet extends NamespacedVerb {
-    @Parameters(paramLabel = "NAME", description = "The secret.")
-    private String name = "";
+final class SecretGet extends SecretVerb {
 
     @Override
     protected void run() throws IOException, InterruptedException {
@@ -31,7 +27,7 @@ final class SecretGet extends NamespacedVerb {
                     .add("Name", SecretView::name)
                     .add("Namespace", SecretView::namespace)
                     .add("Type", SecretView::type)
-                    .add("Version", SecretView::version)
+                    .add("Version", shown -> shown.version() + (shown.immutable() ? " (immutable)" : ""))
                     .add("Created", SecretView::createdAt)
                     .add("Updated", SecretView::updatedAt)
                     .add(

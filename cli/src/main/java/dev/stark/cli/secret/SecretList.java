@@ -3,12 +3,14 @@ package dev.stark.cli.secret;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.cli.shell.Columns;
+import dev.stark.cli.shell.Durations;
 import dev.stark.cli.shell.ListVerb;
 import dev.stark.cli.shell.Watch;
 import dev.stark.domain.input.Spelling;
 import dev.stark.protocol.SecretView;
 import dev.stark.schemas.secret.SecretType;
 import java.io.IOException;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -26,15 +28,25 @@ final class SecretList extends ListVerb {
             description = "Only opaque, tls, docker-registry, basic-auth or ssh-auth.")
     private @Nullable SecretType type;
 
+    @Option(
+            names = "--expiring",
+            paramLabel = "DURATION",
+            converter = Durations.class,
+            description = "Only those whose certificate has expired or will within this time, as 30d.")
+    private @Nullable Duration expiring;
+
     @Mixin
     private Watch watch = new Watch();
 
     @Override
     protected void run() throws IOException, InterruptedException {
 
-        Watch.Source<SecretView> secrets = () -> stark().secrets().list(scope()).stream()
-                .filter(secret -> type == null || secret.type().equals(Spelling.of(type)))
-                .toList();
+        Watch.Source<SecretView> secrets = () -> (expiring == null
+                        ? stark().secrets().list(scope())
+                        : stark().secrets().expiring(scope(), expiring))
+                .stream()
+                        .filter(secret -> type == null || secret.type().equals(Spelling.of(type)))
+                        .toList();
         Columns<SecretView> columns = new Columns<SecretView>()
                 .addIf(all, "NAMESPACE", SecretView::namespace)
                 .add("NAME", SecretView::name)
@@ -44,6 +56,7 @@ final class SecretList extends ListVerb {
                         "INJECTION",
                         secret -> requireNonNullElse(secret.injection().mountPath(), "env"))
                 .add("VERSION", SecretView::version)
+                .addIf(expiring != null, "EXPIRES", SecretView::certificateExpiresAt)
                 .add("UPDATED", secret -> Columns.age(secret.updatedAt()) + " ago");
         showList(watch, secrets, SecretView::id, columns, none("secrets"));
     }

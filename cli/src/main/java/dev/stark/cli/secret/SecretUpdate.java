@@ -5,14 +5,17 @@ import dev.stark.client.SecretChange;
 import dev.stark.client.SecretsClient;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.protocol.SecretView;
+import dev.stark.protocol.SecretWritten;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
@@ -30,14 +33,20 @@ final class SecretUpdate extends SecretWrite {
     @Option(names = "--replace", order = 16, description = "Remove every key that is not given here.")
     private boolean replace;
 
+    @Mixin
+    private ChangeOptions options = new ChangeOptions();
+
     @Override
     protected void run() throws IOException, InterruptedException {
         SecretChange change = new SecretChange();
         try (SecretValues given = values.read(change, terminal())) {
-            if (given.keys().isEmpty() && removed.isEmpty() && !injection.isGiven()) {
+            Set<String> keys = new HashSet<>(addRest(change));
+            keys.addAll(given.keys());
+            Optional.ofNullable(options.ifVersion).ifPresent(change::ifVersion);
+            if (keys.isEmpty() && removed.isEmpty() && !immutable && !injection.isGiven()) {
                 throw CliFailure.invalid("nothing to change; give a value, --remove or an injection option");
             }
-            if (!Collections.disjoint(given.keys(), removed)) {
+            if (!Collections.disjoint(keys, removed)) {
                 throw CliFailure.invalid("a key is both set and removed");
             }
             removed.forEach(change::remove);
@@ -46,13 +55,15 @@ final class SecretUpdate extends SecretWrite {
                 SecretView current = secrets.get(namespace(), name);
                 Set<String> gone = current.keys().stream()
                         .map(SecretView.Key::name)
-                        .filter(key -> replace ? !given.keys().contains(key) : removed.contains(key))
+                        .filter(key -> replace ? !keys.contains(key) : removed.contains(key))
                         .collect(Collectors.toSet());
                 injection.applyTo(change, Optional.of(current.injection()), gone);
             }
-            report(
-                    replace ? secrets.replace(namespace(), name, change) : secrets.update(namespace(), name, change),
-                    "updated");
+            SecretWritten written =
+                    replace ? secrets.replace(namespace(), name, change) : secrets.update(namespace(), name, change);
+            report(written, "updated");
+            given.close();
+            options.awaitPods(written.secret(), secrets, terminal());
         }
     }
 }

@@ -1,16 +1,18 @@
 package dev.stark.cli.secret;
 
-import dev.stark.cli.shell.NamespacedVerb;
-import dev.stark.protocol.Json;
-import dev.stark.protocol.SecretView;
-import dev.stark.protocol.SecretWritten;
+import dev.stark.cli.shell.CliFailure;
+import dev.stark.cli.shell.Pairs;
+import dev.stark.client.SecretChange;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Option;
 
 /** What creating and updating share. */
-abstract class SecretWrite extends NamespacedVerb {
-    @Parameters(paramLabel = "NAME", description = "The secret.")
-    String name = "";
+abstract class SecretWrite extends SecretVerb {
+    private static final int GENERATED_LENGTH = 32;
 
     @Mixin
     ValueOptions values = new ValueOptions();
@@ -18,16 +20,34 @@ abstract class SecretWrite extends NamespacedVerb {
     @Mixin
     InjectionOptions injection = new InjectionOptions();
 
-    final void report(SecretWritten written, String pastTense) {
-        written.warnings().forEach(warning -> terminal().note("warning: " + warning));
-        SecretView secret = written.secret();
-        show(
-                Json.objectOf(secret).put("changed", written.changed()),
-                "secret \"%s\" %s (version %d, %s)"
-                        .formatted(
-                                secret.name(),
-                                written.changed() ? pastTense : "unchanged",
-                                secret.version(),
-                                secret.keyCount() == 1 ? "1 key" : secret.keyCount() + " keys"));
+    @Option(
+            names = "--generate",
+            paramLabel = "KEY[:LENGTH]",
+            order = 13,
+            description = "Have the server make a value of letters and digits that nobody sees; 32 unless you say.")
+    private List<String> generated = new ArrayList<>();
+
+    @Option(names = "--immutable", order = 25, description = "Make this its last version. It can still be deleted.")
+    boolean immutable;
+
+    /** Adds what needs no value from here, and returns the keys to be generated. */
+    final Set<String> addRest(SecretChange change) {
+        if (immutable) {
+            change.immutable();
+        }
+        Map<String, String> lengths = Pairs.parse(
+                "--generate",
+                generated.stream()
+                        .map(text -> text.contains(":") ? text : text + ":" + GENERATED_LENGTH)
+                        .toList(),
+                ":",
+                "KEY[:LENGTH]");
+        lengths.forEach((key, length) -> {
+            if (!length.matches("\\d{1,9}")) {
+                throw CliFailure.invalid("--generate must be written KEY[:LENGTH]");
+            }
+            change.generate(key, Integer.parseInt(length));
+        });
+        return lengths.keySet();
     }
 }

@@ -41,13 +41,22 @@ public final class Columns<T> {
     }
 
     /** Further rows under a table that was printed before. */
-    void printMore(List<T> items, String remark, Terminal terminal) {
+    public void printMore(List<T> items, String remark, Terminal terminal) {
         align(
                 items.stream()
                         .map(item -> Stream.concat(cells(item).stream(), Stream.of(remark))
                                 .toList())
                         .toList(),
                 terminal);
+    }
+
+    public List<String> headings() {
+        return List.copyOf(columns.keySet());
+    }
+
+    /** An item's cells, with nothing for an empty one. */
+    public List<String> values(T item) {
+        return columns.values().stream().map(cell -> plain(cell.apply(item))).toList();
     }
 
     List<String> cells(T item) {
@@ -81,17 +90,22 @@ public final class Columns<T> {
     }
 
     private static String text(@Nullable Object cell) {
+        String plain = plain(cell);
+        return plain.isEmpty() ? "-" : plain;
+    }
+
+    private static String plain(@Nullable Object cell) {
         String text;
         if (cell instanceof Instant time) {
             text = time.truncatedTo(ChronoUnit.SECONDS).toString();
         } else if (cell instanceof Map<?, ?> map) {
-            text = text(map.entrySet());
+            text = plain(map.entrySet());
         } else if (cell instanceof Collection<?> items) {
             text = items.stream().map(String::valueOf).collect(joining(", "));
         } else {
             text = Objects.toString(cell, "");
         }
-        return text.isEmpty() ? "-" : Terminal.harmless(text.replace('\t', ' '));
+        return Terminal.harmless(text.replace('\t', ' '));
     }
 
     private void align(List<List<String>> rows, Terminal terminal) {

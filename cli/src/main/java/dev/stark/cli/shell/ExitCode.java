@@ -22,7 +22,7 @@ public enum ExitCode {
             case 400, 413 -> INVALID;
             case 401, 403 -> NOT_ALLOWED;
             case 404 -> NOT_FOUND;
-            case 409 -> CONFLICT;
+            case 409, 412 -> CONFLICT;
             case 0, 429, 503 -> UNAVAILABLE;
             default -> FAILED;
         };

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.client.StarkException;
+import dev.stark.events.kafka.BrokenLogException;
 import dev.stark.events.kafka.StartupException;
 import java.io.IOException;
 import java.util.List;
@@ -41,7 +42,7 @@ public final class Failures {
             code = ExitCode.INVALID;
         } else if (failure instanceof IOException io) {
             message = PrivateFiles.reason(io);
-        } else if (!(failure instanceof StartupException)) {
+        } else if (!(failure instanceof StartupException || failure instanceof BrokenLogException)) {
             failure.printStackTrace(terminal.err());
         }
         terminal.note("stark: " + message);

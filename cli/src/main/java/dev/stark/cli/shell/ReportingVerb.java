@@ -66,12 +66,10 @@ public abstract class ReportingVerb extends ClientVerb {
         }
     }
 
-    /** One item of a stream. A reader that has gone, as {@code head} does, ends the command. */
+    /** One item of a stream.  */
     protected final void showLine(Object json, String line) {
         terminal().print(format == Format.JSON ? Json.text(json) : line);
-        if (terminal().out().checkError()) {
-            throw new CliFailure(ExitCode.FAILED, "the output was closed");
-        }
+        terminal().requireOpen();
     }
 
     protected final void showDeleted(String kind, String name) {

@@ -52,6 +52,16 @@ public final class Settings {
         while (token.isEmpty() && savedToken().isEmpty() && Instant.now().isBefore(giveUp)) {
             Thread.sleep(50);
         }
+        String url = url();
+        ServerAddress server = server();
+        if (token.isPresent()) {
+            return StarkClient.connect(server, token.get());
+        }
+        // Read at each attempt: a dev server that is just starting may replace it.
+        return StarkClient.connectWith(server, () -> savedTokenFor(url));
+    }
+
+    public ServerAddress server() throws IOException {
         ObjectNode config = read(configFile);
         String url = url();
         // The saved token, pin and authority are those of the saved server, and go to no other.
@@ -59,14 +69,9 @@ public final class Settings {
 
         Optional<String> pin = terminal.variable("STARK_PIN");
         Optional<String> caFile = terminal.variable("STARK_CA_FILE");
-        ServerAddress server = saved && pin.isEmpty() && caFile.isEmpty()
+        return saved && pin.isEmpty() && caFile.isEmpty()
                 ? address(url, text(config, "pin"), text(config, "caFile"))
                 : address(url, pin, caFile);
-        if (token.isPresent()) {
-            return StarkClient.connect(server, token.get());
-        }
-        // Read at each attempt: a dev server that is just starting may replace it.
-        return StarkClient.connectWith(server, () -> savedTokenFor(url));
     }
 
     private String savedTokenFor(String url) {

@@ -90,6 +90,13 @@ public record Terminal(
         out.println(harmless(line));
     }
 
+    /** A reader that has gone, as {@code head} does, ends a command that streams. */
+    public void requireOpen() {
+        if (out.checkError()) {
+            throw new CliFailure(ExitCode.FAILED, "the output was closed");
+        }
+    }
+
     /** For what is not the command's result. */
     public void note(String line) {
         err.println(harmless(line));

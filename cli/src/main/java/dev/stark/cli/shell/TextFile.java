@@ -1,13 +1,8 @@
 package dev.stark.cli.shell;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import dev.stark.domain.input.Texts;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
-import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
@@ -26,18 +21,8 @@ public final class TextFile {
         if (bytes.length > maxBytes) {
             throw CliFailure.invalid(name + " may have at most " + maxBytes + " bytes");
         }
-        int mark = bytes.length < 2
-                ? 0
-                : Short.toUnsignedInt(ByteBuffer.wrap(bytes).getShort());
-        Charset charset = mark == 0xFEFF || mark == 0xFFFE ? StandardCharsets.UTF_16 : UTF_8;
-        try {
-            String text = charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
-            if (text.indexOf('\0') < 0) {
-                return text.startsWith("\uFEFF") ? text.substring(1) : text;
-            }
-        } catch (CharacterCodingException e) {
-            // Refused below, like a NUL.
-        }
-        throw CliFailure.invalid(name + " is neither UTF-8 nor UTF-16 with a byte-order mark; save it as UTF-8");
+        return Texts.decode(bytes)
+                .orElseThrow(() -> CliFailure.invalid(
+                        name + " is neither UTF-8 nor UTF-16 with a byte-order mark; save it as UTF-8"));
     }
 }

@@ -2,6 +2,7 @@ package dev.stark.cli.shell;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stark.cli.Extensions;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -16,6 +17,8 @@ public abstract class Verb implements Callable<Integer> {
     /** The root command, which is where a verb finds the terminal. */
     public interface Root {
         Terminal terminal();
+
+        Extensions extensions();
     }
 
     @Spec
@@ -48,5 +51,13 @@ public abstract class Verb implements Callable<Integer> {
 
     protected final Terminal terminal() {
         return ((Root) root().userObject()).terminal();
+    }
+
+    protected final Extensions extensions() {
+        return ((Root) root().userObject()).extensions();
+    }
+
+    protected final boolean wasGiven(String option) {
+        return requireNonNull(spec).commandLine().getParseResult().hasMatchedOption(option);
     }
 }

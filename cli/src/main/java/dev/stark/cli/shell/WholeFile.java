@@ -16,6 +16,12 @@ public final class WholeFile {
 
     private WholeFile() {}
 
+    /** @param file "-" for standard output */
+    public static <T> T writeOrPipe(String file, Terminal terminal, Content<T> content)
+            throws IOException, InterruptedException {
+        return file.equals("-") ? content.writeTo(terminal.binaryOut()) : write(Path.of(file), content);
+    }
+
     public static <T> T write(Path file, Content<T> content) throws IOException, InterruptedException {
         Path directory = file.toAbsolutePath().getParent();
         if (directory == null || !Files.isDirectory(directory) || (Files.exists(file) && !Files.isRegularFile(file))) {

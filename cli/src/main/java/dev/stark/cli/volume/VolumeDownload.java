@@ -4,7 +4,6 @@ import dev.stark.cli.shell.ClientVerb;
 import dev.stark.cli.shell.ProgressLine;
 import dev.stark.cli.shell.WholeFile;
 import java.io.IOException;
-import java.nio.file.Path;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -29,8 +28,8 @@ final class VolumeDownload extends ClientVerb {
         String name = volume.name();
         long bytes;
         try (ProgressLine progress = new ProgressLine(terminal())) {
-            WholeFile.Content<Long> tar = out -> stark().volumes().download(volume.node, name, out, progress::update);
-            bytes = output.equals("-") ? tar.writeTo(terminal().binaryOut()) : WholeFile.write(Path.of(output), tar);
+            bytes = WholeFile.writeOrPipe(
+                    output, terminal(), out -> stark().volumes().download(volume.node, name, out, progress::update));
         }
         terminal().note("volume \"" + name + "\" downloaded: " + ProgressLine.size(bytes));
     }

@@ -44,6 +44,11 @@ public final class DeciderApp {
         return new StreamsApp("decider", topology(kafka, keys), config, kafka, stateDir, instanceId);
     }
 
+    /** The topic that Kafka Streams rebuilds the decider's state from. */
+    public static String changelog(KafkaAccess kafka) {
+        return kafka.prefix() + ".decider-" + STORE + "-changelog";
+    }
+
     static Topology topology(KafkaAccess kafka, ClusterKeys keys) {
 
         StreamPartitioner<String, byte[]> besideItsEvents = (topic, name, key, partitions) -> Optional.of(Set.of(
@@ -57,6 +62,7 @@ public final class DeciderApp {
                 .addStateStore(StoreRows.builder(STORE), "decide")
                 .addSink(Topic.EVENTS.name(), kafka.name(Topic.EVENTS), text, bytes, "decide")
                 .addSink(Topic.KEYS.name(), kafka.name(Topic.KEYS), text, bytes, besideItsEvents, "decide")
+                .addSink(Topic.CLUSTER.name(), kafka.name(Topic.CLUSTER), text, bytes, "decide")
                 .addSink(Topic.RESULTS.name(), kafka.name(Topic.RESULTS), text, bytes, "decide");
     }
 }

@@ -98,9 +98,8 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
         String stream = Table.key(command.getStream());
         StreamHead head = heads.get(stream).orElseGet(Chain::start);
         Decision decision = decideSafely(command, rows);
-        if (decision.verdict() instanceof Verdict.Reject reject) {
-            return outcome(command, head.getSequence(), reject.rejection());
-        }
+        decision.cluster()
+                .ifPresent(cluster -> send(Topic.CLUSTER, cluster.getId().toString(), Wire.encode(cluster)));
         decision.keys()
                 .forEach((name, key) ->
                         send(Topic.KEYS, name, key.map(Wire::encode).orElse(null)));
@@ -120,7 +119,11 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
             heads.put(stream, head);
         }
         return outcome(
-                command, head.getSequence(), new Acceptance(changed, ((Verdict.Accept) decision.verdict()).resource()));
+                command,
+                head.getSequence(),
+                decision.verdict() instanceof Verdict.Accept accept
+                        ? new Acceptance(changed, accept.resource())
+                        : ((Verdict.Reject) decision.verdict()).rejection());
     }
 
     /** A fault in a rule fails its one command. Thrown on, it would be met again at each start and block the stream. */
@@ -134,7 +137,7 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
             Verdict failed = Verdict.reject(
                     RejectionCode.INTERNAL_ERROR,
                     "the command had no effect; the server's log has the cause under " + command.getId());
-            return new Decision(failed, List.of(), Map.of(), Draft.empty());
+            return new Decision(failed, List.of(), Map.of(), Optional.empty(), Draft.empty());
         }
     }
 

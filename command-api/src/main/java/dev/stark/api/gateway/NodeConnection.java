@@ -19,8 +19,6 @@ import dev.stark.protocol.link.ToServer;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.log.Actor;
 import dev.stark.schemas.log.ActorKind;
-import dev.stark.schemas.log.Rejection;
-import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.node.DescribeNode;
 import dev.stark.schemas.node.Node;
 import dev.stark.schemas.node.NodeProfile;
@@ -215,9 +213,7 @@ public final class NodeConnection {
         bus.send(Sender.of(new Actor(ActorKind.NODE, node.getId().toString(), node.getName())), stream, command)
                 .whenComplete((outcome, failure) -> {
                     reports.release();
-                    if (failure != null
-                            || (outcome.getResult() instanceof Rejection rejection
-                                    && rejection.getCode() == RejectionCode.DEADLINE_EXCEEDED)) {
+                    if (failure != null || CommandBus.isLate(outcome)) {
                         close(Link.TRY_AGAIN, "a report could not be recorded");
                     }
                 });

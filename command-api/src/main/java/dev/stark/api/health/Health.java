@@ -40,7 +40,7 @@ public final class Health {
         return switch (access) {
             case ANYONE -> true;
             case JOINING_NODE -> stage != Stage.CATCHING_UP;
-            case ADMIN -> stage == Stage.OPEN;
+            default -> stage == Stage.OPEN;
         };
     }
 

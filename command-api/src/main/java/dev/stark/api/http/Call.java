@@ -2,6 +2,7 @@ package dev.stark.api.http;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.api.access.Caller;
 import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.Sender;
 import dev.stark.domain.input.Faults;
@@ -10,16 +11,22 @@ import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
+import dev.stark.events.crypto.Bearer;
+import dev.stark.events.crypto.CommandKey;
 import dev.stark.schemas.log.Actor;
 import jakarta.ws.rs.container.ContainerRequestContext;
 import java.io.InputStream;
 import java.net.URI;
+import java.time.Instant;
+import java.time.OffsetDateTime;
+import java.time.format.DateTimeParseException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One authenticated request, as a handler sees it. Closing wipes its body and the values read from it. */
@@ -27,32 +34,61 @@ public final class Call implements AutoCloseable {
     private static final Pattern IDEMPOTENCY_KEY = Pattern.compile("[\\x21-\\x7E]{1,255}");
 
     private final ContainerRequestContext request;
-    private final Actor actor;
-    private final Plaintext body;
+    private final Caller caller;
     private final List<Plaintext> held = new ArrayList<>();
+    private Plaintext body = Plaintext.owning(new byte[0]);
 
-    Call(ContainerRequestContext request, Actor actor, Plaintext body) {
+    /** What the request turned out to be about, for the record of its refusal. */
+    private volatile @Nullable String subject;
+
+    private volatile @Nullable String stream;
+
+    Call(ContainerRequestContext request, Caller caller) {
         this.request = request;
-        this.actor = actor;
-        this.body = body;
+        this.caller = caller;
+    }
+
+    public Caller caller() {
+        return caller;
     }
 
     public Actor actor() {
-        return actor;
+        return caller.actor();
+    }
+
+    /** The version in If-Match, if there is one. */
+    public @Nullable Integer ifMatch() {
+        String tag = request.getHeaderString("If-Match");
+        if (tag != null && !tag.matches("\\d{1,9}|\"\\d{1,9}\"")) {
+            throw Refusal.invalid("If-Match", "must be one version's number");
+        }
+        return tag == null ? null : Integer.valueOf(tag.replace("\"", ""));
+    }
+
+    /** Bits for a new token. Under an idempotency key they follow from it, so a repeat is shown the same token. */
+    public byte[] unguessable(CommandKey key) {
+        String repeat = request.getHeaderString("Idempotency-Key");
+        return repeat == null
+                ? Bearer.randomBits()
+                : key.derive("token " + actor().getId() + " " + sender().requestDigest() + " " + repeat);
     }
 
     /** Starts the clock of a write. */
     public Sender sender() {
         String key = request.getHeaderString("Idempotency-Key");
         if (key == null) {
-            return Sender.of(actor);
+            return Sender.of(actor());
         }
         if (!IDEMPOTENCY_KEY.matcher(key).matches()) {
             throw Refusal.invalid("Idempotency-Key", "must be 1 to 255 visible ASCII characters");
         }
         URI uri = request.getUriInfo().getRequestUri();
         return Sender.idempotent(
-                actor, key, request.getMethod() + " " + uri.getRawPath() + "?" + uri.getRawQuery(), body.reveal());
+                actor(),
+                key,
+                request.getMethod() + " " + uri.getRawPath() + "?" + uri.getRawQuery() + " "
+                        + request.getHeaderString("If-Match"),
+                body.reveal());
     }
 
     public <T> T body(Class<T> type) {
@@ -60,7 +96,7 @@ public final class Call implements AutoCloseable {
     }
 
     public InputStream streamedBody() {
-        return request.getEntityStream();
+        return WhileAllowed.in(request.getEntityStream(), caller);
     }
 
     public boolean accepts(String mediaType) {
@@ -75,6 +111,26 @@ public final class Call implements AutoCloseable {
 
     public String pathName(NameRule rule) {
         return checked("name", request.getUriInfo().getPathParameters().getFirst("name"), rule);
+    }
+
+    /** Checks the name that the body gives to something new. */
+    public String naming(NameRule rule, @Nullable String name, Faults faults) {
+        subject = name != null && rule.accepts(name) ? name : null;
+        return rule.check("name", name, faults);
+    }
+
+    /** Checks that the caller may work in the namespace. */
+    public String within(String namespace) {
+        stream = caller.requireSees(namespace);
+        return namespace;
+    }
+
+    public Optional<Instant> time(String name) {
+        try {
+            return query(name).map(text -> OffsetDateTime.parse(text).toInstant());
+        } catch (DateTimeParseException e) {
+            throw Refusal.invalid(name, "must be a time with its offset, as 2026-05-01T12:00:00Z");
+        }
     }
 
     public UUID pathId() {
@@ -110,7 +166,7 @@ public final class Call implements AutoCloseable {
     }
 
     public String namespace() {
-        return namespaceIfGiven().orElse(Namespaces.DEFAULT);
+        return namespaceIfGiven().orElseGet(() -> within(Namespaces.DEFAULT));
     }
 
     /** The namespace of something to create: the body's, else the query's. */
@@ -119,10 +175,11 @@ public final class Call implements AutoCloseable {
                 && namespaceIfGiven().filter(inQuery -> !inQuery.equals(inBody)).isPresent()) {
             faults.invalid("namespace", "differs between the body and the query");
         }
-        return NameRule.DNS_LABEL.check("namespace", requireNonNullElse(inBody, namespace()), faults);
+        String name = NameRule.DNS_LABEL.check("namespace", inBody == null ? namespace() : inBody, faults);
+        return NameRule.DNS_LABEL.accepts(name) ? within(name) : name;
     }
 
-    /** The leading key part that a list covers: one namespace, which must exist, or all. */
+    /** The leading key part that a list covers: one namespace, which must exist, or all. The list still filters by caller. */
     public String listScope(State state) {
         return namespaceIfGiven()
                 .map(name -> state.namespaces()
@@ -153,8 +210,28 @@ public final class Call implements AutoCloseable {
         }
     }
 
-    private Optional<String> namespaceIfGiven() {
-        return query("namespace").map(name -> checked("namespace", name, NameRule.DNS_LABEL));
+    public Optional<String> namespaceIfGiven() {
+        return query("namespace").map(name -> within(checked("namespace", name, NameRule.DNS_LABEL)));
+    }
+
+    void setBody(Plaintext content) {
+        body = content;
+    }
+
+    /** A namespace that the caller may not see learns nothing of the attempt: it goes into the cluster's stream. */
+    String streamForRecord() {
+        return Optional.ofNullable(stream)
+                .or(() -> query("namespace").filter(name -> NameRule.DNS_LABEL.accepts(name) && caller.sees(name)))
+                .orElse(State.CLUSTER_STREAM);
+    }
+
+    Optional<String> subject() {
+        return Stream.of(
+                        subject,
+                        request.getUriInfo().getPathParameters().getFirst("name"),
+                        request.getUriInfo().getPathParameters().getFirst("id"))
+                .filter(name -> name != null && NameRule.KEY.accepts(name))
+                .findFirst();
     }
 
     private static String checked(String field, @Nullable String name, NameRule rule) {

@@ -4,13 +4,15 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Access;
 import dev.stark.api.access.Authenticator;
+import dev.stark.api.access.Caller;
 import dev.stark.api.health.Health;
 import dev.stark.api.intake.Refusal;
+import dev.stark.api.intake.RefusalLog;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.secret.Plaintext;
-import dev.stark.schemas.log.Actor;
 import jakarta.ws.rs.container.ContainerRequestContext;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
@@ -24,43 +26,86 @@ public final class Gate {
 
     private final Health health;
     private final Authenticator authenticator;
+    private final RefusalLog refusals;
     private final Semaphore calls = new Semaphore(MAX_CALLS);
     private final Semaphore bodyBytes = new Semaphore(MAX_BODY_BYTES_IN_FLIGHT);
 
-    public Gate(Health health, Authenticator authenticator) {
+    public Gate(Health health, Authenticator authenticator, RefusalLog refusals) {
+        this.refusals = refusals;
         this.health = health;
         this.authenticator = authenticator;
     }
 
     CompletableFuture<Reply> handle(Route route, ContainerRequestContext request) {
         Deque<Runnable> cleanUp = new ArrayDeque<>();
-        CompletableFuture<Reply> reply;
+        Call call;
         try {
-            reply = route.handler().apply(admit(route, request, cleanUp));
+            call = new Call(request, authenticate(route, request));
+            reserve(calls, route.access() == Access.ANYONE ? 0 : 1, cleanUp);
         } catch (RuntimeException e) {
-            reply = CompletableFuture.failedFuture(e);
+            return CompletableFuture.failedFuture(e);
         }
-        return reply.whenComplete((answer, failure) -> cleanUp.forEach(Runnable::run));
+        cleanUp.push(call::close);
+        return CompletableFuture.completedFuture(call)
+                .thenCompose(admitted -> run(route, request, call, cleanUp))
+                .thenApply(reply -> reply.onlyWhileAllowed(call.caller()))
+                .exceptionallyCompose(
+                        failure -> CompletableFuture.allOf(record(route, call, failure), drain(route, call))
+                                .thenCompose(recorded -> CompletableFuture.failedFuture(failure)))
+                .whenComplete((answer, failure) -> cleanUp.forEach(Runnable::run));
     }
 
-    private Call admit(Route route, ContainerRequestContext request, Deque<Runnable> cleanUp) {
-        if (route.access() == Access.ANYONE) {
-            return new Call(request, authenticator.authenticate(route.access(), null), Plaintext.owning(new byte[0]));
-        }
+    private Caller authenticate(Route route, ContainerRequestContext request) {
         if (!health.admits(route.access())) {
             throw Refusal.starting();
         }
-        Actor actor = authenticator.authenticate(route.access(), request.getHeaderString("Authorization"));
-        health.failure().ifPresent(failure -> {
-            throw Refusal.unavailable(failure);
-        });
-        reserve(calls, 1, cleanUp);
-        Call call = new Call(request, actor, readBody(route, request, cleanUp));
-        cleanUp.push(call::close);
+        Caller caller = authenticator.authenticate(route.access(), request.getHeaderString("Authorization"));
+        health.failure()
+                .filter(any -> route.needsHealth() && route.access() != Access.ANYONE)
+                .ifPresent(failure -> {
+                    throw Refusal.unavailable(
+                            caller.token().isPresent() && caller.seesAll()
+                                    ? failure
+                                    : "a part of the server has stopped");
+                });
+        return caller;
+    }
+
+    private CompletableFuture<Reply> run(
+            Route route, ContainerRequestContext request, Call call, Deque<Runnable> cleanUp) {
+        call.caller().require(route.access());
         if (!route.method().equals("GET")) {
+            call.setBody(readBody(route, request, cleanUp));
             call.refuseStrays(route);
         }
-        return call;
+        return route.handler().apply(call);
+    }
+
+    /** Many clients read no reply until they have sent all, and would see only a broken connection. */
+    private static CompletableFuture<?> drain(Route route, Call call) {
+        Runnable readOn = () -> {
+            try {
+                call.streamedBody().transferTo(OutputStream.nullOutputStream());
+            } catch (IOException | Refusal e) {
+                // The caller has gone or lapsed, and needs no reply.
+            }
+        };
+        return route.maxBodyBytes() == Route.STREAMED
+                ? CompletableFuture.runAsync(readOn, task -> new Thread(task, "stark-drain").start())
+                : CompletableFuture.allOf();
+    }
+
+    /** Of reads, only those that were forbidden are worth a record. */
+    private CompletableFuture<?> record(Route route, Call call, Throwable failure) {
+        return Refusal.causeOf(failure) instanceof Refusal refusal
+                        && (refusal.status() == 403 || !route.method().equals("GET"))
+                ? refusals.record(
+                        call.caller(),
+                        call.streamForRecord(),
+                        route.method() + " " + route.path(),
+                        call.subject().map(name -> route.kind() + "/" + name).orElse(""),
+                        refusal)
+                : CompletableFuture.allOf();
     }
 
     private Plaintext readBody(Route route, ContainerRequestContext request, Deque<Runnable> cleanUp) {

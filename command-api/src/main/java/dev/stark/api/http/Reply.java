@@ -3,6 +3,7 @@ package dev.stark.api.http;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.stark.api.access.Caller;
 import dev.stark.api.intake.Refusal;
 import jakarta.ws.rs.core.StreamingOutput;
 import java.util.Map;
@@ -53,6 +54,17 @@ public record Reply(int status, Object envelope) {
                                 ? new Refusal(status, "VALIDATION_ERROR", "the request is not well-formed HTTP")
                                 : new Refusal(status, "INTERNAL_ERROR", "the request failed; see the server's log");
                 });
+    }
+
+    Reply onlyWhileAllowed(Caller caller) {
+        return envelope instanceof Streamed stream
+                ? streamed(
+                        stream.mediaType(),
+                        stream.expectedSize(),
+                        out -> stream.body().write(WhileAllowed.out(out, caller)),
+                        stream.release(),
+                        stream.threads())
+                : this;
     }
 
     record Streamed(String mediaType, long expectedSize, StreamingOutput body, Runnable release, Executor threads) {}

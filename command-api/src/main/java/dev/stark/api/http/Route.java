@@ -18,6 +18,7 @@ public record Route(
         Access access,
         int maxBodyBytes,
         Set<String> parameters,
+        boolean needsHealth,
         Function<Call, CompletableFuture<Reply>> handler) {
     static final int STREAMED = -1;
 
@@ -30,11 +31,11 @@ public record Route(
 
     public static Route of(
             String method, String path, Access access, Function<Call, CompletableFuture<Reply>> handler) {
-        return new Route(method, path, access, DEFAULT_MAX_BODY_BYTES, Set.of("namespace"), handler);
+        return new Route(method, path, access, DEFAULT_MAX_BODY_BYTES, Set.of("namespace"), true, handler);
     }
 
     public Route withBodyUpTo(int bytes) {
-        return new Route(method, path, access, bytes, parameters, handler);
+        return new Route(method, path, access, bytes, parameters, needsHealth, handler);
     }
 
     /** The query parameters of a write, besides {@code namespace}. Any other is refused. */
@@ -45,11 +46,22 @@ public record Route(
                 access,
                 maxBodyBytes,
                 Stream.concat(parameters.stream(), Stream.of(names)).collect(Collectors.toSet()),
+                needsHealth,
                 handler);
     }
 
     /** The handler reads the body itself, and it may have any length. */
     public Route withStreamedBody() {
         return withBodyUpTo(STREAMED);
+    }
+
+    /** It is served even when a part of the server has stopped, since it helps to find out why. */
+    public Route despiteFailure() {
+        return new Route(method, path, access, maxBodyBytes, parameters, false, handler);
+    }
+
+    /** The kind of resource that it is about, as "secret". */
+    String kind() {
+        return path.replaceFirst("^/api/([a-z]+?)s?(/.*)?$", "$1");
     }
 }

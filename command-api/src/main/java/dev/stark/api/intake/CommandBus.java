@@ -1,5 +1,7 @@
 package dev.stark.api.intake;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stark.events.crypto.CommandKey;
 import dev.stark.events.kafka.Follower;
 import dev.stark.events.kafka.KafkaAccess;
@@ -11,6 +13,7 @@ import dev.stark.schemas.log.Acceptance;
 import dev.stark.schemas.log.Command;
 import dev.stark.schemas.log.Outcome;
 import dev.stark.schemas.log.Rejection;
+import dev.stark.schemas.log.RejectionCode;
 import java.time.Duration;
 import java.util.Map;
 import java.util.UUID;
@@ -58,7 +61,8 @@ public final class CommandBus implements AutoCloseable {
     /** Completes with the resource, or fails with a {@link Refusal}. */
     public <T> CompletableFuture<T> execute(Sender sender, String stream, SpecificRecord body, Class<T> resource) {
         return send(sender, stream, body)
-                .thenApply(outcome -> resource.cast(accepted(outcome).getResource()));
+                .thenApply(outcome ->
+                        resource.cast(requireNonNull(accepted(outcome).getResource())));
     }
 
     /** Completes on a worker, by the sender's deadline: with the outcome, or with a 503 {@link Refusal}. */
@@ -90,9 +94,15 @@ public final class CommandBus implements AutoCloseable {
     /** @throws Refusal if the outcome is a rejection */
     public static Acceptance accepted(Outcome outcome) {
         if (outcome.getResult() instanceof Rejection rejection) {
-            throw Refusal.of(rejection);
+            throw Refusal.decided(rejection);
         }
         return (Acceptance) outcome.getResult();
+    }
+
+    /** True if the decider reached the command too late, so that it had no effect. */
+    public static boolean isLate(Outcome outcome) {
+        return outcome.getResult() instanceof Rejection rejection
+                && rejection.getCode() == RejectionCode.DEADLINE_EXCEEDED;
     }
 
     @Override

@@ -20,6 +20,8 @@ public final class Refusal extends RuntimeException {
     private final String code;
     private final transient Map<String, Object> details;
 
+    private boolean onRecord;
+
     public Refusal(int status, String code, String message) {
         this(status, code, message, Map.of());
     }
@@ -39,6 +41,7 @@ public final class Refusal extends RuntimeException {
             case FORBIDDEN -> 403;
             case NOT_FOUND, MISSING_SECRETS -> 404;
             case CONFLICT, STALE, MOUNT_PATH_CONFLICT, ENV_NAME_CONFLICT -> 409;
+            case PRECONDITION_FAILED -> 412;
             case PAYLOAD_TOO_LARGE -> 413;
             case INTERNAL_ERROR -> 500;
             case DEADLINE_EXCEEDED -> 503;
@@ -85,6 +88,17 @@ public final class Refusal extends RuntimeException {
         return of(faults.rejection().orElseThrow());
     }
 
+    /** One of the decider's, which has put it on record itself. */
+    static Refusal decided(Rejection rejection) {
+        Refusal refusal = of(rejection);
+        refusal.onRecord = true;
+        return refusal;
+    }
+
+    public static Refusal forbidden(String message) {
+        return of(Rejections.of(RejectionCode.FORBIDDEN, message));
+    }
+
     public static Refusal notFound(String kind, Object name, String stream) {
         return of(Rejections.notFound(kind, name, stream));
     }
@@ -106,6 +120,10 @@ public final class Refusal extends RuntimeException {
         if (rejection.isPresent()) {
             throw of(rejection.get());
         }
+    }
+
+    boolean isOnRecord() {
+        return onRecord;
     }
 
     public int status() {

@@ -10,12 +10,22 @@ import org.jspecify.annotations.Nullable;
  *
  * @param replace drop the keys that are not set, instead of keeping them
  * @param injection null keeps the present one
+ * @param immutable make this the last version
+ * @param ifVersion the version that the secret must have, if any
+ * @param rollBackTo an old version whose values and injection take the place of the present ones
  */
 public record SecretEdit(
         SecretValues set,
         Set<String> remove,
         boolean replace,
-        @Nullable Injection injection) {
+        @Nullable Injection injection,
+        boolean immutable,
+        @Nullable Integer ifVersion,
+        @Nullable Integer rollBackTo) {
+    public static SecretEdit rollback(int to, @Nullable Integer ifVersion) {
+        return new SecretEdit(new SecretValues(), Set.of(), false, null, false, ifVersion, to);
+    }
+
     SecretValues applyTo(SecretValues current) {
         SecretValues next = new SecretValues();
         if (!replace) {

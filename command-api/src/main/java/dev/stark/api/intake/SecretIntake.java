@@ -1,40 +1,35 @@
 package dev.stark.api.intake;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stark.domain.Rejections;
 import dev.stark.domain.input.Faults;
-import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Injections;
 import dev.stark.domain.secret.SecretRules;
-import dev.stark.domain.secret.SecretValues;
+import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.events.crypto.SecretCipher;
+import dev.stark.events.kafka.DataKeys;
 import dev.stark.projector.ReadModels;
-import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.log.Acceptance;
 import dev.stark.schemas.log.Outcome;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.secret.CreateSecret;
-import dev.stark.schemas.secret.EncryptedVersion;
-import dev.stark.schemas.secret.Injection;
-import dev.stark.schemas.secret.ProposedVersion;
 import dev.stark.schemas.secret.Secret;
 import dev.stark.schemas.secret.SecretType;
 import dev.stark.schemas.secret.SecretVersion;
 import dev.stark.schemas.secret.UpdateSecret;
-import dev.stark.schemas.secret.WrappedKey;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The one place where values arrive in plaintext: it checks them, encrypts them and appends a command.
@@ -45,34 +40,32 @@ import java.util.concurrent.TimeUnit;
  */
 public final class SecretIntake {
     private final SecretCipher cipher;
-    private final ReadModels reads;
+    private final State state;
+    private final Proposals proposals;
     private final CommandBus bus;
     private final Executor workers;
 
     /** The last update in line for each secret. Taking turns spares this server's own writes from racing. */
     private final Map<String, CompletableFuture<Written>> lines = new ConcurrentHashMap<>();
 
-    public SecretIntake(SecretCipher cipher, ReadModels reads, CommandBus bus, Executor workers) {
+    public SecretIntake(SecretCipher cipher, ReadModels reads, DataKeys dataKeys, CommandBus bus, Executor workers) {
         this.cipher = cipher;
-        this.reads = reads;
+        this.state = reads.state();
+        this.proposals = new Proposals(cipher, reads, dataKeys);
         this.bus = bus;
         this.workers = workers;
     }
 
     /** @param faults what is already wrong with the request, to be reported together with what is found here */
     public CompletableFuture<Written> create(
-            Sender sender,
-            String namespace,
-            String name,
-            SecretType type,
-            SecretValues values,
-            Injection injection,
-            Faults faults) {
-        SecretVersion version = SecretRules.check(type, 1, values, injection, faults);
+            Sender sender, String namespace, String name, SecretType type, SecretEdit content, Faults faults) {
+        SecretVersion version = SecretRules.check(
+                type, 1, content.set(), requireNonNullElse(content.injection(), Injections.plainVariables()), faults);
         Refusal.ifAny(faults);
-        List<String> warnings = SecretRules.warnings(version, values, Instant.now());
+        version.setImmutable(content.immutable());
+        List<String> warnings = SecretRules.warnings(version, content.set(), Instant.now());
         CreateSecret command =
-                new CreateSecret(type, cipher.encrypt(namespace, name, UUID.randomUUID(), version, values));
+                new CreateSecret(type, cipher.encrypt(namespace, name, UUID.randomUUID(), version, content.set()));
         return bus.send(sender, namespace, command).thenApply(outcome -> Written.of(outcome, warnings));
     }
 
@@ -86,93 +79,44 @@ public final class SecretIntake {
         return mine.whenComplete((written, failure) -> lines.remove(secret, mine));
     }
 
+    /**
+     * The decider is asked even when the secret is not in sight or the edit does not fit it: it may know a later version,
+     * or remember this request. Only if it agrees on the version does the refusal stand.
+     */
     private CompletableFuture<Written> attempt(Sender sender, String namespace, String name, SecretEdit edit) {
-        EncryptedVersion latest = reads.ciphertext(namespace, name).orElse(null);
-        Secret secret = reads.state().secrets().get(Table.key(namespace, name)).orElse(null);
+        UpdateSecret command = new UpdateSecret(name, null, 0, null, edit.ifVersion());
         List<String> warnings = new ArrayList<>();
-        // With no such secret in sight the decider is still asked: it may know better, or remember this request.
-        UpdateSecret command = new UpdateSecret(name, null, 0, null);
-        if (latest != null && secret != null && secret.getId().equals(latest.getSecretId())) {
-            Optional<WrappedKey> key = reads.dataKey(DataKeyName.of(namespace, latest));
-            if (key.isEmpty() && sender.millisLeft() > Sender.PATIENCE.toMillis() / 2) {
-                // The key is on another topic than its event, and may be a moment behind it.
-                Executor soon = CompletableFuture.delayedExecutor(2, TimeUnit.MILLISECONDS, workers);
-                return CompletableFuture.completedFuture(true)
-                        .thenComposeAsync(later -> attempt(sender, namespace, name, edit), soon);
-            }
+        AtomicReference<@Nullable Refusal> unfit = new AtomicReference<>();
+        state.secrets().get(Table.key(namespace, name)).ifPresent(secret -> {
+            command.setBasedOnVersion(secret.getCurrent().getNumber());
             try {
-                command = propose(secret, latest, key, edit, warnings);
-            } catch (Refusal unfit) {
-                return unlessRepeated(sender, namespace, command, unfit);
+                command.setProposed(proposals.next(secret, edit, warnings).orElse(null));
+                command.setBasedOnId(secret.getId());
+            } catch (Refusal refusal) {
+                unfit.set(refusal);
             }
-        }
-        return bus.send(sender, namespace, command)
-                .thenCompose(outcome -> isStale(outcome)
-                        ? attempt(sender, namespace, name, edit)
-                        : CompletableFuture.completedFuture(Written.of(outcome, warnings)));
-    }
-
-    /** An edit that no longer fits the secret may be the repeat of one that did, which only the decider knows. */
-    private CompletableFuture<Written> unlessRepeated(
-            Sender sender, String namespace, UpdateSecret probe, Refusal unfit) {
-        if (sender.requestDigest() == null) {
-            throw unfit;
-        }
-        return bus.send(sender, namespace, probe).thenApply(outcome -> {
-            if (isStale(outcome)) {
-                throw unfit;
-            }
-            return Written.of(outcome, List.of());
         });
-    }
-
-    private static boolean isStale(Outcome outcome) {
-        return outcome.getResult() instanceof Rejection rejection && rejection.getCode() == RejectionCode.STALE;
-    }
-
-    private UpdateSecret propose(
-            Secret secret, EncryptedVersion latest, Optional<WrappedKey> key, SecretEdit edit, List<String> warnings) {
-        SecretVersion before = latest.getVersion();
-        try (SecretValues current = open(secret.getNamespace(), latest, key, edit);
-                SecretValues next = edit.applyTo(current)) {
-            Injection injection =
-                    requireNonNullElse(edit.injection(), Injections.retaining(before.getInjection(), next.keys()));
-            Faults faults = new Faults();
-            SecretVersion version =
-                    SecretRules.check(secret.getType(), before.getNumber() + 1, next, injection, faults);
-            Refusal.ifAny(faults);
-            boolean same = next.sameAs(current) && injection.equals(before.getInjection());
-            warnings.addAll(SecretRules.warnings(version, next, Instant.now()));
-            ProposedVersion proposed = same
-                    ? null
-                    : cipher.encrypt(secret.getNamespace(), secret.getName(), secret.getId(), version, next);
-            return new UpdateSecret(secret.getName(), secret.getId(), before.getNumber(), proposed);
-        }
-    }
-
-    /** A version that cannot be opened can still be replaced, which is how it is repaired. */
-    private SecretValues open(String namespace, EncryptedVersion content, Optional<WrappedKey> key, SecretEdit edit) {
-        try {
-            return cipher.decrypt(
-                    namespace,
-                    content,
-                    key.orElseThrow(() -> new UnreadableRecordException("its data key is missing")));
-        } catch (UnreadableRecordException e) {
-            if (edit.replace()) {
-                return new SecretValues();
+        return bus.send(sender, namespace, command).thenCompose(outcome -> {
+            if (!(outcome.getResult() instanceof Rejection rejection && rejection.getCode() == RejectionCode.STALE)) {
+                return CompletableFuture.completedFuture(Written.of(outcome, warnings));
             }
-            throw Refusal.of(Rejections.of(
-                    RejectionCode.CONFLICT,
-                    "secret %s cannot be merged into, as %s; give all its keys with --replace"
-                            .formatted(Rejections.quote(content.getName()), e.getMessage())));
-        }
+            Refusal refusal = unfit.get();
+            boolean stands = refusal != null
+                    && state.secrets()
+                            .get(Table.key(namespace, name))
+                            .filter(now -> now.getCurrent().getNumber() == command.getBasedOnVersion())
+                            .isPresent();
+            return stands
+                    ? CompletableFuture.failedFuture(requireNonNull(refusal))
+                    : attempt(sender, namespace, name, edit);
+        });
     }
 
     /** A secret as a write left it. */
     public record Written(Secret secret, boolean changed, List<String> warnings) {
         static Written of(Outcome outcome, List<String> warnings) {
             Acceptance acceptance = CommandBus.accepted(outcome);
-            return new Written((Secret) acceptance.getResource(), acceptance.getChanged(), warnings);
+            return new Written((Secret) requireNonNull(acceptance.getResource()), acceptance.getChanged(), warnings);
         }
     }
 }

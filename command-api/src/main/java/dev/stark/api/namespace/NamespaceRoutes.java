@@ -44,17 +44,22 @@ public final class NamespaceRoutes {
                 Route.of("POST", "/api/namespaces", Access.ADMIN, this::create),
                 Route.read(
                         "/api/namespaces",
-                        Access.ADMIN,
+                        Access.VIEWER,
                         call -> Listing.of(
-                                call, "namespaces", state.namespaces(), "", all -> true, NamespaceRoutes::view)),
-                Route.read(one, Access.ADMIN, this::get),
+                                call,
+                                "namespaces",
+                                state.namespaces(),
+                                "",
+                                namespace -> call.caller().sees(namespace.getName()),
+                                NamespaceRoutes::view)),
+                Route.read(one, Access.VIEWER, this::get),
                 Route.of("DELETE", one, Access.ADMIN, this::delete).taking("ignoreInUse"));
     }
 
     private CompletableFuture<Reply> create(Call call) {
         Create request = call.body(Create.class);
         Faults faults = new Faults();
-        String name = NameRule.DNS_LABEL.check("name", request.name(), faults);
+        String name = call.naming(NameRule.DNS_LABEL, request.name(), faults);
         Map<String, String> labels = NameRule.checkLabels("labels", request.labels(), faults);
         QuotaView limits = requireNonNullElse(request.resourceQuota(), new QuotaView(null, null, null));
         Quota quota = new Quota(
@@ -62,12 +67,16 @@ public final class NamespaceRoutes {
                 bound("maxCpu", limits.maxCpu(), faults),
                 bound("maxMemory", limits.maxMemory(), faults));
         Refusal.ifAny(faults);
-        return bus.execute(call.sender(), name, new CreateNamespace(UUID.randomUUID(), labels, quota), Namespace.class)
+        return bus.execute(
+                        call.sender(),
+                        call.within(name),
+                        new CreateNamespace(UUID.randomUUID(), labels, quota),
+                        Namespace.class)
                 .thenApply(namespace -> Reply.created(Map.of("namespace", view(namespace))));
     }
 
     private Reply get(Call call) {
-        String name = call.pathName(NameRule.DNS_LABEL);
+        String name = call.within(call.pathName(NameRule.DNS_LABEL));
         return Reply.ok(
                 "namespace",
                 view(state.namespaces()
@@ -79,7 +88,7 @@ public final class NamespaceRoutes {
     private CompletableFuture<Reply> delete(Call call) {
         return bus.execute(
                         call.sender(),
-                        call.pathName(NameRule.DNS_LABEL),
+                        call.within(call.pathName(NameRule.DNS_LABEL)),
                         new DeleteNamespace(call.flag("ignoreInUse")),
                         Namespace.class)
                 .thenApply(namespace ->

@@ -3,7 +3,6 @@ package dev.stark.api.node;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.access.Bearer;
 import dev.stark.api.gateway.Presence;
 import dev.stark.api.gateway.Profiles;
 import dev.stark.api.http.Call;
@@ -15,9 +14,12 @@ import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.Sender;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
+import dev.stark.domain.namespace.Amounts;
 import dev.stark.domain.node.Nodes;
+import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.state.State;
+import dev.stark.events.crypto.Bearer;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.crypto.NodeKey;
 import dev.stark.projector.ReadModels;
@@ -74,21 +76,22 @@ public final class NodeRoutes {
 
     public List<Route> routes() {
         return List.of(
-                Route.of("POST", "/api/nodes/tokens", Access.ADMIN, this::issueToken),
+                Route.of("POST", "/api/nodes/tokens", Access.CLUSTER_ADMIN, this::issueToken),
                 Route.of("POST", Link.ENROL_PATH, Access.JOINING_NODE, this::enrol),
-                Route.read("/api/nodes", Access.ADMIN, this::list),
-                Route.read("/api/nodes/name/{name}", Access.ADMIN, this::getByName),
+                Route.read("/api/nodes", Access.VIEWER, this::list),
+                Route.read("/api/nodes/name/{name}", Access.VIEWER, this::getByName),
                 Route.read(
                         "/api/nodes/{id}",
-                        Access.ADMIN,
+                        Access.VIEWER,
                         call -> Reply.ok(
-                                "node", view(reads.node(call.pathId()).orElseThrow(() -> notFound(call.pathId()))))),
-                Route.of("DELETE", "/api/nodes/{id}", Access.ADMIN, this::delete));
+                                "node",
+                                view(call, reads.node(call.pathId()).orElseThrow(() -> notFound(call.pathId()))))),
+                Route.of("DELETE", "/api/nodes/{id}", Access.CLUSTER_ADMIN, this::delete));
     }
 
     public CompletableFuture<JoinTokenView> issueToken(
-            Sender sender, String name, Map<String, String> labels, Duration life) {
-        String secret = Bearer.joinToken(keys.commands(), sender.commandId());
+            Sender sender, byte[] bits, String name, Map<String, String> labels, Duration life) {
+        String secret = Bearer.joinToken(bits);
         IssueJoinToken command = new IssueJoinToken(
                 new JoinToken(Bearer.hash(secret), name, labels, Instant.now().plus(life), null));
         return bus.execute(sender, State.CLUSTER_STREAM, command, JoinToken.class)
@@ -99,12 +102,12 @@ public final class NodeRoutes {
     private CompletableFuture<Reply> issueToken(Call call) {
         TokenRequest request = call.body(TokenRequest.class);
         Faults faults = new Faults();
-        String name = NameRule.NODE.check("name", request.name(), faults);
+        String name = call.naming(NameRule.NODE, request.name(), faults);
         Map<String, String> labels = NameRule.checkLabels("labels", request.labels(), faults);
         long seconds = requireNonNullElse(request.ttlSeconds(), Nodes.DEFAULT_TOKEN_LIFE.toSeconds());
         faults.requireRange("ttlSeconds", seconds, 1, Nodes.MAX_TOKEN_LIFE.toSeconds());
         Refusal.ifAny(faults);
-        return issueToken(call.sender(), name, labels, Duration.ofSeconds(seconds))
+        return issueToken(call.sender(), call.unguessable(keys.commands()), name, labels, Duration.ofSeconds(seconds))
                 .thenApply(Reply::created);
     }
 
@@ -148,20 +151,27 @@ public final class NodeRoutes {
                 reads.state().nodes(),
                 "",
                 node -> status.map(statusOf(node)::equals).orElse(true),
-                this::view);
+                node -> view(call, node));
     }
 
     private Reply getByName(Call call) {
         String name = call.pathName(NameRule.NODE);
-        return Reply.ok("node", view(reads.nodeByName(name).orElseThrow(() -> notFound(name))));
+        return Reply.ok("node", view(call, reads.nodeByName(name).orElseThrow(() -> notFound(name))));
     }
 
     private CompletableFuture<Reply> delete(Call call) {
         return bus.execute(call.sender(), State.CLUSTER_STREAM, new DeleteNode(call.pathId()), Node.class)
-                .thenApply(node -> Reply.ok(Map.of("deleted", true, "node", view(node))));
+                .thenApply(node -> Reply.ok(Map.of("deleted", true, "node", view(call, node))));
     }
 
-    private NodeView view(Node node) {
+    /** What is allocated counts only the pods that the caller sees. */
+    private NodeView view(Call call, Node node) {
+        Resources load = call.caller().seesAll()
+                ? reads.nodeLoad(node.getId())
+                : reads.podsOfNode(node.getId()).stream()
+                        .filter(pod -> call.caller().sees(pod.getNamespace()) && !PodLife.isFinished(pod))
+                        .map(pod -> pod.getSpec().getRequests())
+                        .reduce(Amounts.none(), Amounts::plus);
         return new NodeView(
                 node.getId(),
                 node.getName(),
@@ -169,7 +179,7 @@ public final class NodeRoutes {
                 node.getProfile().getRunsPacks(),
                 statusOf(node),
                 presence.lastHeard(node.getId()).orElse(null),
-                amount(reads.nodeLoad(node.getId())),
+                amount(load),
                 amount(node.getProfile().getAllocatable()),
                 new TreeMap<>(node.getLabels()),
                 List.of(),

@@ -60,10 +60,11 @@ public final class PackRoutes {
 
     public List<Route> routes() {
         return List.of(
-                Route.of("POST", "/api/packs", Access.ADMIN, this::register).withBodyUpTo(MAX_BODY_BYTES),
-                Route.read("/api/packs", Access.ADMIN, this::list),
-                Route.read("/api/packs/{name}/versions", Access.ADMIN, this::versions),
-                Route.of("DELETE", "/api/packs/{id}", Access.ADMIN, this::delete)
+                Route.of("POST", "/api/packs", Access.CLUSTER_WRITER, this::register)
+                        .withBodyUpTo(MAX_BODY_BYTES),
+                Route.read("/api/packs", Access.VIEWER, this::list),
+                Route.read("/api/packs/{name}/versions", Access.VIEWER, this::versions),
+                Route.of("DELETE", "/api/packs/{id}", Access.CLUSTER_WRITER, this::delete)
                         .taking("ignoreInUse"));
     }
 
@@ -82,7 +83,7 @@ public final class PackRoutes {
         }
         PackRef ref = new PackRef(
                 UUID.randomUUID(),
-                NameRule.PACK.check("name", request.name(), faults),
+                call.naming(NameRule.PACK, request.name(), faults),
                 Versions.check("version", request.version(), faults),
                 Spelling.parse("runtimeTag", request.runtimeTag(), PackRuntime.NODE, faults),
                 HexFormat.of().formatHex(Digests.sha256(bundle)));
@@ -125,6 +126,7 @@ public final class PackRoutes {
             Users.refuseIfAny(
                     "this version of the pack",
                     state,
+                    call.caller(),
                     spec -> Optional.ofNullable(spec.getPack())
                             .filter(pack -> pack.getId().equals(id))
                             .isPresent());

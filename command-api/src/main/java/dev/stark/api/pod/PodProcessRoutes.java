@@ -54,9 +54,9 @@ public final class PodProcessRoutes {
 
     public List<Route> routes() {
         return List.of(
-                Route.of("GET", "/api/pods/{id}/logs", Access.ADMIN, this::logs),
-                Route.of("POST", "/api/pods/{id}/exec", Access.ADMIN, this::exec),
-                Route.of("GET", "/api/pods/usage", Access.ADMIN, this::usage));
+                Route.of("GET", "/api/pods/{id}/logs", Access.WRITER, this::logs),
+                Route.of("POST", "/api/pods/{id}/exec", Access.WRITER, this::exec),
+                Route.of("GET", "/api/pods/usage", Access.VIEWER, this::usage));
     }
 
     private CompletableFuture<Reply> logs(Call call) {
@@ -87,7 +87,7 @@ public final class PodProcessRoutes {
         Map<UUID, UUID> nodeOfPod = new HashMap<>();
         for (Pod pod : reads.state().pods().list(call.listScope(reads.state()))) {
             Optional.ofNullable(pod.getPlacement())
-                    .filter(node -> !PodLife.isFinished(pod))
+                    .filter(node -> !PodLife.isFinished(pod) && call.caller().sees(pod.getNamespace()))
                     .ifPresent(node -> nodeOfPod.put(pod.getId(), node.getNodeId()));
         }
         // In a few lanes, so that a large cluster does not take all of the server's tasks.

@@ -51,11 +51,11 @@ public final class PodRoutes {
 
     public List<Route> routes() {
         return List.of(
-                Route.of("POST", "/api/pods", Access.ADMIN, this::create),
-                Route.read("/api/pods", Access.ADMIN, this::list),
-                Route.read("/api/pods/{id}", Access.ADMIN, call -> Reply.ok("pod", presenter.view(find(call, reads)))),
-                Route.of("DELETE", "/api/pods/{id}", Access.ADMIN, this::stop).taking("force"),
-                Route.read("/api/pods/{id}/history", Access.ADMIN, this::history));
+                Route.of("POST", "/api/pods", Access.WRITER, this::create),
+                Route.read("/api/pods", Access.VIEWER, this::list),
+                Route.read("/api/pods/{id}", Access.VIEWER, call -> Reply.ok("pod", presenter.view(find(call, reads)))),
+                Route.of("DELETE", "/api/pods/{id}", Access.WRITER, this::stop).taking("force"),
+                Route.read("/api/pods/{id}/history", Access.VIEWER, this::history));
     }
 
     private CompletableFuture<Reply> create(Call call) {
@@ -65,7 +65,7 @@ public final class PodRoutes {
             faults.unsupported(request.name() != null ? "name" : "replicas", "belongs to a service, not to a pod");
         }
         String namespace = call.namespace(request.namespace(), faults);
-        PodSpec spec = request.spec(namespace, RestartPolicy.ON_CRASH, reads, faults);
+        PodSpec spec = request.spec(namespace, RestartPolicy.ON_CRASH, call.caller(), reads, faults);
         return bus.execute(
                         call.sender(),
                         namespace,
@@ -81,7 +81,8 @@ public final class PodRoutes {
                 call.query("nodeId").map(text -> NodeRoutes.resolve(reads, text).getId());
         Optional<String> service = call.query("serviceName");
         Optional<String> pack = call.query("packName");
-        Predicate<Pod> wanted = pod -> (pack.isEmpty()
+        Predicate<Pod> wanted = pod -> call.caller().sees(pod.getNamespace())
+                && (pack.isEmpty()
                         || pack.equals(
                                 Optional.ofNullable(pod.getSpec().getPack()).map(PackRef::getName)))
                 && (status.isEmpty() || status.get().equals(Spelling.of(presenter.status(pod))))
@@ -120,6 +121,8 @@ public final class PodRoutes {
     }
 
     static Pod find(Call call, ReadModels reads) {
-        return reads.pod(call.pathId()).orElseThrow(() -> Refusal.notFound("pod", call.pathId(), State.CLUSTER_STREAM));
+        return reads.pod(call.pathId())
+                .filter(pod -> call.caller().sees(pod.getNamespace()))
+                .orElseThrow(() -> Refusal.notFound("pod", call.pathId(), State.CLUSTER_STREAM));
     }
 }

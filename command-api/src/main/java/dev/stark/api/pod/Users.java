@@ -1,5 +1,6 @@
 package dev.stark.api.pod;
 
+import dev.stark.api.access.Caller;
 import dev.stark.api.intake.Refusal;
 import dev.stark.domain.Rejections;
 import dev.stark.domain.pod.PodLife;
@@ -9,30 +10,32 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
 
-/** The services and pods, in any namespace, that use a pack or a volume. */
+/** The services and pods, in any namespace that the caller sees, that use a pack or a volume. */
 public final class Users {
     private Users() {}
 
-    public static List<String> of(State state, Predicate<PodSpec> uses) {
+    public static List<String> of(State state, Caller caller, Predicate<PodSpec> uses) {
         List<String> users = new ArrayList<>();
         state.services()
                 .scan(
                         "",
-                        (key, service) -> !uses.test(service.getSpec().getTemplate())
+                        (key, service) -> !caller.sees(service.getNamespace())
+                                || !uses.test(service.getSpec().getTemplate())
                                 || users.add("service "
                                         + Rejections.quote(service.getNamespace() + "/" + service.getName())));
         state.pods()
                 .scan(
                         "",
-                        (key, pod) -> pod.getOwner() != null
+                        (key, pod) -> !caller.sees(pod.getNamespace())
+                                || pod.getOwner() != null
                                 || PodLife.isFinished(pod)
                                 || !uses.test(pod.getSpec())
                                 || users.add("pod " + Rejections.quote(pod.getId())));
         return users;
     }
 
-    public static void refuseIfAny(String thing, State state, Predicate<PodSpec> uses) {
-        List<String> users = of(state, uses);
+    public static void refuseIfAny(String thing, State state, Caller caller, Predicate<PodSpec> uses) {
+        List<String> users = of(state, caller, uses);
         if (!users.isEmpty()) {
             throw Refusal.ofStatus(
                     409,

@@ -3,6 +3,7 @@ package dev.stark.api.pod;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.api.access.Caller;
 import dev.stark.api.intake.Refusal;
 import dev.stark.api.node.NodeRoutes;
 import dev.stark.api.pack.PackRoutes;
@@ -64,7 +65,7 @@ public record WorkloadRequest(
         @Nullable String visibility) {
 
     /** @throws Refusal with all the faults so far, or if the node, a volume or the pack is unknown */
-    public PodSpec spec(String podNamespace, RestartPolicy byDefault, ReadModels reads, Faults faults) {
+    public PodSpec spec(String podNamespace, RestartPolicy byDefault, Caller caller, ReadModels reads, Faults faults) {
         PodSpec spec = PodRules.specOf(orEmpty(command));
         checkProgram(faults);
         spec.setEnv(new TreeMap<>(requireNonNullElse(env, Map.of())));
@@ -101,8 +102,8 @@ public record WorkloadRequest(
             Node node = NodeRoutes.resolve(reads, nodeId);
             spec.setNodeId(node.getId());
             orEmpty(volumeMounts)
-                    .forEach(mount -> Refusal.ifPresent(
-                            Volumes.checkMount(requireNonNull(mount.name()), node, podNamespace, reads.state())));
+                    .forEach(mount -> Refusal.ifPresent(Volumes.checkMount(
+                            requireNonNull(mount.name()), node, podNamespace, caller.seesAll(), reads.state())));
         }
         return spec;
     }

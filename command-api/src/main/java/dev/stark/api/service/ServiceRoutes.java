@@ -64,18 +64,18 @@ public final class ServiceRoutes {
 
     public List<Route> routes() {
         return List.of(
-                Route.of("POST", "/api/services", Access.ADMIN, this::create),
-                Route.read("/api/services", Access.ADMIN, this::list),
-                Route.read("/api/services/name/{name}", Access.ADMIN, this::get),
-                Route.of("POST", "/api/services/{id}/scale", Access.ADMIN, this::scale),
-                Route.of("PATCH", "/api/services/{id}", Access.ADMIN, call -> adjust(call, call.body(Change.class))),
-                Route.of("DELETE", "/api/services/{id}", Access.ADMIN, this::delete));
+                Route.of("POST", "/api/services", Access.WRITER, this::create),
+                Route.read("/api/services", Access.VIEWER, this::list),
+                Route.read("/api/services/name/{name}", Access.VIEWER, this::get),
+                Route.of("POST", "/api/services/{id}/scale", Access.WRITER, this::scale),
+                Route.of("PATCH", "/api/services/{id}", Access.WRITER, call -> adjust(call, call.body(Change.class))),
+                Route.of("DELETE", "/api/services/{id}", Access.WRITER, this::delete));
     }
 
     private CompletableFuture<Reply> create(Call call) {
         WorkloadRequest request = call.body(WorkloadRequest.class);
         Faults faults = new Faults();
-        String name = NameRule.DNS_LABEL.check("name", request.name(), faults);
+        String name = call.naming(NameRule.DNS_LABEL, request.name(), faults);
         String namespace = call.namespace(request.namespace(), faults);
         int replicas = requireNonNullElse(request.replicas(), 1);
         faults.requireRange("replicas", replicas, 0, Services.MAX_REPLICAS);
@@ -83,7 +83,7 @@ public final class ServiceRoutes {
         if (request.restartPolicy() != null && !request.restartPolicy().equals("always")) {
             faults.invalid("restartPolicy", "must be always for a service, which would replace a finished pod anyway");
         }
-        PodSpec template = request.spec(namespace, RestartPolicy.ALWAYS, reads, faults);
+        PodSpec template = request.spec(namespace, RestartPolicy.ALWAYS, call.caller(), reads, faults);
         CreateService command = new CreateService(
                 new Owner(UUID.randomUUID(), name),
                 new ServiceSpec(replicas, false, visibility, template),
@@ -99,7 +99,8 @@ public final class ServiceRoutes {
                 "services",
                 state.services(),
                 call.listScope(state),
-                service -> status.map(statusOf(service)::equals).orElse(true),
+                service -> call.caller().sees(service.getNamespace())
+                        && status.map(statusOf(service)::equals).orElse(true),
                 this::view);
     }
 
@@ -149,6 +150,7 @@ public final class ServiceRoutes {
 
     private ReadModels.ServiceAddress find(Call call) {
         return reads.serviceAddress(call.pathId())
+                .filter(address -> call.caller().sees(address.namespace()))
                 .orElseThrow(() -> Refusal.notFound("service", call.pathId(), State.CLUSTER_STREAM));
     }
 

@@ -51,8 +51,8 @@ public final class VolumeContentRoutes {
 
     public List<Route> routes() {
         return List.of(
-                Route.of("GET", VolumeRoutes.ONE + "/download", Access.ADMIN, this::download),
-                Route.of("POST", VolumeRoutes.ONE + "/upload", Access.ADMIN, this::upload)
+                Route.of("GET", VolumeRoutes.ONE + "/download", Access.WRITER, this::download),
+                Route.of("POST", VolumeRoutes.ONE + "/upload", Access.WRITER, this::upload)
                         .withStreamedBody()
                         .taking("nodeId", "replace"));
     }

@@ -50,10 +50,10 @@ public final class VolumeRoutes {
 
     public List<Route> routes() {
         return List.of(
-                Route.of("POST", "/api/volumes", Access.ADMIN, this::create),
-                Route.read("/api/volumes", Access.ADMIN, this::list),
-                Route.read(ONE, Access.ADMIN, this::get),
-                Route.of("DELETE", ONE, Access.ADMIN, this::delete).taking("nodeId", "ignoreInUse", "purge"));
+                Route.of("POST", "/api/volumes", Access.WRITER, this::create),
+                Route.read("/api/volumes", Access.VIEWER, this::list),
+                Route.read(ONE, Access.VIEWER, this::get),
+                Route.of("DELETE", ONE, Access.WRITER, this::delete).taking("nodeId", "ignoreInUse", "purge"));
     }
 
     static Node nodeOf(Call call, ReadModels reads) {
@@ -69,28 +69,37 @@ public final class VolumeRoutes {
         return reads.state()
                 .volumes()
                 .get(Table.key(node.getId(), name))
+                .filter(volume -> call.caller().sees(volume.getNamespace()))
                 .orElseThrow(() -> Refusal.of(Volumes.notFound(name, node.getName())));
     }
 
     private CompletableFuture<Reply> create(Call call) {
         Create request = call.body(Create.class);
         Faults faults = new Faults();
-        String name = NameRule.DNS_LABEL.check("name", request.name(), faults);
+        String name = call.naming(NameRule.DNS_LABEL, request.name(), faults);
         if (request.nodeId() == null) {
             faults.required("nodeId", "is required");
         }
         String namespace =
                 request.namespace() == null ? null : NameRule.DNS_LABEL.check("namespace", request.namespace(), faults);
         Refusal.ifAny(faults);
+        if (namespace == null && !call.caller().seesAll()) {
+            throw Refusal.forbidden(
+                    "this token works only in some namespaces, so the volume needs one of them; give --namespace");
+        }
         if (namespace != null
-                && reads.state().namespaces().get(Table.key(namespace)).isEmpty()) {
+                && reads.state()
+                        .namespaces()
+                        .get(Table.key(call.within(namespace)))
+                        .isEmpty()) {
             throw Refusal.notFound("namespace", namespace, namespace);
         }
         CreateVolume command = new CreateVolume(
                 UUID.randomUUID(),
                 name,
                 NodeRoutes.resolve(reads, requireNonNull(request.nodeId())).getId(),
-                namespace);
+                namespace,
+                call.caller().seesAll());
         return bus.execute(call.sender(), State.CLUSTER_STREAM, command, Volume.class)
                 .thenApply(volume -> Reply.created(Map.of("volume", view(volume))));
     }
@@ -99,7 +108,13 @@ public final class VolumeRoutes {
         String scope = call.query("nodeId")
                 .map(node -> Table.key(NodeRoutes.resolve(reads, node).getId()))
                 .orElse("");
-        return Listing.of(call, "volumes", reads.state().volumes(), scope, all -> true, this::view);
+        return Listing.of(
+                call,
+                "volumes",
+                reads.state().volumes(),
+                scope,
+                volume -> call.caller().sees(volume.getNamespace()),
+                this::view);
     }
 
     private Reply get(Call call) {
@@ -108,23 +123,27 @@ public final class VolumeRoutes {
                 "volume",
                 view(volume),
                 "usedBy",
-                Users.of(reads.state(), spec -> mounts(spec, volume.getNodeId(), volume.getName()))));
+                Users.of(reads.state(), call.caller(), spec -> mounts(spec, volume.getNodeId(), volume.getName()))));
     }
 
     /** With {@code purge} the node agrees first and erases last, so that no failure on the way loses data. */
     private CompletableFuture<Reply> delete(Call call) {
         Node node = nodeOf(call, reads);
         String name = call.pathName(NameRule.DNS_LABEL);
+        UUID only = call.caller().seesAll() ? null : find(call, node, reads).getId();
         if (!call.flag("ignoreInUse")) {
             Users.refuseIfAny(
-                    "volume " + Rejections.quote(name), reads.state(), spec -> mounts(spec, node.getId(), name));
+                    "volume " + Rejections.quote(name),
+                    reads.state(),
+                    call.caller(),
+                    spec -> mounts(spec, node.getId(), name));
         }
         Reply deleted = Reply.ok("deleted", true);
         if (!call.flag("purge")) {
             return bus.execute(
                             call.sender(),
                             State.CLUSTER_STREAM,
-                            new DeleteVolume(node.getId(), name, false),
+                            new DeleteVolume(node.getId(), name, false, only),
                             Volume.class)
                     .thenApply(volume -> deleted);
         }
@@ -132,7 +151,7 @@ public final class VolumeRoutes {
         NodeConnection connection = tasks.reach(node.getId(), node.getName());
         return purge(connection, name, true)
                 .thenCompose(agreed -> bus.execute(
-                        sender, State.CLUSTER_STREAM, new DeleteVolume(node.getId(), name, true), Volume.class))
+                        sender, State.CLUSTER_STREAM, new DeleteVolume(node.getId(), name, true, only), Volume.class))
                 .thenCompose(volume -> purge(connection, name, false).exceptionally(failure -> {
                     throw Refusal.ofStatus(
                             409,

@@ -55,7 +55,8 @@ class DeciderAppTest {
     void start(@TempDir Path state) {
         Properties config = new Properties();
         config.put(StreamsConfig.STATE_DIR_CONFIG, state.toString());
-        driver = new TopologyTestDriver(DeciderApp.topology(new KafkaAccess(Map.of(), "t", 1, 1), keys), config);
+        driver = new TopologyTestDriver(
+                DeciderApp.topology(new KafkaAccess(Map.of(), "t", 1, 1, Duration.ofHours(1)), keys), config);
         commands = driver.createInputTopic("t.commands", new StringSerializer(), new ByteArraySerializer());
         events = driver.createOutputTopic("t.events", new StringDeserializer(), new ByteArrayDeserializer());
         results = driver.createOutputTopic("t.results", new StringDeserializer(), new ByteArrayDeserializer());

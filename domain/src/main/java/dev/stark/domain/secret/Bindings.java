@@ -4,6 +4,7 @@ import static dev.stark.domain.Rejections.quote;
 
 import dev.stark.domain.Changes;
 import dev.stark.domain.Rejections;
+import dev.stark.domain.service.Services;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Rejection;
@@ -75,6 +76,19 @@ public final class Bindings {
         secretsOf(spec)
                 .forEach(secret ->
                         state.secretUsers().delete(Table.key(namespace, secret, user.getKind(), user.getName())));
+    }
+
+    /** The pods that use a secret and are meant to run. */
+    public static List<Pod> livePods(Secret secret, State state) {
+        return state.secretUsers().list(Table.key(secret.getNamespace(), secret.getName())).stream()
+                .flatMap(user -> {
+                    String key = Table.key(secret.getNamespace(), user.getName());
+                    return user.getKind().equals(SERVICE)
+                            ? state.services().get(key).stream()
+                                    .flatMap(service -> Services.livePods(service, state).stream())
+                            : state.pods().get(key).stream();
+                })
+                .toList();
     }
 
     /** Empty if the secrets that exist still suit this user. */

@@ -58,7 +58,7 @@ public final class SecretRules {
                     .map(TlsPair::expiresAt)
                     .orElse(null);
         }
-        return new SecretVersion(number, values.describe(), injection, expiry);
+        return new SecretVersion(number, values.describe(number), injection, expiry, false, null);
     }
 
     /** What is allowed but probably not meant. */

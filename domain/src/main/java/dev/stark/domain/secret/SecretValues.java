@@ -53,12 +53,14 @@ public final class SecretValues implements AutoCloseable {
         return values.values().stream().mapToLong(Plaintext::size).sum();
     }
 
-    public List<KeyInfo> describe() {
+    /** As if every value were new in this version. */
+    public List<KeyInfo> describe(int version) {
         return values.entrySet().stream()
                 .map(entry -> new KeyInfo(
                         entry.getKey(),
                         entry.getValue().size(),
-                        entry.getValue().isText()))
+                        entry.getValue().isText(),
+                        version))
                 .toList();
     }
 

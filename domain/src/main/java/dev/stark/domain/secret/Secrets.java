@@ -14,18 +14,28 @@ import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.secret.CreateSecret;
 import dev.stark.schemas.secret.DeleteSecret;
+import dev.stark.schemas.secret.DestroySecretVersion;
 import dev.stark.schemas.secret.EncryptedVersion;
+import dev.stark.schemas.secret.KeyInfo;
 import dev.stark.schemas.secret.ProposedVersion;
 import dev.stark.schemas.secret.Secret;
 import dev.stark.schemas.secret.SecretCreated;
 import dev.stark.schemas.secret.SecretDeleted;
 import dev.stark.schemas.secret.SecretUpdated;
+import dev.stark.schemas.secret.SecretVersion;
+import dev.stark.schemas.secret.SecretVersionDestroyed;
 import dev.stark.schemas.secret.UpdateSecret;
 import dev.stark.schemas.store.SecretUser;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Creating, updating and deleting secrets. Only metadata and ciphertext pass through here. */
 public final class Secrets {
+    /** Besides the current one. The data key of an older version is destroyed. */
+    public static final int OLD_VERSIONS_KEPT = 10;
+
     private static final int USERS_NAMED = 6;
 
     private Secrets() {}
@@ -34,6 +44,15 @@ public final class Secrets {
         on.decide(CreateSecret.class, Namespaces.whenActive(Secrets::create));
         on.decide(UpdateSecret.class, Secrets::update);
         on.decide(DeleteSecret.class, Secrets::delete);
+        on.decide(DestroySecretVersion.class, Secrets::destroy);
+        on.evolve(
+                SecretVersionDestroyed.class,
+                (body, event, state) -> state.secrets()
+                        .update(
+                                Table.key(event.getStream(), body.getName()),
+                                secret -> secret.setRetained(secret.getRetained().stream()
+                                        .filter(version -> version != body.getVersion())
+                                        .toList())));
         on.evolve(SecretCreated.class, Secrets::created);
         on.evolve(SecretUpdated.class, Secrets::updated);
         on.evolve(
@@ -44,10 +63,38 @@ public final class Secrets {
     /** Deletes a secret and the data key of each version, whoever uses it. */
     public static void remove(Secret secret, Changes changes) {
         changes.emit(new SecretDeleted(secret.getId(), secret.getName()));
-        for (int version = 1; version <= secret.getCurrent().getNumber(); version++) {
-            changes.destroyKey(
-                    new DataKeyName(secret.getNamespace(), secret.getName(), secret.getId(), version).toString());
+        versionsWithKeys(secret).forEach(version -> changes.destroyKey(keyName(secret, version)));
+    }
+
+    /** Whether this data key is meant to exist. */
+    public static boolean hasKey(DataKeyName name, State state) {
+        return state.secrets()
+                .get(Table.key(name.namespace(), name.secret()))
+                .filter(secret -> secret.getId().equals(name.secretId())
+                        && versionsWithKeys(secret).contains(name.version()))
+                .isPresent();
+    }
+
+    /** Empty if this old version can still be opened. */
+    public static Optional<Rejection> checkRetained(Secret secret, int version) {
+        if (version > secret.getCurrent().getNumber()) {
+            return Optional.of(Rejections.of(
+                    RejectionCode.NOT_FOUND,
+                    "secret %s has no version %d".formatted(quote(secret.getName()), version)));
         }
+        return secret.getRetained().contains(version)
+                ? Optional.empty()
+                : Optional.of(Rejections.of(
+                        RejectionCode.CONFLICT,
+                        "version %d of secret %s is destroyed".formatted(version, quote(secret.getName()))));
+    }
+
+    /** The keys whose value is new in this version. */
+    public static List<String> changedKeys(SecretVersion version) {
+        return version.getKeys().stream()
+                .filter(key -> key.getSince() == version.getNumber())
+                .map(KeyInfo::getName)
+                .toList();
     }
 
     private static Verdict create(CreateSecret command, Changes changes) {
@@ -68,6 +115,10 @@ public final class Secrets {
         if (secret == null) {
             return Verdict.notFound("secret", command.getName(), changes.stream());
         }
+        Optional<Rejection> mismatch = checkVersion(secret, command.getIfVersion());
+        if (mismatch.isPresent()) {
+            return Verdict.reject(mismatch.get());
+        }
         if (!secret.getId().equals(command.getBasedOnId())
                 || secret.getCurrent().getNumber() != command.getBasedOnVersion()) {
             return Verdict.reject(
@@ -78,8 +129,71 @@ public final class Secrets {
         if (proposed == null) {
             return Verdict.accept(secret);
         }
+        if (secret.getCurrent().getImmutable()) {
+            return Verdict.reject(
+                    RejectionCode.CONFLICT,
+                    "secret %s is immutable; delete it and create it again".formatted(quote(secret.getName())));
+        }
+        Optional<Rejection> gone = Optional.ofNullable(
+                        proposed.getContent().getVersion().getRestoredFrom())
+                .filter(source -> source != secret.getCurrent().getNumber())
+                .flatMap(source -> checkRetained(secret, source));
+        if (gone.isPresent()) {
+            return Verdict.reject(gone.get());
+        }
         changes.emit(new SecretUpdated(proposed.getContent()));
+        if (secret.getRetained().size() >= OLD_VERSIONS_KEPT) {
+            destroy(secret, secret.getRetained().get(0), changes);
+        }
         return keepKeyIfUsersAgree(proposed, changes);
+    }
+
+    private static Verdict destroy(DestroySecretVersion command, Changes changes) {
+        Secret secret =
+                changes.state().secrets().get(changes.key(command.getName())).orElse(null);
+        if (secret == null) {
+            return Verdict.notFound("secret", command.getName(), changes.stream());
+        }
+        if (command.getVersion() == secret.getCurrent().getNumber()) {
+            return Verdict.reject(
+                    RejectionCode.CONFLICT,
+                    "version %d is the current one of secret %s; write another first, or delete the secret"
+                            .formatted(command.getVersion(), quote(secret.getName())));
+        }
+        if (secret.getRetained().contains(command.getVersion())) {
+            destroy(secret, command.getVersion(), changes);
+        } else if (command.getVersion() > secret.getCurrent().getNumber()) {
+            return Verdict.reject(checkRetained(secret, command.getVersion()).orElseThrow());
+        }
+        return Verdict.accept(changes.state().secrets().require(changes.key(secret.getName())));
+    }
+
+    private static void destroy(Secret secret, int version, Changes changes) {
+        changes.emit(new SecretVersionDestroyed(secret.getId(), secret.getName(), version));
+        changes.destroyKey(keyName(secret, version));
+    }
+
+    private static Optional<Rejection> checkVersion(Secret secret, @Nullable Integer demanded) {
+        return Optional.ofNullable(demanded)
+                .filter(version -> version != secret.getCurrent().getNumber())
+                .map(version -> Rejections.of(
+                        RejectionCode.PRECONDITION_FAILED,
+                        "secret %s has version %d, not %d"
+                                .formatted(
+                                        quote(secret.getName()),
+                                        secret.getCurrent().getNumber(),
+                                        version)));
+    }
+
+    private static List<Integer> versionsWithKeys(Secret secret) {
+        return Stream.concat(
+                        secret.getRetained().stream(),
+                        Stream.of(secret.getCurrent().getNumber()))
+                .toList();
+    }
+
+    private static String keyName(Secret secret, int version) {
+        return new DataKeyName(secret.getNamespace(), secret.getName(), secret.getId(), version).toString();
     }
 
     private static Verdict keepKeyIfUsersAgree(ProposedVersion proposed, Changes changes) {
@@ -103,6 +217,10 @@ public final class Secrets {
         Secret secret = changes.state().secrets().get(key).orElse(null);
         if (secret == null) {
             return Verdict.notFound("secret", command.getName(), changes.stream());
+        }
+        Optional<Rejection> mismatch = checkVersion(secret, command.getIfVersion());
+        if (mismatch.isPresent()) {
+            return Verdict.reject(mismatch.get());
         }
         List<SecretUser> users = changes.state().secretUsers().list(key, USERS_NAMED);
         if (!users.isEmpty() && !command.getIgnoreInUse()) {
@@ -134,6 +252,7 @@ public final class Secrets {
                                 content.getName(),
                                 body.getType(),
                                 content.getVersion(),
+                                List.of(),
                                 event.getActor().getId(),
                                 event.getTime(),
                                 event.getTime()));
@@ -141,6 +260,7 @@ public final class Secrets {
 
     private static void updated(SecretUpdated body, Event event, State state) {
         state.secrets().update(Table.key(event.getStream(), body.getContent().getName()), secret -> {
+            secret.setRetained(versionsWithKeys(secret));
             secret.setCurrent(body.getContent().getVersion());
             secret.setUpdatedAt(event.getTime());
         });

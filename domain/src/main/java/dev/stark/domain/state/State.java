@@ -1,5 +1,6 @@
 package dev.stark.domain.state;
 
+import dev.stark.schemas.cluster.KeyGeneration;
 import dev.stark.schemas.namespace.Namespace;
 import dev.stark.schemas.node.JoinToken;
 import dev.stark.schemas.node.Node;
@@ -102,5 +103,20 @@ public final class State {
     /** By id. */
     public Table<Pointer> packIds() {
         return new Table<>(rows, "pack-id", Pointer.class);
+    }
+
+    /** By id. */
+    public Table<Pointer> tokenIds() {
+        return new Table<>(rows, "token-id", Pointer.class);
+    }
+
+    /** The volumes whose record is deleted and whose data may still be there, by node id and name. */
+    public Table<Volume> leftVolumes() {
+        return new Table<>(rows, "left-volume", Volume.class);
+    }
+
+    /** At most one row. */
+    public Table<KeyGeneration> keyGenerations() {
+        return new Table<>(rows, "key-generation", KeyGeneration.class);
     }
 }

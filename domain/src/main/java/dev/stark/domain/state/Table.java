@@ -73,6 +73,19 @@ public final class Table<T extends SpecificRecord> {
                 (key, bytes) -> visitor.test(key.substring(prefix.length()), Wire.decode(type, bytes)));
     }
 
+    public void forEach(String leading, java.util.function.Consumer<T> action) {
+        scan(leading, (key, row) -> {
+            action.accept(row);
+            return true;
+        });
+    }
+
+    public List<String> keys(String leading) {
+        List<String> keys = new ArrayList<>();
+        rows.scan(prefix + leading, (key, bytes) -> keys.add(key.substring(prefix.length())));
+        return keys;
+    }
+
     public List<T> list(String leading) {
         return list(leading, Integer.MAX_VALUE);
     }

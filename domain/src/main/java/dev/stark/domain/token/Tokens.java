@@ -2,23 +2,66 @@ package dev.stark.domain.token;
 
 import dev.stark.domain.Changes;
 import dev.stark.domain.Handlers;
+import dev.stark.domain.Rejections;
 import dev.stark.domain.Verdict;
 import dev.stark.domain.state.Table;
+import dev.stark.schemas.log.Rejection;
+import dev.stark.schemas.log.RejectionCode;
+import dev.stark.schemas.store.Pointer;
 import dev.stark.schemas.token.AccessToken;
 import dev.stark.schemas.token.IssueToken;
+import dev.stark.schemas.token.RevokeToken;
+import dev.stark.schemas.token.Role;
 import dev.stark.schemas.token.TokenIssued;
+import dev.stark.schemas.token.TokenRevoked;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
+import java.util.UUID;
 
 /** Credentials for the API. Only their hashes are known here. */
 public final class Tokens {
+    public static final int MAX_NAMESPACES = 100;
+    public static final Duration MAX_LIFE = Duration.ofDays(3650);
+
     private Tokens() {}
 
     public static void register(Handlers on) {
         on.decide(IssueToken.class, Tokens::issue);
+        on.decide(RevokeToken.class, Tokens::revoke);
+        on.evolve(TokenIssued.class, (body, event, state) -> {
+            String key = Table.key(body.getToken().getHash());
+            state.tokens().put(key, body.getToken());
+            state.tokenIds().put(Table.key(body.getToken().getId()), new Pointer(key));
+        });
         on.evolve(
-                TokenIssued.class,
-                (body, event, state) ->
-                        state.tokens().put(Table.key(body.getToken().getHash()), body.getToken()));
+                TokenRevoked.class,
+                (body, event, state) -> state.tokens()
+                        .update(
+                                state.tokenIds()
+                                        .require(Table.key(body.getTokenId()))
+                                        .getKey(),
+                                token -> token.setRevokedAt(event.getTime())));
+    }
+
+    /** One that may do anything, anywhere, for ever. */
+    public static AccessToken admin(UUID id, String name, String hash, Instant now) {
+        return new AccessToken(id, name, hash, Role.ADMIN, List.of(), now, null, null);
+    }
+
+    /** Empty while the token works. */
+    public static Optional<Rejection> lapse(AccessToken token, Instant now) {
+        Instant expiry = token.getExpiresAt();
+        if (token.getRevokedAt() != null) {
+            return Optional.of(Rejections.of(
+                    RejectionCode.TOKEN_INVALID, "the token was revoked; sign in with another: stark login"));
+        }
+        return expiry != null && !now.isBefore(expiry)
+                ? Optional.of(Rejections.of(
+                        RejectionCode.TOKEN_EXPIRED,
+                        "the token expired at " + expiry + "; sign in with another: stark login"))
+                : Optional.empty();
     }
 
     private static Verdict issue(IssueToken command, Changes changes) {
@@ -28,5 +71,21 @@ public final class Tokens {
             changes.emit(new TokenIssued(command.getToken()));
         }
         return Verdict.accept(known.orElse(command.getToken()));
+    }
+
+    private static Verdict revoke(RevokeToken command, Changes changes) {
+        Table<AccessToken> tokens = changes.state().tokens();
+        String key = changes.state()
+                .tokenIds()
+                .get(Table.key(command.getId()))
+                .map(Pointer::getKey)
+                .orElse(null);
+        if (key == null) {
+            return Verdict.notFound("token", command.getId(), changes.stream());
+        }
+        if (tokens.require(key).getRevokedAt() == null) {
+            changes.emit(new TokenRevoked(command.getId(), tokens.require(key).getName()));
+        }
+        return Verdict.accept(tokens.require(key));
     }
 }

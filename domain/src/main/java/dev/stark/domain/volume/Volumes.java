@@ -20,9 +20,11 @@ import dev.stark.schemas.volume.VolumeCreated;
 import dev.stark.schemas.volume.VolumeDeleted;
 import dev.stark.schemas.volume.VolumeTransferred;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +41,7 @@ public final class Volumes {
                 (command, changes) -> emitFor(
                         command.getNodeId(),
                         command.getName(),
+                        command.getId(),
                         changes,
                         volume -> new VolumeDeleted(volume, command.getPurge())));
         on.decide(
@@ -46,12 +49,17 @@ public final class Volumes {
                 (command, changes) -> emitFor(
                         command.getNodeId(),
                         command.getName(),
+                        null,
                         changes,
                         volume -> new VolumeTransferred(volume, command.getUpload())));
         on.evolve(
                 VolumeCreated.class,
                 (body, event, state) -> state.volumes().put(keyOf(body.getVolume()), body.getVolume()));
-        on.evolve(VolumeDeleted.class, (body, event, state) -> state.volumes().delete(keyOf(body.getVolume())));
+        on.evolve(VolumeDeleted.class, (body, event, state) -> {
+            state.volumes().delete(keyOf(body.getVolume()));
+            // Even after a purge, which the node may have failed to carry out.
+            state.leftVolumes().put(keyOf(body.getVolume()), body.getVolume());
+        });
         on.evolve(VolumeTransferred.class, (body, event, state) -> {});
     }
 
@@ -71,19 +79,20 @@ public final class Volumes {
     /**
      * Whether a pod on this node could mount the volume. Pods and volumes are in different streams, so this is a
      * courtesy to the caller: the node checks again before each start.
+     *
+     * @param shared whether a volume of no namespace counts, which holds what any namespace wrote
      */
-    public static Optional<Rejection> checkMount(String name, Node node, String namespace, State state) {
-        if (state.volumes()
-                .get(Table.key(node.getId(), name))
-                .filter(volume -> admits(volume.getNamespace(), namespace))
-                .isPresent()) {
+    public static Optional<Rejection> checkMount(
+            String name, Node node, String namespace, boolean shared, State state) {
+        Predicate<Node> has = holder -> state.volumes()
+                .get(Table.key(holder.getId(), name))
+                .filter(volume -> namespace.equals(volume.getNamespace()) || (shared && volume.getNamespace() == null))
+                .isPresent();
+        if (has.test(node)) {
             return Optional.empty();
         }
         List<String> elsewhere = state.nodes().list("").stream()
-                .filter(other -> state.volumes()
-                        .get(Table.key(other.getId(), name))
-                        .filter(volume -> admits(volume.getNamespace(), namespace))
-                        .isPresent())
+                .filter(has)
                 .map(other -> quote(other.getName()))
                 .toList();
         return Optional.of(
@@ -106,7 +115,12 @@ public final class Volumes {
         }
         Volume volume =
                 new Volume(command.getId(), command.getName(), node.getId(), command.getNamespace(), changes.now());
-        if (state.volumes().get(keyOf(volume)).isPresent()) {
+        boolean leftByAnother = !command.getMayAdopt()
+                && state.leftVolumes()
+                        .get(keyOf(volume))
+                        .filter(left -> !Objects.equals(left.getNamespace(), volume.getNamespace()))
+                        .isPresent();
+        if (leftByAnother || state.volumes().get(keyOf(volume)).isPresent()) {
             return Verdict.reject(
                     RejectionCode.CONFLICT,
                     "volume %s already exists on node %s".formatted(quote(volume.getName()), quote(node.getName())));
@@ -118,8 +132,12 @@ public final class Volumes {
         return Verdict.accept(volume);
     }
 
-    private static Verdict emitFor(UUID nodeId, String name, Changes changes, Function<Volume, SpecificRecord> event) {
-        Optional<Volume> volume = changes.state().volumes().get(Table.key(nodeId, name));
+    private static Verdict emitFor(
+            UUID nodeId, String name, @Nullable UUID id, Changes changes, Function<Volume, SpecificRecord> event) {
+        Optional<Volume> volume = changes.state()
+                .volumes()
+                .get(Table.key(nodeId, name))
+                .filter(found -> id == null || id.equals(found.getId()));
         volume.map(event).ifPresent(changes::emit);
         return volume.map(Verdict::accept)
                 .orElseGet(() -> Verdict.reject(notFound(

@@ -64,9 +64,9 @@ class NodesTest {
         given.accept(issue("h"));
         EnrolNode node = enrol("h", 1);
         given.accept(node);
-        given.accept(new CreateVolume(UUID.randomUUID(), "data", node.getId(), null));
-        given.reject(new CreateVolume(UUID.randomUUID(), "data", node.getId(), null), RejectionCode.CONFLICT);
+        given.accept(new CreateVolume(UUID.randomUUID(), "data", node.getId(), null, true));
+        given.reject(new CreateVolume(UUID.randomUUID(), "data", node.getId(), null, true), RejectionCode.CONFLICT);
         assertThat(given.accept(new DeleteNode(node.getId()))).containsExactly("VolumeDeleted", "NodeDeleted");
-        given.reject(new CreateVolume(UUID.randomUUID(), "data", node.getId(), null), RejectionCode.NOT_FOUND);
+        given.reject(new CreateVolume(UUID.randomUUID(), "data", node.getId(), null, true), RejectionCode.NOT_FOUND);
     }
 }

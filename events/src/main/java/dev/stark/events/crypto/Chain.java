@@ -1,6 +1,8 @@
 package dev.stark.events.crypto;
 
 import dev.stark.domain.secret.Plaintext;
+import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.Tag;
@@ -35,6 +37,13 @@ public final class Chain {
     /** @throws UnreadableRecordException unless this cluster wrote exactly these bytes */
     public Event read(byte @Nullable [] record) {
         return key.read(Event.class, record);
+    }
+
+    /** Checks that the event is the next of its stream, and makes it the head. */
+    public static void advance(State state, Event event) {
+        String stream = Table.key(event.getStream());
+        requireFollows(state.heads().get(stream).orElseGet(Chain::start), event);
+        state.heads().put(stream, headAfter(event));
     }
 
     /** @throws UnreadableRecordException unless the event is the next of its stream */

@@ -11,14 +11,21 @@ public final class MasterKey {
     private final Plaintext key;
     private final String id;
 
-    private MasterKey(Plaintext key) {
+    private final boolean weak;
+
+    private MasterKey(Plaintext key, boolean weak) {
         this.key = key;
-        this.id = HexFormat.of()
-                .formatHex(Digests.hmac(key.reveal()).doFinal("stark master key id".getBytes(UTF_8)), 0, 8);
+        this.weak = weak;
+        this.id = HexFormat.of().formatHex(tag("stark master key id"), 0, 8);
     }
 
     public static MasterKey fromPassphrase(String passphrase) {
-        return new MasterKey(Plaintext.owning(Digests.sha256(passphrase.getBytes(UTF_8))));
+        return new MasterKey(Plaintext.owning(Digests.sha256(passphrase.getBytes(UTF_8))), passphrase.length() < 16);
+    }
+
+    /** True if its passphrase is short enough to be guessed. */
+    public boolean isWeak() {
+        return weak;
     }
 
     /** Tells one master key from another. It is not secret. */
@@ -32,5 +39,17 @@ public final class MasterKey {
 
     Plaintext unwrap(WrappedKey wrapped, String name) {
         return AesGcm.decrypt(key, wrapped.getCiphertext(), "stark key " + name);
+    }
+
+    WrappedKey wrap(MasterKey other, String name) {
+        return wrap(other.key, name);
+    }
+
+    MasterKey unwrapMaster(WrappedKey wrapped, String name) {
+        return new MasterKey(unwrap(wrapped, name), false);
+    }
+
+    byte[] tag(String text) {
+        return Digests.hmac(key.reveal()).doFinal(text.getBytes(UTF_8));
     }
 }

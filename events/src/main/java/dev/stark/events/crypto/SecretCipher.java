@@ -14,10 +14,10 @@ import java.util.UUID;
 
 /** Envelope encryption: each version under a data key of its own, and that key under the master key. */
 public final class SecretCipher {
-    private final MasterKey master;
+    private final MasterKeys masters;
 
-    public SecretCipher(MasterKey master) {
-        this.master = master;
+    SecretCipher(MasterKeys masters) {
+        this.masters = masters;
     }
 
     public ProposedVersion encrypt(
@@ -28,14 +28,14 @@ public final class SecretCipher {
             ByteBuffer ciphertext = AesGcm.encrypt(dataKey, joined, associatedData(keyName, version));
             return new ProposedVersion(
                     new EncryptedVersion(secretId, name, version, ciphertext),
-                    master.wrap(dataKey, keyName.toString()));
+                    masters.current().wrap(dataKey, keyName.toString()));
         }
     }
 
     /** @throws UnreadableRecordException if the ciphertext or its key was changed, or belongs to another version */
     public SecretValues decrypt(String namespace, EncryptedVersion content, WrappedKey wrapped) {
         DataKeyName keyName = DataKeyName.of(namespace, content);
-        try (Plaintext dataKey = master.unwrap(wrapped, keyName.toString());
+        try (Plaintext dataKey = masters.unwrap(wrapped, keyName.toString());
                 Plaintext joined = AesGcm.decrypt(
                         dataKey, content.getCiphertext(), associatedData(keyName, content.getVersion()))) {
             return SecretValues.split(joined, content.getVersion().getKeys());

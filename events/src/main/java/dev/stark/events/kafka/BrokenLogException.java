@@ -7,7 +7,10 @@ public final class BrokenLogException extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
     public BrokenLogException(int partition, long offset, UnreadableRecordException reason) {
-        super("the event log is broken at offset %d of partition %d: %s"
-                .formatted(offset, partition, reason.getMessage()));
+        this("offset " + offset + " of partition " + partition, reason);
+    }
+
+    public BrokenLogException(String where, UnreadableRecordException reason) {
+        super("the event log is broken at " + where + ": " + reason.getMessage());
     }
 }

@@ -30,8 +30,10 @@ import org.apache.kafka.common.utils.Utils;
  *
  * @param properties the operator's client properties
  * @param prefix starts the name of every topic, group and transaction, so clusters can share a Kafka
+ * @param forgetAfter how soon a destroyed key must be off the brokers' disks
  */
-public record KafkaAccess(Map<String, String> properties, String prefix, int partitions, int replicationFactor) {
+public record KafkaAccess(
+        Map<String, String> properties, String prefix, int partitions, int replicationFactor, Duration forgetAfter) {
     public KafkaAccess {
         properties = Map.copyOf(properties);
     }

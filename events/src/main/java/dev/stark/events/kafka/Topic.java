@@ -15,11 +15,14 @@ public enum Topic {
     KEYS(Retention.COMPACTED),
     PAYLOADS(Retention.COMPACTED);
 
-    /** A pod's 4 MiB of values, with their names and the envelope. */
+    /** A pod's 4 MiB of values, with their names, its spec and the envelope. */
     public static final int MAX_RECORD_BYTES = 6 * 1024 * 1024;
 
     /** On an event: the name of its body's record. */
     public static final String TYPE_HEADER = "stark-type";
+
+    /** On the events and keys that were copied from a backup. They are history, and cause no delivery. */
+    public static final String RESTORED_HEADER = "stark-restored";
 
     private final Retention retention;
 
@@ -28,22 +31,33 @@ public enum Topic {
     }
 
     /** What a new topic is given. */
-    Map<String, String> settings() {
+    Map<String, String> settings(Duration forgetAfter) {
         Map<String, String> settings = new HashMap<>(required());
+        settings.putAll(forgetting(forgetAfter));
         settings.put(TopicConfig.MAX_MESSAGE_BYTES_CONFIG, Integer.toString(MAX_RECORD_BYTES));
         settings.put(TopicConfig.UNCLEAN_LEADER_ELECTION_ENABLE_CONFIG, "false");
-        if (retention == Retention.BRIEF) {
-            settings.put(
-                    TopicConfig.RETENTION_MS_CONFIG,
-                    Long.toString(Duration.ofMinutes(15).toMillis()));
-        }
-        if (retention != Retention.FOREVER) {
-            // Kafka deletes and compacts only closed segments.
-            settings.put(
-                    TopicConfig.SEGMENT_MS_CONFIG,
-                    Long.toString(Duration.ofMinutes(15).toMillis()));
-        }
         return settings;
+    }
+
+    /**
+     * What makes a dropped record leave the disk within the window. A quarter of it passes until the segment is closed, and
+     * up to an eighth until the {@link Ticker} makes that happen or a quarter until retention ends; a tenth until the file
+     * is deleted. The rest is for the broker's cleaner.
+     */
+    Map<String, String> forgetting(Duration window) {
+        String quarter = Long.toString(window.toMillis() / 4);
+        String tenth = Long.toString(Math.min(60_000, window.toMillis() / 10));
+        return retention == Retention.FOREVER
+                ? Map.of()
+                : Map.of(
+                        TopicConfig.SEGMENT_MS_CONFIG,
+                        quarter,
+                        TopicConfig.FILE_DELETE_DELAY_MS_CONFIG,
+                        tenth,
+                        retention == Retention.BRIEF
+                                ? TopicConfig.RETENTION_MS_CONFIG
+                                : TopicConfig.MAX_COMPACTION_LAG_MS_CONFIG,
+                        quarter);
     }
 
     /** What an existing topic must have, or data would be lost. */

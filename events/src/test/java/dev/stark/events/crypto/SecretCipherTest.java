@@ -4,11 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Injections;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.Wire;
+import dev.stark.schemas.cluster.ClusterRecord;
 import dev.stark.schemas.secret.EncryptedVersion;
 import dev.stark.schemas.secret.KeyInfo;
 import dev.stark.schemas.secret.ProposedVersion;
@@ -24,7 +26,9 @@ import javax.crypto.spec.SecretKeySpec;
 import org.junit.jupiter.api.Test;
 
 class SecretCipherTest {
-    private final SecretCipher cipher = new SecretCipher(MasterKey.fromPassphrase("master"));
+    private final MasterKey master = MasterKey.fromPassphrase("master");
+    private final ClusterKeys keys = ClusterKeys.unwrap(ClusterKeys.generate(master, 1), master);
+    private final SecretCipher cipher = keys.secrets();
     private final UUID id = UUID.randomUUID();
 
     private ProposedVersion encrypt(String name, int number) {
@@ -35,7 +39,7 @@ class SecretCipherTest {
                 "ns",
                 name,
                 id,
-                new SecretVersion(number, values.describe(), Injections.plainVariables(), null),
+                new SecretVersion(number, values.describe(number), Injections.plainVariables(), null, false, null),
                 values);
     }
 
@@ -47,13 +51,13 @@ class SecretCipherTest {
     @Test
     void theFormatIsAesGcmUnderADataKeyWrappedBySha256OfThePassphrase() throws Exception {
         ProposedVersion proposed = encrypt("db", 4);
-        byte[] master = MessageDigest.getInstance("SHA-256").digest("master".getBytes(UTF_8));
-        byte[] dataKey = gcm(master, proposed.getDataKey().getCiphertext(), "stark key ns/db/" + id + "/4");
+        byte[] masterBytes = MessageDigest.getInstance("SHA-256").digest("master".getBytes(UTF_8));
+        byte[] dataKey = gcm(masterBytes, proposed.getDataKey().getCiphertext(), "stark key ns/db/" + id + "/4");
         assertThat(dataKey).hasSize(32);
         assertThat(gcm(dataKey, proposed.getContent().getCiphertext(), "stark secret ns/db/" + id + "/4 a:3 b:5"))
                 .asString(UTF_8)
                 .isEqualTo("onethree");
-        assertThat(gcm(master, encrypt("db", 4).getDataKey().getCiphertext(), "stark key ns/db/" + id + "/4"))
+        assertThat(gcm(masterBytes, encrypt("db", 4).getDataKey().getCiphertext(), "stark key ns/db/" + id + "/4"))
                 .isNotEqualTo(dataKey);
     }
 
@@ -88,16 +92,28 @@ class SecretCipherTest {
     @Test
     void shiftingTheBorderBetweenValuesIsRefused() {
         ProposedVersion proposed = encrypt("db", 1);
-        proposed.getContent().getVersion().setKeys(List.of(new KeyInfo("a", 8, true), new KeyInfo("b", 0, true)));
+        proposed.getContent().getVersion().setKeys(List.of(new KeyInfo("a", 8, true, 1), new KeyInfo("b", 0, true, 1)));
         assertRefused("ns", proposed.getContent(), proposed.getDataKey());
     }
 
     @Test
-    void anotherMasterKeyOpensNothing() {
+    void afterARotationTheNewKeyAloneOpensEverythingAndTheOldOpensNothingWrappedAgain() {
         ProposedVersion proposed = encrypt("db", 1);
-        assertThatThrownBy(() -> new SecretCipher(MasterKey.fromPassphrase("other"))
-                        .decrypt("ns", proposed.getContent(), proposed.getDataKey()))
-                .isInstanceOf(UnreadableRecordException.class);
+        MasterKey next = MasterKey.fromPassphrase("next");
+        ClusterRecord rotated = keys.masters().prepareRotation(next);
+        assertThatThrownBy(() -> ClusterKeys.unwrap(rotated, master)).isInstanceOf(UnreadableRecordException.class);
+
+        ClusterKeys afterACrash = ClusterKeys.unwrap(rotated, next);
+        DataKeyName name = DataKeyName.of("ns", proposed.getContent());
+        WrappedKey again = afterACrash.masters().rewrap(proposed.getDataKey(), name);
+        for (WrappedKey key : List.of(proposed.getDataKey(), again)) {
+            assertThat(afterACrash
+                            .secrets()
+                            .decrypt("ns", proposed.getContent(), key)
+                            .keys())
+                    .containsExactly("a", "b");
+        }
+        assertThatThrownBy(() -> master.unwrap(again, name.toString())).isInstanceOf(UnreadableRecordException.class);
     }
 
     private static byte[] gcm(byte[] key, ByteBuffer ciphertext, String associated) throws Exception {

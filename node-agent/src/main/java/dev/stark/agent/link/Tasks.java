@@ -100,7 +100,7 @@ public final class Tasks {
                 boolean alive = process.isAlive();
                 String stdout = available(process.getInputStream());
                 String stderr = available(process.getErrorStream());
-                if (stdout != null || stderr != null || Instant.now().isAfter(lastSent.plus(Link.HEARTBEAT))) {
+                if (stdout != null || stderr != null || Instant.now().isAfter(lastSent.plus(Link.STREAM_BEAT))) {
                     JsonLines.write(new ExecOutput(stdout, stderr, null), channel.out());
                     channel.out().flush();
                     lastSent = Instant.now();

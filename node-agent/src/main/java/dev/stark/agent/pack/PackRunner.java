@@ -22,6 +22,7 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** What a node needs to run packs: Node.js, the script that hosts a pack, and the bundles that its pods have asked for. */
 public final class PackRunner {
@@ -30,6 +31,8 @@ public final class PackRunner {
     private final Path bundles;
     private final Path script;
     private final Optional<Path> node;
+
+    private @Nullable String lastFailure;
 
     public PackRunner(Path directory) throws IOException {
         PrivateFiles.deleteTree(directory);
@@ -72,8 +75,18 @@ public final class PackRunner {
     }
 
     /** Under its own hash, so a pod gets only the bundle that its signed delivery names. */
-    public void store(byte[] bundle) throws IOException {
-        PrivateFiles.write(bundles.resolve(HexFormat.of().formatHex(Digests.sha256(bundle))), bundle);
+    public void store(byte[] bundle) {
+        try {
+            PrivateFiles.write(bundles.resolve(HexFormat.of().formatHex(Digests.sha256(bundle))), bundle);
+            lastFailure = null;
+        } catch (IOException e) {
+            lastFailure = PrivateFiles.reason(e);
+        }
+    }
+
+    /** What to say of a pod whose bundle is not here. */
+    public String whyMissing() {
+        return lastFailure == null ? "fetching the pack" : "the node cannot store the pack: " + lastFailure;
     }
 
     public void keepOnly(Set<String> hashes) throws IOException {

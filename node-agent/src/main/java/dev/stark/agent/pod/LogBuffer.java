@@ -2,6 +2,7 @@ package dev.stark.agent.pod;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.stark.events.kafka.Monitors;
 import dev.stark.protocol.JsonLines;
 import dev.stark.protocol.LogEntry;
 import dev.stark.protocol.link.Link;
@@ -14,7 +15,6 @@ import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** The last of what one process of a pod wrote. It is kept in memory alone, because a pod may print its secrets. */
@@ -48,7 +48,7 @@ public final class LogBuffer {
             }
             out.write('\n');
             out.flush();
-            batch = source.since(batch.position(), Integer.MAX_VALUE, Link.HEARTBEAT);
+            batch = source.since(batch.position(), Integer.MAX_VALUE, Link.STREAM_BEAT);
         }
     }
 
@@ -67,9 +67,9 @@ public final class LogBuffer {
     }
 
     private synchronized Batch since(long position, int most, Duration patience) throws InterruptedException {
-        long end = System.nanoTime() + patience.toNanos();
-        while (added == position && !isOver() && end - System.nanoTime() > 0) {
-            TimeUnit.NANOSECONDS.timedWait(this, end - System.nanoTime());
+        Monitors.await(this, () -> added > position || isOver(), patience);
+        if (Thread.interrupted()) {
+            throw new InterruptedException();
         }
         List<LogEntry> fresh = entries.stream()
                 .skip(Math.max(0, entries.size() - Math.min(most, added - position)))

@@ -3,6 +3,7 @@ package dev.stark.agent.pod;
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.ToServer;
+import dev.stark.schemas.payload.PodDelivery;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -17,24 +18,28 @@ import org.slf4j.LoggerFactory;
 /** What the agent must remember of each pod across its own restarts. It holds no secret. */
 public final class PodNotes {
     /**
-     * @param revision the highest accepted, so that an older delivery is still refused
+     * @param revision the highest accepted in the epoch, so that an older delivery is still refused
      * @param starts how many processes the pod has had
      * @param end how it finished, so that a finished pod is not run again
      * @param lastExit how its last process ended
      */
-    record Note(long revision, int starts, ToServer.@Nullable Status end, String lastExit) {
-        static final Note NEW = new Note(0, 0, null, "");
+    record Note(long epoch, long revision, int starts, ToServer.@Nullable Status end, String lastExit) {
+        static final Note NEW = new Note(0, 0, 0, null, "");
 
-        Note at(long next) {
-            return new Note(next, starts, end, lastExit);
+        boolean isPast(PodDelivery delivery) {
+            return epoch > delivery.getEpoch() || (epoch == delivery.getEpoch() && revision > delivery.getRevision());
+        }
+
+        Note at(PodDelivery delivery) {
+            return new Note(delivery.getEpoch(), delivery.getRevision(), starts, end, lastExit);
         }
 
         Note started() {
-            return new Note(revision, starts + 1, null, lastExit);
+            return new Note(epoch, revision, starts + 1, null, lastExit);
         }
 
         Note exited(ToServer.@Nullable Status status, String how) {
-            return new Note(revision, starts, status, how);
+            return new Note(epoch, revision, starts, status, how);
         }
     }
 

@@ -84,7 +84,7 @@ final class PodRunner {
 
     /** @throws UnreadableRecordException if the delivery is older than one before it, or does not open */
     void apply(PodDelivery delivery, DeliveryOpener opener) {
-        if (delivery.getRevision() < note.revision()) {
+        if (note.isPast(delivery)) {
             throw new UnreadableRecordException(
                     "its revision %d is older than %d".formatted(delivery.getRevision(), note.revision()));
         }
@@ -103,7 +103,7 @@ final class PodRunner {
                         false);
             }
         }
-        save(note.at(delivery.getRevision()));
+        save(note.at(delivery));
     }
 
     /** A volume or a bundle has arrived. */
@@ -125,6 +125,7 @@ final class PodRunner {
         boolean first = content == null;
         boolean same = content != null
                 && content.versions().equals(next.versions())
+                && content.prints().equals(next.prints())
                 && content.hold().equals(next.hold());
         permit = nextPermit;
         content = next;

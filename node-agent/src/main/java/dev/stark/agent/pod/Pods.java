@@ -75,12 +75,13 @@ public final class Pods implements AutoCloseable {
 
     public void addBundle(byte[] bundle) {
         loop.soon(() -> {
-            try {
-                machine.packs().store(bundle);
-                runners.values().forEach(PodRunner::retryIfObstructed);
-            } catch (IOException e) {
-                LOG.warn("Could not store a pack: {}", PrivateFiles.reason(e));
-            }
+            machine.packs().store(bundle);
+            runners.values().stream()
+                    .filter(runner -> runner.spec()
+                            .map(PodSpec::getPack)
+                            .filter(machine.packs()::has)
+                            .isPresent())
+                    .forEach(PodRunner::retryIfObstructed);
         });
     }
 

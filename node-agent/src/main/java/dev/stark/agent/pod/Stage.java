@@ -50,7 +50,7 @@ final class Stage implements Closeable {
                 .findFirst();
         return volume.or(() -> Optional.ofNullable(spec.getPack())
                 .filter(pack -> !machine.packs().has(pack))
-                .map(pack -> "fetching the pack"));
+                .map(pack -> machine.packs().whyMissing()));
     }
 
     /** What it was started on, whatever has been delivered since. */

@@ -103,7 +103,7 @@ final class TestNode implements AutoCloseable {
     }
 
     PodDelivery order(UUID podId, long revision, SpecificRecord order) {
-        return new PodDelivery(nodeId, podId, "ns", revision, order, new Signature());
+        return new PodDelivery(nodeId, podId, "ns", 0L, revision, order, new Signature());
     }
 
     void deliver(PodDelivery delivery) throws InterruptedException {

@@ -10,6 +10,9 @@ public final class Link {
     /** Each side speaks at least this often. */
     public static final Duration HEARTBEAT = Duration.ofSeconds(5);
 
+    /** An open stream carries something at least this often, so that a caller who has gone or was revoked is noticed. */
+    public static final Duration STREAM_BEAT = Duration.ofSeconds(1);
+
     /** Each side hangs up after this much silence. */
     public static final Duration SILENCE = Duration.ofSeconds(20);
 

@@ -12,6 +12,7 @@ import java.net.InetAddress;
 import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -78,7 +79,8 @@ public final class SharedKafka {
     }
 
     public KafkaAccess newCluster(int partitions) {
-        return new KafkaAccess(properties(), "t" + UUID.randomUUID().toString().substring(0, 8), partitions, 1);
+        return new KafkaAccess(
+                properties(), "t" + UUID.randomUUID().toString().substring(0, 8), partitions, 1, Duration.ofHours(1));
     }
 
     /** The {@code kafka} section of a server's configuration. */

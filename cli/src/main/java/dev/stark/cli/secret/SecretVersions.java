@@ -1,0 +1,114 @@
+package dev.stark.cli.secret;
+
+import dev.stark.cli.pod.PodText;
+import dev.stark.cli.shell.Columns;
+import dev.stark.domain.secret.Secrets;
+import dev.stark.protocol.SecretStatusView;
+import dev.stark.protocol.SecretWritten;
+import dev.stark.protocol.VersionView;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The verbs about a secret's versions. */
+final class SecretVersions {
+    private SecretVersions() {}
+
+    @Command(
+            name = "history",
+            description = "List a secret's versions. The last " + Secrets.OLD_VERSIONS_KEPT
+                    + " old ones are kept; older ones are destroyed.",
+            footer = "  stark secret history db-creds")
+    static final class History extends SecretVerb {
+        @Override
+        protected void run() throws IOException, InterruptedException {
+            List<VersionView> versions = stark().secrets().history(namespace(), name);
+            Columns<VersionView> columns = new Columns<VersionView>()
+                    .add("VERSION", VersionView::version)
+                    .add(
+                            "STATE",
+                            version -> version.destroyedAt() != null
+                                    ? "destroyed"
+                                    : version.equals(versions.get(versions.size() - 1)) ? "current" : "kept")
+                    .add("WRITTEN", VersionView::writtenAt)
+                    .add("BY", VersionView::writtenBy)
+                    .add(
+                            "NEW VALUES",
+                            version -> version.restoredFrom() == null
+                                    ? version.changedKeys()
+                                    : "(as version " + version.restoredFrom() + ")");
+            showList(versions, columns, "No versions.");
+        }
+    }
+
+    @Command(
+            name = "status",
+            description = "Show which pod holds which version.",
+            footer = "  stark secret status db-creds")
+    static final class Status extends SecretVerb {
+        @Override
+        protected void run() throws IOException, InterruptedException {
+            SecretStatusView status = stark().secrets().status(namespace(), name);
+            show(status, () -> {
+                terminal()
+                        .print("Version " + status.version() + " is held by "
+                                + status.pods().stream()
+                                        .filter(SecretStatusView.Holder::current)
+                                        .count() + " of " + status.pods().size() + " pods.");
+                if (!status.pods().isEmpty()) {
+                    new Columns<SecretStatusView.Holder>()
+                            .add("POD", pod -> PodText.shortId(pod.podId()))
+                            .add("SERVICE", SecretStatusView.Holder::serviceName)
+                            .add("NODE", SecretStatusView.Holder::nodeName)
+                            .add("HOLDS", SecretStatusView.Holder::version)
+                            .add("STATUS", pod -> pod.status() + PodText.because(pod.statusMessage()))
+                            .print(status.pods(), terminal());
+                }
+            });
+        }
+    }
+
+    @Command(
+            name = "rollback",
+            description = "Make a new version with the values and injection of an old one.",
+            footer = "  stark secret rollback db-creds --to 3 --wait")
+    static final class Rollback extends SecretVerb {
+        @Option(names = "--to", required = true, paramLabel = "NUMBER", description = "The old version.")
+        private int to;
+
+        @Mixin
+        private ChangeOptions change = new ChangeOptions();
+
+        @Override
+        protected void run() throws IOException, InterruptedException {
+            SecretWritten written = stark().secrets().rollBack(namespace(), name, to, change.ifVersion);
+            report(written, "rolled back to version " + to);
+            change.awaitPods(written.secret(), stark().secrets(), terminal());
+        }
+    }
+
+    @Command(
+            name = "destroy",
+            description = "Destroy the key of an old version, so that its values can never be read again.",
+            footer = "  stark secret destroy db-creds --version 3")
+    static final class Destroy extends SecretVerb {
+        @Option(names = "--version", required = true, paramLabel = "NUMBER", description = "The old version.")
+        private int version;
+
+        @Option(
+                names = {"-f", "--force"},
+                description = "Do not ask.")
+        private boolean force;
+
+        @Override
+        protected void run() throws IOException, InterruptedException {
+            stark().secrets().get(namespace(), name);
+            confirm(force, "Destroy version " + version + " of secret \"" + name + "\" for good?");
+            stark().secrets().destroy(namespace(), name, version);
+            show(Map.of("destroyed", true), "version " + version + " of secret \"" + name + "\" destroyed");
+        }
+    }
+}

@@ -1,0 +1,24 @@
+package dev.stark.api;
+
+import dev.stark.api.cluster.KeyKeeper;
+import dev.stark.events.crypto.ClusterKeys;
+import dev.stark.events.kafka.DataKeys;
+import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.Part;
+import dev.stark.events.kafka.Ticker;
+import dev.stark.projector.Projector;
+import java.util.List;
+
+/**
+ * What the API stands on, all started.
+ *
+ * @param parts everything that must be ready before a request is served, the projector among it
+ */
+public record Backend(
+        KafkaAccess kafka,
+        ClusterKeys keys,
+        KeyKeeper keeper,
+        DataKeys dataKeys,
+        Ticker ticker,
+        Projector projector,
+        List<Part> parts) {}

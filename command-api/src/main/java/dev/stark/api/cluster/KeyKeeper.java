@@ -1,0 +1,22 @@
+package dev.stark.api.cluster;
+
+import dev.stark.events.crypto.MasterKey;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** What the process that hosts the API does about a new master key, which it must have again at its next start. */
+public interface KeyKeeper {
+    /**
+     * Is called before the change is sent.
+     *
+     * @param given the caller's passphrase; without one, the key is to come from where this server gets its key
+     * @throws StartupException with the reason, if there is no new key to be had
+     */
+    MasterKey prepare(@Nullable String given);
+
+    /** The key that this server would start with now, for a change that another server made. */
+    Optional<MasterKey> reload();
+
+    /** Is called with the key in force, whenever it may have changed. */
+    void inForce(MasterKey master);
+}

@@ -1,0 +1,72 @@
+package dev.stark.api.secret;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.stark.api.http.Call;
+import dev.stark.api.intake.Refusal;
+import dev.stark.api.intake.SecretIntake;
+import dev.stark.domain.input.NameRule;
+import dev.stark.domain.input.Spelling;
+import dev.stark.domain.secret.Injections;
+import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
+import dev.stark.protocol.Json;
+import dev.stark.protocol.SecretView;
+import dev.stark.schemas.secret.Secret;
+import dev.stark.schemas.secret.SecretVersion;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A secret as callers see it. */
+final class SecretPresenter {
+    private static final int USERS_SHOWN = 100;
+
+    private final State state;
+
+    SecretPresenter(State state) {
+        this.state = state;
+    }
+
+    static SecretView view(Secret secret, @Nullable List<SecretView.User> users) {
+        SecretVersion version = secret.getCurrent();
+        List<SecretView.Key> keys = version.getKeys().stream()
+                .map(key -> new SecretView.Key(
+                        key.getName(), key.getSize(), Injections.target(version.getInjection(), key.getName())))
+                .toList();
+        return new SecretView(
+                secret.getId(),
+                secret.getName(),
+                secret.getNamespace(),
+                Spelling.of(secret.getType()),
+                keys.size(),
+                keys,
+                InjectionForms.view(version.getInjection()),
+                version.getNumber(),
+                version.getImmutable(),
+                version.getCertificateExpiresAt(),
+                users,
+                secret.getCreatedBy(),
+                secret.getCreatedAt(),
+                secret.getUpdatedAt());
+    }
+
+    Secret find(Call call) {
+        String name = call.pathName(NameRule.SECRET);
+        return state.secrets()
+                .get(Table.key(call.namespace(), name))
+                .orElseThrow(() -> Refusal.notFound("secret", name, call.namespace()));
+    }
+
+    ObjectNode flat(SecretIntake.Written written) {
+        return flat(written.secret()).put("changed", written.changed()).putPOJO("warnings", written.warnings());
+    }
+
+    /** Stark's client looks for the fields in both places. */
+    ObjectNode flat(Secret secret) {
+        List<SecretView.User> users =
+                state.secretUsers().list(Table.key(secret.getNamespace(), secret.getName()), USERS_SHOWN).stream()
+                        .map(user -> new SecretView.User(user.getKind(), user.getName()))
+                        .toList();
+        SecretView view = view(secret, users);
+        return Json.objectOf(view).putPOJO("secret", view);
+    }
+}

@@ -1,0 +1,106 @@
+package dev.stark.api.secret;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import com.fasterxml.jackson.annotation.JsonSetter;
+import com.fasterxml.jackson.annotation.Nulls;
+import dev.stark.api.http.Call;
+import dev.stark.api.intake.SecretEdit;
+import dev.stark.domain.input.Faults;
+import dev.stark.domain.input.NameRule;
+import dev.stark.domain.secret.Plaintext;
+import dev.stark.domain.secret.SecretRules;
+import dev.stark.domain.secret.SecretValues;
+import dev.stark.protocol.InjectionView;
+import java.security.SecureRandom;
+import java.util.Base64;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.BiConsumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The body that creates or changes a secret. The first three fields are a creation's alone.
+ *
+ * @param generate from key to the length of a random value
+ */
+record SecretRequest(
+        @Nullable String name,
+        @Nullable String namespace,
+        @Nullable String type,
+        @JsonSetter(contentNulls = Nulls.SET) @Nullable Map<String, @Nullable Plaintext> data,
+        @JsonSetter(contentNulls = Nulls.SET) @Nullable Map<String, @Nullable Plaintext> binaryData,
+        @Nullable Map<String, Integer> generate,
+        @Nullable InjectionView injection,
+        boolean immutable) {
+
+    private static final int MIN_GENERATED = 8;
+    private static final int MAX_GENERATED = 4096;
+    private static final byte[] ALPHABET =
+            "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789".getBytes(US_ASCII);
+
+    boolean hasValues() {
+        return data != null || binaryData != null || generate != null;
+    }
+
+    /** The values stay the call's, and are wiped with it. */
+    SecretEdit toEdit(Call call, boolean replace, Faults faults) {
+        SecretValues values = new SecretValues();
+        Set<String> removed = new TreeSet<>();
+        Set<String> seen = new HashSet<>();
+        BiConsumer<String, Supplier<@Nullable Plaintext>> add = (key, source) -> {
+            if (!seen.add(key) || seen.size() > 2 * SecretRules.MAX_KEYS + 1) {
+                faults.invalid(
+                        "data",
+                        seen.size() > 2 * SecretRules.MAX_KEYS
+                                ? "a secret may have at most " + SecretRules.MAX_KEYS + " keys"
+                                : "a key is in more than one of data, binaryData and generate");
+            } else {
+                Optional.ofNullable(source.get())
+                        .ifPresentOrElse(value -> values.put(key, call.hold(value)), () -> removed.add(key));
+            }
+        };
+        Optional.ofNullable(data).ifPresent(text -> text.forEach((key, value) -> add.accept(key, () -> value)));
+        Optional.ofNullable(binaryData)
+                .ifPresent(binary -> binary.forEach((key, base64) -> add.accept(
+                        key, () -> base64 == null ? null : decode(fieldOf("binaryData", key), base64, faults))));
+        Optional.ofNullable(generate)
+                .ifPresent(lengths -> lengths.forEach((key, length) ->
+                        add.accept(key, () -> random(fieldOf("generate", key), length, faults))));
+        return new SecretEdit(
+                values,
+                removed,
+                replace,
+                injection == null ? null : InjectionForms.parse(injection, faults),
+                immutable,
+                call.ifMatch(),
+                null);
+    }
+
+    static String fieldOf(String map, String key) {
+        return NameRule.KEY.accepts(key) ? map + "." + key : map;
+    }
+
+    private static Plaintext decode(String field, Plaintext base64, Faults faults) {
+        try {
+            return Plaintext.owning(Base64.getDecoder().decode(base64.reveal()));
+        } catch (IllegalArgumentException e) {
+            faults.invalid(field, "must be base64, on one line");
+            return Plaintext.owning(new byte[0]);
+        }
+    }
+
+    private static Plaintext random(String field, int length, Faults faults) {
+        faults.requireRange(field, length, MIN_GENERATED, MAX_GENERATED);
+        SecureRandom random = new SecureRandom();
+        byte[] value = new byte[Math.max(0, Math.min(length, MAX_GENERATED))];
+        for (int i = 0; i < value.length; i++) {
+            value[i] = ALPHABET[random.nextInt(ALPHABET.length)];
+        }
+        return Plaintext.owning(value);
+    }
+}

@@ -1,0 +1,132 @@
+package dev.stark.api.secret;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stark.api.access.Access;
+import dev.stark.api.gateway.Presence;
+import dev.stark.api.http.Call;
+import dev.stark.api.http.Listing;
+import dev.stark.api.http.Reply;
+import dev.stark.api.http.Route;
+import dev.stark.api.intake.CommandBus;
+import dev.stark.api.intake.Refusal;
+import dev.stark.api.intake.SecretEdit;
+import dev.stark.api.intake.SecretIntake;
+import dev.stark.api.pod.PodPresenter;
+import dev.stark.domain.input.NameRule;
+import dev.stark.domain.input.Spelling;
+import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.secret.Secrets;
+import dev.stark.domain.state.Table;
+import dev.stark.projector.ReadModels;
+import dev.stark.protocol.SecretStatusView;
+import dev.stark.protocol.VersionView;
+import dev.stark.schemas.pod.HeldSecret;
+import dev.stark.schemas.pod.Owner;
+import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.pod.Rollout;
+import dev.stark.schemas.secret.DestroySecretVersion;
+import dev.stark.schemas.secret.KeyInfo;
+import dev.stark.schemas.secret.Secret;
+import dev.stark.schemas.secret.SecretVersion;
+import dev.stark.schemas.store.SecretHistoryEntry;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+
+/** A secret's versions over REST: their history, who holds which, rolling back, and destroying. */
+public final class VersionRoutes {
+    private final ReadModels reads;
+    private final SecretPresenter secrets;
+    private final PodPresenter pods;
+    private final SecretIntake intake;
+    private final CommandBus bus;
+
+    public VersionRoutes(ReadModels reads, SecretIntake intake, CommandBus bus, Presence presence) {
+        this.reads = reads;
+        this.secrets = new SecretPresenter(reads.state());
+        this.pods = new PodPresenter(presence);
+        this.intake = intake;
+        this.bus = bus;
+    }
+
+    public List<Route> routes() {
+        return List.of(
+                Route.read(
+                        SecretRoutes.ONE + "/history",
+                        Access.VIEWER,
+                        call -> Listing.of(
+                                call,
+                                "versions",
+                                reads.secretHistory(),
+                                Table.key(secrets.find(call).getId()),
+                                all -> true,
+                                VersionRoutes::view)),
+                Route.read(SecretRoutes.ONE + "/status", Access.VIEWER, this::status),
+                Route.of("POST", SecretRoutes.ONE + "/rollback", Access.WRITER, this::rollBack),
+                Route.of("POST", SecretRoutes.ONE + "/destroy", Access.WRITER, this::destroy));
+    }
+
+    private CompletableFuture<Reply> rollBack(Call call) {
+        String name = call.pathName(NameRule.SECRET);
+        return intake.update(
+                        call.sender(), call.namespace(), name, SecretEdit.rollback(versionOf(call), call.ifMatch()))
+                .thenApply(written -> Reply.ok(secrets.flat(written)));
+    }
+
+    private CompletableFuture<Reply> destroy(Call call) {
+        String name = call.pathName(NameRule.SECRET);
+        return bus.execute(
+                        call.sender(), call.namespace(), new DestroySecretVersion(name, versionOf(call)), Secret.class)
+                .thenApply(secret -> Reply.ok("destroyed", true));
+    }
+
+    private Reply status(Call call) {
+        Secret secret = secrets.find(call);
+        return Reply.ok(new SecretStatusView(
+                secret.getCurrent().getNumber(),
+                Bindings.livePods(secret, reads.state()).stream()
+                        .filter(pod -> pod.getPlacement() != null)
+                        .map(pod -> holder(pod, secret))
+                        .toList()));
+    }
+
+    private SecretStatusView.Holder holder(Pod pod, Secret secret) {
+        Optional<Integer> held = pod.getHeld().stream()
+                .filter(version -> version.getSecretId().equals(secret.getId()))
+                .map(HeldSecret::getVersion)
+                .findFirst();
+        boolean current = held.equals(Optional.of(secret.getCurrent().getNumber()))
+                && pod.getCondition().getRollout() != Rollout.RESTARTING;
+        return new SecretStatusView.Holder(
+                pod.getId(),
+                Optional.ofNullable(pod.getOwner()).map(Owner::getServiceName).orElse(null),
+                requireNonNull(pod.getPlacement()).getNodeName(),
+                Spelling.of(pods.status(pod)),
+                pods.message(pod).orElse(null),
+                held.orElse(null),
+                current);
+    }
+
+    private static int versionOf(Call call) {
+        int version = call.body(Choice.class).version();
+        if (version < 1) {
+            throw Refusal.invalid("version", "must be a version's number");
+        }
+        return version;
+    }
+
+    private static VersionView view(SecretHistoryEntry entry) {
+        SecretVersion version = entry.getVersion();
+        return new VersionView(
+                version.getNumber(),
+                version.getKeys().stream().map(KeyInfo::getName).toList(),
+                Secrets.changedKeys(version),
+                version.getRestoredFrom(),
+                entry.getWrittenBy(),
+                entry.getWrittenAt(),
+                entry.getDestroyedAt());
+    }
+
+    private record Choice(int version) {}
+}

@@ -1,0 +1,36 @@
+package dev.stark.domain;
+
+import dev.stark.schemas.node.IssueJoinToken;
+import dev.stark.schemas.pack.RegisterPack;
+import dev.stark.schemas.pod.Owner;
+import dev.stark.schemas.secret.CreateSecret;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.apache.avro.specific.SpecificRecordBase;
+
+/** What a command is aimed at, as {@code KIND/NAME}, for the record of its refusal. */
+final class Subjects {
+    private Subjects() {}
+
+    static String of(Object command) {
+        if (command instanceof CreateSecret create) {
+            return "secret/" + create.getProposed().getContent().getName();
+        }
+        if (command instanceof IssueJoinToken issue) {
+            return "node/" + issue.getToken().getNodeName();
+        }
+        if (command instanceof RegisterPack register) {
+            return "pack/" + register.getPack().getRef().getName();
+        }
+        SpecificRecordBase record = (SpecificRecordBase) command;
+        String feature = record.getSchema().getNamespace();
+        return Stream.of("service", "name", "id")
+                .filter(record::hasField)
+                .map(record::get)
+                .filter(Objects::nonNull)
+                .findFirst()
+                .map(name -> feature.substring(feature.lastIndexOf('.') + 1) + "/"
+                        + (name instanceof Owner owner ? owner.getServiceName() : name))
+                .orElse("");
+    }
+}

@@ -1,0 +1,52 @@
+package dev.stark.projector;
+
+import dev.stark.domain.state.Table;
+import dev.stark.schemas.log.Event;
+import dev.stark.schemas.secret.EncryptedVersion;
+import dev.stark.schemas.secret.SecretCreated;
+import dev.stark.schemas.secret.SecretDeleted;
+import dev.stark.schemas.secret.SecretUpdated;
+import dev.stark.schemas.secret.SecretVersionDestroyed;
+import dev.stark.schemas.store.SecretHistoryEntry;
+import java.util.UUID;
+
+/** Keeps each secret's history, and the ciphertexts of the versions that can still be opened. */
+final class SecretViews {
+    private final Views views;
+
+    SecretViews(Views views) {
+        this.views = views;
+    }
+
+    static String keyOf(UUID secretId, int version) {
+        return Table.key(secretId, Table.ordered(version));
+    }
+
+    void update(Event event) {
+        Object body = event.getBody();
+        if (body instanceof SecretCreated created) {
+            add(created.getContent(), event);
+        } else if (body instanceof SecretUpdated updated) {
+            add(updated.getContent(), event);
+        } else if (body instanceof SecretVersionDestroyed destroyed) {
+            String key = keyOf(destroyed.getSecretId(), destroyed.getVersion());
+            views.ciphertexts().delete(key);
+            views.secretHistory().update(key, entry -> entry.setDestroyedAt(event.getTime()));
+        } else if (body instanceof SecretDeleted deleted) {
+            for (String key : views.secretHistory().keys(Table.key(deleted.getSecretId()))) {
+                views.secretHistory().delete(key);
+                views.ciphertexts().delete(key);
+            }
+        }
+    }
+
+    private void add(EncryptedVersion content, Event event) {
+        String key = keyOf(content.getSecretId(), content.getVersion().getNumber());
+        views.ciphertexts().put(key, content);
+        views.secretHistory()
+                .put(
+                        key,
+                        new SecretHistoryEntry(
+                                content.getVersion(), event.getActor().getName(), event.getTime(), null));
+    }
+}

@@ -1,0 +1,183 @@
+package dev.stark.server;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stark.api.decider.DeciderApp;
+import dev.stark.api.intake.Sender;
+import dev.stark.domain.secret.DataKeyName;
+import dev.stark.domain.secret.Secrets;
+import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.Rows;
+import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
+import dev.stark.events.crypto.Chain;
+import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.StartupException;
+import dev.stark.events.kafka.Topic;
+import dev.stark.events.kafka.TopicAdmin;
+import dev.stark.projector.ScratchRows;
+import dev.stark.projector.audit.Audit;
+import dev.stark.projector.audit.Backup;
+import dev.stark.projector.audit.EventSource;
+import dev.stark.projector.audit.Replay;
+import dev.stark.protocol.audit.Verification;
+import dev.stark.schemas.Wire;
+import dev.stark.schemas.cluster.ClusterRecord;
+import dev.stark.schemas.cluster.StreamRestored;
+import dev.stark.schemas.log.Event;
+import dev.stark.schemas.log.Tag;
+import dev.stark.schemas.store.StreamHead;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.config.TopicConfig;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Copies a backup into an empty Kafka, of any partition count.
+ *
+ * <ol>
+ *   <li>The whole backup is verified.
+ *   <li>Each event goes to its stream's partition, and the state that it folds into to the decider's changelog.
+ *   <li>The data keys of the versions that exist follow, then one event a stream that marks the restore.
+ *   <li>The cluster's record comes last. Until it is there no server starts, so a restore that is cut short is never
+ *       taken for a cluster.
+ * </ol>
+ */
+final class Restore {
+    private static final Duration PATIENCE = Duration.ofSeconds(60);
+
+    private final Backup backup;
+    private final KafkaAccess kafka;
+    private final Producer<String, byte[]> producer;
+    private final Rows rows;
+    private final Chain chain;
+    private final Replay replay;
+    private final AtomicReference<@Nullable Exception> failure = new AtomicReference<>();
+
+    private Restore(Backup backup, KafkaAccess kafka, Producer<String, byte[]> producer, Rows rows) {
+        this.backup = backup;
+        this.kafka = kafka;
+        this.producer = producer;
+        this.rows = rows;
+        this.chain = backup.keys().chain();
+        this.replay = new Replay(chain);
+    }
+
+    /** Returns how many events it has. */
+    static long verify(Backup backup, Path scratch) {
+        Verification result = new Audit(backup.keys(), backup, scratch, Optional.empty(), () -> {}).verify(null);
+        if (result.fault() != null) {
+            throw new StartupException(
+                    "the backup is refused: " + result.fault().message());
+        }
+        return result.events();
+    }
+
+    static void write(Backup backup, KafkaAccess kafka, Path scratch) {
+        TopicAdmin.with(kafka, topics -> {
+            topics.names().stream()
+                    .filter(name -> name.startsWith(kafka.prefix() + "."))
+                    .findFirst()
+                    .ifPresent(name -> {
+                        throw new StartupException(kafka + " already has the topic " + name
+                                + "; a restore needs an empty Kafka, or another kafka.topicPrefix");
+                    });
+            Stream.of(Topic.values()).forEach(topics::create);
+            topics.create(
+                    DeciderApp.changelog(kafka),
+                    kafka.partitions(),
+                    Map.of(
+                            TopicConfig.CLEANUP_POLICY_CONFIG,
+                            "compact",
+                            TopicConfig.MAX_MESSAGE_BYTES_CONFIG,
+                            Integer.toString(Topic.MAX_RECORD_BYTES)));
+            return true;
+        });
+        try (Producer<String, byte[]> producer = kafka.producer(PATIENCE);
+                ScratchRows rows = new ScratchRows(scratch)) {
+            new Restore(backup, kafka, producer, rows).copy();
+        } catch (KafkaException e) {
+            throw new StartupException(
+                    "the restore was cut short (" + e.getMessage() + "); delete its topics and restore again", e);
+        }
+    }
+
+    private void copy() {
+        ClusterRecord cluster = backup.keys().masters().cluster();
+        cluster.setPartitions(kafka.partitions());
+        cluster.setEpoch(Math.max(cluster.getEpoch() + 1, Instant.now().toEpochMilli()));
+        State state = new State(rows);
+        backup.read(raw -> append(raw, true));
+        backup.readDataKeys(key -> DataKeyName.parse(key.getName())
+                .filter(name -> Secrets.hasKey(name, state))
+                .ifPresent(name -> send(
+                        record(kafka.name(Topic.KEYS), name.namespace(), key.getName(), Wire.encode(key.getKey())),
+                        true)));
+        UUID commandId = UUID.randomUUID();
+        for (String key : state.heads().keys("")) {
+            String stream = Table.parts(key).get(0);
+            StreamHead head = state.heads().require(key);
+            Instant time = Collections.max(List.of(head.getTime(), Instant.now()));
+            Event mark = new Event(
+                    stream,
+                    head.getSequence() + 1,
+                    time,
+                    Sender.system().actor(),
+                    commandId,
+                    new StreamRestored(cluster.getEpoch()),
+                    new Tag(),
+                    new Tag());
+            append(new EventSource.Raw(stream, chain.link(head, mark), "the mark of the restore"), false);
+        }
+        flush();
+        send(new ProducerRecord<>(kafka.name(Topic.CLUSTER), cluster.getId().toString(), Wire.encode(cluster)), false);
+        flush();
+    }
+
+    private void append(EventSource.Raw raw, boolean history) {
+        Draft draft = Draft.over(rows);
+        Event event = replay.next(raw, new State(draft));
+        replay.evolve(new State(draft), event);
+        int partition = KafkaAccess.partitionOf(event.getStream(), kafka.partitions());
+        ProducerRecord<String, byte[]> copy = new ProducerRecord<>(
+                kafka.name(Topic.EVENTS), partition, event.getTime().toEpochMilli(), event.getStream(), raw.bytes());
+        copy.headers()
+                .add(Topic.TYPE_HEADER, event.getBody().getClass().getName().getBytes(UTF_8));
+        send(copy, history);
+        draft.forEachWrite((key, value) -> {
+            rows.put(key, value);
+            send(record(DeciderApp.changelog(kafka), event.getStream(), key, value), false);
+        });
+    }
+
+    private ProducerRecord<String, byte[]> record(String topic, String stream, String key, byte @Nullable [] value) {
+        return new ProducerRecord<>(topic, KafkaAccess.partitionOf(stream, kafka.partitions()), key, value);
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // The callback keeps the failure for flush().
+    private void send(ProducerRecord<String, byte[]> record, boolean history) {
+        if (history) {
+            record.headers().add(Topic.RESTORED_HEADER, new byte[0]);
+        }
+        producer.send(record, (written, problem) -> failure.compareAndSet(null, problem));
+    }
+
+    private void flush() {
+        producer.flush();
+        Exception problem = failure.get();
+        if (problem != null) {
+            throw new KafkaException(problem.getMessage(), problem);
+        }
+    }
+}

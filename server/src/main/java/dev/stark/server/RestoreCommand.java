@@ -1,0 +1,69 @@
+package dev.stark.server;
+
+import dev.stark.cli.shell.Foreground;
+import dev.stark.cli.shell.Verb;
+import dev.stark.events.crypto.MasterKey;
+import dev.stark.events.crypto.MasterKeySource;
+import dev.stark.events.kafka.StartupException;
+import dev.stark.projector.audit.Backup;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "restore",
+        description =
+                "Copy a backup into an empty data directory or Kafka. Needs the master key that it was made under.",
+        footer = {
+            "  stark restore stark.backup --data-dir /var/lib/stark",
+            "  stark restore stark.backup /etc/stark/config.yml"
+        })
+final class RestoreCommand extends Verb {
+    @Parameters(index = "0", paramLabel = "BACKUP", description = "From 'stark backup'.")
+    private Path file = Path.of("");
+
+    @Parameters(
+            index = "1",
+            arity = "0..1",
+            paramLabel = "CONFIG",
+            description = "The settings of the server that will run on it.")
+    private @Nullable Path configFile;
+
+    @Option(
+            names = "--data-dir",
+            paramLabel = "DIR",
+            description = "That server's directory. The default is ~/.stark/server.")
+    private @Nullable Path dataDir;
+
+    @Override
+    protected void run() throws IOException {
+        ServerConfig config = configFile == null
+                ? ServerConfig.DEFAULTS
+                : ServerConfig.read(configFile, terminal().env());
+        MasterKey master = MasterKeySource.required(terminal().env()).load();
+        Backup backup = new Backup(file, master);
+        Foreground.run(lifetime -> {
+            Path scratch = Offline.scratch(lifetime);
+            long events = Restore.verify(backup, scratch);
+            Duration forgetAfter = new TimingOptions().forgetAfter(config);
+            if (config.kafka() == null) {
+                DataDirectory data = DataDirectory.open(config.dataDirectory(dataDir, terminal()), lifetime);
+                if (data.holdsACluster()) {
+                    throw new StartupException(
+                            data.path() + " already holds a cluster; a restore needs an empty directory");
+                }
+                Logging.redirectTo(data.resolve("stark.log"));
+                Restore.write(backup, ControlPlane.embedded(data, forgetAfter, lifetime), scratch);
+            } else {
+                Restore.write(backup, ControlPlane.external(config.kafka(), forgetAfter), scratch);
+            }
+            terminal()
+                    .print("Restored " + events
+                            + " events. Start the server with the same master key; tokens and nodes work as before.");
+        });
+    }
+}
