@@ -16,6 +16,11 @@ import java.util.function.Supplier;
 final class DataDirectory {
 
     private static final String EPHEMERAL = ".made-by-stark-dev-ephemeral";
+    private static final String RESTORING = "restoring";
+
+    interface Work {
+        void run() throws IOException;
+    }
 
     private final Path path;
 
@@ -27,6 +32,10 @@ final class DataDirectory {
         lifetime.own(DirectoryLock.acquire(path));
         if (Files.isRegularFile(path.resolve(EPHEMERAL))) {
             throw new StartupException(path + " was left by an ephemeral server whose key is gone; delete it");
+        }
+        if (Files.exists(path.resolve(RESTORING))) {
+            throw new StartupException("a restore into " + path
+                    + " was cut short; delete its kafka directory and the file 'restoring', and restore again");
         }
         return new DataDirectory(path.toAbsolutePath().normalize());
     }
@@ -48,6 +57,13 @@ final class DataDirectory {
         Files.createFile(path.resolve(EPHEMERAL));
         lifetime.<AutoCloseable>own(() -> PrivateFiles.deleteTree(path.toRealPath()));
         return new DataDirectory(path.toAbsolutePath().normalize());
+    }
+
+    /** Until the work returns, a marker keeps servers from taking the directory for a cluster. */
+    void whileRestoring(Work work) throws IOException {
+        PrivateFiles.write(resolve(RESTORING), new byte[0]);
+        work.run();
+        Files.delete(resolve(RESTORING));
     }
 
     Path path() {

@@ -74,10 +74,14 @@ final class Keys implements KeyKeeper {
     }
 
     @Override
-    public synchronized MasterKey prepare(@Nullable String given) {
+    public synchronized MasterKey prepare(@Nullable String given, List<String> retiredIds) {
         String passphrase =
                 given != null ? given : source.map(MasterKeySource::passphrase).orElseGet(Keys::randomKey);
         MasterKey next = MasterKey.fromPassphrase(passphrase);
+        if (retiredIds.contains(next.id())) {
+            throw new StartupException(
+                    "that master key was retired by an earlier rotation; give a new one with --new-key-file");
+        }
         try {
             List<String> ids = new ArrayList<>(Files.readAllLines(data.resolve(ID_FILE)));
             if (given == null && ids.equals(List.of(next.id()))) {

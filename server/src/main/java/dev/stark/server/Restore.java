@@ -93,7 +93,6 @@ final class Restore {
                         throw new StartupException(kafka + " already has the topic " + name
                                 + "; a restore needs an empty Kafka, or another kafka.topicPrefix");
                     });
-            Stream.of(Topic.values()).forEach(topics::create);
             topics.create(
                     DeciderApp.changelog(kafka),
                     kafka.partitions(),
@@ -102,6 +101,7 @@ final class Restore {
                             "compact",
                             TopicConfig.MAX_MESSAGE_BYTES_CONFIG,
                             Integer.toString(Topic.MAX_RECORD_BYTES)));
+            Stream.of(Topic.values()).forEach(topics::create);
             return true;
         });
         try (Producer<String, byte[]> producer = kafka.producer(PATIENCE);

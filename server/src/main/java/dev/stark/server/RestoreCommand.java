@@ -57,7 +57,8 @@ final class RestoreCommand extends Verb {
                             data.path() + " already holds a cluster; a restore needs an empty directory");
                 }
                 Logging.redirectTo(data.resolve("stark.log"));
-                Restore.write(backup, ControlPlane.embedded(data, forgetAfter, lifetime), scratch);
+                data.whileRestoring(
+                        () -> Restore.write(backup, ControlPlane.embedded(data, forgetAfter, lifetime), scratch));
             } else {
                 Restore.write(backup, ControlPlane.external(config.kafka(), forgetAfter), scratch);
             }

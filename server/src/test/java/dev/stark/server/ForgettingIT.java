@@ -71,6 +71,9 @@ class ForgettingIT {
         assertThat(user.cli("key rotate").fails(4)).contains("still gives the present key");
         Files.writeString(keyFile, NEW_KEY + "\r\n");
         user.cli("key rotate").ok();
+        Files.writeString(keyFile, OLD_KEY);
+        assertThat(user.cli("key rotate").fails(4)).contains("was retired");
+        Files.writeString(keyFile, NEW_KEY);
         awaitWithinTheWindow(() -> wrappedKeys(OLD_KEY).isEmpty());
         assertThat(wrappedKeys(NEW_KEY)).hasSizeGreaterThanOrEqualTo(5);
         Path checkpoint = user.home.resolve("checkpoint.json");
@@ -97,6 +100,8 @@ class ForgettingIT {
         Files.writeString(
                 user.home.resolve("config.yml"), "dataDir: moved\nport: " + port + "\n" + SharedKafka.yaml(target));
         Tools.sh(user.home, "head -c 2000 stark.backup > cut.backup");
+        Files.createFile(Files.createDirectory(user.home.resolve("halted")).resolve("restoring"));
+        assertThat(user.stark("server --data-dir halted").fails(1)).contains("was cut short");
         assertThat(user.stark("restore cut.backup config.yml").fails(1)).contains("altered or cut short");
         assertThat(TopicAdmin.with(target, TopicAdmin::names)).noneMatch(name -> name.startsWith(target.prefix()));
         assertThat(user.stark("restore stark.backup --data-dir data").fails(1)).contains("already holds a cluster");

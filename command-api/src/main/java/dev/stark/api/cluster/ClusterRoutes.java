@@ -105,7 +105,7 @@ public final class ClusterRoutes implements AutoCloseable {
             throw Refusal.ofStatus(409, "the last rotation is still wrapping data keys again; see: stark key status");
         }
         try {
-            return backend.keeper().prepare(given);
+            return backend.keeper().prepare(given, masters.cluster().getRetiredMasterKeyIds());
         } catch (StartupException e) {
             throw Refusal.ofStatus(409, String.valueOf(e.getMessage()));
         }

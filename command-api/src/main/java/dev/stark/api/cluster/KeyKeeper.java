@@ -1,6 +1,7 @@
 package dev.stark.api.cluster;
 
 import dev.stark.events.crypto.MasterKey;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -10,9 +11,10 @@ public interface KeyKeeper {
      * Is called before the change is sent.
      *
      * @param given the caller's passphrase; without one, the key is to come from where this server gets its key
+     * @param retiredIds the keys to refuse
      * @throws StartupException with the reason, if there is no new key to be had
      */
-    MasterKey prepare(@Nullable String given);
+    MasterKey prepare(@Nullable String given, List<String> retiredIds);
 
     /** The key that this server would start with now, for a change that another server made. */
     Optional<MasterKey> reload();

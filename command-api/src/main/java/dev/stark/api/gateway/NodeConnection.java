@@ -93,7 +93,8 @@ public final class NodeConnection {
     /** Synchronized, so that the list that is read last is also sent last. */
     synchronized void sendVolumes() {
         send(new ToNode.VolumeList(reads.state().volumes().list(Table.key(node.getId())).stream()
-                .map(volume -> new ToNode.VolumeList.Entry(volume.getName(), volume.getNamespace()))
+                .map(volume ->
+                        new ToNode.VolumeList.Entry(volume.getName(), volume.getNamespace(), volume.getMayAdopt()))
                 .toList()));
     }
 

@@ -113,8 +113,13 @@ public final class Volumes {
         if (node == null) {
             return Verdict.notFound("node", command.getNodeId(), changes.stream());
         }
-        Volume volume =
-                new Volume(command.getId(), command.getName(), node.getId(), command.getNamespace(), changes.now());
+        Volume volume = new Volume(
+                command.getId(),
+                command.getName(),
+                node.getId(),
+                command.getNamespace(),
+                changes.now(),
+                command.getMayAdopt());
         boolean leftByAnother = !command.getMayAdopt()
                 && state.leftVolumes()
                         .get(keyOf(volume))

@@ -3,6 +3,7 @@ package dev.stark.events.crypto;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.schemas.cluster.ClusterRecord;
 import dev.stark.schemas.secret.WrappedKey;
+import java.util.List;
 import java.util.UUID;
 
 /** The long-lived keys of a cluster, unwrapped. */
@@ -24,7 +25,8 @@ public record ClusterKeys(
                 wrapNew(master, id + "/chain"),
                 wrapNew(master, id + "/command"),
                 wrapNew(master, id + "/signing"),
-                null);
+                null,
+                List.of());
     }
 
     /** @throws UnreadableRecordException if the master key is not this cluster's */

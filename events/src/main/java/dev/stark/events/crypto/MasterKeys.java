@@ -51,7 +51,9 @@ public final class MasterKeys {
                 rewrap(cluster.getChainKey(), id + "/chain", next),
                 rewrap(cluster.getCommandKey(), id + "/command", next),
                 rewrap(cluster.getSigningKey(), id + "/signing", next),
-                next.wrap(current, id + "/previous"));
+                next.wrap(current, id + "/previous"),
+                Stream.concat(cluster.getRetiredMasterKeyIds().stream(), Stream.of(current.id()))
+                        .toList());
     }
 
     /**

@@ -48,11 +48,13 @@ public final class ClusterSetup {
         // In this order, because another server may be making the cluster now, and it writes its keys before any event.
         boolean hasEvents = existing.contains(Topic.EVENTS)
                 && kafka.partitionsOf(Topic.EVENTS).stream().anyMatch(partition -> topics.end(partition) > 0);
+        // A restore makes the decider's changelog first, and a new cluster only after its keys.
+        boolean hasState = names.stream().anyMatch(name -> name.startsWith(kafka.prefix() + ".decider-"));
         Optional<ClusterRecord> known = existing.contains(Topic.CLUSTER) ? identity() : Optional.empty();
-        if (hasEvents && known.isEmpty()) {
+        if ((hasEvents || hasState) && known.isEmpty()) {
             throw new StartupException(
-                    "topic %s holds events but %s holds no keys for them; if a restore was cut short, delete its topics and restore again"
-                            .formatted(kafka.name(Topic.EVENTS), kafka.name(Topic.CLUSTER)));
+                    "Kafka holds data of a cluster but topic %s holds no keys for it; if a restore was cut short, delete its topics and restore again"
+                            .formatted(kafka.name(Topic.CLUSTER)));
         }
         if (known.isEmpty()) {
             missing.forEach(topics::create);

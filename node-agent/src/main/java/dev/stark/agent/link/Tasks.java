@@ -82,7 +82,8 @@ public final class Tasks {
             upload(upload, channel);
         } else if (task instanceof Task.Purge purge) {
             Path data = pods.whileUnmounted(
-                    purge.volume(), () -> purge.dryRun() ? volumes.newWorkPath() : volumes.takeOut(purge.volume()));
+                    purge.volume(),
+                    () -> purge.dryRun() ? volumes.rehearseTakeOut(purge.volume()) : volumes.takeOut(purge.volume()));
             channel.accept(0);
             PrivateFiles.deleteTree(data);
         } else {

@@ -1,5 +1,7 @@
 package dev.stark.agent.volume;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.volume.Volumes;
@@ -10,13 +12,15 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.stream.Collectors;
 
-/** The volumes of this node, in {@code volumes/NAME}. Names that start with a dot are work in progress. */
+/** The volumes of this node, in {@code volumes/NAME}. Names that start with a dot are owners' notes and work in progress. */
 public final class VolumeStore {
     private static final String REPLACED = ".replaced-";
+    private static final String OWNER = ".owner-";
 
     private final Path directory;
     private volatile Map<String, ToNode.VolumeList.Entry> records = Map.of();
@@ -45,9 +49,31 @@ public final class VolumeStore {
                 .isPresent();
     }
 
-    /** Creates the directory at its first use. */
-    public Path open(String name) throws IOException {
-        return PrivateFiles.createDirectories(pathOf(name));
+    /**
+     * Creates the directory at its first use. Its namespace is noted beside it, because the data outlives the server's
+     * record when a node enrols again or a backup is restored.
+     *
+     * @throws IOException if it holds the data of another namespace
+     */
+    public synchronized Path open(String name) throws IOException {
+        Path data = PrivateFiles.createDirectories(pathOf(name));
+        Path note = directory.resolve(OWNER + name);
+        String noted = Files.exists(note) ? Files.readString(note) : null;
+        ToNode.VolumeList.Entry record = records.get(name);
+        String owner = record == null ? null : Objects.requireNonNullElse(record.namespace(), "");
+        if (Objects.equals(noted, owner)) {
+            return data;
+        }
+        if (noted != null
+                && (record == null || !record.mayAdopt())
+                && !PrivateFiles.list(data).isEmpty()) {
+            throw new IOException(
+                    "the directory of this volume holds data that is not its namespace's; use another name");
+        }
+        if (owner != null) {
+            PrivateFiles.write(note, owner.getBytes(UTF_8));
+        }
+        return data;
     }
 
     /** A path that does not exist, on the same file system as the volumes. */
@@ -55,9 +81,15 @@ public final class VolumeStore {
         return directory.resolve(".work-" + UUID.randomUUID());
     }
 
+    /** Checks that the data is the volume's to erase, while its record still exists. Returns a path with nothing in it. */
+    public Path rehearseTakeOut(String name) throws IOException {
+        open(name);
+        return newWorkPath();
+    }
+
     /** Takes the data out of the volume in one step, and returns where it now is, to be erased at leisure. */
     public Path takeOut(String name) throws IOException {
-        return Files.move(open(name), newWorkPath(), StandardCopyOption.ATOMIC_MOVE);
+        return Files.move(PrivateFiles.createDirectories(pathOf(name)), newWorkPath(), StandardCopyOption.ATOMIC_MOVE);
     }
 
     /** Makes a work directory the volume, and returns where the old data now is. */

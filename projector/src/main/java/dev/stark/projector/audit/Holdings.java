@@ -65,6 +65,9 @@ final class Holdings {
             changed(updated.getContent().getName(), event);
         } else if (body instanceof PodSecretsApplied applied) {
             open.list(Table.key(applied.getPodId())).forEach(holding -> applied(holding, applied.getHeld(), event));
+            state.pods()
+                    .get(Table.key(event.getStream(), applied.getPodId()))
+                    .ifPresent(pod -> applied.getHeld().forEach(held -> reported(pod, held, event)));
         } else if (body instanceof PodConditionChanged changed
                 && event.getActor().getKind() == ActorKind.NODE
                 && PodLife.isFinished(changed.getCondition().getStatus())) {
@@ -129,13 +132,20 @@ final class Holdings {
 
     private void applied(Holding holding, List<HeldSecret> held, Event event) {
         HeldSecret sent = holding.getSecret();
-        if (held.contains(sent)) {
-            holding.setAcknowledged(true);
-            save(holding);
-        } else if (held.stream()
+        if (held.stream()
                 .anyMatch(
                         now -> now.getSecretId().equals(sent.getSecretId()) && now.getVersion() > sent.getVersion())) {
             release(holding, event);
+        }
+    }
+
+    /** After a restore a node reports versions that the log never sent it, and goes back to ones that it had given up. */
+    private void reported(Pod pod, HeldSecret held, Event event) {
+        Placement node = pod.getPlacement();
+        if (node != null && wanted.test(node, held.getName())) {
+            Holding holding = new Holding(pod.getNamespace(), pod.getId(), node, held, event.getTime(), true, null);
+            all.get(groupOf(holding) + Table.key(pod.getId())).ifPresent(known -> holding.setSentAt(known.getSentAt()));
+            save(holding);
         }
     }
 

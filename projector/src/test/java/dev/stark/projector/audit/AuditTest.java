@@ -122,6 +122,16 @@ class AuditTest {
     }
 
     @Test
+    void aVersionThatANodeGoesBackToOrThatTheLogNeverSentIsExposed() {
+        append(NODE, new PodSecretsApplied(pod, pod, List.of(new HeldSecret(secret, "db", 9))));
+        append(NODE, new PodSecretsApplied(pod, pod, List.of(new HeldSecret(secret, "db", 2))));
+        assertThat(exposure(100L, null))
+                .containsExactly(
+                        "v2 acknowledged released null rotate [user]",
+                        "v9 acknowledged released null rotate [password, user]");
+    }
+
+    @Test
     void aReplayStopsAtItsMoment() {
         List<String> items = new ArrayList<>();
         audit(false).replay(Instant.ofEpochSecond(6), null, item -> items.add(item.kind() + item.facts()));

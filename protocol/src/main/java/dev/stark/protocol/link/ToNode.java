@@ -47,8 +47,11 @@ public sealed interface ToNode
 
     /** All the node's volumes, sent again at each change. It mounts no other. */
     record VolumeList(List<Entry> volumes) implements ToNode {
-        /** @param namespace the only one whose pods may mount it; null for any */
-        public record Entry(String name, @Nullable String namespace) {}
+        /**
+         * @param namespace the only one whose pods may mount it; null for any
+         * @param mayAdopt whether it may take over data that another namespace left under its name
+         */
+        public record Entry(String name, @Nullable String namespace, boolean mayAdopt) {}
     }
 
     /** @param content in base64. The node files it under its hash, which a signed delivery must name. */
