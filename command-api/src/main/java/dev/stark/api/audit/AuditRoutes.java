@@ -42,6 +42,8 @@ import org.jspecify.annotations.Nullable;
 public final class AuditRoutes implements AutoCloseable {
     private static final int MAX_RUNNING = 8;
     private static final int MAX_CHECKPOINT_BYTES = 4 * 1024 * 1024;
+    private static final List<String> KINDS =
+            List.of("namespace", "secret", "service", "pod", "node", "token", "volume", "pack", "key", "backup");
 
     private interface Question {
         void ask(AuditTrail trail, Consumer<Object> answer);
@@ -50,8 +52,10 @@ public final class AuditRoutes implements AutoCloseable {
     private final KafkaAccess kafka;
     private final ClusterKeys keys;
     private final Projector projector;
-    private final ExecutorService threads = new ThreadPoolExecutor(
-            0, MAX_RUNNING, 30, TimeUnit.SECONDS, new SynchronousQueue<>(), task -> new Thread(task, "stark-audit"));
+    private final ExecutorService threads = pool("stark-audit");
+
+    /** Apart from the rest, so that those who only listen cannot keep a verification out. */
+    private final ExecutorService followers = pool("stark-audit-follow");
 
     public AuditRoutes(KafkaAccess kafka, ClusterKeys keys, Projector projector) {
         this.kafka = kafka;
@@ -76,20 +80,28 @@ public final class AuditRoutes implements AutoCloseable {
     @Override
     public void close() {
         threads.shutdownNow();
+        followers.shutdownNow();
     }
 
     private Reply log(Call call) {
         AuditFilter filter = filterOf(call);
         boolean follow = call.flag("follow");
+        if (filter.resource() != null && !filter.resource().contains("/") && !KINDS.contains(filter.resource())) {
+            throw Refusal.invalid("resource", "must be KIND/NAME, as secret/db, or one of " + String.join(", ", KINDS));
+        }
         return stream(
-                false, (trail, answer) -> trail.log(filter, follow, visible(call, AuditEntry::namespace, answer)));
+                follow ? followers : threads,
+                false,
+                (trail, answer) -> trail.log(filter, follow, visible(call, AuditEntry::namespace, answer)));
     }
 
     private Reply replay(Call call) {
         Instant at = call.time("at").orElseThrow(() -> Refusal.invalid("at", "is required"));
         String namespace = call.namespaceIfGiven().orElse(null);
         return stream(
-                false, (trail, answer) -> trail.replay(at, namespace, visible(call, ReplayedItem::namespace, answer)));
+                threads,
+                false,
+                (trail, answer) -> trail.replay(at, namespace, visible(call, ReplayedItem::namespace, answer)));
     }
 
     private Reply exposure(Call call) {
@@ -97,7 +109,8 @@ public final class AuditRoutes implements AutoCloseable {
         if (filter.resource() == null || !filter.resource().matches("(node|secret)/.+")) {
             throw Refusal.invalid("resource", "must be node/NAME, node/ID or secret/NAME");
         }
-        return stream(false, (trail, answer) -> trail.exposure(filter, visible(call, Exposure::namespace, answer)));
+        return stream(
+                threads, false, (trail, answer) -> trail.exposure(filter, visible(call, Exposure::namespace, answer)));
     }
 
     private Reply verify(Call call) {
@@ -105,7 +118,7 @@ public final class AuditRoutes implements AutoCloseable {
         if (earlier != null && !earlier.isWhole()) {
             throw Refusal.invalid("checkpoint", "is not one that a verification gave");
         }
-        return stream(true, (trail, answer) -> answer.accept(trail.verify(earlier)));
+        return stream(threads, true, (trail, answer) -> answer.accept(trail.verify(earlier)));
     }
 
     private static AuditFilter filterOf(Call call) {
@@ -125,7 +138,12 @@ public final class AuditRoutes implements AutoCloseable {
                 .ifPresent(answer);
     }
 
-    private Reply stream(boolean withReadModels, Question question) {
+    private static ExecutorService pool(String name) {
+        return new ThreadPoolExecutor(
+                0, MAX_RUNNING, 30, TimeUnit.SECONDS, new SynchronousQueue<>(), task -> new Thread(task, name));
+    }
+
+    private Reply stream(ExecutorService pool, boolean withReadModels, Question question) {
         return Reply.streamed(
                 JsonLines.MEDIA_TYPE,
                 0,
@@ -150,7 +168,7 @@ public final class AuditRoutes implements AutoCloseable {
                     lines.out.flush();
                 },
                 () -> {},
-                threads);
+                pool);
     }
 
     private record Verify(@Nullable Checkpoint checkpoint) {}
