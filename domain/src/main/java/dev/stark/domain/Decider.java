@@ -48,7 +48,7 @@ public final class Decider {
         // A stale update is tried again by intake, and is no news to the caller.
         if (command.getActor().getKind() == ActorKind.TOKEN && code != RejectionCode.STALE) {
             onlyTheRecord.emit(new RequestRefused(
-                    command.getBody().getClass().getSimpleName(), Subjects.of(command.getBody()), code.name()));
+                    command.getBody().getClass().getSimpleName(), Subjects.of(command.getBody()), code.name(), null));
         }
         return onlyTheRecord.conclude(verdict);
     }

@@ -199,6 +199,11 @@ class AccessIT {
         assertThat(user.cli("audit log --actor limited -o csv").ok())
                 .startsWith("TIME,NAMESPACE,ACTOR")
                 .contains("refused", "FORBIDDEN", "CreateVolume: CONFLICT");
+assertThat(user.cli("audit log -A --actor limited").ok()).contains("FORBIDDEN in namespace " + theirs);
+user.cli("volume create left-" + mine + " -n local --namespace " + mine).ok();
+assertThat(user.cli("namespace delete --force " + mine).fails(4)).contains("volume \"left-" + mine);
+user.cli("namespace delete --force --ignore-in-use " + mine).ok();
+user.cli("volume get -n local left-" + mine).fails(3);
     }
 
     @Test
@@ -223,12 +228,7 @@ class AccessIT {
             assertThat(other.cli("secret list").fails(5)).contains("revoked");
         }
         eventually().untilAsserted(() -> brief.get("/api/secrets").error(401, "TOKEN_EXPIRED"));
-        for (Path file : Tools.files(dev.data().resolve("kafka"))) {
-            assertThat(Files.readString(file, ISO_8859_1)
-                            .contains(writer.token().substring(6)))
-                    .as(file.toString())
-                    .isFalse();
-        }
+        Tools.contents(dev.data().resolve("kafka")).forEach((file, content) -> assertThat(content.contains(writer.token().substring(6))).as(file.toString()).isFalse());
     }
 
     @Test

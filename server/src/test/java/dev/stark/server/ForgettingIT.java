@@ -123,39 +123,32 @@ class ForgettingIT {
     private static void awaitWithinTheWindow(Callable<Boolean> gone) {
         await().atMost(WINDOW)
                 .pollInterval(Duration.ofMillis(250))
-                .ignoreException(NoSuchFileException.class)
+                
                 .until(gone);
     }
 
-    private List<String> wrappedKeys(String passphrase) throws IOException {
+    private List<String> wrappedKeys(String passphrase) {
         return wrappedKeys(passphrase, data);
     }
 
     /** In any record, a wrapped key is the master key's id and then 60 bytes, each after its length. */
-    private static List<String> wrappedKeys(String passphrase, Path under) throws IOException {
+    private static List<String> wrappedKeys(String passphrase, Path under) {
         return search(
                 under, Pattern.compile(MasterKey.fromPassphrase(passphrase).id() + "x(.{60})", Pattern.DOTALL));
     }
 
     /** A stretch from inside the sealed part of each delivery, which follows the name of its last secret. */
-    private List<String> sealedPayloads() throws IOException {
+    private List<String> sealedPayloads() {
         return search(data.resolve("kafka/stark.payloads-0"), Pattern.compile("doomed.{8}(.{60})", Pattern.DOTALL));
     }
 
-    private List<String> holding(List<String> needles) throws IOException {
-        List<String> places = new ArrayList<>();
-        for (Path file : Tools.files(data)) {
-            String content = Files.readString(file, ISO_8859_1);
-            needles.stream().filter(content::contains).forEach(needle -> places.add(file.toString()));
-        }
-        return places;
+    private List<Path> holding(List<String> needles) {
+        Map<Path, String> contents = Tools.contents(data);
+        contents.values().removeIf(content -> needles.stream().noneMatch(content::contains));
+        return List.copyOf(contents.keySet());
     }
 
-    private static List<String> search(Path under, Pattern pattern) throws IOException {
-        Set<String> found = new HashSet<>();
-        for (Path file : Tools.files(under)) {
-            pattern.matcher(Files.readString(file, ISO_8859_1)).results().forEach(match -> found.add(match.group(1)));
-        }
-        return List.copyOf(found);
+    private static List<String> search(Path under, Pattern pattern) {
+        return Tools.contents(under).values().stream().flatMap(content -> pattern.matcher(content).results()).map(match -> match.group(1)).distinct().toList();
     }
 }

@@ -209,10 +209,9 @@ class PodsIT {
                         .encodeToString(canary.substring(skip, skip + 39).getBytes(UTF_8))));
         assertThat(seen.toString()).contains("sleep 600").doesNotContain(forms);
         boolean sawMetadata = false;
-        for (Path file : Tools.files(user.home)) {
-            String content = Files.exists(file) ? Files.readString(file, ISO_8859_1) : "";
+        for (Map.Entry<Path, String> file : Tools.contents(user.home).entrySet()) { String content = file.getValue();
             sawMetadata |= content.contains(namespace + "/as-file/");
-            assertThat(forms).as(file.toString()).noneMatch(content::contains);
+            assertThat(forms).as(file.getKey().toString()).noneMatch(content::contains);
         }
         assertThat(sawMetadata).as("the search can read the topics").isTrue();
     }

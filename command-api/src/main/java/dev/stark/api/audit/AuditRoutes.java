@@ -1,5 +1,8 @@
 package dev.stark.api.audit;
 
+import dev.stark.api.http.Slots;
+import java.util.concurrent.Executor;
+
 import dev.stark.api.access.Access;
 import dev.stark.api.access.Caller;
 import dev.stark.api.http.Call;
@@ -52,10 +55,10 @@ public final class AuditRoutes implements AutoCloseable {
     private final KafkaAccess kafka;
     private final ClusterKeys keys;
     private final Projector projector;
-    private final ExecutorService threads = pool("stark-audit");
+    private final Slots threads = new Slots("stark-audit", MAX_RUNNING);
 
     /** Apart from the rest, so that those who only listen cannot keep a verification out. */
-    private final ExecutorService followers = pool("stark-audit-follow");
+    private final Slots followers = new Slots("stark-audit-follow", MAX_RUNNING);
 
     public AuditRoutes(KafkaAccess kafka, ClusterKeys keys, Projector projector) {
         this.kafka = kafka;
@@ -79,8 +82,7 @@ public final class AuditRoutes implements AutoCloseable {
 
     @Override
     public void close() {
-        threads.shutdownNow();
-        followers.shutdownNow();
+        threads.close(); followers.close();
     }
 
     private Reply log(Call call) {
@@ -90,7 +92,7 @@ public final class AuditRoutes implements AutoCloseable {
             throw Refusal.invalid("resource", "must be KIND/NAME, as secret/db, or one of " + String.join(", ", KINDS));
         }
         return stream(
-                follow ? followers : threads,
+                (follow ? followers : threads).shareOf(call.caller()),
                 false,
                 (trail, answer) -> trail.log(filter, follow, visible(call, AuditEntry::namespace, answer)));
     }
@@ -99,9 +101,7 @@ public final class AuditRoutes implements AutoCloseable {
         Instant at = call.time("at").orElseThrow(() -> Refusal.invalid("at", "is required"));
         String namespace = call.namespaceIfGiven().orElse(null);
         return stream(
-                threads,
-                false,
-                (trail, answer) -> trail.replay(at, namespace, visible(call, ReplayedItem::namespace, answer)));
+                threads.shareOf(call.caller()), false, (trail, answer) -> trail.replay(at, namespace, visible(call, ReplayedItem::namespace, answer)));
     }
 
     private Reply exposure(Call call) {
@@ -110,7 +110,7 @@ public final class AuditRoutes implements AutoCloseable {
             throw Refusal.invalid("resource", "must be node/NAME, node/ID or secret/NAME");
         }
         return stream(
-                threads, false, (trail, answer) -> trail.exposure(filter, visible(call, Exposure::namespace, answer)));
+                threads.shareOf(call.caller()), false, (trail, answer) -> trail.exposure(filter, visible(call, Exposure::namespace, answer)));
     }
 
     private Reply verify(Call call) {
@@ -138,12 +138,7 @@ public final class AuditRoutes implements AutoCloseable {
                 .ifPresent(answer);
     }
 
-    private static ExecutorService pool(String name) {
-        return new ThreadPoolExecutor(
-                0, MAX_RUNNING, 30, TimeUnit.SECONDS, new SynchronousQueue<>(), task -> new Thread(task, name));
-    }
-
-    private Reply stream(ExecutorService pool, boolean withReadModels, Question question) {
+    private Reply stream(Executor pool, boolean withReadModels, Question question) {
         return Reply.streamed(
                 JsonLines.MEDIA_TYPE,
                 0,

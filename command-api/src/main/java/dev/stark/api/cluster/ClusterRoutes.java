@@ -1,5 +1,7 @@
 package dev.stark.api.cluster;
 
+import dev.stark.api.http.Slots;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.api.Backend;
@@ -46,8 +48,7 @@ public final class ClusterRoutes implements AutoCloseable {
     private final MasterKeys masters;
     private final CommandBus bus;
     private final Executor workers;
-    private final ExecutorService threads = new ThreadPoolExecutor(
-            0, MAX_BACKUPS, 30, TimeUnit.SECONDS, new SynchronousQueue<>(), task -> new Thread(task, "stark-backup"));
+    private final Slots threads = new Slots("stark-backup", MAX_BACKUPS);
     private final AtomicBoolean rotating = new AtomicBoolean();
 
     public ClusterRoutes(Backend backend, CommandBus bus, Executor workers) {
@@ -66,7 +67,7 @@ public final class ClusterRoutes implements AutoCloseable {
 
     @Override
     public void close() {
-        threads.shutdownNow();
+        threads.close();
     }
 
     private Reply status() {

@@ -85,7 +85,7 @@ public final class NodeConnection {
     }
 
     Channel open(Task task) throws TaskException {
-        Channel channel = channels.open(channelIds.incrementAndGet());
+        Channel channel = channels.open(channelIds.incrementAndGet(), task);
         send(new ToNode.Open(channel.id(), task));
         return channel;
     }

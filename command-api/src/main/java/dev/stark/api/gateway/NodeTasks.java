@@ -1,5 +1,7 @@
 package dev.stark.api.gateway;
 
+import dev.stark.api.http.Slots;
+
 import dev.stark.api.http.Reply;
 import dev.stark.api.intake.Refusal;
 import dev.stark.domain.Rejections;
@@ -28,13 +30,7 @@ public final class NodeTasks implements AutoCloseable {
     }
 
     private final Presence presence;
-    private final ExecutorService threads = new ThreadPoolExecutor(
-            0,
-            MAX_RUNNING,
-            30,
-            TimeUnit.SECONDS,
-            new SynchronousQueue<>(),
-            task -> new Thread(task, "stark-node-task"));
+    private final Slots threads = new Slots("stark-node-task", MAX_RUNNING);
 
     public NodeTasks(Presence presence) {
         this.presence = presence;
@@ -75,7 +71,7 @@ public final class NodeTasks implements AutoCloseable {
 
     @Override
     public void close() {
-        threads.shutdownNow();
+        threads.close();
     }
 
     private static void copy(InputStream in, OutputStream out) throws IOException {

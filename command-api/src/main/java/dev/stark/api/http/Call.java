@@ -42,6 +42,7 @@ public final class Call implements AutoCloseable {
     private volatile @Nullable String subject;
 
     private volatile @Nullable String stream;
+private volatile @Nullable String forbiddenNamespace;
 
     Call(ContainerRequestContext request, Caller caller) {
         this.request = request;
@@ -121,7 +122,8 @@ public final class Call implements AutoCloseable {
 
     /** Checks that the caller may work in the namespace. */
     public String within(String namespace) {
-        stream = caller.requireSees(namespace);
+        forbiddenNamespace = caller.sees(namespace) ? null : namespace;
+stream = caller.requireSees(namespace);
         return namespace;
     }
 
@@ -223,6 +225,10 @@ public final class Call implements AutoCloseable {
         return Optional.ofNullable(stream)
                 .or(() -> query("namespace").filter(name -> NameRule.DNS_LABEL.accepts(name) && caller.sees(name)))
                 .orElse(State.CLUSTER_STREAM);
+    }
+
+    @Nullable String forbiddenNamespace() {
+        return forbiddenNamespace;
     }
 
     Optional<String> subject() {

@@ -1,5 +1,7 @@
 package dev.stark.api.http;
 
+import dev.stark.schemas.cluster.RequestRefused;
+
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Access;
@@ -102,8 +104,7 @@ public final class Gate {
                 ? refusals.record(
                         call.caller(),
                         call.streamForRecord(),
-                        route.method() + " " + route.path(),
-                        call.subject().map(name -> route.kind() + "/" + name).orElse(""),
+                        new RequestRefused(route.method() + " " + route.path(), call.subject().map(name -> route.kind() + "/" + name).orElse(""), refusal.code(), call.forbiddenNamespace()),
                         refusal)
                 : CompletableFuture.allOf();
     }

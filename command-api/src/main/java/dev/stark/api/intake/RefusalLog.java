@@ -27,7 +27,7 @@ public final class RefusalLog {
     }
 
     /** Completes, never exceptionally, once the record is committed, or after a second if Kafka is slow. */
-    public CompletableFuture<?> record(Caller caller, String stream, String request, String resource, Refusal refusal) {
+    public CompletableFuture<?> record(Caller caller, String stream, RequestRefused what, Refusal refusal) {
         if (caller.token().isEmpty()
                 || refusal.isOnRecord()
                 || !WORTH_RECORDING.contains(refusal.status())
@@ -37,7 +37,7 @@ public final class RefusalLog {
         return bus.send(
                         Sender.of(caller.actor()),
                         stream,
-                        new RecordNotice(new RequestRefused(request, resource, refusal.code())))
+                        new RecordNotice(what))
                 .handle((outcome, failure) -> true)
                 .completeOnTimeout(false, 1, TimeUnit.SECONDS);
     }

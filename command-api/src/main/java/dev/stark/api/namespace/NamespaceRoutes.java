@@ -1,5 +1,11 @@
 package dev.stark.api.namespace;
 
+import dev.stark.api.intake.Sender;
+import dev.stark.domain.Rejections;
+import dev.stark.domain.namespace.Namespaces;
+import dev.stark.schemas.volume.DeleteVolume;
+import dev.stark.schemas.volume.Volume;
+
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Access;
@@ -86,16 +92,29 @@ public final class NamespaceRoutes {
 
     /** A large namespace is emptied in steps after the reply, which then says {@code deleted: false}. */
     private CompletableFuture<Reply> delete(Call call) {
-        return bus.execute(
-                        call.sender(),
-                        call.within(call.pathName(NameRule.DNS_LABEL)),
-                        new DeleteNamespace(call.flag("ignoreInUse")),
-                        Namespace.class)
+    String name = call.within(call.pathName(NameRule.DNS_LABEL));
+    boolean withContents = call.flag("ignoreInUse");
+    Sender sender = call.sender();
+    return deleteVolumes(call, name, withContents)
+        .thenCompose(gone -> bus.execute(sender, name, new DeleteNamespace(withContents), Namespace.class))
                 .thenApply(namespace ->
                         Reply.ok(Map.of("deleted", !namespace.getTerminating(), "namespace", view(namespace))));
     }
 
-    private static @Nullable Long bound(String field, @Nullable Long value, Faults faults) {
+    /** Volumes are in the cluster's stream, where the namespace's decider does not see them. Their data stays. */
+private CompletableFuture<Void> deleteVolumes(Call call, String namespace, boolean allowed) {
+    List<Volume> volumes = state.volumes().list("").stream()
+            .filter(volume -> namespace.equals(volume.getNamespace()) && !namespace.equals(Namespaces.DEFAULT))
+            .toList();
+    if (!volumes.isEmpty() && !allowed) {
+        throw Refusal.of(Namespaces.stillHolds(namespace, volumes.stream().map(volume -> "volume " + Rejections.quote(volume.getName())).toList()));
+    }
+    return CompletableFuture.allOf(volumes.stream()
+            .map(volume -> bus.execute(Sender.of(call.actor()), State.CLUSTER_STREAM, new DeleteVolume(volume.getNodeId(), volume.getName(), false, volume.getId()), Volume.class))
+            .toArray(CompletableFuture<?>[]::new));
+}
+
+private static @Nullable Long bound(String field, @Nullable Long value, Faults faults) {
         if (value != null) {
             faults.requireRange("resourceQuota." + field, value, 0, Amounts.MAX);
         }

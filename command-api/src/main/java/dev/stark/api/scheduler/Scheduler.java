@@ -1,5 +1,7 @@
 package dev.stark.api.scheduler;
 
+import dev.stark.domain.service.Rollouts;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.api.gateway.Presence;
@@ -134,6 +136,7 @@ public final class Scheduler implements AutoCloseable {
                                 pod,
                                 "node " + Rejections.quote(node.getName()) + " was silent for "
                                         + timings.nodeTimeout().toSeconds() + " s"));
+sendEach(reads.podsOfNode(node.getId()), Rollouts::standAside);
             }
         }
         for (Namespace namespace : reads.state().namespaces().list("")) {

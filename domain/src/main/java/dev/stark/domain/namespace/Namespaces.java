@@ -12,6 +12,7 @@ import dev.stark.domain.service.Services;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Event;
+import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.namespace.CreateNamespace;
 import dev.stark.schemas.namespace.DeleteNamespace;
@@ -62,6 +63,13 @@ public final class Namespaces {
                 .orElseGet(() -> notFound(changes));
     }
 
+    public static Rejection stillHolds(String namespace, List<String> contents) {
+        return Rejections.of(
+                RejectionCode.CONFLICT,
+                "namespace %s still holds %s; delete them first, or pass --ignore-in-use to delete them with it"
+                        .formatted(quote(namespace), Rejections.some(contents)));
+    }
+
     private static Verdict create(CreateNamespace command, Changes changes) {
         Optional<Namespace> existing = find(changes);
         if (existing.isPresent()) {
@@ -84,10 +92,7 @@ public final class Namespaces {
         }
         List<String> contents = contents(changes);
         if (!contents.isEmpty() && !command.getIgnoreInUse() && !namespace.getTerminating()) {
-            return Verdict.reject(
-                    RejectionCode.CONFLICT,
-                    "namespace %s still holds %s; delete them first, or pass --ignore-in-use to delete them with it"
-                            .formatted(quote(namespace.getName()), Rejections.some(contents)));
+            return Verdict.reject(stillHolds(namespace.getName(), contents));
         }
         return drain(namespace, changes);
     }

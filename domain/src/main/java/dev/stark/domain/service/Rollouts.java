@@ -10,8 +10,10 @@ import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodCondition;
 import dev.stark.schemas.pod.PodRestartAllowed;
+import dev.stark.schemas.pod.ReportPod;
 import dev.stark.schemas.pod.Rollout;
 import dev.stark.schemas.store.Pointer;
+import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 
@@ -30,6 +32,14 @@ public final class Rollouts {
                     .resolve(state.podsWaitingToRestart().list(Table.key(serviceId), 1))
                     .forEach(pod -> changes.emit(new PodRestartAllowed(pod.getId())));
         }
+    }
+
+    /** For a pod on a silent node: the report that takes it out of the queue, or takes the turn from it. */
+    public static ReportPod standAside(Pod pod) {
+        PodCondition condition = PodCondition.newBuilder(pod.getCondition())
+                .setRollout(Rollout.SETTLED)
+                .build();
+        return new ReportPod(pod.getId(), requireNonNull(pod.getPlacement()).getNodeId(), condition, List.of());
     }
 
     /** The pod that has the service's turn. */

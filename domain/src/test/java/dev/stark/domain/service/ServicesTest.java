@@ -126,4 +126,20 @@ class ServicesTest {
         assertThat(given.accept(new AdjustService(service, null, null, List.of())))
                 .contains("PodRestartAllowed");
     }
+
+    @Test
+    void aPodOnASilentNodeGivesUpItsTurn() {
+        Owner service = create(2, node("a", 1), node("b", 1));
+        List<Pod> pods = given.pods();
+        pods.forEach(pod -> given.report(pod, Scenario.condition(PodStatus.RUNNING, 0, Rollout.WAITING)));
+
+        given.accept(Rollouts.standAside(
+                Rollouts.turn(service.getServiceId(), given.state).orElseThrow()));
+
+        assertThat(Rollouts.turn(service.getServiceId(), given.state)
+                        .orElseThrow()
+                        .getId())
+                .isEqualTo(pods.get(1).getId());
+        assertThat(given.accept(Rollouts.standAside(given.pods().get(0)))).isEmpty();
+    }
 }

@@ -107,7 +107,7 @@ public final class ServerLink {
                     channels.receive(piece);
                 } else if (frame instanceof ToNode.Open open) {
                     try {
-                        tasks.start(open.task(), channels.open(open.channel()));
+                        tasks.start(open.task(), channels.open(open.channel(), open.task()));
                     } catch (TaskException e) {
                         socket.send(new ChannelFrame.Abort(open.channel(), e.status(), String.valueOf(e.getMessage())));
                     }

@@ -1,5 +1,7 @@
 package dev.stark.agent.pod;
 
+import org.rocksdb.Status;
+
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.ToServer;

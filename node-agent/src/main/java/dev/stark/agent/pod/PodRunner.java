@@ -56,7 +56,8 @@ final class PodRunner {
     private @Nullable Content content;
     private @Nullable Running running;
     private Future<?> retry = CompletableFuture.allOf();
-    private boolean obstructed;
+    private Future<?> redelivery = CompletableFuture.allOf();
+private boolean obstructed;
 
     PodRunner(UUID id, String namespace, Machine machine, Loop loop) {
         this.id = id;
@@ -88,7 +89,8 @@ final class PodRunner {
             throw new UnreadableRecordException(
                     "its revision %d is older than %d".formatted(delivery.getRevision(), note.revision()));
         }
-        Status end = note.end();
+        redelivery.cancel(false);
+Status end = note.end();
         if (end != null) {
             finish(end, note.lastExit());
         } else if (delivery.getOrder() instanceof EndPod order && intent != Intent.LEAVE) {
@@ -99,8 +101,8 @@ final class PodRunner {
             } catch (IOException e) {
                 report(
                         running == null ? Status.STARTING : Status.RUNNING,
-                        "the node cannot hold its secrets: " + PrivateFiles.reason(e),
-                        false);
+                        "the node cannot hold its secrets: " + PrivateFiles.reason(e), false);
+redelivery = loop.after(OBSTACLE_RETRY, () -> apply(delivery, opener));
             }
         }
         save(note.at(delivery));
@@ -247,8 +249,7 @@ final class PodRunner {
     }
 
     private void dropContent() {
-        retry.cancel(false);
-        content = null;
+        retry.cancel(false); redelivery.cancel(false); content = null;
         PrivateFiles.deleteTreeOrWarn(sealedFile());
     }
 

@@ -1,5 +1,7 @@
 package dev.stark.agent.pod;
 
+import java.nio.file.Files;
+
 import static dev.stark.agent.pod.TestNode.payload;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -241,5 +243,15 @@ class PodsTest {
     private static boolean isSleeping(String marker) {
         return ProcessHandle.allProcesses()
                 .anyMatch(process -> process.info().commandLine().orElse("").endsWith("sleep " + marker));
+    }
+
+    @Test
+    void aDeliveryThatCouldNotBeStoredIsTriedAgain() throws Exception {
+        Path inTheWay = Files.createDirectory(node.runtime.path().resolve(pod + ".sealed.next"));
+        node.deliver(node.run(pod, 1, TestNode.payload(ECHO, "one", "")));
+        node.awaitReport(pod, report -> report.message().contains("cannot hold its secrets"));
+
+        Files.delete(inTheWay);
+        node.awaitLogs(pod, "one");
     }
 }

@@ -7,7 +7,9 @@ import java.util.function.Consumer;
 
 /** The open channels of one connection. */
 public final class Channels {
-    public static final int MAX_OPEN = 32;
+    private static final int MAX_OPEN = 32;
+    /** Logs that are followed never end, so they leave room for the other tasks. */
+    private static final int MAX_OPEN_TO_FOLLOW = 24;
 
     private final Consumer<ChannelFrame> wire;
     private final Map<Long, Channel> open = new ConcurrentHashMap<>();
@@ -18,13 +20,13 @@ public final class Channels {
         this.wire = wire;
     }
 
-    public synchronized Channel open(long id) throws TaskException {
+    public synchronized Channel open(long id, Task task) throws TaskException {
         if (ended) {
             throw new TaskException(503, "the node's connection ended");
         }
-        if (open.size() >= MAX_OPEN) {
+        if (open.size() >= (task instanceof Task.Logs logs && logs.follow() ? MAX_OPEN_TO_FOLLOW : MAX_OPEN)) {
             throw new TaskException(
-                    429, "the node already has " + MAX_OPEN + " transfers, commands and logs in progress");
+                    429, "the node already has " + open.size() + " transfers, commands and logs in progress");
         }
         Channel channel = new Channel(id, wire, () -> open.remove(id));
         open.put(id, channel);

@@ -8,6 +8,7 @@ import static org.awaitility.Awaitility.await;
 import dev.stark.protocol.Json;
 import java.io.IOException;
 import java.util.Random;
+import java.util.UUID;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
@@ -26,8 +27,8 @@ class ChannelTest {
     void aWriterWaitsForItsReaderAndEveryByteArrives() throws Exception {
         byte[] data = new byte[2_000_000];
         new Random(1).nextBytes(data);
-        Channel reader = server.open(1);
-        Channel writer = node.open(1);
+        Channel reader = server.open(1, new Task.Usage());
+        Channel writer = node.open(1, new Task.Usage());
         Thread writing = new Thread(new FutureTask<>(() -> {
             writer.out().write(data);
             writer.end();
@@ -41,20 +42,25 @@ class ChannelTest {
 
     @Test
     void aBrokenStreamNeverLooksWhole() throws IOException {
-        Channel aborted = server.open(1);
-        Channel dropped = server.open(2);
-        node.open(1).abort(409, "it is mounted");
+        Channel aborted = server.open(1, new Task.Usage());
+        Channel dropped = server.open(2, new Task.Usage());
+        node.open(1, new Task.Usage()).abort(409, "it is mounted");
         server.connectionEnded();
         assertThatThrownBy(() -> aborted.in().read()).hasMessage("it is mounted");
         assertThatThrownBy(() -> dropped.in().read()).isInstanceOf(TaskException.class);
     }
 
     @Test
-    void onlySoManyAreOpenAtOnce() throws IOException {
-        for (int id = 0; id < Channels.MAX_OPEN; id++) {
-            server.open(id);
+    void onlySoManyAreOpenAtOnceAndFollowedLogsLeaveRoomForOtherTasks() throws IOException {
+        Task follow = new Task.Logs(UUID.randomUUID(), 0, false, true);
+        for (int id = 0; id < 24; id++) {
+            server.open(id, follow);
         }
-        assertThat(catchThrowableOfType(TaskException.class, () -> server.open(99))
+        assertThatThrownBy(() -> server.open(98, follow)).hasMessageContaining("already has 24");
+        for (int id = 24; id < 32; id++) {
+            server.open(id, new Task.Usage());
+        }
+        assertThat(catchThrowableOfType(TaskException.class, () -> server.open(99, new Task.Usage()))
                         .status())
                 .isEqualTo(429);
     }

@@ -1,5 +1,10 @@
 package dev.stark.server.harness;
 
+import java.nio.file.NoSuchFileException;
+import java.util.HashMap;
+import java.util.Map;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -93,6 +98,20 @@ public final class Tools {
                 .toList();
     }
 
+    /**
+     * Every file under the root, a character a byte. A running broker renames and deletes files, and what one held may then
+     * be under a name that was not listed, so the reading starts over.
+     */
+    public static Map<Path, String> contents(Path root) {
+        return eventually().pollDelay(Duration.ZERO).ignoreException(NoSuchFileException.class).until(() -> {
+            Map<Path, String> contents = new HashMap<>();
+            for (Path file : files(root)) {
+                contents.put(file, Files.readString(file, ISO_8859_1));
+            }
+            return contents;
+        }, whole -> true);
+    }
+
     public static List<Path> files(Path root) throws IOException {
         List<Path> files = new ArrayList<>();
         Files.walkFileTree(root, new SimpleFileVisitor<>() {
@@ -104,10 +123,7 @@ public final class Tools {
                 return FileVisitResult.CONTINUE;
             }
 
-            @Override
-            public FileVisitResult visitFileFailed(Path file, IOException vanished) {
-                return FileVisitResult.CONTINUE;
-            }
+            
         });
         return files;
     }
