@@ -1,7 +1,6 @@
 package dev.stark.server;
 
 import static dev.stark.server.harness.Tools.eventually;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -11,8 +10,6 @@ import dev.stark.server.harness.SharedDev;
 import dev.stark.server.harness.Tools;
 import dev.stark.server.harness.User;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -199,11 +196,11 @@ class AccessIT {
         assertThat(user.cli("audit log --actor limited -o csv").ok())
                 .startsWith("TIME,NAMESPACE,ACTOR")
                 .contains("refused", "FORBIDDEN", "CreateVolume: CONFLICT");
-assertThat(user.cli("audit log -A --actor limited").ok()).contains("FORBIDDEN in namespace " + theirs);
-user.cli("volume create left-" + mine + " -n local --namespace " + mine).ok();
-assertThat(user.cli("namespace delete --force " + mine).fails(4)).contains("volume \"left-" + mine);
-user.cli("namespace delete --force --ignore-in-use " + mine).ok();
-user.cli("volume get -n local left-" + mine).fails(3);
+        assertThat(user.cli("audit log -A --actor limited").ok()).contains("FORBIDDEN in namespace " + theirs);
+        user.cli("volume create left-" + mine + " -n local --namespace " + mine).ok();
+        assertThat(user.cli("namespace delete --force " + mine).fails(4)).contains("volume \"left-" + mine);
+        user.cli("namespace delete --force --ignore-in-use " + mine).ok();
+        user.cli("volume get -n local left-" + mine).fails(3);
     }
 
     @Test
@@ -228,7 +225,11 @@ user.cli("volume get -n local left-" + mine).fails(3);
             assertThat(other.cli("secret list").fails(5)).contains("revoked");
         }
         eventually().untilAsserted(() -> brief.get("/api/secrets").error(401, "TOKEN_EXPIRED"));
-        Tools.contents(dev.data().resolve("kafka")).forEach((file, content) -> assertThat(content.contains(writer.token().substring(6))).as(file.toString()).isFalse());
+        Tools.contents(dev.data().resolve("kafka"))
+                .forEach((file, content) -> assertThat(
+                                content.contains(writer.token().substring(6)))
+                        .as(file.toString())
+                        .isFalse());
     }
 
     @Test

@@ -1,7 +1,6 @@
 package dev.stark.server;
 
 import static dev.stark.server.harness.Tools.eventually;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -13,16 +12,12 @@ import dev.stark.server.harness.Daemon;
 import dev.stark.server.harness.SharedKafka;
 import dev.stark.server.harness.Tools;
 import dev.stark.server.harness.User;
-import java.io.IOException;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
@@ -121,10 +116,7 @@ class ForgettingIT {
 
     /** The broker is idle meanwhile. */
     private static void awaitWithinTheWindow(Callable<Boolean> gone) {
-        await().atMost(WINDOW)
-                .pollInterval(Duration.ofMillis(250))
-                
-                .until(gone);
+        await().atMost(WINDOW).pollInterval(Duration.ofMillis(250)).until(gone);
     }
 
     private List<String> wrappedKeys(String passphrase) {
@@ -149,6 +141,10 @@ class ForgettingIT {
     }
 
     private static List<String> search(Path under, Pattern pattern) {
-        return Tools.contents(under).values().stream().flatMap(content -> pattern.matcher(content).results()).map(match -> match.group(1)).distinct().toList();
+        return Tools.contents(under).values().stream()
+                .flatMap(content -> pattern.matcher(content).results())
+                .map(match -> match.group(1))
+                .distinct()
+                .toList();
     }
 }

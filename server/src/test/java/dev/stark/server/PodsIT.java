@@ -209,7 +209,8 @@ class PodsIT {
                         .encodeToString(canary.substring(skip, skip + 39).getBytes(UTF_8))));
         assertThat(seen.toString()).contains("sleep 600").doesNotContain(forms);
         boolean sawMetadata = false;
-        for (Map.Entry<Path, String> file : Tools.contents(user.home).entrySet()) { String content = file.getValue();
+        for (Map.Entry<Path, String> file : Tools.contents(user.home).entrySet()) {
+            String content = file.getValue();
             sawMetadata |= content.contains(namespace + "/as-file/");
             assertThat(forms).as(file.getKey().toString()).noneMatch(content::contains);
         }

@@ -1,13 +1,11 @@
 package dev.stark.api.audit;
 
-import dev.stark.api.http.Slots;
-import java.util.concurrent.Executor;
-
 import dev.stark.api.access.Access;
 import dev.stark.api.access.Caller;
 import dev.stark.api.http.Call;
 import dev.stark.api.http.Reply;
 import dev.stark.api.http.Route;
+import dev.stark.api.http.Slots;
 import dev.stark.api.intake.Refusal;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.BrokenLogException;
@@ -32,10 +30,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.SynchronousQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.apache.kafka.common.KafkaException;
@@ -82,7 +77,8 @@ public final class AuditRoutes implements AutoCloseable {
 
     @Override
     public void close() {
-        threads.close(); followers.close();
+        threads.close();
+        followers.close();
     }
 
     private Reply log(Call call) {
@@ -101,7 +97,9 @@ public final class AuditRoutes implements AutoCloseable {
         Instant at = call.time("at").orElseThrow(() -> Refusal.invalid("at", "is required"));
         String namespace = call.namespaceIfGiven().orElse(null);
         return stream(
-                threads.shareOf(call.caller()), false, (trail, answer) -> trail.replay(at, namespace, visible(call, ReplayedItem::namespace, answer)));
+                threads.shareOf(call.caller()),
+                false,
+                (trail, answer) -> trail.replay(at, namespace, visible(call, ReplayedItem::namespace, answer)));
     }
 
     private Reply exposure(Call call) {
@@ -110,7 +108,9 @@ public final class AuditRoutes implements AutoCloseable {
             throw Refusal.invalid("resource", "must be node/NAME, node/ID or secret/NAME");
         }
         return stream(
-                threads.shareOf(call.caller()), false, (trail, answer) -> trail.exposure(filter, visible(call, Exposure::namespace, answer)));
+                threads.shareOf(call.caller()),
+                false,
+                (trail, answer) -> trail.exposure(filter, visible(call, Exposure::namespace, answer)));
     }
 
     private Reply verify(Call call) {

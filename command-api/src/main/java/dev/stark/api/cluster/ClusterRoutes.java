@@ -1,7 +1,5 @@
 package dev.stark.api.cluster;
 
-import dev.stark.api.http.Slots;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.api.Backend;
@@ -9,6 +7,7 @@ import dev.stark.api.access.Access;
 import dev.stark.api.http.Call;
 import dev.stark.api.http.Reply;
 import dev.stark.api.http.Route;
+import dev.stark.api.http.Slots;
 import dev.stark.api.intake.CommandBus;
 import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.Sender;
@@ -31,10 +30,6 @@ import java.io.OutputStream;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.SynchronousQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;

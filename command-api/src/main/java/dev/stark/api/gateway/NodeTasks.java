@@ -1,8 +1,7 @@
 package dev.stark.api.gateway;
 
-import dev.stark.api.http.Slots;
-
 import dev.stark.api.http.Reply;
+import dev.stark.api.http.Slots;
 import dev.stark.api.intake.Refusal;
 import dev.stark.domain.Rejections;
 import dev.stark.protocol.link.Channel;
@@ -14,11 +13,7 @@ import java.io.OutputStream;
 import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.SynchronousQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 
 /** Runs tasks on nodes for callers. Each holds a thread while it lasts, so their number is bounded. */
 public final class NodeTasks implements AutoCloseable {

@@ -42,7 +42,7 @@ public final class Call implements AutoCloseable {
     private volatile @Nullable String subject;
 
     private volatile @Nullable String stream;
-private volatile @Nullable String forbiddenNamespace;
+    private volatile @Nullable String forbiddenNamespace;
 
     Call(ContainerRequestContext request, Caller caller) {
         this.request = request;
@@ -123,7 +123,7 @@ private volatile @Nullable String forbiddenNamespace;
     /** Checks that the caller may work in the namespace. */
     public String within(String namespace) {
         forbiddenNamespace = caller.sees(namespace) ? null : namespace;
-stream = caller.requireSees(namespace);
+        stream = caller.requireSees(namespace);
         return namespace;
     }
 
@@ -227,7 +227,8 @@ stream = caller.requireSees(namespace);
                 .orElse(State.CLUSTER_STREAM);
     }
 
-    @Nullable String forbiddenNamespace() {
+    @Nullable
+    String forbiddenNamespace() {
         return forbiddenNamespace;
     }
 

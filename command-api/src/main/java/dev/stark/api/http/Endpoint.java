@@ -1,7 +1,5 @@
 package dev.stark.api.http;
 
-import java.security.Provider;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.api.intake.Refusal;

@@ -1,7 +1,5 @@
 package dev.stark.api.http;
 
-import dev.stark.schemas.cluster.RequestRefused;
-
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Access;
@@ -12,6 +10,7 @@ import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.RefusalLog;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.secret.Plaintext;
+import dev.stark.schemas.cluster.RequestRefused;
 import jakarta.ws.rs.container.ContainerRequestContext;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -104,7 +103,13 @@ public final class Gate {
                 ? refusals.record(
                         call.caller(),
                         call.streamForRecord(),
-                        new RequestRefused(route.method() + " " + route.path(), call.subject().map(name -> route.kind() + "/" + name).orElse(""), refusal.code(), call.forbiddenNamespace()),
+                        new RequestRefused(
+                                route.method() + " " + route.path(),
+                                call.subject()
+                                        .map(name -> route.kind() + "/" + name)
+                                        .orElse(""),
+                                refusal.code(),
+                                call.forbiddenNamespace()),
                         refusal)
                 : CompletableFuture.allOf();
     }

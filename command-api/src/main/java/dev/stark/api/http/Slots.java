@@ -17,7 +17,8 @@ public final class Slots implements Executor, AutoCloseable {
     private final Map<String, Integer> held = new ConcurrentHashMap<>();
 
     public Slots(String name, int most) {
-        this.threads = new ThreadPoolExecutor(0, most, 30, TimeUnit.SECONDS, new SynchronousQueue<>(), task -> new Thread(task, name));
+        this.threads = new ThreadPoolExecutor(
+                0, most, 30, TimeUnit.SECONDS, new SynchronousQueue<>(), task -> new Thread(task, name));
         this.mostForOne = most / 2;
     }
 

@@ -34,10 +34,7 @@ public final class RefusalLog {
                 || !admit(caller.actor())) {
             return CompletableFuture.allOf();
         }
-        return bus.send(
-                        Sender.of(caller.actor()),
-                        stream,
-                        new RecordNotice(what))
+        return bus.send(Sender.of(caller.actor()), stream, new RecordNotice(what))
                 .handle((outcome, failure) -> true)
                 .completeOnTimeout(false, 1, TimeUnit.SECONDS);
     }

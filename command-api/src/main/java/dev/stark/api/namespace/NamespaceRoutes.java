@@ -1,11 +1,5 @@
 package dev.stark.api.namespace;
 
-import dev.stark.api.intake.Sender;
-import dev.stark.domain.Rejections;
-import dev.stark.domain.namespace.Namespaces;
-import dev.stark.schemas.volume.DeleteVolume;
-import dev.stark.schemas.volume.Volume;
-
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Access;
@@ -15,9 +9,12 @@ import dev.stark.api.http.Reply;
 import dev.stark.api.http.Route;
 import dev.stark.api.intake.CommandBus;
 import dev.stark.api.intake.Refusal;
+import dev.stark.api.intake.Sender;
+import dev.stark.domain.Rejections;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.projector.ReadModels;
@@ -27,6 +24,8 @@ import dev.stark.schemas.namespace.CreateNamespace;
 import dev.stark.schemas.namespace.DeleteNamespace;
 import dev.stark.schemas.namespace.Namespace;
 import dev.stark.schemas.namespace.Quota;
+import dev.stark.schemas.volume.DeleteVolume;
+import dev.stark.schemas.volume.Volume;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -92,29 +91,37 @@ public final class NamespaceRoutes {
 
     /** A large namespace is emptied in steps after the reply, which then says {@code deleted: false}. */
     private CompletableFuture<Reply> delete(Call call) {
-    String name = call.within(call.pathName(NameRule.DNS_LABEL));
-    boolean withContents = call.flag("ignoreInUse");
-    Sender sender = call.sender();
-    return deleteVolumes(call, name, withContents)
-        .thenCompose(gone -> bus.execute(sender, name, new DeleteNamespace(withContents), Namespace.class))
+        String name = call.within(call.pathName(NameRule.DNS_LABEL));
+        boolean withContents = call.flag("ignoreInUse");
+        Sender sender = call.sender();
+        return deleteVolumes(call, name, withContents)
+                .thenCompose(gone -> bus.execute(sender, name, new DeleteNamespace(withContents), Namespace.class))
                 .thenApply(namespace ->
                         Reply.ok(Map.of("deleted", !namespace.getTerminating(), "namespace", view(namespace))));
     }
 
     /** Volumes are in the cluster's stream, where the namespace's decider does not see them. Their data stays. */
-private CompletableFuture<Void> deleteVolumes(Call call, String namespace, boolean allowed) {
-    List<Volume> volumes = state.volumes().list("").stream()
-            .filter(volume -> namespace.equals(volume.getNamespace()) && !namespace.equals(Namespaces.DEFAULT))
-            .toList();
-    if (!volumes.isEmpty() && !allowed) {
-        throw Refusal.of(Namespaces.stillHolds(namespace, volumes.stream().map(volume -> "volume " + Rejections.quote(volume.getName())).toList()));
+    private CompletableFuture<Void> deleteVolumes(Call call, String namespace, boolean allowed) {
+        List<Volume> volumes = state.volumes().list("").stream()
+                .filter(volume -> namespace.equals(volume.getNamespace()) && !namespace.equals(Namespaces.DEFAULT))
+                .toList();
+        if (!volumes.isEmpty() && !allowed) {
+            throw Refusal.of(Namespaces.stillHolds(
+                    namespace,
+                    volumes.stream()
+                            .map(volume -> "volume " + Rejections.quote(volume.getName()))
+                            .toList()));
+        }
+        return CompletableFuture.allOf(volumes.stream()
+                .map(volume -> bus.execute(
+                        Sender.of(call.actor()),
+                        State.CLUSTER_STREAM,
+                        new DeleteVolume(volume.getNodeId(), volume.getName(), false, volume.getId()),
+                        Volume.class))
+                .toArray(CompletableFuture<?>[]::new));
     }
-    return CompletableFuture.allOf(volumes.stream()
-            .map(volume -> bus.execute(Sender.of(call.actor()), State.CLUSTER_STREAM, new DeleteVolume(volume.getNodeId(), volume.getName(), false, volume.getId()), Volume.class))
-            .toArray(CompletableFuture<?>[]::new));
-}
 
-private static @Nullable Long bound(String field, @Nullable Long value, Faults faults) {
+    private static @Nullable Long bound(String field, @Nullable Long value, Faults faults) {
         if (value != null) {
             faults.requireRange("resourceQuota." + field, value, 0, Amounts.MAX);
         }

@@ -1,7 +1,5 @@
 package dev.stark.api.scheduler;
 
-import dev.stark.domain.service.Rollouts;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.api.gateway.Presence;
@@ -9,6 +7,7 @@ import dev.stark.api.intake.CommandBus;
 import dev.stark.api.intake.Sender;
 import dev.stark.domain.Rejections;
 import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.service.Rollouts;
 import dev.stark.domain.service.Services;
 import dev.stark.domain.state.Table;
 import dev.stark.projector.Projector;
@@ -136,7 +135,7 @@ public final class Scheduler implements AutoCloseable {
                                 pod,
                                 "node " + Rejections.quote(node.getName()) + " was silent for "
                                         + timings.nodeTimeout().toSeconds() + " s"));
-sendEach(reads.podsOfNode(node.getId()), Rollouts::standAside);
+                sendEach(reads.podsOfNode(node.getId()), Rollouts::standAside);
             }
         }
         for (Namespace namespace : reads.state().namespaces().list("")) {

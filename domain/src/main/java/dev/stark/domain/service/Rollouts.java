@@ -36,9 +36,16 @@ public final class Rollouts {
 
     /** For a pod on a silent node: the report that takes it out of the queue, or takes the turn from it. */
     public static ReportPod standAside(Pod pod) {
-        PodCondition condition = PodCondition.newBuilder(pod.getCondition())
-                .setRollout(Rollout.SETTLED)
-                .build();
+        PodCondition old = pod.getCondition();
+        PodCondition condition = new PodCondition(
+                old.getStatus(),
+                old.getMessage(),
+                old.getRestarts(),
+                old.getIsolation(),
+                old.getReady(),
+                old.getLastExit(),
+                old.getNotEnforced(),
+                Rollout.SETTLED);
         return new ReportPod(pod.getId(), requireNonNull(pod.getPlacement()).getNodeId(), condition, List.of());
     }
 

@@ -1,7 +1,5 @@
 package dev.stark.agent.pod;
 
-import org.rocksdb.Status;
-
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.ToServer;

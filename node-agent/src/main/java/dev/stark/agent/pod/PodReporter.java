@@ -1,7 +1,5 @@
 package dev.stark.agent.pod;
 
-import net.jqwik.api.Report;
-
 import dev.stark.protocol.HeldVersion;
 import dev.stark.protocol.link.ToServer;
 import dev.stark.protocol.link.ToServer.Status;

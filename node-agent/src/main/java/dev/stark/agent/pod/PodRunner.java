@@ -57,7 +57,7 @@ final class PodRunner {
     private @Nullable Running running;
     private Future<?> retry = CompletableFuture.allOf();
     private Future<?> redelivery = CompletableFuture.allOf();
-private boolean obstructed;
+    private boolean obstructed;
 
     PodRunner(UUID id, String namespace, Machine machine, Loop loop) {
         this.id = id;
@@ -90,7 +90,7 @@ private boolean obstructed;
                     "its revision %d is older than %d".formatted(delivery.getRevision(), note.revision()));
         }
         redelivery.cancel(false);
-Status end = note.end();
+        Status end = note.end();
         if (end != null) {
             finish(end, note.lastExit());
         } else if (delivery.getOrder() instanceof EndPod order && intent != Intent.LEAVE) {
@@ -101,8 +101,9 @@ Status end = note.end();
             } catch (IOException e) {
                 report(
                         running == null ? Status.STARTING : Status.RUNNING,
-                        "the node cannot hold its secrets: " + PrivateFiles.reason(e), false);
-redelivery = loop.after(OBSTACLE_RETRY, () -> apply(delivery, opener));
+                        "the node cannot hold its secrets: " + PrivateFiles.reason(e),
+                        false);
+                redelivery = loop.after(OBSTACLE_RETRY, () -> apply(delivery, opener));
             }
         }
         save(note.at(delivery));
@@ -249,7 +250,9 @@ redelivery = loop.after(OBSTACLE_RETRY, () -> apply(delivery, opener));
     }
 
     private void dropContent() {
-        retry.cancel(false); redelivery.cancel(false); content = null;
+        retry.cancel(false);
+        redelivery.cancel(false);
+        content = null;
         PrivateFiles.deleteTreeOrWarn(sealedFile());
     }
 

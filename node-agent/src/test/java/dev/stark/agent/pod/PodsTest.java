@@ -1,7 +1,5 @@
 package dev.stark.agent.pod;
 
-import java.nio.file.Files;
-
 import static dev.stark.agent.pod.TestNode.payload;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -27,6 +25,7 @@ import dev.stark.schemas.pod.RestartPolicy;
 import dev.stark.schemas.pod.VolumeMount;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;

@@ -163,7 +163,10 @@ final class Entries {
                 RequestRefused.class,
                 body -> said(
                         "refused",
-                        body.getRequest() + ": " + body.getCode() + (body.getForbiddenNamespace() == null ? "" : " in namespace " + body.getForbiddenNamespace()),
+                        body.getRequest() + ": " + body.getCode()
+                                + (body.getForbiddenNamespace() == null
+                                        ? ""
+                                        : " in namespace " + body.getForbiddenNamespace()),
                         Stream.of(body.getResource()).filter(resource -> !resource.isEmpty())));
         on(
                 MasterKeyRotated.class,

@@ -1,7 +1,5 @@
 package dev.stark.projector.audit;
 
-import dev.stark.schemas.log.Fault;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 

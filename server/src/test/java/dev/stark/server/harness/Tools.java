@@ -1,10 +1,6 @@
 package dev.stark.server.harness;
 
-import java.nio.file.NoSuchFileException;
-import java.util.HashMap;
-import java.util.Map;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -19,12 +15,15 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.FileVisitResult;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.SimpleFileVisitor;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
@@ -103,13 +102,18 @@ public final class Tools {
      * be under a name that was not listed, so the reading starts over.
      */
     public static Map<Path, String> contents(Path root) {
-        return eventually().pollDelay(Duration.ZERO).ignoreException(NoSuchFileException.class).until(() -> {
-            Map<Path, String> contents = new HashMap<>();
-            for (Path file : files(root)) {
-                contents.put(file, Files.readString(file, ISO_8859_1));
-            }
-            return contents;
-        }, whole -> true);
+        return eventually()
+                .pollDelay(Duration.ZERO)
+                .ignoreException(NoSuchFileException.class)
+                .until(
+                        () -> {
+                            Map<Path, String> contents = new HashMap<>();
+                            for (Path file : files(root)) {
+                                contents.put(file, Files.readString(file, ISO_8859_1));
+                            }
+                            return contents;
+                        },
+                        whole -> true);
     }
 
     public static List<Path> files(Path root) throws IOException {
@@ -122,8 +126,6 @@ public final class Tools {
                 }
                 return FileVisitResult.CONTINUE;
             }
-
-            
         });
         return files;
     }
