@@ -33,6 +33,7 @@
     <kafka.version>4.1.2</kafka.version>
     <avro.version>1.12.2</avro.version>
     <bouncycastle.version>1.87</bouncycastle.version>
+    <prometheus.version>1.10.0</prometheus.version>
     <dist.formats>tar.gz</dist.formats>
     <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
     <!-- MissingSummary is off because a comment that only states a contract, such as one @throws, is wanted here. -->
@@ -226,6 +227,13 @@
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <version>3.5.1</version>
+        <configuration>
+          <archive>
+            <manifest>
+              <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
+            </manifest>
+          </archive>
+        </configuration>
       </plugin>
       <plugin>
         <artifactId>maven-install-plugin</artifactId>

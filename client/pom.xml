@@ -15,5 +15,9 @@
       <groupId>dev.stark</groupId>
       <artifactId>stark-protocol</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.stark</groupId>
+      <artifactId>stark-events</artifactId>
+    </dependency>
   </dependencies>
 </project>

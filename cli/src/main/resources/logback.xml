@@ -14,6 +14,8 @@
   <!-- It takes the several handlers of one class for a mistake. -->
   <logger name="org.glassfish.jersey.internal" level="ERROR"/>
 
+  <!-- It warns at each rebalance that a lone server has no standby. -->
+  <logger name="org.apache.kafka.streams.processor.internals.assignment" level="ERROR"/>
   <root level="WARN">
     <appender-ref ref="stderr"/>
   </root>

@@ -25,7 +25,7 @@ import picocli.CommandLine.Option;
             "  stark login --url http://127.0.0.1:7900 --token-file ./dev/admin.token"
         })
 final class Login extends ClientVerb {
-    @Option(names = "--url", paramLabel = "URL", description = "The server.")
+    @Option(names = "--url", paramLabel = "URL", description = "The server, or several with commas between them.")
     private @Nullable String url;
 
     @Option(

@@ -80,6 +80,7 @@ public final class StarkCli implements Verb.Root {
                 NodeCommands.class,
                 TokenCommands.class,
                 AuditCommands.class,
+                StatusCommand.class,
                 KeyCommands.class,
                 BackupCommand.class,
                 Login.class,

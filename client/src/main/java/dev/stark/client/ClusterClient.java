@@ -2,16 +2,21 @@ package dev.stark.client;
 
 import dev.stark.protocol.Json;
 import dev.stark.protocol.KeyStatusView;
+import dev.stark.protocol.StatusView;
 import java.io.IOException;
 import java.io.OutputStream;
 import org.jspecify.annotations.Nullable;
 
-/** The master key, and backups. */
+/** The cluster's status, its master key, and backups. */
 public final class ClusterClient {
     private final Transport transport;
 
     ClusterClient(Transport transport) {
         this.transport = transport;
+    }
+
+    public StatusView status() {
+        return transport.one(new Request("GET", "/api/status"), "status", StatusView.class);
     }
 
     public KeyStatusView keyStatus() {

@@ -1,5 +1,8 @@
 package dev.stark.client;
 
+import static java.util.stream.Collectors.joining;
+
+import dev.stark.protocol.link.Trust;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -7,29 +10,44 @@ import java.net.http.HttpClient;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.time.Duration;
+import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLParameters;
 import org.jspecify.annotations.Nullable;
 
-/** Where a server is and how to recognise it. Plain HTTP is allowed on loopback only. */
+/** Where a cluster's servers are and how to recognise them. Plain HTTP is allowed on loopback only. */
 public final class ServerAddress {
     private static final Pattern LOOPBACK = Pattern.compile("localhost|127(\\.\\d{1,3}){3}|\\[::1]");
     private static final Pattern PIN = Pattern.compile("[0-9a-f]{64}");
 
-    private final URI url;
+    private static final int MOST_SERVERS = 32;
+
+    private final List<URI> urls;
     private final @Nullable String pin;
     private final @Nullable Path authorities;
 
-    private ServerAddress(URI url, @Nullable String pin, @Nullable Path authorities) {
-        this.url = url;
+    private ServerAddress(List<URI> urls, @Nullable String pin, @Nullable Path authorities) {
+        this.urls = urls;
         this.pin = pin;
         this.authorities = authorities;
     }
 
-    /** Trusts the JVM's authorities. */
-    public static ServerAddress of(String url) {
+    /** Takes one URL, or several with commas between them, which are tried in turn. Trusts the JVM's authorities. */
+    public static ServerAddress of(String urls) {
+        List<URI> all = Stream.of(urls.split(",", -1))
+                .map(ServerAddress::parse)
+                .distinct()
+                .toList();
+        if (all.size() > MOST_SERVERS) {
+            throw new IllegalArgumentException("at most " + MOST_SERVERS + " URLs of servers may be given");
+        }
+        return new ServerAddress(all, null, null);
+    }
+
+    private static URI parse(String url) {
         URI parsed;
         try {
             parsed = new URI(url.strip().replaceAll("/+$", ""));
@@ -49,7 +67,7 @@ public final class ServerAddress {
             throw new IllegalArgumentException(
                     "tokens and values would cross the network in the clear to " + parsed + "; use https://");
         }
-        return new ServerAddress(parsed, null, null);
+        return parsed;
     }
 
     /** Trusts only the key with this SHA-256, whatever name or dates its certificate has. */
@@ -58,26 +76,26 @@ public final class ServerAddress {
         if (!PIN.matcher(hex).matches()) {
             throw new IllegalArgumentException("a pin is the 64 hex digits that the server prints when it starts");
         }
-        return new ServerAddress(url, hex, null);
+        return new ServerAddress(urls, hex, null);
     }
 
     /** Trusts only the authorities in this PEM file. */
     public ServerAddress signedBy(Path pemFile) {
-        return new ServerAddress(url, null, pemFile.toAbsolutePath());
+        return new ServerAddress(urls, null, pemFile.toAbsolutePath());
     }
 
-    public URI url() {
-        return url;
+    public List<URI> urls() {
+        return urls;
     }
 
-    /** A client that talks to this server alone: no proxy, no redirects. */
+    /** A client that talks to these servers alone: no proxy, no redirects. */
     public HttpClient newHttpClient() {
         HttpClient.Builder builder = HttpClient.newBuilder()
                 .version(HttpClient.Version.HTTP_1_1)
                 .proxy(HttpClient.Builder.NO_PROXY)
-                .connectTimeout(Duration.ofSeconds(10));
+                .connectTimeout(Duration.ofSeconds(urls.size() > 1 ? 3 : 10));
         try {
-            if (url.getScheme().equals("http")) {
+            if (urls.stream().allMatch(url -> url.getScheme().equals("http"))) {
                 // Never used, and much quicker to make than the default, which loads every authority.
                 builder.sslContext(SSLContext.getInstance("TLS")).sslParameters(new SSLParameters());
             } else if (pin != null) {
@@ -93,6 +111,6 @@ public final class ServerAddress {
 
     @Override
     public String toString() {
-        return url.toString();
+        return urls.stream().map(URI::toString).collect(joining(","));
     }
 }

@@ -15,8 +15,10 @@ import java.util.function.Supplier;
 public final class StarkClient {
     private final Transport transport;
 
-    private StarkClient(Transport transport) {
-        this.transport = transport;
+    private final Positions positions = new Positions();
+
+    private StarkClient(ServerAddress server, Supplier<String> token) {
+        this.transport = new HttpTransport(server, token, positions);
     }
 
     public static StarkClient connect(ServerAddress server, String token) {
@@ -26,7 +28,18 @@ public final class StarkClient {
 
     /** @param token is asked before each attempt at a request, so the token can change */
     public static StarkClient connectWith(ServerAddress server, Supplier<String> token) {
-        return new StarkClient(new Transport(server, token));
+        return new StarkClient(server, token);
+    }
+
+    /** Stands for this client's last writes. It is empty before the first, and holds nothing secret. */
+    public String position() {
+        return positions.header().orElse("");
+    }
+
+    /** Makes every later request see the writes of another client's {@link #position}, as it sees this client's own. */
+    public StarkClient after(String position) {
+        positions.add(position);
+        return this;
     }
 
     public SecretsClient secrets() {

@@ -1,6 +1,7 @@
 package dev.stark.api;
 
 import dev.stark.api.cluster.KeyKeeper;
+import dev.stark.api.peer.Self;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.DataKeys;
 import dev.stark.events.kafka.KafkaAccess;
@@ -15,6 +16,7 @@ import java.util.List;
  * @param parts everything that must be ready before a request is served, the projector among it
  */
 public record Backend(
+        Self self,
         KafkaAccess kafka,
         ClusterKeys keys,
         KeyKeeper keeper,

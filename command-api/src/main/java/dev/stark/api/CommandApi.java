@@ -5,21 +5,30 @@ import dev.stark.api.access.TokenRoutes;
 import dev.stark.api.audit.AuditRoutes;
 import dev.stark.api.cluster.ClusterRoutes;
 import dev.stark.api.cluster.Rewrapper;
+import dev.stark.api.contract.ContractRoutes;
 import dev.stark.api.gateway.Gateway;
 import dev.stark.api.gateway.NodeTasks;
 import dev.stark.api.gateway.Presence;
 import dev.stark.api.health.Health;
+import dev.stark.api.health.Meters;
+import dev.stark.api.health.StatusRoutes;
 import dev.stark.api.http.Gate;
 import dev.stark.api.http.HttpFront;
 import dev.stark.api.http.Listener;
+import dev.stark.api.http.Positions;
 import dev.stark.api.http.Route;
+import dev.stark.api.inbox.InboxIntake;
+import dev.stark.api.inbox.InboxReader;
 import dev.stark.api.intake.CommandBus;
+import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.RefusalLog;
 import dev.stark.api.intake.SecretIntake;
 import dev.stark.api.intake.Sender;
 import dev.stark.api.namespace.NamespaceRoutes;
 import dev.stark.api.node.NodeRoutes;
+import dev.stark.api.node.SubscriberRoutes;
 import dev.stark.api.pack.PackRoutes;
+import dev.stark.api.peer.Peers;
 import dev.stark.api.pod.PodProcessRoutes;
 import dev.stark.api.pod.PodRoutes;
 import dev.stark.api.scheduler.Candidates;
@@ -51,7 +60,10 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -62,19 +74,21 @@ import org.apache.avro.specific.SpecificRecord;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Wires intake, the gateway, the scheduler and the routes, and takes them through the stages of starting. */
+/** Wires intake, the gateway, the scheduler and the routes, and takes them through the stages of starting and stopping. */
 public final class CommandApi {
     private static final Logger LOG = LoggerFactory.getLogger(CommandApi.class);
     private static final Duration NOTICE_INTERVAL = Duration.ofSeconds(15);
     private static final Duration POLL = Duration.ofMillis(10);
 
+    private final Backend backend;
+    private final boolean serves;
     private final ReadModels reads;
     private final CommandBus bus;
     private final Presence presence = new Presence();
-    private final Gateway gateway;
+    private final Peers peers;
     private final Scheduler scheduler;
     private final Rewrapper rewrapper;
-    private final List<Part> parts;
+    private final InboxReader inbox;
     private final Health health;
     private final NodeRoutes nodes;
     private final List<Route> routes;
@@ -84,6 +98,7 @@ public final class CommandApi {
         KafkaAccess kafka = backend.kafka();
         ClusterKeys keys = backend.keys();
         Projector projector = backend.projector();
+        Meters meters = new Meters();
         ExecutorService workers = new ThreadPoolExecutor(
                 8,
                 8,
@@ -93,43 +108,43 @@ public final class CommandApi {
                 task -> new Thread(task, "stark-worker"),
                 new ThreadPoolExecutor.DiscardPolicy());
         lifetime.<AutoCloseable>own(workers::shutdownNow);
+        this.backend = backend;
+        serves = backend.self().duties().contains(Duty.API);
         reads = projector.reads();
-        bus = lifetime.own(new CommandBus(kafka, keys.commands(), projector, workers));
-        gateway = lifetime.own(new Gateway(kafka, keys, projector, bus, presence, workers));
-        lifetime.own(bus.results()).start();
-        lifetime.own(gateway.deliveries()).start();
+        peers = lifetime.own(new Peers(kafka, keys.commands(), backend.self(), presence));
+        health = new Health(backend.parts(), peers::hasKafka);
+        health.watch(peers.reader());
+        peers.start(health::waitingFor, projector::lag);
+        bus = lifetime.own(new CommandBus(kafka, keys.commands(), projector, meters, workers));
+        Gateway gateway = lifetime.own(new Gateway(backend, bus, presence, health, workers));
+        for (Part part : List.of(lifetime.own(bus.outcomes()), lifetime.own(gateway.deliveries()))) {
+            if (serves) {
+                health.watch(part).start();
+            }
+        }
         Candidates candidates = new Candidates(reads, presence);
         scheduler = lifetime.own(new Scheduler(projector, bus, candidates, presence, timings));
-        NodeTasks tasks = lifetime.own(new NodeTasks(presence));
+        NodeTasks tasks = lifetime.own(new NodeTasks(presence, keys.commands(), backend.self()));
         rewrapper = lifetime.own(new Rewrapper(keys.masters(), backend.dataKeys(), bus));
-        parts = Stream.concat(Stream.of(bus.results(), gateway.deliveries()), backend.parts().stream())
-                .toList();
-        health = new Health(parts);
-        SecretIntake intake = new SecretIntake(keys.secrets(), reads, backend.dataKeys(), bus, workers);
         nodes = new NodeRoutes(reads, bus, presence, keys, listener.pin());
         routes = Stream.of(
                         health.routes(),
-                        new SecretRoutes(reads, intake, bus).routes(),
-                        new VersionRoutes(reads, intake, bus, presence).routes(),
-                        new TokenRoutes(reads, bus, keys.commands()).routes(),
-                        lifetime.own(new AuditRoutes(kafka, keys, projector)).routes(),
-                        lifetime.own(new ClusterRoutes(backend, bus, workers)).routes(),
-                        new NamespaceRoutes(reads, bus).routes(),
-                        new ServiceRoutes(reads, bus, candidates, presence).routes(),
-                        new PodRoutes(reads, bus, candidates, presence).routes(),
-                        new PodProcessRoutes(reads, bus, tasks, presence).routes(),
-                        new VolumeRoutes(reads, bus, tasks).routes(),
-                        new VolumeContentRoutes(reads, bus, tasks).routes(),
-                        new PackRoutes(reads, bus).routes(),
-                        nodes.routes())
+                        new StatusRoutes(backend, peers, presence, health, meters).routes(),
+                        served(resourceRoutes(candidates, tasks, workers, lifetime)))
                 .flatMap(List::stream)
                 .toList();
-        lifetime.own(new HttpFront(
-                        listener,
-                        routes,
-                        new Gate(health, new Authenticator(reads, keys.masters()), new RefusalLog(bus)),
-                        gateway))
-                .start();
+        Gate gate = new Gate(
+                health, new Authenticator(reads, keys), new RefusalLog(bus), new Positions(keys, projector), meters);
+        HttpFront front = lifetime.own(
+                new HttpFront(listener, routes, gate, serves ? Optional.of(gateway) : Optional.empty(), tasks));
+        inbox = new InboxReader(kafka, new InboxIntake(keys.commands().inbox(), routes, gate, bus, meters, workers));
+        lifetime.<AutoCloseable>own(() -> {
+            health.advanceTo(Health.Stage.CLOSING);
+            inbox.close();
+            gate.awaitQuiet();
+            gateway.hangUp();
+        });
+        front.start();
     }
 
     public List<Route> routes() {
@@ -139,9 +154,10 @@ public final class CommandApi {
     /** Waits until every part has caught up, then makes sure of the default namespace. */
     public void openToNodes() throws InterruptedException {
         waitUntil(() -> health.partsNotReady().isEmpty());
-        // Sent even if reads show it: the answer also proves that the reads have all that was committed.
-        persist(Namespaces.DEFAULT, new CreateNamespace(UUID.randomUUID(), Map.of(), new Quota()));
-        gateway.open();
+        if (serves) {
+            // Sent even if reads show it: the answer also proves that the reads have all that was committed.
+            persist(Namespaces.DEFAULT, new CreateNamespace(UUID.randomUUID(), Map.of(), new Quota()));
+        }
         health.advanceTo(Health.Stage.OPEN_TO_NODES);
     }
 
@@ -158,9 +174,17 @@ public final class CommandApi {
     }
 
     public void open() {
-        rewrapper.start();
-        scheduler.start();
         health.advanceTo(Health.Stage.OPEN);
+        peers.announceSoon();
+        if (serves) {
+            rewrapper.start();
+            scheduler.start();
+            health.watch(inbox).start();
+        }
+    }
+
+    public Map<String, String> kafkaClientProperties() {
+        return StatusRoutes.kafkaClientProperties(backend.kafka(), backend.keys());
     }
 
     public void beReadyOnlyWithANode() {
@@ -185,24 +209,19 @@ public final class CommandApi {
         return presence.isOnline(nodeId);
     }
 
-    /** A transaction that a killed server left open can hold up the first commands past their deadline. */
-    private void persist(String stream, SpecificRecord command) throws InterruptedException {
-        waitUntil(() -> bus.send(Sender.system(), stream, command)
-                .handle((outcome, failure) -> failure == null && !CommandBus.isLate(outcome))
-                .join());
-    }
-
     /** @throws StartupException if a part stops for good meanwhile */
     public void waitUntil(BooleanSupplier condition) throws InterruptedException {
-        waitUntil(condition, parts);
+        waitUntil(condition, health);
     }
 
-    public static void waitUntil(BooleanSupplier condition, List<Part> parts) throws InterruptedException {
-        Health health = new Health(parts);
+    public static void waitUntil(BooleanSupplier condition, Health health) throws InterruptedException {
         Instant nextNotice = Instant.now().plus(NOTICE_INTERVAL);
         while (!condition.getAsBoolean()) {
             if (Instant.now().isAfter(nextNotice)) {
-                LOG.warn("Still starting; parts not ready: {}", health.partsNotReady());
+                List<String> parts = health.partsNotReady();
+                LOG.warn(
+                        "Still starting, and waiting for: {}",
+                        parts.isEmpty() ? "an answer from a server with the role decider" : String.join(", ", parts));
                 nextNotice = Instant.now().plus(NOTICE_INTERVAL);
             }
             health.failure().ifPresent(failure -> {
@@ -210,5 +229,46 @@ public final class CommandApi {
             });
             Thread.sleep(POLL.toMillis());
         }
+    }
+
+    private List<Route> resourceRoutes(Candidates candidates, NodeTasks tasks, Executor workers, Lifetime lifetime) {
+        ClusterKeys keys = backend.keys();
+        SecretIntake intake = new SecretIntake(keys.secrets(), reads, backend.dataKeys(), bus, workers);
+        return Stream.of(
+                        new SecretRoutes(reads, intake, bus).routes(),
+                        new VersionRoutes(reads, intake, bus, presence).routes(),
+                        new TokenRoutes(reads, bus, keys.commands()).routes(),
+                        lifetime.own(new AuditRoutes(backend.kafka(), keys, backend.projector()))
+                                .routes(),
+                        lifetime.own(new ClusterRoutes(backend, bus, workers)).routes(),
+                        new NamespaceRoutes(reads, bus).routes(),
+                        new ServiceRoutes(reads, bus, candidates, presence).routes(),
+                        new PodRoutes(reads, bus, candidates, presence).routes(),
+                        new PodProcessRoutes(reads, bus, tasks).routes(),
+                        new VolumeRoutes(reads, bus, tasks).routes(),
+                        new VolumeContentRoutes(reads, bus, tasks).routes(),
+                        new PackRoutes(reads, bus).routes(),
+                        new SubscriberRoutes(bus, presence).routes(),
+                        new ContractRoutes(backend.kafka()).routes(),
+                        nodes.routes())
+                .flatMap(List::stream)
+                .toList();
+    }
+
+    /** A server without the role still knows the routes, so that it can send a caller on. */
+    private List<Route> served(List<Route> all) {
+        return serves
+                ? all
+                : all.stream()
+                        .map(route -> route.handledBy(call -> CompletableFuture.failedFuture(
+                                Refusal.tryElsewhere("this server does not have the role api"))))
+                        .toList();
+    }
+
+    /** A transaction that a killed server left open can hold up the first commands past their deadline. */
+    private void persist(String stream, SpecificRecord command) throws InterruptedException {
+        waitUntil(() -> bus.send(Sender.system(), stream, command)
+                .handle((outcome, failure) -> failure == null && !CommandBus.isLate(outcome))
+                .join());
     }
 }

@@ -4,20 +4,22 @@ import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.DataKeys;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Part;
+import dev.stark.events.kafka.RecordBytes;
 import dev.stark.events.kafka.StoreRows;
 import dev.stark.events.kafka.StreamsApp;
 import dev.stark.events.kafka.Topic;
 import java.nio.file.Path;
 import java.util.Map;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
-import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.serialization.StringDeserializer;
 import org.apache.kafka.common.serialization.StringSerializer;
 import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.Topology;
 
 /**
- * The injector's topology. It needs no transaction: reading a stretch of the log again leads to the same rows and the same revisions, and never takes a secret back to an older version.
+ * The injector's topology. Reading a stretch of the log again leads to the same rows and the same revisions, and never takes
+ * a secret back to an older version, so a server that is alone needs no transaction. Among several, transactions fence a
+ * paused server, whose late writes would otherwise be the ones that compaction keeps.
  */
 public final class Injector {
     static final String STORE = "injector";
@@ -27,9 +29,15 @@ public final class Injector {
     public static Part create(
             KafkaAccess kafka, ClusterKeys keys, DataKeys dataKeys, Path stateDir, String instanceId) {
         Map<String, Object> config = Map.of(
-                StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, 1000,
+                StreamsConfig.PROCESSING_GUARANTEE_CONFIG,
+                kafka.shared() ? StreamsConfig.EXACTLY_ONCE_V2 : StreamsConfig.AT_LEAST_ONCE,
+                StreamsConfig.COMMIT_INTERVAL_MS_CONFIG,
+                kafka.shared() ? 100 : 1000,
+                StreamsConfig.producerPrefix(ProducerConfig.RETRY_BACKOFF_MS_CONFIG),
+                10,
                 // A key and its event may come in either order, so neither waits for the other's topic.
-                StreamsConfig.MAX_TASK_IDLE_MS_CONFIG, -1);
+                StreamsConfig.MAX_TASK_IDLE_MS_CONFIG,
+                -1);
         return new StreamsApp("injector", topology(kafka, keys, dataKeys), config, kafka, stateDir, instanceId);
     }
 
@@ -38,16 +46,11 @@ public final class Injector {
                 .addSource(
                         "log",
                         new StringDeserializer(),
-                        new ByteArrayDeserializer(),
+                        RecordBytes.reader(),
                         kafka.name(Topic.EVENTS),
                         kafka.name(Topic.KEYS))
                 .addProcessor("inject", () -> new InjectorProcessor(kafka.name(Topic.EVENTS), keys, dataKeys), "log")
                 .addStateStore(StoreRows.builder(STORE), "inject")
-                .addSink(
-                        "payloads",
-                        kafka.name(Topic.PAYLOADS),
-                        new StringSerializer(),
-                        new ByteArraySerializer(),
-                        "inject");
+                .addSink("payloads", kafka.name(Topic.PAYLOADS), new StringSerializer(), kafka.valueWriter(), "inject");
     }
 }

@@ -9,6 +9,7 @@ import dev.stark.events.kafka.Follower;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Part;
 import dev.stark.events.kafka.Topic;
+import dev.stark.schemas.Formats;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.store.Progress;
@@ -46,7 +47,7 @@ public final class Projector implements Part {
     private final Set<Waiter> waiters = ConcurrentHashMap.newKeySet();
 
     public Projector(KafkaAccess kafka, Chain chain, Path directory) {
-        this.rows = new RocksRows(directory.resolve("read-models"));
+        this.rows = new RocksRows(directory.resolve("read-models-" + Formats.latest()));
         this.reads = new ReadModels(rows);
         this.chain = chain;
         this.scratch = directory.resolve("scratch");
@@ -55,6 +56,11 @@ public final class Projector implements Part {
 
     public ReadModels reads() {
         return reads;
+    }
+
+    /** How many records of the log the read models lack. */
+    public long lag() {
+        return follower.lag();
     }
 
     public Snapshot snapshot() {

@@ -20,6 +20,7 @@ import org.apache.avro.specific.SpecificData;
 import org.apache.avro.specific.SpecificDatumReader;
 import org.apache.avro.specific.SpecificDatumWriter;
 import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Records as bytes, in Confluent's wire format:
@@ -36,10 +37,7 @@ public final class Wire {
         @Override
         protected Codec computeValue(Class<?> type) {
             Schema schema = MODEL.getSchema(type);
-            return new Codec(
-                    idOf(schema),
-                    new SpecificDatumWriter<>(schema, MODEL),
-                    new SpecificDatumReader<>(schema, schema, MODEL));
+            return new Codec(schema);
         }
     };
 
@@ -61,9 +59,9 @@ public final class Wire {
         try {
             out.write(ByteBuffer.allocate(HEADER_BYTES)
                     .put((byte) 0)
-                    .putInt(codec.id())
+                    .putInt(codec.id)
                     .array());
-            codec.writer().write(record, EncoderFactory.get().directBinaryEncoder(out, null));
+            codec.writer.write(record, EncoderFactory.get().directBinaryEncoder(out, null));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -74,16 +72,16 @@ public final class Wire {
         if (bytes.length < HEADER_BYTES || bytes[0] != 0) {
             throw new UnreadableRecordException("it is not in the wire format");
         }
-        Codec codec = CODECS.get(type);
         int id = ByteBuffer.wrap(bytes).getInt(1);
-        if (id != codec.id()) {
+        DatumReader<Object> reader = CODECS.get(type).readerOf(id);
+        if (reader == null) {
             throw new UnreadableRecordException(
                     "schema %d is no %s that this release knows".formatted(id, type.getSimpleName()));
         }
         try {
             BinaryDecoder in =
                     DecoderFactory.get().binaryDecoder(bytes, HEADER_BYTES, bytes.length - HEADER_BYTES, null);
-            Object record = codec.reader().read(null, in);
+            Object record = reader.read(null, in);
             if (!in.isEnd()) {
                 throw new IOException("bytes follow the record");
             }
@@ -94,6 +92,11 @@ public final class Wire {
         }
     }
 
+    /** Makes the records of a later release readable. The schema must be known to come from the cluster. */
+    public static void learn(Class<? extends SpecificRecord> type, Schema written) {
+        CODECS.get(type).learn(written);
+    }
+
     /** A copy of an Avro {@code bytes} field. */
     public static byte[] bytesOf(ByteBuffer buffer) {
         byte[] bytes = new byte[buffer.remaining()];
@@ -101,7 +104,34 @@ public final class Wire {
         return bytes;
     }
 
-    private record Codec(int id, DatumWriter<Object> writer, DatumReader<Object> reader) {}
+    private static final class Codec {
+        final int id;
+        final DatumWriter<Object> writer;
+        private final Schema schema;
+        private final Map<Integer, DatumReader<Object>> readers = new ConcurrentHashMap<>();
+        private volatile boolean knowsHistory;
+
+        Codec(Schema schema) {
+            this.schema = schema;
+            this.id = idOf(schema);
+            this.writer = new SpecificDatumWriter<>(schema, MODEL);
+            learn(schema);
+        }
+
+        void learn(Schema written) {
+            readers.computeIfAbsent(idOf(written), any -> new SpecificDatumReader<>(written, schema, MODEL));
+        }
+
+        /** The earlier formats are parsed only when a record needs one. */
+        @Nullable
+        DatumReader<Object> readerOf(int written) {
+            if (!knowsHistory && !readers.containsKey(written)) {
+                Formats.historyOf(schema).forEach(this::learn);
+                knowsHistory = true;
+            }
+            return readers.get(written);
+        }
+    }
 
     /** Finds our generated classes without touching Avro's process-wide list of trusted packages. */
     private static final class OwnClassesOnly extends SpecificData {

@@ -9,10 +9,14 @@ import dev.stark.schemas.log.Command;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.Outcome;
 import dev.stark.schemas.log.Tag;
+import dev.stark.schemas.payload.EndPod;
 import dev.stark.schemas.payload.PodDelivery;
+import dev.stark.schemas.peer.Announcement;
 import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.PodScheduled;
 import dev.stark.schemas.secret.WrappedKey;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.Arrays;
@@ -84,6 +88,7 @@ class WireTest {
                 Event.getClassSchema(),
                 Command.getClassSchema(),
                 Outcome.getClassSchema(),
+                Announcement.getClassSchema(),
                 PodDelivery.getClassSchema())) {
             assertThat(schema.getFields().get(schema.getFields().size() - 1).name())
                     .isIn("link", "tag", "signature");
@@ -94,5 +99,24 @@ class WireTest {
     void noEventCanHoldAWrappedKey() {
         assertThat(Command.getClassSchema().toString()).contains("WrappedKey");
         assertThat(Event.getClassSchema().toString()).doesNotContain("WrappedKey");
+    }
+
+    @Test
+    void aRecordOfAnotherFormatIsReadOnceItsSchemaIsKnown() throws IOException {
+        Schema later = org.apache.avro.SchemaBuilder.record(EndPod.class.getName())
+                .fields()
+                .requiredString("why")
+                .requiredInt("graceSeconds")
+                .endRecord();
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        out.write(ByteBuffer.allocate(Wire.HEADER_BYTES)
+                .putInt(1, Wire.idOf(later))
+                .array());
+        out.write(new byte[] {2, 'x', 14});
+        assertThatThrownBy(() -> Wire.decode(EndPod.class, out.toByteArray()))
+                .hasMessageContaining("that this release knows");
+
+        Wire.learn(EndPod.class, later);
+        assertThat(Wire.decode(EndPod.class, out.toByteArray())).isEqualTo(new EndPod(7));
     }
 }

@@ -6,6 +6,7 @@ import dev.stark.agent.AgentOptions;
 import dev.stark.agent.NodeAgent;
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.api.CommandApi;
+import dev.stark.api.Duty;
 import dev.stark.api.http.Listener;
 import dev.stark.cli.node.MachineOptions;
 import dev.stark.cli.shell.Foreground;
@@ -20,6 +21,7 @@ import java.nio.channels.ServerSocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
@@ -86,7 +88,8 @@ final class DevCommand extends Verb {
 
         CommandApi api = ControlPlane.start(
                 data,
-                ControlPlane.embedded(data, forgetAfter, lifetime),
+                Broker.embedded(data, forgetAfter, lifetime),
+                ControlPlane.self(data, url, Optional.empty(), EnumSet.allOf(Duty.class)),
                 keys,
                 new Listener(socket, Optional.empty(), Optional.empty()),
                 timing.over(ServerConfig.DEFAULTS),
@@ -109,6 +112,7 @@ final class DevCommand extends Verb {
         terminal().print("Ready at " + url + ", with node \"" + LocalNode.NAME + "\".");
         terminal().print("  Admin token  " + data.adminTokenFile());
         terminal().print("  Master key   " + keys.describe());
+        terminal().print("  Kafka login  " + data.resolve(KafkaClientFile.NAME));
         terminal().print("  Log          " + data.resolve("stark.log"));
         agent.notices().forEach(terminal()::print);
         terminal().print(cli);

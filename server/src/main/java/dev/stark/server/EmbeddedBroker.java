@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.PrintStream;
+import java.net.BindException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
@@ -30,26 +31,35 @@ import org.apache.kafka.server.common.MetadataVersion;
 
 /**
  * A real KRaft broker in this JVM. It listens on loopback and still demands SASL, since pods share the host's network.
- * Its password is new at each start and is written nowhere. Having no replicas, it syncs every write.
+ * The server's password is new at each start and is written nowhere. Having no replicas, it syncs every write.
  */
 public final class EmbeddedBroker implements AutoCloseable {
+    /** The principal of other programs. */
+    static final String GUEST = "client";
+
     private static final String LOGIN =
-            "org.apache.kafka.common.security.plain.PlainLoginModule required username=\"stark\" password=\"%s\"";
+            "org.apache.kafka.common.security.plain.PlainLoginModule required username=\"%s\" password=\"%s\"";
 
     private final KafkaRaftServer server;
     private final Map<String, String> clientProperties;
 
-    private EmbeddedBroker(KafkaRaftServer server, Map<String, String> clientProperties) {
+    private final Map<String, String> guestProperties;
+
+    private EmbeddedBroker(
+            KafkaRaftServer server, Map<String, String> clientProperties, Map<String, String> guestProperties) {
+        this.guestProperties = guestProperties;
         this.server = server;
         this.clientProperties = clientProperties;
     }
 
-    public static EmbeddedBroker start(Path directory, Duration forgetAfter) throws IOException {
+    /** @param port is taken if it is free; otherwise any is */
+    static EmbeddedBroker start(Path directory, Duration forgetAfter, int port, String guestPassword)
+            throws IOException {
         String password = UUID.randomUUID().toString();
         String client;
         String controller;
-        try (ServerSocket first = freePort();
-                ServerSocket second = freePort()) {
+        try (ServerSocket first = freePort(port);
+                ServerSocket second = freePort(0)) {
             client = "127.0.0.1:" + first.getLocalPort();
             controller = "127.0.0.1:" + second.getLocalPort();
         }
@@ -67,7 +77,8 @@ public final class EmbeddedBroker implements AutoCloseable {
         for (String listener : List.of("client", "controller")) {
             config.put(
                     "listener.name." + listener + ".plain.sasl.jaas.config",
-                    LOGIN.formatted(password) + " user_stark=\"" + password + "\";");
+                    LOGIN.formatted("stark", password) + " user_stark=\"" + password + "\""
+                            + (listener.equals("client") ? " user_" + GUEST + "=\"" + guestPassword + "\";" : ";"));
         }
         // Kafka takes an interrupt during its start for a fatal fault, so Ctrl-C is not let through to it.
         KafkaRaftServer server;
@@ -81,20 +92,14 @@ public final class EmbeddedBroker implements AutoCloseable {
                             + requireNonNullElse(e.getCause(), e).getMessage(),
                     e);
         }
-        return new EmbeddedBroker(
-                server,
-                Map.of(
-                        "bootstrap.servers",
-                        client,
-                        "security.protocol",
-                        "SASL_PLAINTEXT",
-                        "sasl.mechanism",
-                        "PLAIN",
-                        "sasl.jaas.config",
-                        LOGIN.formatted(password) + ";"));
+        return new EmbeddedBroker(server, login(client, "stark", password), login(client, GUEST, guestPassword));
     }
 
-    public Map<String, String> clientProperties() {
+    Map<String, String> guestProperties() {
+        return guestProperties;
+    }
+
+    Map<String, String> clientProperties() {
         return clientProperties;
     }
 
@@ -104,8 +109,25 @@ public final class EmbeddedBroker implements AutoCloseable {
         server.awaitShutdown();
     }
 
-    private static ServerSocket freePort() throws IOException {
-        return new ServerSocket(0, 1, InetAddress.getByAddress(new byte[] {127, 0, 0, 1}));
+    private static Map<String, String> login(String address, String user, String password) {
+        return Map.of(
+                "bootstrap.servers",
+                address,
+                "security.protocol",
+                "SASL_PLAINTEXT",
+                "sasl.mechanism",
+                "PLAIN",
+                "sasl.jaas.config",
+                LOGIN.formatted(user, password) + ";");
+    }
+
+    private static ServerSocket freePort(int wanted) throws IOException {
+        InetAddress loopback = InetAddress.getByAddress(new byte[] {127, 0, 0, 1});
+        try {
+            return new ServerSocket(wanted, 1, loopback);
+        } catch (BindException e) {
+            return new ServerSocket(0, 1, loopback);
+        }
     }
 
     private static KafkaRaftServer boot(Path directory, Properties config) {

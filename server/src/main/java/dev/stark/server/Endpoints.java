@@ -1,16 +1,21 @@
 package dev.stark.server;
 
 import dev.stark.cli.shell.CliFailure;
+import dev.stark.client.ServerAddress;
 import dev.stark.events.kafka.Lifetime;
 import dev.stark.events.kafka.StartupException;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.Inet4Address;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
+import java.net.URI;
+import java.net.UnknownHostException;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -58,6 +63,28 @@ final class Endpoints {
         return tls == null && address.getAddress().isLoopbackAddress()
                 ? Optional.empty()
                 : Optional.of(ServerCertificate.generated(generatedIn));
+    }
+
+    /** Where the other servers reach this one: as it is told, else where it listens, else under the machine's name. */
+    static String advertised(@Nullable String given, InetSocketAddress address, boolean tls) throws IOException {
+        if (given != null) {
+            List<URI> urls = ServerAddress.of(given).urls();
+            if (urls.size() > 1 || urls.get(0).getScheme().equals("https") != tls) {
+                throw CliFailure.invalid(
+                        "'advertise' must be one URL that starts with " + (tls ? "https://" : "http://"));
+            }
+            return urls.get(0).toString();
+        }
+        try {
+            return url(
+                    address.getAddress().isAnyLocalAddress()
+                            ? InetSocketAddress.createUnresolved(
+                                    InetAddress.getLocalHost().getHostName(), address.getPort())
+                            : address,
+                    tls);
+        } catch (UnknownHostException e) {
+            return url(address, tls);
+        }
     }
 
     static String url(InetSocketAddress address, boolean tls) {

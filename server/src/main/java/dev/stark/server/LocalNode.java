@@ -6,6 +6,7 @@ import dev.stark.agent.NodeAgent;
 import dev.stark.agent.link.Identity;
 import dev.stark.api.CommandApi;
 import dev.stark.events.kafka.StartupException;
+import dev.stark.events.kafka.Threads;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.concurrent.ExecutionException;
@@ -60,10 +61,6 @@ final class LocalNode implements AutoCloseable {
     @Override
     public void close() {
         thread.interrupt();
-        try {
-            thread.join();
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-        }
+        Threads.join(thread);
     }
 }

@@ -36,7 +36,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.stream.Stream;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.KafkaException;
@@ -101,7 +100,7 @@ final class Restore {
                             "compact",
                             TopicConfig.MAX_MESSAGE_BYTES_CONFIG,
                             Integer.toString(Topic.MAX_RECORD_BYTES)));
-            Stream.of(Topic.values()).forEach(topics::create);
+            topics.create(List.of(Topic.values()));
             return true;
         });
         try (Producer<String, byte[]> producer = kafka.producer(PATIENCE);

@@ -9,6 +9,7 @@ import dev.stark.projector.audit.Backup;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -57,10 +58,13 @@ final class RestoreCommand extends Verb {
                             data.path() + " already holds a cluster; a restore needs an empty directory");
                 }
                 Logging.redirectTo(data.resolve("stark.log"));
-                data.whileRestoring(
-                        () -> Restore.write(backup, ControlPlane.embedded(data, forgetAfter, lifetime), scratch));
+                data.whileRestoring(() -> Restore.write(
+                        backup, Broker.embedded(data, forgetAfter, lifetime).access(), scratch));
             } else {
-                Restore.write(backup, ControlPlane.external(config.kafka(), forgetAfter), scratch);
+                Restore.write(
+                        backup,
+                        Broker.external(config, forgetAfter, Optional.empty()).access(),
+                        scratch);
             }
             terminal()
                     .print("Restored " + events

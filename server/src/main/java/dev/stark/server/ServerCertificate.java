@@ -35,11 +35,20 @@ import org.bouncycastle.operator.OperatorCreationException;
 import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 
 /** The certificate that the server presents: the operator's, or one made at the first start for clients to pin. */
-record ServerCertificate(SSLContext context, Optional<String> pin) {
+record ServerCertificate(SSLContext context, String keyPin, boolean isGenerated) {
     private static final Duration GENERATED_LIFE = Duration.ofDays(20 * 365);
 
     static ServerCertificate given(Path certificate, Path key) throws IOException {
-        return new ServerCertificate(contextOf(load(certificate, key)), Optional.empty());
+        return of(load(certificate, key), false);
+    }
+
+    /** For clients, who trust a given certificate by its authority. The other servers always go by the key. */
+    Optional<String> pin() {
+        return isGenerated ? Optional.of(keyPin) : Optional.empty();
+    }
+
+    private static ServerCertificate of(TlsPair pair, boolean generated) throws IOException {
+        return new ServerCertificate(contextOf(pair), Pins.of(pair.chain().get(0)), generated);
     }
 
     static ServerCertificate generated(Path directory) throws IOException {
@@ -49,9 +58,7 @@ record ServerCertificate(SSLContext context, Optional<String> pin) {
             PrivateFiles.createDirectories(directory);
             generate(certificate, key);
         }
-        TlsPair pair = load(certificate, key);
-        return new ServerCertificate(
-                contextOf(pair), Optional.of(Pins.of(pair.chain().get(0))));
+        return of(load(certificate, key), true);
     }
 
     private static TlsPair load(Path certificate, Path key) throws IOException {

@@ -3,22 +3,31 @@ package dev.stark.server;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.CommandApi;
+import dev.stark.api.Duty;
 import dev.stark.api.http.Listener;
+import dev.stark.api.peer.Self;
 import dev.stark.api.scheduler.Timings;
+import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Foreground;
+import dev.stark.cli.shell.LogFormat;
 import dev.stark.cli.shell.Settings;
 import dev.stark.cli.shell.Verb;
+import dev.stark.domain.input.Spelling;
 import dev.stark.events.crypto.MasterKeySource;
-import dev.stark.events.kafka.KafkaAccess;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CountDownLatch;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -30,7 +39,7 @@ import picocli.CommandLine.Parameters;
         footer = {
             "  export STARK_MASTER_KEY=$(openssl rand -hex 32)   # keep it: nothing opens without it",
             "  stark server --host 0.0.0.0",
-            "  stark server /etc/stark/config.yml"
+            "  stark server /etc/stark/config.yml --roles api"
         })
 final class ServerCommand extends Verb {
 
@@ -55,8 +64,24 @@ final class ServerCommand extends Verb {
     @Option(names = "--port", paramLabel = "PORT", description = "The default is " + Settings.DEFAULT_PORT + ".")
     private @Nullable Integer port;
 
+    @Option(
+            names = "--advertise",
+            paramLabel = "URL",
+            description = "Where the cluster's other servers reach this one. The default is where it listens.")
+    private @Nullable String advertise;
+
+    @Option(
+            names = "--roles",
+            paramLabel = "ROLE",
+            split = ",",
+            description = "Some of api, decider and injector, on your own Kafka. The default is all three.")
+    private @Nullable List<String> roles;
+
     @Mixin
     private TimingOptions timing = new TimingOptions();
+
+    @Mixin
+    private LogFormat logFormat = new LogFormat();
 
     @Override
     protected void run() throws IOException {
@@ -69,6 +94,8 @@ final class ServerCommand extends Verb {
                 first(host, config.host(), "127.0.0.1"), first(port, config.port(), Settings.DEFAULT_PORT));
         Path directory = config.dataDirectory(dataDir, terminal());
         Timings timings = timing.over(config);
+        Set<Duty> duties = duties(config);
+        logFormat.apply();
         Foreground.run(lifetime -> {
             ServerSocketChannel socket = Endpoints.bind(address, lifetime);
             DataDirectory data = DataDirectory.open(directory, lifetime);
@@ -76,11 +103,17 @@ final class ServerCommand extends Verb {
             Optional<ServerCertificate> certificate = Endpoints.certificate(address, config.tls(), data.resolve("tls"));
             Listener listener = new Listener(
                     socket, certificate.map(ServerCertificate::context), certificate.flatMap(ServerCertificate::pin));
-            KafkaAccess kafka = config.kafka() == null
-                    ? ControlPlane.embedded(data, forgetAfter, lifetime)
-                    : ControlPlane.external(config.kafka(), forgetAfter);
-            CommandApi api = ControlPlane.start(data, kafka, keys, listener, timings, lifetime);
-            if (!api.hasTokens()) {
+            Self self = ControlPlane.self(
+                    data,
+                    Endpoints.advertised(
+                            advertise == null ? config.advertise() : advertise, address, certificate.isPresent()),
+                    certificate.map(ServerCertificate::keyPin),
+                    duties);
+            Broker broker = config.kafka() == null
+                    ? Broker.embedded(data, forgetAfter, lifetime)
+                    : Broker.external(config, forgetAfter, Optional.of(data));
+            CommandApi api = ControlPlane.start(data, broker, self, keys, listener, timings, lifetime);
+            if (duties.contains(Duty.API) && !api.hasTokens()) {
                 api.admit(data.adminToken());
             }
             api.open();
@@ -88,15 +121,35 @@ final class ServerCommand extends Verb {
             String url = Endpoints.url(address, certificate.isPresent());
             String reachable = address.getAddress().isAnyLocalAddress() ? "https://HOST:" + address.getPort() : url;
             terminal().print("Stark Secrets is ready at " + url);
-            terminal()
-                    .print("Sign in with: stark login --url " + reachable
-                            + listener.pin().map(pin -> " --pin " + pin).orElse("")
-                            + (Files.exists(data.adminTokenFile()) ? " --token-file " + data.adminTokenFile() : ""));
+            if (duties.contains(Duty.API)) {
+                terminal()
+                        .print("Sign in with: stark login --url " + reachable
+                                + listener.pin().map(pin -> " --pin " + pin).orElse("")
+                                + (Files.exists(data.adminTokenFile())
+                                        ? " --token-file " + data.adminTokenFile()
+                                        : ""));
+            }
             if (keys.candidates().get(0).isWeak()) {
-                terminal().note("warning: the master key is short enough to guess from a stolen disk");
+                LoggerFactory.getLogger(ServerCommand.class)
+                        .warn("The master key is short enough to guess from a stolen disk");
             }
             new CountDownLatch(1).await();
         });
+    }
+
+    private Set<Duty> duties(ServerConfig config) {
+        List<String> known = Spelling.all(Duty.class);
+        List<String> wanted = first(roles, config.roles(), known);
+        if (wanted.isEmpty() || !known.containsAll(wanted)) {
+            throw CliFailure.invalid("the roles must be some of " + String.join(", ", known));
+        }
+        if (config.kafka() == null && !wanted.containsAll(known)) {
+            throw CliFailure.invalid(
+                    "a server on the embedded broker is alone and needs every role; set kafka.properties to share your own Kafka");
+        }
+        return Stream.of(Duty.values())
+                .filter(duty -> wanted.contains(Spelling.of(duty)))
+                .collect(Collectors.toSet());
     }
 
     private static <T> T first(@Nullable T option, @Nullable T configured, T otherwise) {

@@ -19,6 +19,7 @@ import dev.stark.events.kafka.StartupException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
@@ -35,8 +36,12 @@ record ServerConfig(
         @Nullable Kafka kafka,
         @Nullable String nodeTimeout,
         @Nullable String podRetention,
-        @Nullable String forgetAfter) {
-    static final ServerConfig DEFAULTS = new ServerConfig(null, null, null, null, null, null, null, null);
+        @Nullable String forgetAfter,
+        @Nullable String advertise,
+        @Nullable List<String> roles,
+        @Nullable Registry schemaRegistry) {
+    static final ServerConfig DEFAULTS =
+            new ServerConfig(null, null, null, null, null, null, null, null, null, null, null);
 
     private static final int MAX_BYTES = 1024 * 1024;
     private static final Pattern VARIABLE = Pattern.compile("\\$\\{([A-Za-z_][A-Za-z0-9_]*)}");
@@ -49,6 +54,17 @@ record ServerConfig(
             @Nullable String topicPrefix,
             @Nullable Integer partitions,
             @Nullable Integer replicationFactor) {}
+
+    record Registry(
+            @Nullable String url,
+            @Nullable String username,
+            @Nullable String password,
+            @Nullable String caFile) {
+        @Override
+        public String toString() {
+            return "the schema registry at " + url;
+        }
+    }
 
     /** The parser's messages are not passed on, as they quote the file, which can hold Kafka's password. */
     static ServerConfig read(Path file, Map<String, String> env) throws IOException {
@@ -93,7 +109,7 @@ record ServerConfig(
         return requireNonNullElse(option, dataDir == null ? terminal.starkHome().resolve("server") : Path.of(dataDir));
     }
 
-    /** Paths count from the file's directory, and {@code ${NAME}} in a Kafka property is that environment variable. */
+    /** Paths count from the file's directory, and {@code ${NAME}} in a Kafka property or the registry's login is that environment variable. */
     private ServerConfig resolved(Path file, Map<String, String> env) {
         if (tls != null && (tls.certificate() == null) != (tls.key() == null)) {
             throw new StartupException(file + ": tls needs both certificate and key, or neither");
@@ -106,7 +122,44 @@ record ServerConfig(
                 kafka == null ? null : resolved(kafka, file, env),
                 nodeTimeout,
                 podRetention,
-                forgetAfter);
+                forgetAfter,
+                advertise,
+                roles,
+                schemaRegistry == null ? null : resolved(schemaRegistry, file, env));
+    }
+
+    private Registry resolved(Registry registry, Path file, Map<String, String> env) {
+        String url = requireNonNullElse(registry.url(), "");
+        if (kafka == null) {
+            throw new StartupException(file
+                    + ": schemaRegistry goes with your own Kafka; on the embedded broker the server is the registry");
+        }
+        if (!url.matches("https?://[A-Za-z0-9.:\\[\\]-]+(/[A-Za-z0-9._~/-]*)?")) {
+            throw new StartupException(
+                    file + ": schemaRegistry.url must look like https://HOST:PORT, with no login in it");
+        }
+        if (registry.username() == null || registry.password() == null) {
+            if (registry.username() != null || registry.password() != null) {
+                throw new StartupException(file + ": schemaRegistry needs both username and password, or neither");
+            }
+            return new Registry(url, null, null, beside(file, registry.caFile()));
+        }
+        if (!url.matches("https://.*|http://(localhost|127\\.0\\.0\\.1)([:/].*)?")) {
+            throw new StartupException(
+                    file + ": schemaRegistry.password would cross the network in the clear; use https://");
+        }
+        return new Registry(
+                url,
+                expanded("schemaRegistry.username", registry.username(), file, env),
+                expanded("schemaRegistry.password", registry.password(), file, env),
+                beside(file, registry.caFile()));
+    }
+
+    private static String expanded(String name, String value, Path file, Map<String, String> env) {
+        return VARIABLE.matcher(value)
+                .replaceAll(use -> Matcher.quoteReplacement(Optional.ofNullable(env.get(use.group(1)))
+                        .orElseThrow(() -> new StartupException(file + ": " + name + " needs the environment variable "
+                                + use.group(1) + ", which is not set"))));
     }
 
     private static Kafka resolved(Kafka kafka, Path file, Map<String, String> env) {
@@ -122,10 +175,7 @@ record ServerConfig(
                 .anyMatch(count -> count != null && (count < 1 || count > 256))) {
             throw new StartupException(file + ": kafka.partitions and kafka.replicationFactor must be from 1 to 256");
         }
-        properties.replaceAll((name, value) -> VARIABLE.matcher(value)
-                .replaceAll(use -> Matcher.quoteReplacement(Optional.ofNullable(env.get(use.group(1)))
-                        .orElseThrow(() -> new StartupException(file + ": " + name + " needs the environment variable "
-                                + use.group(1) + ", which is not set")))));
+        properties.replaceAll((name, value) -> expanded(name, value, file, env));
         return new Kafka(properties, kafka.topicPrefix(), kafka.partitions(), kafka.replicationFactor());
     }
 

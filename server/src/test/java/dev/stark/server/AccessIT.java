@@ -26,6 +26,15 @@ class AccessIT {
             GET    /ready                             open
             POST   /api/nodes/enrol                   open
             POST   /api/tokens/recover                open
+            POST   /api/nodes/heartbeat               open
+            POST   /api/nodes/report                  open
+            GET    /metrics                           ---VWA
+            GET    /api/status                        vwaVWA
+            GET    /api/openapi.yaml                  vwaVWA
+            GET    /registry/subjects                 vwaVWA
+            GET    /registry/subjects/{name}/versions vwaVWA
+            GET    /registry/subjects/{name}/versions/{number} vwaVWA
+            GET    /registry/schemas/ids/{number}     vwaVWA
             GET    /api/secrets                       vwaVWA
             POST   /api/secrets                       -wa-WA
             GET    /api/secrets/name/{name}           vwaVWA
@@ -115,7 +124,9 @@ class AccessIT {
                 .toList();
         for (String[] row : rows()) {
             String path = row[1].replace("{name}", mine)
-                            .replace("{id}", UUID.randomUUID().toString()) + "?namespace=" + mine;
+                            .replace("{number}", "1")
+                            .replace("{id}", UUID.randomUUID().toString())
+                    + "?namespace=" + mine;
             for (int column = 0; column < callers.size() && !row[2].equals("open"); column++) {
                 int status = callers.get(column)
                         .send(row[0], path, row[0].equals("DELETE") || row[0].equals("GET") ? "" : "{'unknown':1}")
@@ -150,7 +161,7 @@ class AccessIT {
 
         for (String[] row : rows()) {
             String path = row[1].replace("{name}", theirs).replace("{id}", row[1].contains("services") ? service : pod);
-            if (row[2].contains("a") && row[1].contains("{") && !row[1].matches("/api/(nodes|packs).*")) {
+            if (row[2].contains("a") && row[1].contains("{") && !row[1].matches("/api/(nodes|packs).*|/registry.*")) {
                 String query = row[1].contains("volumes")
                         ? "?nodeId=local"
                         : row[1].contains("{id}") ? "" : "?namespace=" + theirs;
@@ -196,7 +207,7 @@ class AccessIT {
         assertThat(user.cli("audit log --actor limited -o csv").ok())
                 .startsWith("TIME,NAMESPACE,ACTOR")
                 .contains("refused", "FORBIDDEN", "CreateVolume: CONFLICT");
-        assertThat(user.cli("audit log -A --actor limited").ok()).contains("FORBIDDEN in namespace " + theirs);
+        assertThat(user.cli("audit log --actor limited").ok()).contains("FORBIDDEN in namespace " + theirs);
         user.cli("volume create left-" + mine + " -n local --namespace " + mine).ok();
         assertThat(user.cli("namespace delete --force " + mine).fails(4)).contains("volume \"left-" + mine);
         user.cli("namespace delete --force --ignore-in-use " + mine).ok();

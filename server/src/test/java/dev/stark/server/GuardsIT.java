@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stark.api.CommandApi;
+import dev.stark.api.Duty;
 import dev.stark.api.access.Access;
 import dev.stark.api.http.Listener;
 import dev.stark.api.http.Route;
@@ -39,10 +40,12 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Base64;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -90,7 +93,8 @@ class GuardsIT {
         DataDirectory directory = DataDirectory.open(data, lifetime);
         CommandApi server = ControlPlane.start(
                 directory,
-                kafka,
+                new Broker(kafka, Optional.empty()),
+                ControlPlane.self(directory, "http://127.0.0.1:" + port, Optional.empty(), EnumSet.allOf(Duty.class)),
                 new Keys(directory, MasterKeySource.in(Map.of("STARK_MASTER_KEY", "master")), false),
                 listener,
                 Timings.DEFAULTS,
@@ -119,6 +123,7 @@ class GuardsIT {
         for (Route route : routes) {
             String path = route.path()
                     .replace("{name}", "default")
+                    .replace("{number}", "1")
                     .replace("{id}", UUID.randomUUID().toString());
             Api.Answer anonymous = new Api(api.url(), null).send(route.method(), path, "");
             if (route.access() == Access.ANYONE) {
@@ -129,7 +134,8 @@ class GuardsIT {
             for (String wrong : List.of(
                     Bearer.newAccessToken(),
                     Bearer.hash(api.token()),
-                    route.access() == Access.JOINING_NODE || route.access() == Access.MASTER_KEY
+                    Set.of(Access.JOINING_NODE, Access.MASTER_KEY, Access.SUBSCRIBER)
+                                    .contains(route.access())
                             ? api.token()
                             : joinToken)) {
                 new Api(api.url(), wrong).send(route.method(), path, "").error(401, "TOKEN_INVALID");
@@ -159,7 +165,8 @@ class GuardsIT {
     @Test
     void garbageIsSkippedOnEveryTopicButTheEventLog() throws Exception {
         start();
-        for (Topic topic : List.of(Topic.COMMANDS, Topic.RESULTS, Topic.KEYS, Topic.PAYLOADS)) {
+        for (Topic topic :
+                List.of(Topic.COMMANDS, Topic.OUTCOMES, Topic.KEYS, Topic.PAYLOADS, Topic.INBOX, Topic.PRESENCE)) {
             produce(topic, "garbage".getBytes(UTF_8));
             produce(topic, null);
         }

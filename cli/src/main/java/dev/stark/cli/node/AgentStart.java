@@ -8,6 +8,7 @@ import dev.stark.agent.link.Identity;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.ExitCode;
 import dev.stark.cli.shell.Foreground;
+import dev.stark.cli.shell.LogFormat;
 import dev.stark.cli.shell.TokenFile;
 import dev.stark.cli.shell.Verb;
 import java.io.IOException;
@@ -26,7 +27,11 @@ import picocli.CommandLine.Option;
         footer = {"  stark node agent start --url https://stark.internal:7878 --token TOKEN", "  stark node agent start"
         })
 final class AgentStart extends Verb {
-    @Option(names = "--url", paramLabel = "URL", order = 1, description = "The server.")
+    @Option(
+            names = "--url",
+            paramLabel = "URL",
+            order = 1,
+            description = "The server, or several with commas between them.")
     private @Nullable String url;
 
     @Option(
@@ -60,8 +65,12 @@ final class AgentStart extends Verb {
     @Mixin
     private MachineOptions machine = new MachineOptions();
 
+    @Mixin
+    private LogFormat logFormat = new LogFormat();
+
     @Override
     protected void run() throws IOException {
+        logFormat.apply();
         Path directory = requireNonNullElse(dataDir, terminal().starkHome().resolve("agent"));
         AgentOptions options = machine.toAgentOptions(
                 directory, AgentOptions.Confinement.REQUIRED, List.of(terminal().starkHome()));

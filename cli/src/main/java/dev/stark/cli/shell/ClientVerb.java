@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 /** A verb that calls the server. */
 public abstract class ClientVerb extends Verb {
     private @Nullable StarkClient client;
+    private String positionAtStart = "";
 
     protected final Settings settings() {
         return new Settings(terminal());
@@ -18,9 +19,17 @@ public abstract class ClientVerb extends Verb {
 
     protected final StarkClient stark() throws IOException, InterruptedException {
         if (client == null) {
-            client = settings().connect();
+            client = settings().connect().after(settings().position().read());
+            positionAtStart = client.position();
         }
         return client;
+    }
+
+    @Override
+    final void finish() throws IOException {
+        if (client != null && !client.position().equals(positionAtStart)) {
+            settings().position().write(client.position());
+        }
     }
 
     /** Asks on the terminal, or reads the answer from standard input. No answer is a no. */

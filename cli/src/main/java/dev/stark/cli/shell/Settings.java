@@ -16,7 +16,8 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.UnaryOperator;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * Which server the CLI talks to, and as whom: {@code ~/.stark/config.json} and {@code credentials.json}, which Stark's
@@ -72,6 +73,11 @@ public final class Settings {
         return saved && pin.isEmpty() && caFile.isEmpty()
                 ? address(url, text(config, "pin"), text(config, "caFile"))
                 : address(url, pin, caFile);
+    }
+
+    /** One of the saved servers shares their position. */
+    SavedPosition position() throws IOException {
+        return new SavedPosition(terminal, sameServer(url(), savedUrl()) ? savedUrl() : url());
     }
 
     private String savedTokenFor(String url) {
@@ -153,10 +159,12 @@ public final class Settings {
         Files.deleteIfExists(credentialsFile);
     }
 
-    private static boolean sameServer(String a, String b) {
-        UnaryOperator<String> plain =
-                url -> url.strip().replaceAll("/+$", "").replace("://localhost:", "://127.0.0.1:");
-        return plain.apply(a).equals(plain.apply(b));
+    /** True if all the URLs are among the saved ones. */
+    private static boolean sameServer(String urls, String saved) {
+        Function<String, List<String>> each = list -> Stream.of(list.split(",", -1))
+                .map(url -> url.strip().replaceAll("/+$", "").replace("://localhost:", "://127.0.0.1:"))
+                .toList();
+        return each.apply(saved).containsAll(each.apply(urls));
     }
 
     private static Optional<String> text(ObjectNode json, String field) {

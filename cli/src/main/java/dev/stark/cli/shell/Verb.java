@@ -30,9 +30,16 @@ public abstract class Verb implements Callable<Integer> {
 
     @Override
     public final Integer call() throws IOException, InterruptedException {
-        run();
+        try {
+            run();
+        } finally {
+            finish();
+        }
         return exitCode;
     }
+
+    /** Runs after {@link #run}, however that ended. */
+    void finish() throws IOException {}
 
     /** For a verb that passes on how another program ended. */
     protected final void exitWith(int code) {

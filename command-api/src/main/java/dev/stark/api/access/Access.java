@@ -12,9 +12,13 @@ public enum Access {
     JOINING_NODE(Role.UNKNOWN),
     /** The holder of the master key. */
     MASTER_KEY(Role.UNKNOWN),
+    /** A node that has no link, by the token that it got when it enrolled. */
+    SUBSCRIBER(Role.UNKNOWN),
     VIEWER(Role.VIEWER),
     WRITER(Role.WRITER),
     ADMIN(Role.ADMIN),
+    /** Any role, in all namespaces. */
+    CLUSTER_VIEWER(Role.VIEWER),
     /** A writer or admin of all namespaces. */
     CLUSTER_WRITER(Role.WRITER),
     /** An admin of all namespaces. */
@@ -28,7 +32,7 @@ public enum Access {
 
     /** Empty if the token may. */
     Optional<String> whyNot(AccessToken token) {
-        boolean everywhere = this == CLUSTER_WRITER || this == CLUSTER_ADMIN;
+        boolean everywhere = this == CLUSTER_VIEWER || this == CLUSTER_WRITER || this == CLUSTER_ADMIN;
         return token.getRole().compareTo(least) >= 0
                         && (!everywhere || token.getNamespaces().isEmpty())
                 ? Optional.empty()

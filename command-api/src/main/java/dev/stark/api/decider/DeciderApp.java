@@ -13,7 +13,7 @@ import java.util.Optional;
 import java.util.Set;
 import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
-import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.apache.kafka.common.serialization.Serializer;
 import org.apache.kafka.common.serialization.StringDeserializer;
 import org.apache.kafka.common.serialization.StringSerializer;
 import org.apache.kafka.streams.StreamsConfig;
@@ -54,7 +54,7 @@ public final class DeciderApp {
         StreamPartitioner<String, byte[]> besideItsEvents = (topic, name, key, partitions) -> Optional.of(Set.of(
                 KafkaAccess.partitionOf(DataKeyName.parse(name).orElseThrow().namespace(), partitions)));
         StringSerializer text = new StringSerializer();
-        ByteArraySerializer bytes = new ByteArraySerializer();
+        Serializer<byte[]> bytes = kafka.valueWriter();
         return new Topology()
                 .addSource(
                         "commands", new StringDeserializer(), new ByteArrayDeserializer(), kafka.name(Topic.COMMANDS))
@@ -63,6 +63,6 @@ public final class DeciderApp {
                 .addSink(Topic.EVENTS.name(), kafka.name(Topic.EVENTS), text, bytes, "decide")
                 .addSink(Topic.KEYS.name(), kafka.name(Topic.KEYS), text, bytes, besideItsEvents, "decide")
                 .addSink(Topic.CLUSTER.name(), kafka.name(Topic.CLUSTER), text, bytes, "decide")
-                .addSink(Topic.RESULTS.name(), kafka.name(Topic.RESULTS), text, bytes, "decide");
+                .addSink(Topic.OUTCOMES.name(), kafka.name(Topic.OUTCOMES), text, bytes, "decide");
     }
 }

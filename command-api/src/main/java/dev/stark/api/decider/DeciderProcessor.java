@@ -72,7 +72,7 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
             repeats.remember(command, first, now);
             return first;
         });
-        send(Topic.RESULTS, command.getId().toString(), keys.commands().write(outcome));
+        send(Topic.OUTCOMES, command.getId().toString(), keys.commands().write(outcome));
     }
 
     private Optional<Command> authentic(byte[] record) {

@@ -10,12 +10,14 @@ import dev.stark.schemas.payload.PodDelivery;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.BiConsumer;
 import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.common.KafkaException;
@@ -25,6 +27,9 @@ import org.slf4j.LoggerFactory;
 
 /** The latest delivery of each pod, still sealed. A large one is kept as its offset and read again when it is sent. */
 final class DeliveryIndex implements Follower.Reader, AutoCloseable {
+    /** A delivery follows from committed events alone, so even one whose transaction fails is true, and none is waited for. */
+    static final Map<String, Object> UNCOMMITTED = Map.of(ConsumerConfig.ISOLATION_LEVEL_CONFIG, "read_uncommitted");
+
     private static final Logger LOG = LoggerFactory.getLogger(DeliveryIndex.class);
     private static final int MAX_CACHED_BYTES = 16 * 1024;
     private static final Duration FETCH_PATIENCE = Duration.ofSeconds(5);
@@ -40,7 +45,7 @@ final class DeliveryIndex implements Follower.Reader, AutoCloseable {
     DeliveryIndex(KafkaAccess kafka, DeliveryVerifier verifier, BiConsumer<UUID, UUID> onChange) {
         this.verifier = verifier;
         this.onChange = onChange;
-        this.fetcher = kafka.consumer();
+        this.fetcher = kafka.consumer(UNCOMMITTED);
     }
 
     @Override

@@ -1,21 +1,30 @@
 package dev.stark.api.gateway;
 
+import dev.stark.api.Backend;
+import dev.stark.api.health.Health;
 import dev.stark.api.intake.CommandBus;
-import dev.stark.events.crypto.ClusterKeys;
+import dev.stark.api.intake.Sender;
+import dev.stark.events.crypto.DeliverySigner;
 import dev.stark.events.crypto.DeliveryVerifier;
 import dev.stark.events.kafka.Follower;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Part;
+import dev.stark.events.kafka.PublicSchemas;
 import dev.stark.events.kafka.Topic;
-import dev.stark.projector.Projector;
 import dev.stark.projector.ReadModels;
+import dev.stark.protocol.link.Link;
+import dev.stark.protocol.link.ToNode;
 import dev.stark.schemas.node.Node;
 import dev.stark.schemas.node.NodeDeleted;
 import dev.stark.schemas.node.NodeProfile;
 import dev.stark.schemas.volume.VolumeCreated;
 import dev.stark.schemas.volume.VolumeDeleted;
+import java.util.Base64;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import org.eclipse.jetty.websocket.api.Session;
 
 /** Where agents dial in. It relays each node's deliveries unopened, and turns its reports into commands. */
@@ -25,29 +34,33 @@ public final class Gateway implements AutoCloseable {
     private final ReadModels reads;
     private final CommandBus bus;
     private final Presence presence;
+    private final Health health;
     private final Executor workers;
     private final DeliveryIndex index;
     private final Follower follower;
+    private final boolean shared;
+    private final List<ToNode> schemas;
     private final Semaphore handshakes = new Semaphore(MAX_HANDSHAKES);
-    private volatile boolean open;
 
-    public Gateway(
-            KafkaAccess kafka,
-            ClusterKeys keys,
-            Projector projector,
-            CommandBus bus,
-            Presence presence,
-            Executor workers) {
-        this.reads = projector.reads();
+    public Gateway(Backend backend, CommandBus bus, Presence presence, Health health, Executor workers) {
+        KafkaAccess kafka = backend.kafka();
+        DeliverySigner signer = backend.keys().deliveries();
+        this.reads = backend.projector().reads();
         this.bus = bus;
         this.presence = presence;
+        this.health = health;
         this.workers = workers;
+        this.shared = kafka.shared();
+        this.schemas = PublicSchemas.OF_NODES.stream()
+                .<ToNode>map(schema -> new ToNode.Schema(Base64.getEncoder().encodeToString(signer.sign(schema))))
+                .toList();
         this.index = new DeliveryIndex(
                 kafka,
-                new DeliveryVerifier(keys.deliveries().publicKey()),
+                new DeliveryVerifier(signer.publicKey()),
                 (node, pod) -> presence.session(node).ifPresent(connection -> connection.podChanged(pod)));
-        this.follower = new Follower("gateway", kafka, index, Topic.PAYLOADS);
-        projector.onEvent(event -> {
+        this.follower = new Follower(
+                "gateway", kafka.consumer(DeliveryIndex.UNCOMMITTED), kafka.partitionsOf(Topic.PAYLOADS), index);
+        backend.projector().onEvent(event -> {
             if (event.getBody() instanceof NodeDeleted deleted) {
                 presence.cutOff(deleted.getNodeId());
             } else if (event.getBody() instanceof VolumeCreated created) {
@@ -65,13 +78,14 @@ public final class Gateway implements AutoCloseable {
         return follower;
     }
 
-    /** Call once the read models and deliveries have caught up: a node drops the pods that its snapshot lacks. */
-    public void open() {
-        open = true;
+    public Session.Listener newSession() {
+        return new Handshake(reads, health::servesNodes, handshakes, this::admit);
     }
 
-    public Session.Listener newSession() {
-        return new Handshake(reads, () -> open, handshakes, this::admit);
+    public void hangUp() {
+        presence.linkedHere()
+                .forEach(node -> presence.session(node)
+                        .ifPresent(connection -> connection.close(Link.TRY_AGAIN, "the server is shutting down")));
     }
 
     @Override
@@ -79,15 +93,24 @@ public final class Gateway implements AutoCloseable {
         index.close();
     }
 
+    @SuppressWarnings("FutureReturnValueIgnored") // A failure hangs up.
     private NodeConnection admit(Session socket, Node node, NodeProfile profile) {
         NodeConnection connection = new NodeConnection(socket, node, reads, bus, index, presence, workers);
+
         presence.arrive(node.getId(), connection);
         // Checked after arriving, so that a deletion either finds the connection or is seen here.
         if (reads.isDeletedNode(node.getId())) {
             presence.cutOff(node.getId());
-        } else {
-            connection.begin(profile);
+            return connection;
         }
+        // A node drops the pods that its snapshot lacks, and it may come from a server that was further on.
+        (shared ? follower.sync() : CompletableFuture.allOf())
+                .orTimeout(Sender.PATIENCE.toSeconds(), TimeUnit.SECONDS)
+                .thenRunAsync(() -> connection.begin(profile, schemas), workers)
+                .exceptionally(failure -> {
+                    connection.close(Link.TRY_AGAIN, "the server is behind the log");
+                    return null;
+                });
         return connection;
     }
 }

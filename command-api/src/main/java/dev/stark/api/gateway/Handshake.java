@@ -65,7 +65,7 @@ public final class Handshake implements Session.Listener.AutoDemanding {
         session.setMaxBinaryMessageSize(MAX_FRAME_BYTES);
         session.setIdleTimeout(Link.SILENCE);
         if (!open.getAsBoolean() || !slots.tryAcquire()) {
-            refuse(Link.TRY_AGAIN, "the server is starting or busy");
+            refuse(Link.TRY_AGAIN, "the server is not ready, or busy");
             return;
         }
         holdsSlot.set(true);
@@ -85,7 +85,9 @@ public final class Handshake implements Session.Listener.AutoDemanding {
         if (refused) {
             return;
         }
-        if (admitted != null && frame != null) {
+        if (admitted != null && frame instanceof ToServer.Heartbeat && !open.getAsBoolean()) {
+            admitted.close(Link.TRY_AGAIN, "the server is not in working order");
+        } else if (admitted != null && frame != null) {
             admitted.receive(frame);
         } else if (claimed == null && frame instanceof ToServer.Hello hello) {
             challenge(hello);

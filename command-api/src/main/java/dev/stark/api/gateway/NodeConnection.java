@@ -2,9 +2,7 @@ package dev.stark.api.gateway;
 
 import dev.stark.api.intake.CommandBus;
 import dev.stark.api.intake.Sender;
-import dev.stark.domain.input.NameRule;
 import dev.stark.domain.pod.PodLife;
-import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.projector.ReadModels;
@@ -23,13 +21,8 @@ import dev.stark.schemas.node.DescribeNode;
 import dev.stark.schemas.node.Node;
 import dev.stark.schemas.node.NodeProfile;
 import dev.stark.schemas.pack.PackRef;
-import dev.stark.schemas.pod.HeldSecret;
-import dev.stark.schemas.pod.Isolation;
 import dev.stark.schemas.pod.Pod;
-import dev.stark.schemas.pod.PodCondition;
-import dev.stark.schemas.pod.PodStatus;
 import dev.stark.schemas.pod.ReportPod;
-import dev.stark.schemas.pod.Rollout;
 import java.util.Base64;
 import java.util.HashSet;
 import java.util.List;
@@ -40,7 +33,6 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 import org.eclipse.jetty.websocket.api.Callback;
 import org.eclipse.jetty.websocket.api.Session;
@@ -48,10 +40,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One node that has proved its key. Whatever goes wrong, the cure is to hang up: both sides then start afresh. */
-public final class NodeConnection {
+final class NodeConnection implements TaskTarget {
     private static final Logger LOG = LoggerFactory.getLogger(NodeConnection.class);
     private static final int MAX_REPORTS_IN_FLIGHT = 4096;
-    private static final int MAX_MESSAGE_LENGTH = 1024;
 
     private final Session socket;
     private final Node node;
@@ -84,7 +75,8 @@ public final class NodeConnection {
         this.outbox = new Outbox(socket, workers, () -> close(Link.TRY_AGAIN, "a frame could not be sent"));
     }
 
-    Channel open(Task task) throws TaskException {
+    @Override
+    public Channel open(Task task) throws TaskException {
         Channel channel = channels.open(channelIds.incrementAndGet(), task);
         send(new ToNode.Open(channel.id(), task));
         return channel;
@@ -98,14 +90,14 @@ public final class NodeConnection {
                 .toList()));
     }
 
-    void begin(NodeProfile profile) {
+    void begin(NodeProfile profile, List<ToNode> schemas) {
         LOG.info("Node {} connected", node.getName());
         List<UUID> delivered = index.podsOf(node.getId());
         Set<UUID> pods = new HashSet<>(delivered);
         reads.podsOfNode(node.getId()).forEach(pod -> pods.add(pod.getId()));
         sendVolumes();
         delivered.forEach(this::podChanged);
-        outbox.begin(new ToNode.Snapshot(pods));
+        outbox.begin(new ToNode.Snapshot(pods), schemas);
         if (!profile.equals(node.getProfile())) {
             submit(State.CLUSTER_STREAM, new DescribeNode(node.getId(), profile));
         }
@@ -161,10 +153,6 @@ public final class NodeConnection {
                 .map(bundle -> new ToNode.Bundle(Base64.getEncoder().encodeToString(Wire.bytesOf(bundle))));
     }
 
-    private static String bounded(String text) {
-        return text.substring(0, Math.min(text.length(), MAX_MESSAGE_LENGTH));
-    }
-
     private Optional<ToNode> frameFor(UUID podId) {
         DeliveryIndex.Entry latest = index.latest(node.getId(), podId).orElse(null);
         if (latest == null) {
@@ -178,29 +166,12 @@ public final class NodeConnection {
                 .map(record -> new ToNode.Delivery(Base64.getEncoder().encodeToString(record)));
     }
 
-    /** The decider checks that the pod is this node's. */
     private void record(ToServer.Report report) {
-        if (!NameRule.DNS_LABEL.accepts(report.namespace())
-                || report.held().size() > Bindings.MAX_SECRETS
-                || !report.held().stream().allMatch(held -> NameRule.SECRET.accepts(held.name()))) {
+        Optional<ReportPod> command = PodReports.commandOf(node.getId(), report);
+        if (command.isEmpty()) {
             close(Link.REFUSED, "a report was malformed");
         } else if (reads.pod(report.podId()).filter(PodLife::isFinished).isEmpty()) {
-            List<String> notEnforced = Stream.of("cpu", "memory")
-                    .filter(report.notEnforced()::contains)
-                    .toList();
-            PodCondition condition = new PodCondition(
-                    PodStatus.valueOf(report.status().name()),
-                    bounded(report.message()),
-                    report.restarts(),
-                    report.sandboxed() ? Isolation.BUBBLEWRAP : Isolation.NONE,
-                    report.ready(),
-                    bounded(report.lastExit()),
-                    notEnforced,
-                    Rollout.valueOf(report.turn().name()));
-            List<HeldSecret> held = report.held().stream()
-                    .map(version -> new HeldSecret(version.secretId(), version.name(), version.version()))
-                    .toList();
-            submit(report.namespace(), new ReportPod(report.podId(), node.getId(), condition, held));
+            submit(report.namespace(), command.get());
         }
     }
 

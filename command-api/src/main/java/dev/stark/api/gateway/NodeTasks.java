@@ -3,17 +3,21 @@ package dev.stark.api.gateway;
 import dev.stark.api.http.Reply;
 import dev.stark.api.http.Slots;
 import dev.stark.api.intake.Refusal;
+import dev.stark.api.peer.Self;
 import dev.stark.domain.Rejections;
+import dev.stark.events.crypto.CommandKey;
 import dev.stark.protocol.link.Channel;
 import dev.stark.protocol.link.Task;
 import dev.stark.protocol.link.TaskException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
+import org.jspecify.annotations.Nullable;
 
 /** Runs tasks on nodes for callers. Each holds a thread while it lasts, so their number is bounded. */
 public final class NodeTasks implements AutoCloseable {
@@ -25,20 +29,52 @@ public final class NodeTasks implements AutoCloseable {
     }
 
     private final Presence presence;
+    private final CommandKey key;
+    private final Self self;
+    private final PeerDialer dialer;
     private final Slots threads = new Slots("stark-node-task", MAX_RUNNING);
 
-    public NodeTasks(Presence presence) {
+    public NodeTasks(Presence presence, CommandKey key, Self self) {
         this.presence = presence;
+        this.key = key;
+        this.self = self;
+        this.dialer = new PeerDialer(key);
     }
 
-    /** @throws Refusal if the node is offline */
-    public NodeConnection reach(UUID nodeId, String nodeName) {
+    public Optional<TaskTarget> find(UUID nodeId) {
         return presence.session(nodeId)
-                .orElseThrow(() -> Refusal.unavailable(
-                        "node " + Rejections.quote(nodeName) + " is offline; try again when it is back"));
+                .map(TaskTarget.class::cast)
+                .or(() -> presence.serverLinkedTo(nodeId).map(server -> dialer.through(server, nodeId)));
     }
 
-    public <T> CompletableFuture<T> run(NodeConnection node, Task task, Use<T> use) {
+    /** @throws Refusal if the node is offline, or takes no tasks */
+    public TaskTarget reach(UUID nodeId, String nodeName) {
+        return find(nodeId)
+                .orElseThrow(() -> presence.isOnline(nodeId)
+                        ? Refusal.ofStatus(
+                                409,
+                                "node " + Rejections.quote(nodeName)
+                                        + " is a subscriber, which has no logs, commands or volume contents")
+                        : Refusal.unavailable(
+                                "node " + Rejections.quote(nodeName) + " is offline; try again when it is back"));
+    }
+
+    /** Empty unless the caller is a server of this cluster. */
+    public Optional<PeerSession> forPeer(@Nullable String authorization, @Nullable String nodeId) {
+        if (authorization == null
+                || nodeId == null
+                || !key.isPassword(authorization.replaceFirst("^Bearer ", ""), PeerSession.purpose(self.id()))) {
+            return Optional.empty();
+        }
+        return Optional.of(new PeerSession(
+                task -> presence.session(UUID.fromString(nodeId))
+                        .orElseThrow(() ->
+                                new TaskException(503, "the node has just gone offline; try again when it is back"))
+                        .open(task),
+                this));
+    }
+
+    public <T> CompletableFuture<T> run(TaskTarget node, Task task, Use<T> use) {
         return onThread(() -> {
             Channel channel = node.open(task);
             try {
@@ -51,7 +87,7 @@ public final class NodeTasks implements AutoCloseable {
     }
 
     /** Passes the node's answer on as it comes. Until the node has accepted the task, a failure is an ordinary error. */
-    public CompletableFuture<Reply> relay(NodeConnection node, Task task, String mediaType) {
+    public CompletableFuture<Reply> relay(TaskTarget node, Task task, String mediaType) {
         return onThread(() -> {
             Channel channel = node.open(task);
             try {
@@ -69,7 +105,7 @@ public final class NodeTasks implements AutoCloseable {
         threads.close();
     }
 
-    private static void copy(InputStream in, OutputStream out) throws IOException {
+    static void copy(InputStream in, OutputStream out) throws IOException {
         byte[] buffer = new byte[64 * 1024];
         for (int length = in.read(buffer); length >= 0; length = in.read(buffer)) {
             out.write(buffer, 0, length);

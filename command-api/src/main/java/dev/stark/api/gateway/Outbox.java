@@ -4,6 +4,7 @@ import dev.stark.protocol.Json;
 import dev.stark.protocol.link.ToNode;
 import java.util.ArrayDeque;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
@@ -25,6 +26,7 @@ final class Outbox {
     private final Runnable onFailure;
     private final Queue<ToNode> frames = new ArrayDeque<>();
     private final Map<UUID, Supplier<Optional<ToNode>>> later = new LinkedHashMap<>();
+    private final Queue<ToNode> opening = new ArrayDeque<>();
     private boolean laterIsNext;
 
     /** Starts out true, to hold everything back until the snapshot has gone first. */
@@ -39,7 +41,11 @@ final class Outbox {
         this.onFailure = onFailure;
     }
 
-    void begin(ToNode.Snapshot snapshot) {
+    /** @param then what must come before any delivery */
+    void begin(ToNode.Snapshot snapshot, List<ToNode> then) {
+        synchronized (this) {
+            opening.addAll(then);
+        }
         write(snapshot);
     }
 
@@ -85,12 +91,12 @@ final class Outbox {
 
     /** The two queues take turns, so that an upload does not hold a rotation back. */
     private synchronized Optional<Supplier<Optional<ToNode>>> take() {
-        if (!later.isEmpty() && (laterIsNext || frames.isEmpty())) {
+        if (opening.isEmpty() && !later.isEmpty() && (laterIsNext || frames.isEmpty())) {
             laterIsNext = false;
             return Optional.ofNullable(later.remove(later.keySet().iterator().next()));
         }
         laterIsNext = true;
-        Optional<ToNode> frame = Optional.ofNullable(frames.poll());
+        Optional<ToNode> frame = Optional.ofNullable((opening.isEmpty() ? frames : opening).poll());
         busy = frame.isPresent();
         return frame.map(present -> () -> frame);
     }

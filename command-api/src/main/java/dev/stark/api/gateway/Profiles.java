@@ -6,6 +6,7 @@ import dev.stark.protocol.link.Link;
 import dev.stark.protocol.link.Profile;
 import dev.stark.schemas.namespace.Resources;
 import dev.stark.schemas.node.NodeProfile;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Checks what a node says of itself. */
@@ -14,8 +15,9 @@ public final class Profiles {
     private Profiles() {}
 
     public static NodeProfile check(@Nullable Profile profile, Faults faults) {
-        if (profile == null || !"node".equals(profile.runtimeType())) {
-            faults.invalid("profile.runtimeType", "must be node");
+        if (profile == null
+                || Stream.of("node", Link.SUBSCRIBER).noneMatch(type -> type.equals(profile.runtimeType()))) {
+            faults.invalid("profile.runtimeType", "must be node or subscriber");
             return new NodeProfile("", Amounts.none(), false);
         }
         faults.requireRange("profile.cpu", profile.cpu(), 0, Amounts.MAX);

@@ -7,24 +7,35 @@ import dev.stark.api.intake.Refusal;
 import dev.stark.events.kafka.Part;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
 
-/** How far the server has come in starting, and whether its parts still work. */
+/** How far the server has come in starting or stopping, and whether its parts still work. */
 public final class Health {
     /** In the order in which they are passed. */
     public enum Stage {
         CATCHING_UP,
         /** Nodes may join and connect. A server with a node of its own waits here for that one. */
         OPEN_TO_NODES,
-        OPEN
+        OPEN,
+        /** What has begun is finished, and nothing new is taken. */
+        CLOSING
     }
 
-    private final List<Part> parts;
+    private final List<Part> parts = new CopyOnWriteArrayList<>();
+    private final BooleanSupplier hasKafka;
     private volatile BooleanSupplier ownNodeOnline = () -> true;
     private volatile Stage stage = Stage.CATCHING_UP;
 
-    public Health(List<Part> parts) {
-        this.parts = List.copyOf(parts);
+    public Health(List<Part> parts, BooleanSupplier hasKafka) {
+        this.parts.addAll(parts);
+        this.hasKafka = hasKafka;
+    }
+
+    public <T extends Part> T watch(T part) {
+        parts.add(part);
+        return part;
     }
 
     /** For a server with a node of its own, which is ready only while a pod could run. */
@@ -36,12 +47,27 @@ public final class Health {
         stage = next;
     }
 
-    public boolean admits(Access access) {
-        return switch (access) {
-            case ANYONE -> true;
-            case JOINING_NODE -> stage != Stage.CATCHING_UP;
-            default -> stage == Stage.OPEN;
-        };
+    /** Without Kafka a server would go on honouring tokens that were revoked meanwhile, so it turns callers away. */
+    public Optional<Refusal> whyNot(Route route) {
+        if (route.access() == Access.ANYONE) {
+            return Optional.empty();
+        }
+        if (stage == Stage.CLOSING) {
+            return Optional.of(Refusal.tryElsewhere("the server is shutting down"));
+        }
+        if (stage == Stage.CATCHING_UP || (stage == Stage.OPEN_TO_NODES && route.access() != Access.JOINING_NODE)) {
+            return Optional.of(Refusal.starting());
+        }
+        return route.needsHealth() && !hasKafka.getAsBoolean()
+                ? Optional.of(Refusal.tryElsewhere("the server has lost Kafka"))
+                : Optional.empty();
+    }
+
+    /** False where a node would be better off with another server. */
+    public boolean servesNodes() {
+        return (stage == Stage.OPEN_TO_NODES || stage == Stage.OPEN)
+                && hasKafka.getAsBoolean()
+                && failure().isEmpty();
     }
 
     /** Why a part has stopped for good. It can name a namespace, so it is for known callers only. */
@@ -52,7 +78,18 @@ public final class Health {
     }
 
     public List<String> partsNotReady() {
-        return parts.stream().filter(part -> !part.isReady()).map(Part::name).toList();
+        return Stream.concat(
+                        parts.stream().filter(part -> !part.isReady()).map(Part::name),
+                        hasKafka.getAsBoolean() ? Stream.empty() : Stream.of("Kafka"))
+                .toList();
+    }
+
+    /** Empty if it is ready. */
+    public List<String> waitingFor() {
+        if (stage != Stage.OPEN) {
+            return List.of(stage == Stage.CLOSING ? "shutting down" : "starting");
+        }
+        return ownNodeOnline.getAsBoolean() ? partsNotReady() : List.of("no node is online");
     }
 
     public List<Route> routes() {
@@ -68,10 +105,10 @@ public final class Health {
     }
 
     private Reply ready() {
-        if (stage != Stage.OPEN) {
+        if (stage.compareTo(Stage.OPEN) < 0) {
             throw Refusal.starting();
         }
-        List<String> behind = ownNodeOnline.getAsBoolean() ? partsNotReady() : List.of("no node is online");
+        List<String> behind = waitingFor();
         return behind.isEmpty()
                 ? Reply.ok("status", "ready")
                 : Reply.of(Refusal.unavailable("not ready: " + String.join(", ", behind)));

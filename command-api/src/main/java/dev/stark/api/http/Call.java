@@ -1,5 +1,6 @@
 package dev.stark.api.http;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Caller;
@@ -14,9 +15,8 @@ import dev.stark.domain.state.Table;
 import dev.stark.events.crypto.Bearer;
 import dev.stark.events.crypto.CommandKey;
 import dev.stark.schemas.log.Actor;
-import jakarta.ws.rs.container.ContainerRequestContext;
+import dev.stark.schemas.log.Outcome;
 import java.io.InputStream;
-import java.net.URI;
 import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.time.format.DateTimeParseException;
@@ -33,9 +33,11 @@ import org.jspecify.annotations.Nullable;
 public final class Call implements AutoCloseable {
     private static final Pattern IDEMPOTENCY_KEY = Pattern.compile("[\\x21-\\x7E]{1,255}");
 
-    private final ContainerRequestContext request;
+    private final Incoming request;
+    private final String method;
     private final Caller caller;
     private final List<Plaintext> held = new ArrayList<>();
+    private volatile @Nullable Outcome written;
     private Plaintext body = Plaintext.owning(new byte[0]);
 
     /** What the request turned out to be about, for the record of its refusal. */
@@ -44,7 +46,8 @@ public final class Call implements AutoCloseable {
     private volatile @Nullable String stream;
     private volatile @Nullable String forbiddenNamespace;
 
-    Call(ContainerRequestContext request, Caller caller) {
+    Call(String method, Incoming request, Caller caller) {
+        this.method = method;
         this.request = request;
         this.caller = caller;
     }
@@ -59,7 +62,7 @@ public final class Call implements AutoCloseable {
 
     /** The version in If-Match, if there is one. */
     public @Nullable Integer ifMatch() {
-        String tag = request.getHeaderString("If-Match");
+        String tag = request.header("If-Match");
         if (tag != null && !tag.matches("\\d{1,9}|\"\\d{1,9}\"")) {
             throw Refusal.invalid("If-Match", "must be one version's number");
         }
@@ -68,7 +71,7 @@ public final class Call implements AutoCloseable {
 
     /** Bits for a new token. Under an idempotency key they follow from it, so a repeat is shown the same token. */
     public byte[] unguessable(CommandKey key) {
-        String repeat = request.getHeaderString("Idempotency-Key");
+        String repeat = request.header("Idempotency-Key");
         return repeat == null
                 ? Bearer.randomBits()
                 : key.derive("token " + actor().getId() + " " + sender().requestDigest() + " " + repeat);
@@ -76,20 +79,24 @@ public final class Call implements AutoCloseable {
 
     /** Starts the clock of a write. */
     public Sender sender() {
-        String key = request.getHeaderString("Idempotency-Key");
-        if (key == null) {
-            return Sender.of(actor());
-        }
-        if (!IDEMPOTENCY_KEY.matcher(key).matches()) {
+        String route = method + " " + request.target() + " " + request.header("If-Match");
+        String key = request.header("Idempotency-Key");
+        if (key != null && !IDEMPOTENCY_KEY.matcher(key).matches()) {
             throw Refusal.invalid("Idempotency-Key", "must be 1 to 255 visible ASCII characters");
         }
-        URI uri = request.getUriInfo().getRequestUri();
-        return Sender.idempotent(
-                actor(),
-                key,
-                request.getMethod() + " " + uri.getRawPath() + "?" + uri.getRawQuery() + " "
-                        + request.getHeaderString("If-Match"),
-                body.reveal());
+        return request.sender(actor(), route, body.reveal())
+                .orElseGet(
+                        () -> key == null ? Sender.of(actor()) : Sender.idempotent(actor(), key, route, body.reveal()))
+                .watchedBy(outcome -> written = outcome);
+    }
+
+    /** The outcome of its write. */
+    Optional<Outcome> written() {
+        return Optional.ofNullable(written);
+    }
+
+    public String pathPart(String name) {
+        return requireNonNull(request.pathParameter(name));
     }
 
     public <T> T body(Class<T> type) {
@@ -97,11 +104,11 @@ public final class Call implements AutoCloseable {
     }
 
     public InputStream streamedBody() {
-        return WhileAllowed.in(request.getEntityStream(), caller);
+        return WhileAllowed.in(request.body(), caller);
     }
 
     public boolean accepts(String mediaType) {
-        return requireNonNullElse(request.getHeaderString("Accept"), "").contains(mediaType);
+        return requireNonNullElse(request.header("Accept"), "").contains(mediaType);
     }
 
     /** Has the value wiped when the call ends. */
@@ -111,7 +118,7 @@ public final class Call implements AutoCloseable {
     }
 
     public String pathName(NameRule rule) {
-        return checked("name", request.getUriInfo().getPathParameters().getFirst("name"), rule);
+        return checked("name", request.pathParameter("name"), rule);
     }
 
     /** Checks the name that the body gives to something new. */
@@ -136,12 +143,13 @@ public final class Call implements AutoCloseable {
     }
 
     public UUID pathId() {
-        return UUID.fromString(request.getUriInfo().getPathParameters().getFirst("id"));
+        return UUID.fromString(pathPart("id"));
     }
 
     /** An empty parameter counts as absent. */
     public Optional<String> query(String name) {
-        return Optional.ofNullable(request.getUriInfo().getQueryParameters().getFirst(name))
+        return request.query().getOrDefault(name, List.of()).stream()
+                .findFirst()
                 .filter(value -> !value.isEmpty());
     }
 
@@ -199,7 +207,7 @@ public final class Call implements AutoCloseable {
 
     /** A write whose namespace is misspelled, empty or in the wrong place must not fall on the default one. */
     void refuseStrays(Route route) {
-        request.getUriInfo().getQueryParameters().forEach((name, values) -> {
+        request.query().forEach((name, values) -> {
             if (!route.parameters().contains(name)) {
                 throw Refusal.invalid(NameRule.KEY.accepts(name) ? name : "query", "is not a parameter of this route");
             }
@@ -233,10 +241,7 @@ public final class Call implements AutoCloseable {
     }
 
     Optional<String> subject() {
-        return Stream.of(
-                        subject,
-                        request.getUriInfo().getPathParameters().getFirst("name"),
-                        request.getUriInfo().getPathParameters().getFirst("id"))
+        return Stream.of(subject, request.pathParameter("name"), request.pathParameter("id"))
                 .filter(name -> name != null && NameRule.KEY.accepts(name))
                 .findFirst();
     }

@@ -1,9 +1,11 @@
 package dev.stark.api.http;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.api.intake.Refusal;
 import dev.stark.protocol.Json;
+import dev.stark.protocol.link.Link;
 import jakarta.ws.rs.WebApplicationException;
 import jakarta.ws.rs.container.AsyncResponse;
 import jakarta.ws.rs.container.ContainerRequestContext;
@@ -15,19 +17,16 @@ import jakarta.ws.rs.core.StreamingOutput;
 import jakarta.ws.rs.ext.ExceptionMapper;
 import java.io.Closeable;
 import java.io.IOException;
-import java.util.UUID;
+import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Joins one route to Jersey. The request is suspended, so no thread waits for Kafka. */
 public final class Endpoint {
-    /** The request attribute that holds its connection. */
+    /** The request attribute that holds its {@link Socket}. */
     static final String CONNECTION = "stark.connection";
 
-    private static final Logger LOG = LoggerFactory.getLogger(Endpoint.class);
     private static final String CORRELATION_ID = "X-Correlation-ID";
     private static final Pattern ECHOED = Pattern.compile("[\\x20-\\x7E]{1,128}");
 
@@ -42,14 +41,15 @@ public final class Endpoint {
     @SuppressWarnings("FutureReturnValueIgnored") // Every failure becomes a reply.
     public void handle(@Context ContainerRequestContext request, @Suspended AsyncResponse response) {
         String correlationId = request.getHeaderString(CORRELATION_ID);
-        Closeable connection = (Closeable) request.getProperty(CONNECTION);
-        gate.handle(route, request).exceptionally(Endpoint::explain).thenAccept(reply -> {
-            if (reply.envelope() instanceof Reply.Streamed streamed) {
-                stream(streamed, connection, response, correlationId);
-            } else {
-                response.resume(respond(reply, correlationId));
-            }
-        });
+        Socket socket = (Socket) request.getProperty(CONNECTION);
+        gate.answer(route, new HttpIncoming(request, socket.threads(), socket.onAuthenticated()))
+                .thenAccept(reply -> {
+                    if (reply.envelope() instanceof Reply.Streamed streamed) {
+                        stream(streamed, socket.connection(), response, correlationId);
+                    } else {
+                        response.resume(respond(reply, correlationId));
+                    }
+                });
     }
 
     /** A stream that breaks off takes its connection with it. Ended in the usual way, it would look whole. */
@@ -91,9 +91,14 @@ public final class Endpoint {
 
     static Response respond(Reply reply, @Nullable String correlationId) {
         Response.ResponseBuilder response = withHeaders(
-                Response.status(reply.status())
-                        .entity(Json.bytes(reply.envelope()))
-                        .type(MediaType.APPLICATION_JSON_TYPE),
+                (reply.envelope() instanceof Reply.Raw raw
+                                ? Response.status(reply.status())
+                                        .entity(raw.text().getBytes(UTF_8))
+                                        .type(raw.mediaType())
+                                : Response.status(reply.status())
+                                        .entity(Json.bytes(reply.envelope()))
+                                        .type(MediaType.APPLICATION_JSON_TYPE))
+                        .header(Link.POSITION_HEADER, reply.position()),
                 correlationId);
         if (reply.status() == 401) {
             response.header("WWW-Authenticate", "Bearer");
@@ -103,16 +108,7 @@ public final class Endpoint {
         return response.build();
     }
 
-    private static Reply explain(Throwable failure) {
-        Throwable cause = Refusal.causeOf(failure);
-        if (cause instanceof Refusal refusal) {
-            return Reply.of(refusal);
-        }
-        UUID id = UUID.randomUUID();
-        LOG.error("Request failed: {}", id, cause);
-        return Reply.of(
-                new Refusal(500, "INTERNAL_ERROR", "the request failed; the server's log has the cause under " + id));
-    }
+    record Socket(Closeable connection, Executor threads, Runnable onAuthenticated) {}
 
     /** Answers what Jersey refuses by itself, such as an unknown path. */
     public static final class Unrouted implements ExceptionMapper<RuntimeException> {
@@ -123,7 +119,7 @@ public final class Endpoint {
         public Response toResponse(RuntimeException failure) {
             Reply reply = failure instanceof WebApplicationException refused
                     ? Reply.ofStatus(refused.getResponse().getStatus())
-                    : explain(failure);
+                    : Gate.explain(failure);
             return respond(reply, requireNonNull(request).get().getHeaderString(CORRELATION_ID));
         }
     }

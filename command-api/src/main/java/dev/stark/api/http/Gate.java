@@ -6,42 +6,84 @@ import dev.stark.api.access.Access;
 import dev.stark.api.access.Authenticator;
 import dev.stark.api.access.Caller;
 import dev.stark.api.health.Health;
+import dev.stark.api.health.Meters;
 import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.RefusalLog;
+import dev.stark.api.intake.Sender;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.secret.Plaintext;
+import dev.stark.protocol.link.Link;
 import dev.stark.schemas.cluster.RequestRefused;
-import jakarta.ws.rs.container.ContainerRequestContext;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** What every request passes before its handler: the server's health, the caller's token, and the limits on load. */
 public final class Gate {
     static final int MAX_CALLS = 2048;
     static final int MAX_BODY_BYTES_IN_FLIGHT = 64 * 1024 * 1024;
 
+    private static final Logger LOG = LoggerFactory.getLogger(Gate.class);
+
+    private final Positions positions;
+    private final Meters meters;
     private final Health health;
     private final Authenticator authenticator;
     private final RefusalLog refusals;
     private final Semaphore calls = new Semaphore(MAX_CALLS);
     private final Semaphore bodyBytes = new Semaphore(MAX_BODY_BYTES_IN_FLIGHT);
 
-    public Gate(Health health, Authenticator authenticator, RefusalLog refusals) {
+    public Gate(Health health, Authenticator authenticator, RefusalLog refusals, Positions positions, Meters meters) {
+        this.positions = positions;
+        this.meters = meters;
         this.refusals = refusals;
         this.health = health;
         this.authenticator = authenticator;
     }
 
-    CompletableFuture<Reply> handle(Route route, ContainerRequestContext request) {
+    /** Never fails: a refusal is a reply too. The position comes first, as the write that it marks may have made the token. */
+    public CompletableFuture<Reply> answer(Route route, Incoming request) {
+        long start = System.nanoTime();
+        CompletableFuture<Void> caughtUp = health.whyNot(route)
+                .map(CompletableFuture::<Void>failedFuture)
+                .orElseGet(() -> positions.reached(request.header(Link.POSITION_HEADER)));
+        return caughtUp.thenComposeAsync(
+                        nothing -> handle(route, request), caughtUp.isDone() ? Runnable::run : request.threads())
+                .exceptionally(Gate::explain)
+                .whenComplete((reply, never) -> meters.request(request.door(), route.name(), reply.status(), start));
+    }
+
+    /** Waits for the calls that have begun, as long as a write may take. Streams are not waited for. */
+    public void awaitQuiet() throws InterruptedException {
+        if (calls.tryAcquire(MAX_CALLS, Sender.PATIENCE.toMillis(), TimeUnit.MILLISECONDS)) {
+            calls.release(MAX_CALLS);
+        }
+    }
+
+    static Reply explain(Throwable failure) {
+        Throwable cause = Refusal.causeOf(failure);
+        if (cause instanceof Refusal refusal) {
+            return Reply.of(refusal);
+        }
+        UUID id = UUID.randomUUID();
+        LOG.error("Request failed: {}", id, cause);
+        return Reply.of(
+                new Refusal(500, "INTERNAL_ERROR", "the request failed; the server's log has the cause under " + id));
+    }
+
+    private CompletableFuture<Reply> handle(Route route, Incoming request) {
         Deque<Runnable> cleanUp = new ArrayDeque<>();
         Call call;
         try {
-            call = new Call(request, authenticate(route, request));
+            call = new Call(route.method(), request, authenticate(route, request));
             reserve(calls, route.access() == Access.ANYONE ? 0 : 1, cleanUp);
         } catch (RuntimeException e) {
             return CompletableFuture.failedFuture(e);
@@ -49,22 +91,26 @@ public final class Gate {
         cleanUp.push(call::close);
         return CompletableFuture.completedFuture(call)
                 .thenCompose(admitted -> run(route, request, call, cleanUp))
-                .thenApply(reply -> reply.onlyWhileAllowed(call.caller()))
+                .thenApply(reply -> reply.onlyWhileAllowed(call.caller())
+                        .at(call.written()
+                                .map(outcome -> positions.of(outcome.getStream(), outcome.getSequence()))
+                                .orElse(null)))
                 .exceptionallyCompose(
                         failure -> CompletableFuture.allOf(record(route, call, failure), drain(route, call))
                                 .thenCompose(recorded -> CompletableFuture.failedFuture(failure)))
                 .whenComplete((answer, failure) -> cleanUp.forEach(Runnable::run));
     }
 
-    private Caller authenticate(Route route, ContainerRequestContext request) {
-        if (!health.admits(route.access())) {
-            throw Refusal.starting();
+    private Caller authenticate(Route route, Incoming request) {
+
+        Caller caller = authenticator.authenticate(route.access(), request.header("Authorization"));
+        if (route.access() != Access.ANYONE) {
+            request.authenticated();
         }
-        Caller caller = authenticator.authenticate(route.access(), request.getHeaderString("Authorization"));
         health.failure()
                 .filter(any -> route.needsHealth() && route.access() != Access.ANYONE)
                 .ifPresent(failure -> {
-                    throw Refusal.unavailable(
+                    throw Refusal.tryElsewhere(
                             caller.token().isPresent() && caller.seesAll()
                                     ? failure
                                     : "a part of the server has stopped");
@@ -72,8 +118,7 @@ public final class Gate {
         return caller;
     }
 
-    private CompletableFuture<Reply> run(
-            Route route, ContainerRequestContext request, Call call, Deque<Runnable> cleanUp) {
+    private CompletableFuture<Reply> run(Route route, Incoming request, Call call, Deque<Runnable> cleanUp) {
         call.caller().require(route.access());
         if (!route.method().equals("GET")) {
             call.setBody(readBody(route, request, cleanUp));
@@ -104,7 +149,7 @@ public final class Gate {
                         call.caller(),
                         call.streamForRecord(),
                         new RequestRefused(
-                                route.method() + " " + route.path(),
+                                route.name(),
                                 call.subject()
                                         .map(name -> route.kind() + "/" + name)
                                         .orElse(""),
@@ -114,12 +159,12 @@ public final class Gate {
                 : CompletableFuture.allOf();
     }
 
-    private Plaintext readBody(Route route, ContainerRequestContext request, Deque<Runnable> cleanUp) {
+    private Plaintext readBody(Route route, Incoming request, Deque<Runnable> cleanUp) {
         if (route.maxBodyBytes() == Route.STREAMED) {
             return Plaintext.owning(new byte[0]);
         }
-        boolean chunked = request.getHeaderString("Transfer-Encoding") != null;
-        long declared = Long.parseLong(requireNonNullElse(request.getHeaderString("Content-Length"), "0"));
+        boolean chunked = request.header("Transfer-Encoding") != null;
+        long declared = Long.parseLong(requireNonNullElse(request.header("Content-Length"), "0"));
         if (declared > route.maxBodyBytes()) {
             throw tooLarge(route);
         }
@@ -134,7 +179,7 @@ public final class Gate {
                 try (Plaintext smaller = Plaintext.owning(buffer)) {
                     buffer = Arrays.copyOf(smaller.reveal(), room);
                 }
-                length += request.getEntityStream().readNBytes(buffer, length, room - length);
+                length += request.body().readNBytes(buffer, length, room - length);
             }
             if (length > route.maxBodyBytes()) {
                 throw tooLarge(route);
@@ -155,7 +200,7 @@ public final class Gate {
 
     private static void reserve(Semaphore limit, int amount, Deque<Runnable> cleanUp) {
         if (!limit.tryAcquire(amount)) {
-            throw Refusal.ofStatus(429, "the server has too much in flight; try again in a second");
+            throw Refusal.busy();
         }
         cleanUp.push(() -> limit.release(amount));
     }

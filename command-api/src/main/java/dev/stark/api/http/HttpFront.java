@@ -1,6 +1,8 @@
 package dev.stark.api.http;
 
 import dev.stark.api.gateway.Gateway;
+import dev.stark.api.gateway.NodeTasks;
+import dev.stark.api.gateway.PeerSession;
 import dev.stark.events.kafka.StartupException;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.Link;
@@ -12,7 +14,9 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.reflect.Method;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.server.Handler;
@@ -32,13 +36,20 @@ import org.glassfish.jersey.server.model.Resource;
 
 /** Dropwizard on one socket: the routes and the node link. It has no admin port, request log or compression. */
 public final class HttpFront extends AbstractServerFactory implements AutoCloseable {
-    private static final String UUID_ONLY = "{id: [0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}}";
+    private static final int MAX_CONNECTIONS = 10_000;
+    private static final Duration IDLE = Duration.ofSeconds(30);
+
+    /** A call is over a moment before its reply has left. */
+    private static final Duration LAST_REPLIES = Duration.ofMillis(100);
 
     private final Listener listener;
-    private final Gateway gateway;
+    private final Optional<Gateway> gateway;
+    private final NodeTasks tasks;
+    private final Strangers strangers = new Strangers();
     private final Server server;
 
-    public HttpFront(Listener listener, List<Route> routes, Gate gate, Gateway gateway) {
+    public HttpFront(Listener listener, List<Route> routes, Gate gate, Optional<Gateway> gateway, NodeTasks tasks) {
+        this.tasks = tasks;
         this.listener = listener;
         this.gateway = gateway;
         setRegisterDefaultExceptionMappers(false);
@@ -63,6 +74,7 @@ public final class HttpFront extends AbstractServerFactory implements AutoClosea
         built.setStopTimeout(0);
         built.setErrorHandler(HttpFront::answerError);
         built.addConnector(connector(built));
+        built.addBean(new org.eclipse.jetty.server.NetworkConnectionLimit(MAX_CONNECTIONS, built));
         Handler api = createAppServlet(
                 built,
                 environment.jersey(),
@@ -71,13 +83,22 @@ public final class HttpFront extends AbstractServerFactory implements AutoClosea
                 environment.getApplicationContext(),
                 environment.getJerseyServletContainer(),
                 environment.metrics());
-        WebSocketUpgradeHandler link = WebSocketUpgradeHandler.from(
-                built,
-                container -> container.addMapping(Link.SOCKET_PATH, (request, response, callback) -> {
-                    // Compressed frames would let a caller who has proved nothing make the server inflate them.
-                    response.setExtensions(List.of());
-                    return gateway.newSession();
-                }));
+        WebSocketUpgradeHandler link = WebSocketUpgradeHandler.from(built, container -> {
+            gateway.ifPresent(nodes -> container.addMapping(Link.SOCKET_PATH, (request, response, callback) -> {
+                // Compressed frames would let a caller who has proved nothing make the server inflate them.
+                response.setExtensions(List.of());
+                return nodes.newSession();
+            }));
+            container.addMapping(PeerSession.PATH, (request, response, callback) -> {
+                Optional<PeerSession> session = tasks.forPeer(
+                        request.getHeaders().get(HttpHeader.AUTHORIZATION),
+                        Request.extractQueryParameters(request).getValue("node"));
+                if (session.isEmpty()) {
+                    Response.writeError(request, response, callback, 401);
+                }
+                return session.orElse(null);
+            });
+        });
         link.setHandler(new Handler.Wrapper(api) {
             @Override
             public boolean handle(Request request, Response response, Callback callback) throws Exception {
@@ -86,9 +107,11 @@ public final class HttpFront extends AbstractServerFactory implements AutoClosea
                     response.setStatus(405);
                     return answerError(request, response, callback);
                 }
+                org.eclipse.jetty.io.EndPoint endPoint =
+                        request.getConnectionMetaData().getConnection().getEndPoint();
                 request.setAttribute(
                         Endpoint.CONNECTION,
-                        request.getConnectionMetaData().getConnection().getEndPoint());
+                        new Endpoint.Socket(endPoint, built.getThreadPool(), () -> strangers.release(endPoint)));
                 return super.handle(request, response, callback);
             }
         });
@@ -107,6 +130,7 @@ public final class HttpFront extends AbstractServerFactory implements AutoClosea
     @Override
     public void close() {
         try {
+            Thread.sleep(LAST_REPLIES.toMillis());
             server.stop();
         } catch (Exception e) {
             throw new IllegalStateException("the HTTP server did not stop", e);
@@ -117,6 +141,7 @@ public final class HttpFront extends AbstractServerFactory implements AutoClosea
         HttpConfiguration http = new HttpConfiguration();
         http.setSendServerVersion(false);
         HttpConnectionFactory plain = new HttpConnectionFactory(http);
+        plain.addEventListener(strangers);
         ServerConnector connector;
         if (listener.tls().isPresent()) {
             // A pinned certificate need not name the host that clients dial.
@@ -127,6 +152,7 @@ public final class HttpFront extends AbstractServerFactory implements AutoClosea
         } else {
             connector = new ServerConnector(owner, 1, 1, plain);
         }
+        connector.setIdleTimeout(IDLE.toMillis());
         try {
             connector.open(listener.socket());
         } catch (IOException e) {
@@ -138,7 +164,7 @@ public final class HttpFront extends AbstractServerFactory implements AutoClosea
     private static Resource resource(Route route, Gate gate) {
         try {
             Method handle = Endpoint.class.getMethod("handle", ContainerRequestContext.class, AsyncResponse.class);
-            Resource.Builder resource = Resource.builder(route.path().replace("{id}", UUID_ONLY));
+            Resource.Builder resource = Resource.builder(route.template());
             resource.addMethod(route.method())
                     .suspended(AsyncResponse.NO_TIMEOUT, TimeUnit.SECONDS)
                     .handledBy(new Endpoint(route, gate), handle);

@@ -8,9 +8,22 @@ import dev.stark.api.intake.Refusal;
 import jakarta.ws.rs.core.StreamingOutput;
 import java.util.Map;
 import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
 
-/** A status, and a JSON envelope or a {@link Streamed} body. */
-public record Reply(int status, Object envelope) {
+/**
+ * A status, and a JSON envelope or a {@link Raw} or {@link Streamed} body.
+ *
+ * @param position of the write that it answers
+ */
+public record Reply(int status, Object envelope, @Nullable String position) {
+    private Reply(int status, Object envelope) {
+        this(status, envelope, null);
+    }
+
+    public static Reply raw(int status, String mediaType, String text) {
+        return new Reply(status, new Raw(mediaType, text));
+    }
+
     public static Reply ok(Object data) {
         return new Reply(200, new Success(true, data));
     }
@@ -48,12 +61,21 @@ public record Reply(int status, Object envelope) {
                     case 405 -> new Refusal(405, "METHOD_NOT_ALLOWED", "this route does not take this method");
                     case 413, 414, 431 ->
                         new Refusal(status, "PAYLOAD_TOO_LARGE", "the request line and headers may have at most 8 KiB");
-                    case 503 -> Refusal.unavailable("the server is shutting down");
+                    case 503 -> Refusal.tryElsewhere("the server is shutting down");
                     default ->
                         status < 500
                                 ? new Refusal(status, "VALIDATION_ERROR", "the request is not well-formed HTTP")
                                 : new Refusal(status, "INTERNAL_ERROR", "the request failed; see the server's log");
                 });
+    }
+
+    /** True for a refusal that a later try, or another server, may not give. */
+    public boolean isPassing() {
+        return envelope instanceof Failure failure && failure.error().details().containsKey(Refusal.PASSING);
+    }
+
+    Reply at(@Nullable String written) {
+        return new Reply(status, envelope, written);
     }
 
     Reply onlyWhileAllowed(Caller caller) {
@@ -68,6 +90,8 @@ public record Reply(int status, Object envelope) {
     }
 
     record Streamed(String mediaType, long expectedSize, StreamingOutput body, Runnable release, Executor threads) {}
+
+    record Raw(String mediaType, String text) {}
 
     private record Success(boolean success, Object data) {}
 

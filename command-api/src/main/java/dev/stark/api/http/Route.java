@@ -10,7 +10,7 @@ import java.util.stream.Stream;
 /**
  * One method on one path. It cannot be made without saying who may call it.
  *
- * @param path may hold {@code {name}} and {@code {id}}; the second matches only a UUID
+ * @param path may hold parameters in braces, of which {@code {id}} matches only a UUID
  */
 public record Route(
         String method,
@@ -22,6 +22,7 @@ public record Route(
         Function<Call, CompletableFuture<Reply>> handler) {
     static final int STREAMED = -1;
 
+    private static final String UUID_ONLY = "{id: [0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}}";
     private static final int DEFAULT_MAX_BODY_BYTES = 256 * 1024;
 
     /** A GET that is answered at once. */
@@ -58,6 +59,19 @@ public record Route(
     /** It is served even when a part of the server has stopped, since it helps to find out why. */
     public Route despiteFailure() {
         return new Route(method, path, access, maxBodyBytes, parameters, false, handler);
+    }
+
+    public Route handledBy(Function<Call, CompletableFuture<Reply>> other) {
+        return new Route(method, path, access, maxBodyBytes, parameters, needsHealth, other);
+    }
+
+    public String name() {
+        return method + " " + path;
+    }
+
+    /** The path as a template of Jakarta REST. */
+    public String template() {
+        return path.replace("{id}", UUID_ONLY);
     }
 
     /** The kind of resource that it is about, as "secret". */

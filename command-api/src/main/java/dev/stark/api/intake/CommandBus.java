@@ -2,6 +2,7 @@ package dev.stark.api.intake;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stark.api.health.Meters;
 import dev.stark.events.crypto.CommandKey;
 import dev.stark.events.kafka.Follower;
 import dev.stark.events.kafka.KafkaAccess;
@@ -15,6 +16,7 @@ import dev.stark.schemas.log.Outcome;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
 import java.time.Duration;
+import java.util.Locale;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
@@ -41,21 +43,23 @@ public final class CommandBus implements AutoCloseable {
     private final CommandKey key;
     private final Projector projector;
     private final Executor workers;
-    private final Follower results;
+    private final Follower outcomes;
+    private final Meters meters;
     private final Map<UUID, CompletableFuture<Outcome>> waiting = new ConcurrentHashMap<>();
 
-    public CommandBus(KafkaAccess kafka, CommandKey key, Projector projector, Executor workers) {
+    public CommandBus(KafkaAccess kafka, CommandKey key, Projector projector, Meters meters, Executor workers) {
+        this.meters = meters;
         this.producer = kafka.producer(Sender.PATIENCE);
         this.topic = kafka.name(Topic.COMMANDS);
         this.key = key;
         this.projector = projector;
         this.workers = workers;
-        this.results = new Follower("results reader", kafka, new Results(), Topic.RESULTS);
+        this.outcomes = new Follower("outcome reader", kafka, new Outcomes(), Topic.OUTCOMES);
     }
 
     /** Must be ready before the first command is sent. */
-    public Part results() {
-        return results;
+    public Part outcomes() {
+        return outcomes;
     }
 
     /** Completes with the resource, or fails with a {@link Refusal}. */
@@ -69,8 +73,9 @@ public final class CommandBus implements AutoCloseable {
     public CompletableFuture<Outcome> send(Sender sender, String stream, SpecificRecord body) {
         if (sender.millisLeft() <= 0) {
             return CompletableFuture.failedFuture(
-                    Refusal.unavailable("the write waited past its deadline and had no effect; try again"));
+                    Refusal.tryElsewhere("the write waited past its deadline and had no effect; try again"));
         }
+        long start = System.nanoTime();
         Command command = sender.command(stream, body);
         CompletableFuture<Outcome> decided = new CompletableFuture<>();
         waiting.put(command.getAttempt(), decided);
@@ -83,9 +88,18 @@ public final class CommandBus implements AutoCloseable {
                 .handleAsync(
                         (outcome, failure) -> {
                             waiting.remove(command.getAttempt());
+                            meters.command(
+                                    body.getSchema().getName(),
+                                    failure != null
+                                            ? "unknown"
+                                            : outcome.getResult() instanceof Rejection rejection
+                                                    ? rejection.getCode().name().toLowerCase(Locale.ROOT)
+                                                    : "accepted",
+                                    start);
                             if (failure != null) {
                                 throw unknownOutcome(command, failure);
                             }
+                            sender.witness().accept(outcome);
                             return outcome;
                         },
                         workers);
@@ -129,11 +143,11 @@ public final class CommandBus implements AutoCloseable {
                 "Command {} has no outcome: {}",
                 command.getId(),
                 cause instanceof TimeoutException ? "its deadline passed" : cause.toString());
-        return Refusal.unavailable(
+        return Refusal.tryElsewhere(
                 "outcome unknown: Kafka did not confirm the write in time; look at the resource, or repeat the request with the same Idempotency-Key");
     }
 
-    private final class Results implements Follower.Reader {
+    private final class Outcomes implements Follower.Reader {
         @Override
         public long startAt(TopicPartition partition, long end) {
             return end;
@@ -149,7 +163,7 @@ public final class CommandBus implements AutoCloseable {
                         decided.complete(outcome);
                     }
                 } catch (UnreadableRecordException e) {
-                    LOG.warn("Skipped the result at offset {}: {}", record.offset(), e.getMessage());
+                    LOG.warn("Skipped the outcome at offset {}: {}", record.offset(), e.getMessage());
                 }
             }
         }

@@ -14,6 +14,9 @@ import java.util.concurrent.CompletionException;
 
 /** A request that ends in an error reply. The message is for the caller and quotes no value. */
 public final class Refusal extends RuntimeException {
+    /** The detail that tells a client that the same request may succeed later, or on another server. */
+    public static final String PASSING = "retry";
+
     private static final long serialVersionUID = 1L;
 
     private final int status;
@@ -52,6 +55,9 @@ public final class Refusal extends RuntimeException {
             default -> code.name();
         };
         Map<String, Object> details = new HashMap<>();
+        if (code == RejectionCode.DEADLINE_EXCEEDED) {
+            details.put(PASSING, true);
+        }
         if (!rejection.getFaults().isEmpty()) {
             details.put(
                     "errors",
@@ -107,9 +113,22 @@ public final class Refusal extends RuntimeException {
         return new Refusal(503, "SERVICE_UNAVAILABLE", message);
     }
 
+    public static Refusal tryElsewhere(String message) {
+        return new Refusal(503, "SERVICE_UNAVAILABLE", message, Map.of(PASSING, true));
+    }
+
+    public static Refusal busy() {
+        return new Refusal(
+                429,
+                "RATE_LIMIT_EXCEEDED",
+                "the server has too much in flight; try again in a second",
+                Map.of(PASSING, true));
+    }
+
     /** Tells clients that waiting will help. */
     public static Refusal starting() {
-        return new Refusal(503, "SERVICE_UNAVAILABLE", "the server is starting", Map.of("starting", true));
+        return new Refusal(
+                503, "SERVICE_UNAVAILABLE", "the server is starting", Map.of("starting", true, PASSING, true));
     }
 
     public static void ifAny(Faults faults) {
@@ -120,6 +139,11 @@ public final class Refusal extends RuntimeException {
         if (rejection.isPresent()) {
             throw of(rejection.get());
         }
+    }
+
+    /** True if the decider met the command past its deadline, so that it had no effect. */
+    public boolean isLate() {
+        return onRecord && status == 503;
     }
 
     boolean isOnRecord() {

@@ -6,6 +6,7 @@ import dev.stark.events.crypto.Digests;
 import dev.stark.schemas.log.Actor;
 import dev.stark.schemas.log.ActorKind;
 import dev.stark.schemas.log.Command;
+import dev.stark.schemas.log.Outcome;
 import dev.stark.schemas.log.Tag;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -16,10 +17,26 @@ import javax.crypto.Mac;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
-/** Who asks for a change, under which command id, and until when. */
-public record Sender(Actor actor, UUID commandId, @Nullable String requestDigest, Instant deadline) {
+/**
+ * Who asks for a change, under which command id, and until when.
+ *
+ * @param deadline how long the answer is waited for
+ * @param decideBy after this the decider only repeats an earlier outcome
+ * @param witness is shown each outcome
+ */
+public record Sender(
+        Actor actor,
+        UUID commandId,
+        @Nullable String requestDigest,
+        Instant deadline,
+        Instant decideBy,
+        java.util.function.Consumer<Outcome> witness) {
     /** How long a write may take before its caller is told that the outcome is unknown. */
     public static final Duration PATIENCE = Duration.ofSeconds(10);
+
+    public Sender(Actor actor, UUID commandId, @Nullable String requestDigest, Instant deadline) {
+        this(actor, commandId, requestDigest, deadline, deadline, outcome -> {});
+    }
 
     public static Sender of(Actor actor) {
         return new Sender(actor, UUID.randomUUID(), null, Instant.now().plus(PATIENCE));
@@ -29,13 +46,19 @@ public record Sender(Actor actor, UUID commandId, @Nullable String requestDigest
         return of(new Actor(ActorKind.SYSTEM, "system", "stark"));
     }
 
-    /**
-     * The same caller and key give the same command id. The key itself is stored nowhere, so the digest that it keys is
-     * no help in guessing a value in the request.
-     */
+    /** The same caller and key give the same command id. */
     public static Sender idempotent(Actor actor, String key, String route, byte[] body) {
         ByteBuffer id = ByteBuffer.wrap(Digests.sha256((actor.getId() + " " + key).getBytes(UTF_8)));
-        UUID commandId = new UUID((id.getLong() & ~0xF000L) | 0x4000L, (id.getLong() >>> 2) | Long.MIN_VALUE);
+        return named(
+                actor,
+                new UUID((id.getLong() & ~0xF000L) | 0x4000L, (id.getLong() >>> 2) | Long.MIN_VALUE),
+                key,
+                route,
+                body);
+    }
+
+    /** @param key is stored nowhere, so the digest that it keys is no help in guessing a value in the request */
+    public static Sender named(Actor actor, UUID commandId, String key, String route, byte[] body) {
         Mac digest = Digests.hmac(key.getBytes(UTF_8));
         digest.update((route + "\n").getBytes(UTF_8));
         return new Sender(
@@ -45,9 +68,18 @@ public record Sender(Actor actor, UUID commandId, @Nullable String requestDigest
                 Instant.now().plus(PATIENCE));
     }
 
+    public Sender decidedBy(Instant latest) {
+        return new Sender(
+                actor, commandId, requestDigest, deadline, latest.isBefore(decideBy) ? latest : decideBy, witness);
+    }
+
+    public Sender watchedBy(java.util.function.Consumer<Outcome> next) {
+        return new Sender(actor, commandId, requestDigest, deadline, decideBy, next);
+    }
+
     public Command command(String stream, SpecificRecord body) {
         return new Command(
-                commandId, UUID.randomUUID(), stream, actor, Instant.now(), deadline, requestDigest, body, new Tag());
+                commandId, UUID.randomUUID(), stream, actor, Instant.now(), decideBy, requestDigest, body, new Tag());
     }
 
     long millisLeft() {

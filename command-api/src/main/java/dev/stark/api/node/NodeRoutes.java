@@ -3,6 +3,7 @@ package dev.stark.api.node;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Access;
+import dev.stark.api.access.NodeTokens;
 import dev.stark.api.gateway.Presence;
 import dev.stark.api.gateway.Profiles;
 import dev.stark.api.http.Call;
@@ -118,8 +119,9 @@ public final class NodeRoutes {
         NodeProfile profile = Profiles.check(request.profile(), faults);
         Refusal.ifAny(faults);
         UUID id = UUID.randomUUID();
-        Sender sender =
-                Sender.of(new Actor(ActorKind.NODE, id.toString(), call.actor().getName()));
+        Sender sender = Sender.of(
+                        new Actor(ActorKind.NODE, id.toString(), call.actor().getName()))
+                .watchedBy(call.sender().witness());
         return bus.execute(
                         sender,
                         State.CLUSTER_STREAM,
@@ -128,7 +130,8 @@ public final class NodeRoutes {
                 .thenApply(node -> Reply.created(new Enrolment.Granted(
                         node.getId(),
                         node.getName(),
-                        Base64.getEncoder().encodeToString(keys.deliveries().publicKey()))));
+                        Base64.getEncoder().encodeToString(keys.deliveries().publicKey()),
+                        NodeTokens.sealedFor(node, keys.commands()))));
     }
 
     /** Tried out here, because a key that nothing can be sealed to would stop the injector. */

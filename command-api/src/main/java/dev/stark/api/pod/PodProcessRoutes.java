@@ -3,9 +3,8 @@ package dev.stark.api.pod;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.gateway.NodeConnection;
 import dev.stark.api.gateway.NodeTasks;
-import dev.stark.api.gateway.Presence;
+import dev.stark.api.gateway.TaskTarget;
 import dev.stark.api.http.Call;
 import dev.stark.api.http.Reply;
 import dev.stark.api.http.Route;
@@ -43,13 +42,11 @@ public final class PodProcessRoutes {
     private final ReadModels reads;
     private final CommandBus bus;
     private final NodeTasks tasks;
-    private final Presence presence;
 
-    public PodProcessRoutes(ReadModels reads, CommandBus bus, NodeTasks tasks, Presence presence) {
+    public PodProcessRoutes(ReadModels reads, CommandBus bus, NodeTasks tasks) {
         this.reads = reads;
         this.bus = bus;
         this.tasks = tasks;
-        this.presence = presence;
     }
 
     public List<Route> routes() {
@@ -78,7 +75,7 @@ public final class PodProcessRoutes {
         Faults faults = new Faults();
         PodRules.checkCommand("command", command, faults);
         Refusal.ifAny(faults);
-        NodeConnection node = nodeOf(pod);
+        TaskTarget node = nodeOf(pod);
         return bus.execute(Sender.of(call.actor()), pod.getNamespace(), new ExecInPod(pod.getId(), command), Pod.class)
                 .thenCompose(recorded -> tasks.relay(node, new Task.Exec(pod.getId(), command), JsonLines.MEDIA_TYPE));
     }
@@ -94,7 +91,7 @@ public final class PodProcessRoutes {
         List<CompletableFuture<Void>> lanes = new ArrayList<>(Collections.nCopies(16, CompletableFuture.allOf()));
         Queue<UsageView> usage = new ConcurrentLinkedQueue<>();
         for (UUID nodeId : Set.copyOf(nodeOfPod.values())) {
-            presence.session(nodeId)
+            tasks.find(nodeId)
                     .ifPresent(node -> lanes.add(lanes.remove(0)
                             .thenCompose(before -> collect(node, new Task.Usage(), UsageView.class))
                             .thenAccept(found -> found.stream()
@@ -105,7 +102,7 @@ public final class PodProcessRoutes {
                 .thenApply(done -> Reply.ok("usage", usage));
     }
 
-    private <T> CompletableFuture<List<T>> collect(NodeConnection node, Task task, Class<T> type) {
+    private <T> CompletableFuture<List<T>> collect(TaskTarget node, Task task, Class<T> type) {
         return tasks.run(node, task, channel -> {
             List<T> lines = new ArrayList<>();
             JsonLines.read(new ByteArrayInputStream(channel.in().readNBytes(Link.MAX_FRAME_BYTES)), type, lines::add);
@@ -113,7 +110,7 @@ public final class PodProcessRoutes {
         });
     }
 
-    private NodeConnection nodeOf(Pod pod) {
+    private TaskTarget nodeOf(Pod pod) {
         Placement node = pod.getPlacement();
         if (node == null) {
             throw Refusal.ofStatus(409, "pod " + pod.getId() + " has no node");

@@ -10,6 +10,7 @@ import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.service.Rollouts;
 import dev.stark.domain.service.Services;
 import dev.stark.domain.state.Table;
+import dev.stark.events.kafka.Threads;
 import dev.stark.projector.Projector;
 import dev.stark.projector.ReadModels;
 import dev.stark.schemas.namespace.DrainNamespace;
@@ -58,7 +59,7 @@ public final class Scheduler implements AutoCloseable {
     private final Candidates candidates;
     private final Presence presence;
     private final Timings timings;
-    private volatile Instant startedAt = Instant.now();
+
     private final Semaphore due = new Semaphore(1);
     private final Thread thread = new Thread(this::run, "stark-scheduler");
 
@@ -77,18 +78,13 @@ public final class Scheduler implements AutoCloseable {
     }
 
     public void start() {
-        startedAt = Instant.now();
         thread.start();
     }
 
     @Override
     public void close() {
         thread.interrupt();
-        try {
-            thread.join();
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-        }
+        Threads.join(thread);
     }
 
     private static boolean leavesWork(Object event) {
@@ -126,7 +122,7 @@ public final class Scheduler implements AutoCloseable {
                     pod -> abandon(pod, "node " + Rejections.quote(node.getName()) + " was deleted"));
         }
         for (Node node : reads.state().nodes().list("")) {
-            if (isSilent(node)) {
+            if (presence.silenceOf(node.getId()).compareTo(timings.nodeTimeout()) > 0) {
                 sendEach(
                         reads.podsOfNode(node.getId()).stream()
                                 .filter(this::canMove)
@@ -174,14 +170,6 @@ public final class Scheduler implements AutoCloseable {
                         .filter(pod -> requireNonNull(pod.getStoppedAt()).isBefore(cutoff))
                         .toList(),
                 pod -> new RemovePod(pod.getId()));
-    }
-
-    /** The time that this server was down does not count against a node. */
-    private boolean isSilent(Node node) {
-        Instant heard =
-                presence.lastHeard(node.getId()).filter(startedAt::isBefore).orElse(startedAt);
-        return !presence.isOnline(node.getId())
-                && heard.plus(timings.nodeTimeout()).isBefore(Instant.now());
     }
 
     /** False where giving a pod up would gain nothing: it is tied to its node, or nothing would take its place. */

@@ -3,8 +3,8 @@ package dev.stark.api.volume;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.gateway.NodeConnection;
 import dev.stark.api.gateway.NodeTasks;
+import dev.stark.api.gateway.TaskTarget;
 import dev.stark.api.http.Call;
 import dev.stark.api.http.Reply;
 import dev.stark.api.http.Route;
@@ -85,10 +85,10 @@ public final class VolumeContentRoutes {
     }
 
     private CompletableFuture<Reply> record(
-            Call call, boolean upload, BiFunction<NodeConnection, String, CompletableFuture<Reply>> transfer) {
+            Call call, boolean upload, BiFunction<TaskTarget, String, CompletableFuture<Reply>> transfer) {
         Node node = VolumeRoutes.nodeOf(call, reads);
         String name = VolumeRoutes.find(call, node, reads).getName();
-        NodeConnection connection = tasks.reach(node.getId(), node.getName());
+        TaskTarget connection = tasks.reach(node.getId(), node.getName());
         return bus.execute(
                         Sender.of(call.actor()),
                         State.CLUSTER_STREAM,

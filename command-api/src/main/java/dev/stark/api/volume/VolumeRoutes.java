@@ -3,8 +3,8 @@ package dev.stark.api.volume;
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.gateway.NodeConnection;
 import dev.stark.api.gateway.NodeTasks;
+import dev.stark.api.gateway.TaskTarget;
 import dev.stark.api.http.Call;
 import dev.stark.api.http.Listing;
 import dev.stark.api.http.Reply;
@@ -148,20 +148,35 @@ public final class VolumeRoutes {
                     .thenApply(volume -> deleted);
         }
         Sender sender = call.sender();
-        NodeConnection connection = tasks.reach(node.getId(), node.getName());
+        TaskTarget connection = tasks.reach(node.getId(), node.getName());
         return purge(connection, name, true)
                 .thenCompose(agreed -> bus.execute(
                         sender, State.CLUSTER_STREAM, new DeleteVolume(node.getId(), name, true, only), Volume.class))
-                .thenCompose(volume -> purge(connection, name, false).exceptionally(failure -> {
-                    throw Refusal.ofStatus(
-                            409,
-                            "the volume's record is deleted, but its data is still on the node ("
-                                    + Refusal.causeOf(failure).getMessage() + "); create it again and repeat this");
-                }))
+                .thenCompose(volume -> (isLastOfItsName(volume)
+                                ? purge(connection, name, false)
+                                : CompletableFuture.completedFuture(-1))
+                        .exceptionally(failure -> {
+                            throw Refusal.ofStatus(
+                                    409,
+                                    "the volume's record is deleted, but its data is still on the node ("
+                                            + Refusal.causeOf(failure).getMessage()
+                                            + "); create it again and repeat this");
+                        }))
                 .thenApply(erased -> deleted);
     }
 
-    private CompletableFuture<Integer> purge(NodeConnection node, String name, boolean dryRun) {
+    /** A repeated request is told its first outcome, and must not erase a volume that has taken the name since. */
+    private boolean isLastOfItsName(Volume deleted) {
+        String key = Table.key(deleted.getNodeId(), deleted.getName());
+        return reads.state()
+                .volumes()
+                .get(key)
+                .or(() -> reads.state().leftVolumes().get(key))
+                .filter(last -> last.getId().equals(deleted.getId()))
+                .isPresent();
+    }
+
+    private CompletableFuture<Integer> purge(TaskTarget node, String name, boolean dryRun) {
         return tasks.run(
                 node, new Task.Purge(name, dryRun), channel -> channel.in().read());
     }

@@ -59,7 +59,7 @@ class DeciderAppTest {
                 DeciderApp.topology(new KafkaAccess(Map.of(), "t", 1, 1, Duration.ofHours(1)), keys), config);
         commands = driver.createInputTopic("t.commands", new StringSerializer(), new ByteArraySerializer());
         events = driver.createOutputTopic("t.events", new StringDeserializer(), new ByteArrayDeserializer());
-        results = driver.createOutputTopic("t.results", new StringDeserializer(), new ByteArrayDeserializer());
+        results = driver.createOutputTopic("t.outcomes", new StringDeserializer(), new ByteArrayDeserializer());
     }
 
     @AfterEach

@@ -7,6 +7,7 @@ import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Secrets;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.cluster.BackupTaken;
+import dev.stark.schemas.cluster.ClaimId;
 import dev.stark.schemas.cluster.ClusterRecord;
 import dev.stark.schemas.cluster.KeyGeneration;
 import dev.stark.schemas.cluster.MasterKeyRotated;
@@ -28,6 +29,7 @@ public final class Cluster {
     public static void register(Handlers on) {
         on.decide(RotateMasterKey.class, Cluster::rotate);
         on.decide(RewrapKeys.class, Cluster::rewrap);
+        on.decide(ClaimId.class, (command, changes) -> Verdict.done());
         on.decide(RecordNotice.class, (command, changes) -> {
             changes.emit((SpecificRecord) command.getNotice());
             return Verdict.done();

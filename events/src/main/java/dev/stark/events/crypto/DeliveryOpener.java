@@ -20,6 +20,11 @@ public final class DeliveryOpener {
         this.verifier = new DeliveryVerifier(clusterPublicKey);
     }
 
+    /** @see DeliveryVerifier#learn */
+    public void learn(byte[] signedSchema) {
+        verifier.learn(signedSchema);
+    }
+
     /** @throws UnreadableRecordException if it is forged, or addressed to another node */
     public PodDelivery accept(byte[] record) {
         PodDelivery delivery = verifier.verify(record);

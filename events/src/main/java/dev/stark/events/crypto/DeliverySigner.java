@@ -1,5 +1,7 @@
 package dev.stark.events.crypto;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.google.crypto.tink.subtle.Ed25519Sign;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.schemas.Wire;
@@ -10,6 +12,7 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.util.UUID;
+import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** The cluster's side of a delivery: seal the payload to the node, then sign the whole record with Ed25519. */
@@ -48,13 +51,24 @@ public final class DeliverySigner {
     }
 
     public byte[] sign(PodDelivery delivery) {
-        return Trailer.append(delivery, SIGNATURE_BYTES, covered -> {
-            try {
-                return signer.sign(covered);
-            } catch (GeneralSecurityException e) {
-                throw new IllegalStateException(e);
-            }
-        });
+        return Trailer.append(delivery, SIGNATURE_BYTES, this::signatureOf);
+    }
+
+    /** Its JSON, then the signature. JSON starts with a brace and a delivery with 0, so neither passes for the other. */
+    public byte[] sign(Schema schema) {
+        byte[] json = schema.toString().getBytes(UTF_8);
+        return ByteBuffer.allocate(json.length + SIGNATURE_BYTES)
+                .put(json)
+                .put(signatureOf(json))
+                .array();
+    }
+
+    private byte[] signatureOf(byte[] covered) {
+        try {
+            return signer.sign(covered);
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException(e);
+        }
     }
 
     private static final class Sink extends OutputStream {

@@ -51,6 +51,11 @@ public final class NodeKey {
         return "stark challenge " + nodeId;
     }
 
+    /** The context of the token that a node is given when it enrols. */
+    public static String tokenContext(UUID nodeId) {
+        return "stark node token " + nodeId;
+    }
+
     /** @throws IllegalArgumentException if nothing can be sealed to this key */
     public static byte[] seal(byte[] publicKey, Plaintext plaintext, String context) {
         try {

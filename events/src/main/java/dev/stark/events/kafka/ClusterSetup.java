@@ -57,7 +57,7 @@ public final class ClusterSetup {
                             .formatted(kafka.name(Topic.CLUSTER)));
         }
         if (known.isEmpty()) {
-            missing.forEach(topics::create);
+            topics.create(missing);
             return unwrap(propose(ClusterKeys.generate(masters.get(0), kafka.partitions())), masters);
         }
         ClusterKeys keys = unwrap(known.get(), masters);

@@ -3,9 +3,14 @@ package dev.stark.events.kafka;
 import static java.util.Objects.requireNonNullElse;
 
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.common.TopicPartition;
@@ -16,7 +21,7 @@ import org.slf4j.LoggerFactory;
 
 /** Reads every partition of some topics on one thread, for a view that each server keeps whole. */
 public final class Follower implements Part {
-    /** What is done with the records. Both methods run on the follower's thread. */
+    /** What is done with the records. The methods run on the follower's thread. */
     public interface Reader {
         /** Where to begin; {@code end} is the partition's end at the start. */
         long startAt(TopicPartition partition, long end);
@@ -32,15 +37,39 @@ public final class Follower implements Part {
     private final List<TopicPartition> partitions;
     private final Reader reader;
     private final Thread thread;
-    private volatile boolean caughtUp;
+    private final CompletableFuture<Void> caughtUp = new CompletableFuture<>();
+    private final AtomicReference<@Nullable CompletableFuture<Void>> asked = new AtomicReference<>();
+    private final List<Goal> goals = new ArrayList<>();
+    private volatile long lag;
+    private volatile boolean closed;
     private volatile @Nullable String failure;
 
+    /** Reads what is committed. */
     public Follower(String name, KafkaAccess kafka, Reader reader, Topic... topics) {
+        this(name, kafka.consumer(), kafka.partitionsOf(topics), reader);
+    }
+
+    public Follower(String name, Consumer<String, byte[]> consumer, List<TopicPartition> partitions, Reader reader) {
         this.name = name;
-        this.consumer = kafka.consumer();
-        this.partitions = kafka.partitionsOf(topics);
+        this.consumer = consumer;
+        this.partitions = partitions;
         this.reader = reader;
         this.thread = new Thread(this::run, "stark-" + name);
+    }
+
+    /** Completes once all that Kafka had at the time of the call has been read. The caller sets a time-out. */
+    public CompletableFuture<Void> sync() {
+        CompletableFuture<Void> mine = new CompletableFuture<>();
+        CompletableFuture<Void> earlier = asked.compareAndExchange(null, mine);
+        if (earlier == null) {
+            consumer.wakeup();
+        }
+        return requireNonNullElse(earlier, mine).copy();
+    }
+
+    /** How many records it was behind when it last heard from Kafka. */
+    public long lag() {
+        return lag;
     }
 
     @Override
@@ -55,7 +84,7 @@ public final class Follower implements Part {
 
     @Override
     public boolean isReady() {
-        return caughtUp && failure == null;
+        return caughtUp.isDone() && failure == null;
     }
 
     @Override
@@ -65,33 +94,63 @@ public final class Follower implements Part {
 
     @Override
     public void close() {
+        closed = true;
         consumer.wakeup();
-        try {
-            thread.join();
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-        }
+        Threads.join(thread);
         consumer.close(org.apache.kafka.clients.consumer.CloseOptions.timeout(Duration.ZERO));
     }
 
     private void run() {
         try {
             consumer.assign(partitions);
-            Map<TopicPartition, Long> ends = consumer.endOffsets(partitions);
-            ends.forEach((partition, end) -> consumer.seek(partition, reader.startAt(partition, end)));
-            while (true) {
-                caughtUp = caughtUp
-                        || ends.entrySet().stream().allMatch(end -> consumer.position(end.getKey()) >= end.getValue());
-                ConsumerRecords<String, byte[]> records = consumer.poll(Duration.ofMillis(caughtUp ? 10_000 : 20));
-                if (!records.isEmpty()) {
-                    reader.read(records);
-                }
+            ends().ifPresent(ends -> {
+                ends.forEach((partition, end) -> consumer.seek(partition, reader.startAt(partition, end)));
+                goals.add(new Goal(ends, caughtUp));
+            });
+            while (!closed) {
+                Optional.ofNullable(asked.getAndSet(null))
+                        .ifPresent(done -> ends().ifPresent(ends -> goals.add(new Goal(ends, done))));
+                despiteWakeUps(this::readOn);
             }
-        } catch (WakeupException e) {
-            LOG.debug("The {} was closed", name);
         } catch (RuntimeException | Error e) {
             LOG.error("The {} stopped", name, e);
             failure = requireNonNullElse(e.getMessage(), e.getClass().getSimpleName());
+            Stream.concat(goals.stream().map(Goal::done), Stream.ofNullable(asked.get()))
+                    .forEach(done -> done.completeExceptionally(e));
         }
     }
+
+    private boolean readOn() {
+        goals.removeIf(goal ->
+                goal.ends().entrySet().stream().allMatch(end -> consumer.position(end.getKey()) >= end.getValue())
+                        && goal.done().complete(null));
+        if (asked.get() == null) {
+            ConsumerRecords<String, byte[]> records = consumer.poll(Duration.ofMillis(goals.isEmpty() ? 10_000 : 20));
+            if (!records.isEmpty()) {
+                reader.read(records);
+            }
+            lag = partitions.stream()
+                    .mapToLong(partition -> consumer.currentLag(partition).orElse(0))
+                    .sum();
+        }
+        return true;
+    }
+
+    private Optional<Map<TopicPartition, Long>> ends() {
+        return despiteWakeUps(() -> consumer.endOffsets(partitions));
+    }
+
+    /** Outlasts an outage of Kafka too. It is empty once the follower is closed. */
+    private <T> Optional<T> despiteWakeUps(Supplier<T> step) {
+        while (!closed) {
+            try {
+                return Optional.of(step.get());
+            } catch (WakeupException | org.apache.kafka.common.errors.TimeoutException e) {
+                LOG.debug("The {} asks Kafka again", name);
+            }
+        }
+        return Optional.empty();
+    }
+
+    private record Goal(Map<TopicPartition, Long> ends, CompletableFuture<Void> done) {}
 }

@@ -19,8 +19,7 @@ import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.TopicConfig;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
-import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.apache.kafka.common.serialization.Serializer;
 import org.apache.kafka.common.serialization.StringDeserializer;
 import org.apache.kafka.common.serialization.StringSerializer;
 import org.apache.kafka.common.utils.Utils;
@@ -31,11 +30,37 @@ import org.apache.kafka.common.utils.Utils;
  * @param properties the operator's client properties
  * @param prefix starts the name of every topic, group and transaction, so clusters can share a Kafka
  * @param forgetAfter how soon a destroyed key must be off the brokers' disks
+ * @param shared whether other servers may be on this cluster, as they cannot be on an embedded broker
+ * @param registryIds from our schema ids to those of an external registry
  */
 public record KafkaAccess(
-        Map<String, String> properties, String prefix, int partitions, int replicationFactor, Duration forgetAfter) {
+        Map<String, String> properties,
+        String prefix,
+        int partitions,
+        int replicationFactor,
+        Duration forgetAfter,
+        boolean shared,
+        Map<Integer, Integer> registryIds) {
     public KafkaAccess {
         properties = Map.copyOf(properties);
+        registryIds = Map.copyOf(registryIds);
+    }
+
+    public KafkaAccess(
+            Map<String, String> properties,
+            String prefix,
+            int partitions,
+            int replicationFactor,
+            Duration forgetAfter) {
+        this(properties, prefix, partitions, replicationFactor, forgetAfter, false, Map.of());
+    }
+
+    public KafkaAccess asShared(Map<Integer, Integer> ids) {
+        return new KafkaAccess(properties, prefix, partitions, replicationFactor, forgetAfter, true, ids);
+    }
+
+    public Serializer<byte[]> valueWriter() {
+        return RecordBytes.writer(registryIds);
     }
 
     public String name(Topic topic) {
@@ -43,7 +68,7 @@ public record KafkaAccess(
     }
 
     public int partitionCount(Topic topic) {
-        return topic == Topic.CLUSTER ? 1 : partitions;
+        return topic.isPartitioned() ? partitions : 1;
     }
 
     public List<TopicPartition> partitionsOf(Topic... topics) {
@@ -78,18 +103,24 @@ public record KafkaAccess(
         config.put(ProducerConfig.MAX_BLOCK_MS_CONFIG, giveUpAfter.toMillis() / 4);
         config.put(ProducerConfig.REQUEST_TIMEOUT_MS_CONFIG, (int) giveUpAfter.toMillis() / 2);
         config.put(ProducerConfig.DELIVERY_TIMEOUT_MS_CONFIG, (int) giveUpAfter.toMillis());
-        return new KafkaProducer<>(config, new StringSerializer(), new ByteArraySerializer());
+        return new KafkaProducer<>(config, new StringSerializer(), valueWriter());
     }
 
     /** A reader of committed records that belongs to no group. */
     public Consumer<String, byte[]> consumer() {
+        return consumer(Map.of());
+    }
+
+    /** @param own wins over every other setting */
+    public Consumer<String, byte[]> consumer(Map<String, Object> own) {
         Map<String, Object> config = common();
         config.remove(ConsumerConfig.GROUP_ID_CONFIG);
         config.put(ConsumerConfig.ISOLATION_LEVEL_CONFIG, "read_committed");
         config.put(ConsumerConfig.ENABLE_AUTO_COMMIT_CONFIG, false);
         config.put(ConsumerConfig.AUTO_OFFSET_RESET_CONFIG, "earliest");
         config.put(ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false);
-        return new KafkaConsumer<>(config, new StringDeserializer(), new ByteArrayDeserializer());
+        config.putAll(own);
+        return new KafkaConsumer<>(config, new StringDeserializer(), RecordBytes.reader());
     }
 
     Map<String, Object> common() {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
@@ -23,8 +24,13 @@ import org.slf4j.LoggerFactory;
 public final class StreamsApp implements Part {
     private static final Logger LOG = LoggerFactory.getLogger(StreamsApp.class);
 
+    /** Every server rebalances when one comes or goes, and they must not all stop being ready for it. */
+    private static final Duration BRIEF_REBALANCE = Duration.ofSeconds(15);
+
     private final String name;
     private final KafkaStreams streams;
+    private final boolean shared;
+    private volatile Instant lastRan = Instant.EPOCH;
     private volatile @Nullable String failure;
 
     /** @param instanceId the same after a restart, so that the group need not wait for a killed member to time out */
@@ -37,7 +43,9 @@ public final class StreamsApp implements Part {
             String instanceId) {
         Properties config = new Properties();
         config.put(StreamsConfig.producerPrefix(ProducerConfig.LINGER_MS_CONFIG), 0);
-        config.put(StreamsConfig.consumerPrefix(ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG), 10_000);
+        config.put(ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG, kafka.shared() ? 6000 : 10_000);
+        config.put(ConsumerConfig.HEARTBEAT_INTERVAL_MS_CONFIG, 1000);
+        config.put(StreamsConfig.NUM_STANDBY_REPLICAS_CONFIG, kafka.shared() ? 1 : 0);
 
         config.putAll(kafka.common());
         config.remove(ConsumerConfig.GROUP_ID_CONFIG);
@@ -53,7 +61,10 @@ public final class StreamsApp implements Part {
         config.putAll(own);
         this.name = name;
         this.streams = new KafkaStreams(topology, config);
+        this.shared = kafka.shared();
         streams.setUncaughtExceptionHandler(this::onFailure);
+        streams.setStateListener(
+                (next, before) -> lastRan = before == KafkaStreams.State.RUNNING ? Instant.now() : lastRan);
     }
 
     @Override
@@ -68,7 +79,9 @@ public final class StreamsApp implements Part {
 
     @Override
     public boolean isReady() {
-        return streams.state() == KafkaStreams.State.RUNNING;
+        KafkaStreams.State state = streams.state();
+        return state == KafkaStreams.State.RUNNING
+                || (state == KafkaStreams.State.REBALANCING && Instant.now().isBefore(lastRan.plus(BRIEF_REBALANCE)));
     }
 
     @Override
@@ -78,7 +91,9 @@ public final class StreamsApp implements Part {
 
     @Override
     public void close() {
-        streams.close(Duration.ofSeconds(5));
+        // Leaving hands the partitions over at once. A server that is alone keeps its place for its next start.
+        streams.close(
+                new KafkaStreams.CloseOptions().timeout(Duration.ofSeconds(5)).leaveGroup(shared));
     }
 
     /** An outage of Kafka is outlasted. Anything else would happen again, so it stops the application. */

@@ -7,13 +7,18 @@ import org.apache.kafka.common.config.TopicConfig;
 
 /** The product's topics, each with the settings that it depends on. */
 public enum Topic {
-    /** The cluster's identity and long-lived keys. Always one partition. */
+    /** The cluster's identity and long-lived keys. */
     CLUSTER(Retention.COMPACTED),
     COMMANDS(Retention.BRIEF),
-    RESULTS(Retention.BRIEF),
+    OUTCOMES(Retention.BRIEF),
     EVENTS(Retention.FOREVER),
     KEYS(Retention.COMPACTED),
-    PAYLOADS(Retention.COMPACTED);
+    PAYLOADS(Retention.COMPACTED),
+    /** The only one that other programs write to. */
+    INBOX(Retention.BRIEF),
+    RESULTS(Retention.BRIEF),
+    SCHEMAS(Retention.COMPACTED),
+    PRESENCE(Retention.BRIEF);
 
     /** A pod's 4 MiB of values, with their names, its spec and the envelope. */
     public static final int MAX_RECORD_BYTES = 6 * 1024 * 1024;
@@ -23,6 +28,9 @@ public enum Topic {
 
     /** On the events and keys that were copied from a backup. They are history, and cause no delivery. */
     public static final String RESTORED_HEADER = "stark-restored";
+
+    /** On a record that starts with an external registry's schema id: the four bytes of our own. */
+    static final String SCHEMA_HEADER = "stark-schema";
 
     private final Retention retention;
 
@@ -36,7 +44,16 @@ public enum Topic {
         settings.putAll(forgetting(forgetAfter));
         settings.put(TopicConfig.MAX_MESSAGE_BYTES_CONFIG, Integer.toString(MAX_RECORD_BYTES));
         settings.put(TopicConfig.UNCLEAN_LEADER_ELECTION_ENABLE_CONFIG, "false");
+        if (this == INBOX) {
+            // A producer's clock must not hold retention up, nor its compression hide a record's size.
+            settings.put(TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG, "LogAppendTime");
+            settings.put(TopicConfig.COMPRESSION_TYPE_CONFIG, "uncompressed");
+        }
         return settings;
+    }
+
+    boolean isPartitioned() {
+        return this != CLUSTER && this != SCHEMAS && this != PRESENCE;
     }
 
     /**

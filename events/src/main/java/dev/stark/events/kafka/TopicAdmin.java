@@ -13,8 +13,10 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.AlterConfigOp;
 import org.apache.kafka.clients.admin.Config;
@@ -26,6 +28,7 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.config.TopicConfig;
 import org.apache.kafka.common.errors.TopicExistsException;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 
 /** Creates, checks and adjusts the product's topics. Every failure is a {@link StartupException}. */
 public final class TopicAdmin {
@@ -63,25 +66,41 @@ public final class TopicAdmin {
 
     /** With what open transactions have written. */
     public long end(TopicPartition partition) {
-        return await(admin.listOffsets(Map.of(partition, OffsetSpec.latest())).partitionResult(partition))
+        return awaitKnown(() -> admin.listOffsets(Map.of(partition, OffsetSpec.latest()))
+                        .partitionResult(partition))
                 .offset();
     }
 
-    public void create(Topic topic) {
-        create(kafka.name(topic), kafka.partitionCount(topic), topic.settings(kafka.forgetAfter()));
+    public void create(List<Topic> topics) {
+        createAll(topics.stream()
+                .map(topic ->
+                        newTopic(kafka.name(topic), kafka.partitionCount(topic), topic.settings(kafka.forgetAfter())))
+                .toList());
+    }
+
+    public void create(String name, int partitions, Map<String, String> settings) {
+        createAll(List.of(newTopic(name, partitions, settings)));
+    }
+
+    public void allow(List<org.apache.kafka.common.acl.AclBinding> rules) {
+        await(admin.createAcls(rules).all());
+    }
+
+    private NewTopic newTopic(String name, int partitions, Map<String, String> settings) {
+        Map<String, String> all = new HashMap<>(settings);
+        all.putAll(kafka.durability());
+        return new NewTopic(name, partitions, (short) kafka.replicationFactor()).configs(all);
     }
 
     /** One that another server has just made is no error. */
-    public void create(String name, int partitions, Map<String, String> settings) {
-        Map<String, String> all = new HashMap<>(settings);
-        all.putAll(kafka.durability());
-        try {
-            await(admin.createTopics(
-                            List.of(new NewTopic(name, partitions, (short) kafka.replicationFactor()).configs(all)))
-                    .all());
-        } catch (StartupException e) {
-            if (!(e.getCause() instanceof TopicExistsException)) {
-                throw e;
+    private void createAll(List<NewTopic> topics) {
+        for (Future<Void> created : admin.createTopics(topics).values().values()) {
+            try {
+                await(created);
+            } catch (StartupException e) {
+                if (!(e.getCause() instanceof TopicExistsException)) {
+                    throw e;
+                }
             }
         }
     }
@@ -89,7 +108,7 @@ public final class TopicAdmin {
     /** Refuses a topic that would lose data. */
     void check(Topic topic) {
         String name = kafka.name(topic);
-        int partitions = await(requireNonNull(
+        int partitions = awaitKnown(() -> requireNonNull(
                         admin.describeTopics(List.of(name)).topicNameValues().get(name)))
                 .partitions()
                 .size();
@@ -147,8 +166,23 @@ public final class TopicAdmin {
         }
     }
 
+    /** A topic that another server has just made reaches the brokers one by one. */
+    private <T> T awaitKnown(Supplier<Future<T>> question) {
+        long end = System.nanoTime() + PATIENCE.toNanos();
+        while (true) {
+            try {
+                return await(question.get());
+            } catch (StartupException e) {
+                if (!(e.getCause() instanceof UnknownTopicOrPartitionException) || end - System.nanoTime() < 0) {
+                    throw e;
+                }
+                LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
+            }
+        }
+    }
+
     private Config configOf(Topic topic) {
-        return await(requireNonNull(
+        return awaitKnown(() -> requireNonNull(
                 admin.describeConfigs(List.of(resource(topic))).values().get(resource(topic))));
     }
 

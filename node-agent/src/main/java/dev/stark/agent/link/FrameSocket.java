@@ -44,7 +44,7 @@ final class FrameSocket implements AutoCloseable {
 
     FrameSocket(HttpClient http, URI server) throws IOException, InterruptedException {
         URI url = URI.create(server.toString().replaceFirst("^http", "ws") + Link.SOCKET_PATH);
-        socket = await(http.newWebSocketBuilder().connectTimeout(Link.SILENCE).buildAsync(url, new Listener()));
+        socket = await(http.newWebSocketBuilder().connectTimeout(Link.HEARTBEAT).buildAsync(url, new Listener()));
     }
 
     void send(ToServer frame) throws IOException, InterruptedException {

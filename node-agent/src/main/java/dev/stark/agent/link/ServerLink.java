@@ -7,24 +7,27 @@ import dev.stark.events.crypto.NodeKey;
 import dev.stark.protocol.link.ChannelFrame;
 import dev.stark.protocol.link.Channels;
 import dev.stark.protocol.link.Link;
+import dev.stark.protocol.link.Pauses;
 import dev.stark.protocol.link.Profile;
 import dev.stark.protocol.link.TaskException;
 import dev.stark.protocol.link.ToNode;
 import dev.stark.protocol.link.ToServer;
 import dev.stark.schemas.UnreadableRecordException;
 import java.io.IOException;
+import java.net.URI;
 import java.net.http.HttpClient;
 import java.time.Duration;
 import java.util.Base64;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.ThreadLocalRandom;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Keeps the node connected, for as long as the server has not deleted it. Pods do not depend on it to keep running. */
 public final class ServerLink {
     private static final Logger LOG = LoggerFactory.getLogger(ServerLink.class);
-    private static final Duration FIRST_RETRY = Duration.ofMillis(100);
+
     private static final Duration LONGEST_RETRY = Duration.ofSeconds(3);
 
     private final Identity identity;
@@ -49,26 +52,26 @@ public final class ServerLink {
 
     /** Returns once the server says that this node is deleted. */
     public void run() throws InterruptedException {
-        long pause = FIRST_RETRY.toMillis();
-        String lastProblem = "";
-        while (true) {
-            try (FrameSocket socket = new FrameSocket(http, server.url())) {
+        Pauses pauses = new Pauses(server.urls().size(), LONGEST_RETRY);
+        Map<URI, String> lastProblems = new HashMap<>();
+        for (int turn = 0; ; turn = (turn + 1) % server.urls().size()) {
+            URI url = server.urls().get(turn);
+            try (FrameSocket socket = new FrameSocket(http, url)) {
                 handshake(socket);
-                LOG.info("Node {} is connected to {}", identity.name(), server);
-                pause = FIRST_RETRY.toMillis();
-                lastProblem = "";
+                LOG.info("Node {} is connected to {}", identity.name(), url);
+                pauses.reset();
+                lastProblems.clear();
                 converse(socket);
             } catch (IOException | UnreadableRecordException | IllegalArgumentException e) {
                 if (e instanceof FrameSocket.Closed closed && closed.code == Link.DELETED) {
                     return;
                 }
-                if (!lastProblem.equals(e.getMessage())) {
-                    lastProblem = String.valueOf(e.getMessage());
-                    LOG.warn("No connection to {}: {}. Pods keep running; trying again", server, lastProblem);
+                String problem = String.valueOf(e.getMessage());
+                if (!problem.equals(lastProblems.put(url, problem))) {
+                    LOG.warn("No connection to {}: {}. Pods keep running; trying again", url, problem);
                 }
             }
-            Thread.sleep(ThreadLocalRandom.current().nextLong(pause / 2, pause));
-            pause = Math.min(pause * 2, LONGEST_RETRY.toMillis());
+            pauses.pause();
         }
     }
 
@@ -97,6 +100,8 @@ public final class ServerLink {
                 ToNode frame = socket.receive();
                 if (frame instanceof ToNode.Delivery delivery) {
                     pods.deliver(Base64.getDecoder().decode(delivery.record()));
+                } else if (frame instanceof ToNode.Schema schema) {
+                    pods.learn(Base64.getDecoder().decode(schema.record()));
                 } else if (frame instanceof ToNode.Forget forget) {
                     pods.forget(forget.podId());
                 } else if (frame instanceof ToNode.VolumeList list) {

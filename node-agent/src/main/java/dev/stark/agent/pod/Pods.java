@@ -68,6 +68,10 @@ public final class Pods implements AutoCloseable {
         });
     }
 
+    public void learn(byte[] signedSchema) {
+        opener.learn(signedSchema);
+    }
+
     public void setVolumes(List<ToNode.VolumeList.Entry> volumes) {
         machine.volumes().setRecords(volumes);
         loop.soon(() -> runners.values().forEach(PodRunner::retryIfObstructed));

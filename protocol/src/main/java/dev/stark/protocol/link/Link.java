@@ -6,6 +6,14 @@ import java.time.Duration;
 public final class Link {
     public static final String ENROL_PATH = "/api/nodes/enrol";
     public static final String SOCKET_PATH = "/api/nodes/connect";
+    public static final String HEARTBEAT_PATH = "/api/nodes/heartbeat";
+    public static final String REPORT_PATH = "/api/nodes/report";
+
+    /** On the reply to a write, and on any request that must see that write. */
+    public static final String POSITION_HEADER = "X-Stark-Position";
+
+    /** The runtime of a node that reads the payloads topic, and has no link. */
+    public static final String SUBSCRIBER = "subscriber";
 
     /** Each side speaks at least this often. */
     public static final Duration HEARTBEAT = Duration.ofSeconds(5);

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
     @JsonSubTypes.Type(ToNode.Snapshot.class),
     @JsonSubTypes.Type(ToNode.Heartbeat.class),
     @JsonSubTypes.Type(ToNode.Delivery.class),
+    @JsonSubTypes.Type(ToNode.Schema.class),
     @JsonSubTypes.Type(ToNode.Forget.class),
     @JsonSubTypes.Type(ToNode.VolumeList.class),
     @JsonSubTypes.Type(ToNode.Bundle.class),
@@ -25,6 +26,7 @@ public sealed interface ToNode
                 ToNode.Snapshot,
                 ToNode.Heartbeat,
                 ToNode.Delivery,
+                ToNode.Schema,
                 ToNode.Forget,
                 ToNode.VolumeList,
                 ToNode.Bundle,
@@ -41,6 +43,9 @@ public sealed interface ToNode
 
     /** @param record a record of the payloads topic, untouched, in base64 */
     record Delivery(String record) implements ToNode {}
+
+    /** @param record a record of the schemas topic, in base64. It comes before the deliveries that are written in it. */
+    record Schema(String record) implements ToNode {}
 
     /** The pod's record is gone. The node drops all that it has of it. */
     record Forget(UUID podId) implements ToNode {}

@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.UUID;
+import java.util.stream.Stream;
 
 /** One external broker for all tests, in a process of its own, behind TLS and SASL. Each takes its own topic prefix. */
 public final class SharedKafka {
@@ -37,7 +38,7 @@ public final class SharedKafka {
             config.load(tuning);
         }
         int controller = Tools.freePort();
-        config.remove("log.flush.interval.messages");
+        Stream.of("log.flush.interval.messages", "authorizer.class.name").forEach(config::remove);
         config.putAll(Map.of(
                 "log.dirs", host.home.resolve("logs").toString(),
                 "listeners", "CLIENT://127.0.0.1:" + port + ",CONTROLLER://127.0.0.1:" + controller,

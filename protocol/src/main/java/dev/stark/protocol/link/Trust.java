@@ -1,8 +1,7 @@
-package dev.stark.client;
+package dev.stark.protocol.link;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stark.protocol.link.Pins;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.net.Socket;
@@ -21,14 +20,14 @@ import javax.net.ssl.TrustManagerFactory;
 import javax.net.ssl.X509ExtendedTrustManager;
 
 /** TLS contexts that trust less than the JVM does. */
-final class Trust {
+public final class Trust {
     private Trust() {}
 
-    static SSLContext pinned(String pin) throws GeneralSecurityException {
+    public static SSLContext pinned(String pin) throws GeneralSecurityException {
         return context(new Pinned(pin));
     }
 
-    static SSLContext signedBy(Path pemFile) throws IOException, GeneralSecurityException {
+    public static SSLContext signedBy(Path pemFile) throws IOException, GeneralSecurityException {
         KeyStore store = KeyStore.getInstance("PKCS12");
         store.load(null, null);
         // The JDK's reader trips over a byte-order mark.

@@ -1,0 +1,97 @@
+package dev.stark.api.contract;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.stark.api.access.Access;
+import dev.stark.api.http.Call;
+import dev.stark.api.http.Reply;
+import dev.stark.api.http.Route;
+import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.PublicSchemas;
+import dev.stark.protocol.Json;
+import dev.stark.schemas.Wire;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.apache.avro.Schema;
+
+/** What programs are written against: the OpenAPI document, and the Avro schemas under the routes of Confluent's registry. */
+public final class ContractRoutes {
+    private static final String REGISTRY = "/registry";
+
+    private final Map<String, List<Schema>> subjects;
+
+    public ContractRoutes(KafkaAccess kafka) {
+        this.subjects = PublicSchemas.subjects(kafka);
+    }
+
+    public List<Route> routes() {
+        return List.of(
+                Route.read("/api/openapi.yaml", Access.VIEWER, call -> Reply.raw(200, "application/yaml", openApi())),
+                Route.read(REGISTRY + "/subjects", Access.VIEWER, call -> json(200, subjects.keySet())),
+                Route.read(
+                        REGISTRY + "/subjects/{name}/versions",
+                        Access.VIEWER,
+                        call -> withSubject(
+                                call,
+                                versions -> json(
+                                        200,
+                                        IntStream.rangeClosed(1, versions.size())
+                                                .toArray()))),
+                Route.read(
+                        REGISTRY + "/subjects/{name}/versions/{number}",
+                        Access.VIEWER,
+                        call -> withSubject(call, versions -> version(call, versions))),
+                Route.read(REGISTRY + "/schemas/ids/{number}", Access.VIEWER, this::byId));
+    }
+
+    private Reply byId(Call call) {
+        return subjects.values().stream()
+                .flatMap(List::stream)
+                .filter(schema -> call.pathPart("number").equals(Integer.toString(Wire.idOf(schema))))
+                .findFirst()
+                .map(schema -> json(200, Map.of("schema", schema.toString())))
+                .orElseGet(() -> notFound(40403, "there is no schema with this id"));
+    }
+
+    private Reply withSubject(Call call, Function<List<Schema>, Reply> answer) {
+        return Optional.ofNullable(subjects.get(call.pathPart("name")))
+                .map(answer)
+                .orElseGet(() -> notFound(40401, "there is no such subject"));
+    }
+
+    private static Reply version(Call call, List<Schema> versions) {
+        String wanted = call.pathPart("number");
+        int number = wanted.matches("latest|-1")
+                ? versions.size()
+                : wanted.matches("[0-9]{1,9}") ? Integer.parseInt(wanted) : 0;
+        if (number < 1 || number > versions.size()) {
+            return notFound(40402, "the subject has no such version");
+        }
+        Schema schema = versions.get(number - 1);
+        return json(200, new Version(call.pathPart("name"), number, Wire.idOf(schema), schema.toString()));
+    }
+
+    private static Reply notFound(int code, String message) {
+        return json(404, Map.of("error_code", code, "message", message));
+    }
+
+    private static Reply json(int status, Object body) {
+        return Reply.raw(status, "application/vnd.schemaregistry.v1+json", Json.text(body));
+    }
+
+    private static String openApi() {
+        try (InputStream in = ContractRoutes.class.getResourceAsStream("openapi.yaml")) {
+            return new String(in.readAllBytes(), UTF_8);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private record Version(String subject, int version, int id, String schema) {}
+}

@@ -1,0 +1,53 @@
+package dev.stark.api.gateway;
+
+import dev.stark.domain.input.NameRule;
+import dev.stark.domain.secret.Bindings;
+import dev.stark.protocol.link.ToServer;
+import dev.stark.schemas.pod.HeldSecret;
+import dev.stark.schemas.pod.Isolation;
+import dev.stark.schemas.pod.PodCondition;
+import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.pod.ReportPod;
+import dev.stark.schemas.pod.Rollout;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.stream.Stream;
+
+/** Turns what a node says of a pod into a command. The decider checks that the pod is that node's. */
+public final class PodReports {
+    private static final int MAX_MESSAGE_LENGTH = 1024;
+
+    private PodReports() {}
+
+    /** Empty if the report is malformed. */
+    public static Optional<ReportPod> commandOf(UUID nodeId, ToServer.Report report) {
+        if (!NameRule.DNS_LABEL.accepts(report.namespace())
+                || report.held().size() > Bindings.MAX_SECRETS
+                || !report.held().stream()
+                        .allMatch(held -> held.secretId() != null
+                                && held.name() != null
+                                && NameRule.SECRET.accepts(held.name()))) {
+            return Optional.empty();
+        }
+        PodCondition condition = new PodCondition(
+                PodStatus.valueOf(report.status().name()),
+                bounded(report.message()),
+                report.restarts(),
+                report.sandboxed() ? Isolation.BUBBLEWRAP : Isolation.NONE,
+                report.ready(),
+                bounded(report.lastExit()),
+                Stream.of("cpu", "memory")
+                        .filter(report.notEnforced()::contains)
+                        .toList(),
+                Rollout.valueOf(report.turn().name()));
+        List<HeldSecret> held = report.held().stream()
+                .map(version -> new HeldSecret(version.secretId(), version.name(), version.version()))
+                .toList();
+        return Optional.of(new ReportPod(report.podId(), nodeId, condition, held));
+    }
+
+    private static String bounded(String text) {
+        return text.substring(0, Math.min(text.length(), MAX_MESSAGE_LENGTH));
+    }
+}

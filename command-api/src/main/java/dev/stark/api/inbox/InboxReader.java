@@ -1,0 +1,157 @@
+package dev.stark.api.inbox;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stark.api.intake.Sender;
+import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.Part;
+import dev.stark.events.kafka.Threads;
+import dev.stark.events.kafka.Topic;
+import dev.stark.protocol.Json;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.locks.LockSupport;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.errors.WakeupException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Takes this server's share of the inbox, a batch at a time, and moves on only once the batch's results are written. Records
+ * with the same key or the same id are carried out in their order, and all others at once.
+ */
+public final class InboxReader implements Part {
+    private static final Logger LOG = LoggerFactory.getLogger(InboxReader.class);
+    private static final int BATCH = 256;
+    private static final Duration PAUSE = Duration.ofMillis(500);
+
+    private final InboxIntake intake;
+    private final String results;
+    private final Consumer<String, byte[]> consumer;
+    private final Producer<String, byte[]> producer;
+    private final Thread thread = new Thread(this::run, "stark-inbox");
+    private volatile boolean closed;
+    private volatile @Nullable String failure;
+
+    public InboxReader(KafkaAccess kafka, InboxIntake intake) {
+        this.intake = intake;
+        this.results = kafka.name(Topic.RESULTS);
+        this.producer = kafka.producer(Sender.PATIENCE);
+        this.consumer = kafka.consumer(Map.of(
+                ConsumerConfig.GROUP_ID_CONFIG,
+                kafka.name(Topic.INBOX),
+                ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG,
+                6000,
+                ConsumerConfig.HEARTBEAT_INTERVAL_MS_CONFIG,
+                1000,
+                ConsumerConfig.MAX_POLL_RECORDS_CONFIG,
+                BATCH,
+                ConsumerConfig.FETCH_MAX_BYTES_CONFIG,
+                Topic.MAX_RECORD_BYTES));
+        if (kafka.shared()) {
+            consumer.subscribe(List.of(kafka.name(Topic.INBOX)));
+        } else {
+            consumer.assign(kafka.partitionsOf(Topic.INBOX));
+        }
+    }
+
+    @Override
+    public void start() {
+        thread.start();
+    }
+
+    @Override
+    public String name() {
+        return "inbox reader";
+    }
+
+    @Override
+    public boolean isReady() {
+        return failure == null;
+    }
+
+    @Override
+    public Optional<String> failure() {
+        return Optional.ofNullable(failure);
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+        consumer.wakeup();
+        Threads.join(thread);
+        consumer.close(org.apache.kafka.clients.consumer.CloseOptions.timeout(Duration.ofSeconds(1)));
+        producer.close(Duration.ZERO);
+    }
+
+    private void run() {
+        try {
+            while (!closed) {
+                take(consumer.poll(Duration.ofSeconds(10)));
+            }
+        } catch (WakeupException e) {
+            LOG.debug("The inbox reader was closed");
+        } catch (RuntimeException | Error e) {
+            LOG.error("The inbox reader stopped", e);
+            failure = requireNonNullElse(e.getMessage(), e.getClass().getSimpleName());
+        }
+    }
+
+    /** What could not be finished is read again, which is safe. */
+    private void take(ConsumerRecords<String, byte[]> records) {
+        Map<Object, CompletableFuture<Boolean>> lines = new HashMap<>();
+        List<CompletableFuture<Boolean>> all = new ArrayList<>();
+        for (ConsumerRecord<String, byte[]> record : records) {
+            intake.open(record).ifPresent(envelope -> {
+                CompletableFuture<Boolean> free = CompletableFuture.completedFuture(true);
+                Object key = requireNonNullElse(record.key(), envelope.id());
+                CompletableFuture<Boolean> done = lines.getOrDefault(key, free)
+                        .thenCombine(lines.getOrDefault(envelope.id(), free), Boolean::logicalAnd)
+                        .thenCompose(mayGo -> mayGo
+                                ? answer(envelope, record.partition() + "/" + record.offset())
+                                : CompletableFuture.completedFuture(false))
+                        .whenComplete((finished, problem) -> envelope.close());
+                lines.put(key, done);
+                lines.put(envelope.id(), done);
+                all.add(done);
+            });
+        }
+        if (all.stream().map(CompletableFuture::join).toList().contains(false)) {
+            records.partitions()
+                    .forEach(partition -> consumer.seek(
+                            partition, records.records(partition).get(0).offset()));
+            LockSupport.parkNanos(PAUSE.toNanos());
+        } else if (!records.isEmpty()) {
+            consumer.commitAsync();
+        }
+    }
+
+    /** False if it has to wait for Kafka, or for room. */
+    @SuppressWarnings("FutureReturnValueIgnored") // The callback reports the failure.
+    private CompletableFuture<Boolean> answer(Envelope envelope, String place) {
+        return intake.carryOut(envelope, place).thenCompose(reply -> {
+            CompletableFuture<Boolean> written = new CompletableFuture<>();
+            if (reply.isPassing() && (closed || Instant.now().isBefore(envelope.deadline()))) {
+                written.complete(false);
+            } else {
+                producer.send(
+                        new ProducerRecord<>(
+                                results, envelope.id().toString(), Json.bytes(intake.resultOf(envelope, reply))),
+                        (where, problem) -> written.complete(problem == null));
+            }
+            return written;
+        });
+    }
+}

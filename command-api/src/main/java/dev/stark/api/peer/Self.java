@@ -1,0 +1,13 @@
+package dev.stark.api.peer;
+
+import dev.stark.api.Duty;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * This server, as the others know it.
+ *
+ * @param id the same after a restart
+ * @param pin of its certificate, if it speaks TLS
+ */
+public record Self(String id, String url, Optional<String> pin, Set<Duty> duties) {}
