@@ -10,6 +10,10 @@
   <artifactId>stark-server</artifactId>
   <description>The server process, the embedded broker and the distribution</description>
 
+  <properties>
+    <stark.kafka.image/>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.stark</groupId>
@@ -42,6 +46,12 @@
     <dependency>
       <groupId>ch.qos.logback</groupId>
       <artifactId>logback-classic</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.testcontainers</groupId>
+      <artifactId>testcontainers-kafka</artifactId>
+      <version>2.0.5</version>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>com.tngtech.archunit</groupId>
@@ -99,6 +109,7 @@
             <configuration>
               <systemPropertyVariables>
                 <stark.archive>${project.build.directory}/stark-${project.version}.tar.gz</stark.archive>
+                <stark.kafka.image>${stark.kafka.image}</stark.kafka.image>
                 <stark.checkout>${project.basedir}/..</stark.checkout>
               </systemPropertyVariables>
             </configuration>
@@ -107,4 +118,14 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- The tests' external Kafka runs in Docker. -->
+    <profile>
+      <id>containers</id>
+      <properties>
+        <stark.kafka.image>apache/kafka:${kafka.version}</stark.kafka.image>
+      </properties>
+    </profile>
+  </profiles>
 </project>

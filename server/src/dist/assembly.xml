@@ -13,8 +13,15 @@
       <includes>
         <include>README.md</include>
         <include>docs/*.md</include>
-        <include>examples/*</include>
+        <include>examples/**</include>
       </includes>
+      <excludes>
+        <exclude>**/node_modules/**</exclude>
+      </excludes>
+    </fileSet>
+    <fileSet>
+      <directory>../deploy/systemd</directory>
+      <outputDirectory>systemd</outputDirectory>
     </fileSet>
   </fileSets>
   <dependencySets>

@@ -132,21 +132,21 @@ public final class EmbeddedBroker implements AutoCloseable {
 
     private static KafkaRaftServer boot(Path directory, Properties config) {
         if (!Files.exists(directory.resolve("meta.properties"))) {
-            format(directory);
+            format(directory, 1, Uuid.randomUuid().toString());
         }
         KafkaRaftServer server = new KafkaRaftServer(KafkaConfig.fromProps(config, false), Time.SYSTEM);
         server.startup();
         return server;
     }
 
-    /** Prepares an empty directory for node 1 of a new Kafka cluster. */
-    public static void format(Path directory) {
+    /** Prepares an empty directory for a node of a new Kafka cluster. */
+    public static void format(Path directory, int nodeId, String clusterId) {
         try {
             PrivateFiles.createDirectories(directory);
             new Formatter()
                     .setPrintStream(new PrintStream(OutputStream.nullOutputStream(), false, UTF_8))
-                    .setNodeId(1)
-                    .setClusterId(Uuid.randomUuid().toString())
+                    .setNodeId(nodeId)
+                    .setClusterId(clusterId)
                     .setControllerListenerName("CONTROLLER")
                     .setReleaseVersion(MetadataVersion.LATEST_PRODUCTION)
                     .setMetadataLogDirectory(directory.toString())

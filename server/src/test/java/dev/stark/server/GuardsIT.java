@@ -30,6 +30,7 @@ import dev.stark.schemas.Wire;
 import dev.stark.schemas.namespace.CreateNamespace;
 import dev.stark.schemas.namespace.Quota;
 import dev.stark.server.harness.Api;
+import dev.stark.server.harness.Records;
 import dev.stark.server.harness.SharedKafka;
 import dev.stark.server.harness.Tools;
 import java.io.IOException;
@@ -57,8 +58,6 @@ import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.NewPartitions;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
-import org.apache.kafka.clients.producer.Producer;
-import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.config.ConfigResource;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -238,10 +237,7 @@ class GuardsIT {
     }
 
     private void produce(Topic topic, byte[] value) throws Exception {
-        try (Producer<String, byte[]> producer = kafka.producer(Sender.PATIENCE)) {
-            producer.send(new ProducerRecord<>(kafka.name(topic), "default", value))
-                    .get();
-        }
+        Records.produce(kafka, topic, "default", value);
     }
 
     private byte[] lastEvent() {

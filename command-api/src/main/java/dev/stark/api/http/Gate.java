@@ -175,7 +175,7 @@ public final class Gate {
         try {
             while (length == buffer.length && length < most) {
                 int room = chunked ? Math.min(most, Math.max(4096, length * 4)) : most;
-                reserve(bodyBytes, room - length, cleanUp);
+                reserveOrSkip(room - length, request, most - length, cleanUp);
                 try (Plaintext smaller = Plaintext.owning(buffer)) {
                     buffer = Arrays.copyOf(smaller.reveal(), room);
                 }
@@ -189,6 +189,16 @@ public final class Gate {
             throw Refusal.invalid("body", "was cut short");
         } finally {
             Arrays.fill(buffer, (byte) 0);
+        }
+    }
+
+    /** A body that there is no room for is read and dropped, or its sender would see a broken connection and no 429. */
+    private void reserveOrSkip(int bytes, Incoming request, int unread, Deque<Runnable> cleanUp) throws IOException {
+        try {
+            reserve(bodyBytes, bytes, cleanUp);
+        } catch (Refusal busy) {
+            org.apache.commons.io.IOUtils.copyLarge(request.body(), OutputStream.nullOutputStream(), 0, unread);
+            throw busy;
         }
     }
 

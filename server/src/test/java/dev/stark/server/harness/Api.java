@@ -17,9 +17,13 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 
 /** The REST API, raw. Single quotes in a body stand for double ones. */
-public record Api(String url, String token) {
+public record Api(String url, String token, HttpClient http) {
     private static final HttpClient HTTP =
             HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+
+    public Api(String url, String token) {
+        this(url, token, HTTP);
+    }
 
     public static Api of(int port, Path dataDirectory) {
         try {
@@ -55,7 +59,7 @@ public record Api(String url, String token) {
         if (headers.length > 0) {
             request.headers(headers);
         }
-        return HTTP.sendAsync(request.build(), HttpResponse.BodyHandlers.ofString())
+        return http.sendAsync(request.build(), HttpResponse.BodyHandlers.ofString())
                 .thenApply(response -> new Answer(response.statusCode(), response.body(), response.headers()));
     }
 

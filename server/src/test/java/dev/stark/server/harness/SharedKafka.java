@@ -1,87 +1,36 @@
 package dev.stark.server.harness;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.protocol.Json;
-import dev.stark.server.EmbeddedBroker;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.Writer;
-import java.net.InetAddress;
-import java.net.Socket;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.HashMap;
 import java.util.Map;
-import java.util.Properties;
 import java.util.UUID;
-import java.util.stream.Stream;
 
-/** One external broker for all tests, in a process of its own, behind TLS and SASL. Each takes its own topic prefix. */
-public final class SharedKafka {
-    private static final String LOGIN =
+/**
+ * One external broker for all tests, behind SASL. Each takes its own topic prefix. It is a process with TLS, or with
+ * {@code -Pcontainers} a container.
+ */
+public abstract class SharedKafka {
+    static final String LOGIN =
             "org.apache.kafka.common.security.plain.PlainLoginModule required username=\"u\" password=\"kafka-password\"";
+
+    /** "u" may do anything, and the other two what they are granted. */
+    static final String USERS =
+            LOGIN + " user_u=\"kafka-password\" user_api=\"kafka-password\" user_core=\"kafka-password\";";
+
+    static final String AUTHORIZER = "org.apache.kafka.metadata.authorizer.StandardAuthorizer";
+    static final String SUPER_USERS = "User:u;User:ANONYMOUS";
+
     private static SharedKafka instance;
-
-    private final User host = User.untilExit(new User());
-    private final int port = Tools.freePort();
-    private Daemon broker;
-
-    private SharedKafka() throws IOException {
-        Tools.certificate(host.home, "broker");
-        Tools.sh(host.home, "cat broker.key broker.crt > broker.pem");
-        Properties config = new Properties();
-        try (InputStream tuning = EmbeddedBroker.class.getResourceAsStream("embedded-broker.properties")) {
-            config.load(tuning);
-        }
-        int controller = Tools.freePort();
-        Stream.of("log.flush.interval.messages", "authorizer.class.name").forEach(config::remove);
-        config.putAll(Map.of(
-                "log.dirs", host.home.resolve("logs").toString(),
-                "listeners", "CLIENT://127.0.0.1:" + port + ",CONTROLLER://127.0.0.1:" + controller,
-                "controller.quorum.voters", "1@127.0.0.1:" + controller,
-                "listener.security.protocol.map", "CLIENT:SASL_SSL,CONTROLLER:PLAINTEXT",
-                "listener.name.client.plain.sasl.jaas.config", LOGIN + " user_u=\"kafka-password\";",
-                "ssl.keystore.type", "PEM",
-                "ssl.keystore.location", "broker.pem",
-                "ssl.truststore.type", "PEM",
-                "ssl.truststore.location", "broker.crt"));
-        try (Writer file = Files.newBufferedWriter(host.home.resolve("broker.properties"))) {
-            config.store(file, null);
-        }
-        EmbeddedBroker.format(host.home.resolve("logs"));
-        start();
-    }
 
     public static synchronized SharedKafka get() throws IOException {
         if (instance == null) {
-            instance = new SharedKafka();
+            String image = System.getProperty("stark.kafka.image", "");
+            instance = image.isEmpty() ? new Local() : new ContainerKafka(image);
         }
         return instance;
-    }
-
-    public Map<String, String> properties() {
-        return Map.of(
-                "bootstrap.servers",
-                "127.0.0.1:" + port,
-                "security.protocol",
-                "SASL_SSL",
-                "sasl.mechanism",
-                "PLAIN",
-                "sasl.jaas.config",
-                LOGIN + ";",
-                "ssl.truststore.type",
-                "PEM",
-                "ssl.truststore.location",
-                host.home.resolve("broker.crt").toString());
-    }
-
-    public KafkaAccess newCluster(int partitions) {
-        return new KafkaAccess(
-                properties(), "t" + UUID.randomUUID().toString().substring(0, 8), partitions, 1, Duration.ofHours(1));
     }
 
     /** The {@code kafka} section of a server's configuration. */
@@ -97,29 +46,70 @@ public final class SharedKafka {
                 + "\n";
     }
 
-    public void kill() {
-        broker.kill();
+    public KafkaAccess newCluster(int partitions) {
+        Map<String, String> properties = new HashMap<>(address());
+        properties.putAll(Map.of("sasl.mechanism", "PLAIN", "sasl.jaas.config", LOGIN + ";"));
+        return new KafkaAccess(
+                properties, "t" + UUID.randomUUID().toString().substring(0, 8), partitions, 1, Duration.ofHours(1));
     }
 
-    public void start() {
-        broker = host.start(java("kafka.Kafka", "broker.properties"));
-        Tools.eventually().ignoreExceptionsInstanceOf(IOException.class).until(() -> {
-            assertThat(broker.handle().isAlive()).as(broker.output()).isTrue();
-            try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
-                return socket.isConnected();
-            }
-        });
-    }
+    public abstract void kill();
 
-    private ProcessBuilder java(String... arguments) {
-        List<String> command = new ArrayList<>(List.of(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-XX:+UseSerialGC",
-                "-XX:TieredStopAtLevel=1",
-                "-Xmx512m",
-                "-cp",
-                User.installed() + "/lib/*"));
-        command.addAll(List.of(arguments));
-        return host.inHome(new ProcessBuilder(command));
+    /** After {@link #kill}. */
+    public abstract void start();
+
+    abstract Map<String, String> address();
+
+    private static final class Local extends SharedKafka {
+        private final User host = User.untilExit(new User());
+        private final Brokers broker;
+
+        Local() throws IOException {
+            Tools.certificate(host.home, "broker");
+            Tools.sh(host.home, "cat broker.key broker.crt > broker.pem");
+            broker = new Brokers(
+                    host,
+                    1,
+                    Map.of(
+                            "listener.security.protocol.map",
+                            "CLIENT:SASL_SSL,CONTROLLER:PLAINTEXT",
+                            "listener.name.client.plain.sasl.jaas.config",
+                            USERS,
+                            "authorizer.class.name",
+                            AUTHORIZER,
+                            "super.users",
+                            SUPER_USERS,
+                            "ssl.keystore.type",
+                            "PEM",
+                            "ssl.keystore.location",
+                            "broker.pem",
+                            "ssl.truststore.type",
+                            "PEM",
+                            "ssl.truststore.location",
+                            "broker.crt"));
+        }
+
+        @Override
+        public void kill() {
+            broker.get(0).kill();
+        }
+
+        @Override
+        public void start() {
+            broker.restart(0);
+        }
+
+        @Override
+        Map<String, String> address() {
+            return Map.of(
+                    "bootstrap.servers",
+                    broker.addresses(),
+                    "security.protocol",
+                    "SASL_SSL",
+                    "ssl.truststore.type",
+                    "PEM",
+                    "ssl.truststore.location",
+                    host.home.resolve("broker.crt").toString());
+        }
     }
 }

@@ -27,9 +27,13 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /** The machine's programs, as tests use them. */
 public final class Tools {
+    private static final AtomicInteger NEXT_PORT =
+            new AtomicInteger(20_000 + 200 * (int) (ProcessHandle.current().pid() % 60));
+
     private Tools() {}
 
     /** Skips the test on a laptop that lacks the tool, and fails it in CI. */
@@ -71,13 +75,17 @@ public final class Tools {
                         .formatted(name));
     }
 
+    /** Never the same twice, and below those that the system hands out, which any connection might take before it is used. */
     public static int freePort() {
-        try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            return socket.getLocalPort();
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
+        return IntStream.generate(NEXT_PORT::incrementAndGet).limit(10_000).filter(Tools::isFree).findFirst().orElseThrow(); }
+
+private static boolean isFree(int port) {
+    try (ServerSocket socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
+        return socket.isBound();
+    } catch (IOException taken) {
+        return false;
     }
+}
 
     public static org.awaitility.core.ConditionFactory eventually() {
         return await().atMost(Duration.ofSeconds(90))

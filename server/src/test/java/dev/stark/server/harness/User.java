@@ -24,8 +24,12 @@ import java.util.stream.Stream;
 public final class User implements AutoCloseable {
     private static final Path INSTALLED = install();
 
+    /** No process of a test lives long enough for the optimising compiler to pay. */
+    private static final String QUICK_START = "-XX:TieredStopAtLevel=1";
+
     public final Path home = temporary("stark-test-");
-    public final Map<String, String> env = new HashMap<>(Map.of("HOME", home.toString()));
+    public final Map<String, String> env =
+            new HashMap<>(Map.of("HOME", home.toString(), "STARK_JAVA_OPTS", QUICK_START));
     private final List<Daemon> daemons = new ArrayList<>();
 
     public static Path installed() {

@@ -1,0 +1,95 @@
+package dev.stark.server.harness;
+
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stark.server.EmbeddedBroker;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.Writer;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.common.Uuid;
+
+/** Kafka brokers in processes of their own, on loopback. Each is a controller too. */
+public final class Brokers {
+    private final User host;
+    private final List<Integer> ports;
+    private final List<Daemon> running = new ArrayList<>();
+
+    /** @param settings win over those of the embedded broker */
+    public Brokers(User host, int count, Map<String, String> settings) throws IOException {
+        this.host = host;
+        this.ports = Stream.generate(Tools::freePort).limit(count).toList();
+        List<Integer> controllers =
+                Stream.generate(Tools::freePort).limit(count).toList();
+        String cluster = Uuid.randomUuid().toString();
+        for (int id = 0; id < count; id++) {
+            Properties config = new Properties();
+            try (InputStream tuning = EmbeddedBroker.class.getResourceAsStream("embedded-broker.properties")) {
+                config.load(tuning);
+            }
+            Stream.of("log.flush.interval.messages", "authorizer.class.name", "controlled.shutdown.enable")
+                    .forEach(config::remove);
+            config.putAll(Map.of(
+                    "node.id", Integer.toString(id),
+                    "log.dirs", host.home.resolve("logs-" + id).toString(),
+                    "listeners",
+                            "CLIENT://127.0.0.1:" + ports.get(id) + ",CONTROLLER://127.0.0.1:" + controllers.get(id),
+                    "listener.security.protocol.map", "CLIENT:PLAINTEXT,CONTROLLER:PLAINTEXT",
+                    "controller.quorum.voters",
+                            IntStream.range(0, count)
+                                    .mapToObj(voter -> voter + "@127.0.0.1:" + controllers.get(voter))
+                                    .collect(joining(","))));
+            config.putAll(settings);
+            try (Writer file = Files.newBufferedWriter(host.home.resolve("broker-" + id + ".properties"))) {
+                config.store(file, null);
+            }
+            EmbeddedBroker.format(host.home.resolve("logs-" + id), id, cluster);
+            running.add(launch(id));
+        }
+        IntStream.range(0, count).forEach(this::awaitListening);
+    }
+
+    public String addresses() {
+        return ports.stream().map(port -> "127.0.0.1:" + port).collect(joining(","));
+    }
+
+    public Daemon get(int id) {
+        return running.get(id);
+    }
+
+    public void restart(int id) {
+        running.set(id, launch(id));
+        awaitListening(id);
+    }
+
+    private Daemon launch(int id) {
+        return host.start(host.inHome(new ProcessBuilder(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "-XX:+UseSerialGC",
+                "-XX:TieredStopAtLevel=1",
+                "-Xmx512m",
+                "-cp",
+                User.installed() + "/lib/*",
+                "kafka.Kafka",
+                "broker-" + id + ".properties")));
+    }
+
+    private void awaitListening(int id) {
+        Tools.eventually().ignoreExceptionsInstanceOf(IOException.class).until(() -> {
+            assertThat(get(id).handle().isAlive()).as(get(id).output()).isTrue();
+            try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), ports.get(id))) {
+                return socket.isConnected();
+            }
+        });
+    }
+}
