@@ -16,6 +16,8 @@
 
   <!-- It warns at each rebalance that a lone server has no standby. -->
   <logger name="org.apache.kafka.streams.processor.internals.assignment" level="ERROR"/>
+  <!-- It warns when a replay ends while a fetch is on its way. -->
+  <logger name="org.apache.kafka.clients.consumer.internals.OffsetFetcherUtils" level="ERROR"/>
   <root level="WARN">
     <appender-ref ref="stderr"/>
   </root>

@@ -162,7 +162,29 @@ class GuardsIT {
     }
 
     @Test
-    void garbageIsSkippedOnEveryTopicButTheEventLog() throws Exception {
+    void theOpenApiDocumentIsThatOfTheRoutesAndTheirRecords() throws Exception {
+        List<Route> routes = start().routes();
+        JsonNode document = new com.fasterxml.jackson.dataformat.yaml.YAMLMapper().readTree(api.get("/api/openapi.yaml").text());
+
+        List<String> described = new ArrayList<>();
+        document.get("paths").forEachEntry((path, item) -> item.forEachEntry((method, operation) -> described.add(summary(
+                method.toUpperCase(Locale.ROOT) + " " + path, operation.path("x-access").asText(),
+                operation.path("parameters").valueStream()
+                        .map(parameter -> parameter.has("$ref") ? document.at(parameter.get("$ref").asText().substring(1)) : parameter)
+                        .filter(parameter -> !method.equals("get") && parameter.get("in").asText().equals("query"))
+                        .map(parameter -> parameter.get("name").asText())))));
+        assertThat(described).containsExactlyInAnyOrderElementsOf(routes.stream().map(route -> summary(route.name(), Spelling.of(route.access()), route.parameters().stream())).toList());
+        assertThat(document.findValuesAsText("$ref")).allMatch(target -> document.at(target.substring(1)).isObject());
+        assertThat(document.findParents("x-record")).hasSizeGreaterThan(20).allSatisfy(schema -> assertThat(schema.get("properties").propertyStream().map(Map.Entry::getKey))
+                .as(schema.get("x-record").asText())
+                .containsExactlyInAnyOrderElementsOf(Stream.of(Class.forName(schema.get("x-record").asText()).getRecordComponents()).map(java.lang.reflect.RecordComponent::getName).toList()));
+    }
+
+    private static String summary(String route, String access, Stream<String> parameters) {
+        return route + " " + access + " " + parameters.filter(name -> !name.equals("namespace")).sorted().toList();
+    }
+
+    @Test void garbageIsSkippedOnEveryTopicButTheEventLog() throws Exception {
         start();
         for (Topic topic :
                 List.of(Topic.COMMANDS, Topic.OUTCOMES, Topic.KEYS, Topic.PAYLOADS, Topic.INBOX, Topic.PRESENCE)) {
