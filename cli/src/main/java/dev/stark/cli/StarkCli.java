@@ -3,10 +3,14 @@ package dev.stark.cli;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.cli.audit.AuditCommands;
+import dev.stark.cli.external.ExternalCommands;
+import dev.stark.cli.manifest.ApplyCommand;
+import dev.stark.cli.manifest.DeleteCommand;
 import dev.stark.cli.namespace.NamespaceCommands;
 import dev.stark.cli.node.NodeCommands;
 import dev.stark.cli.pack.PackCommands;
 import dev.stark.cli.pod.PodCommands;
+import dev.stark.cli.run.RunCommand;
 import dev.stark.cli.secret.SecretCommands;
 import dev.stark.cli.service.ServiceCommands;
 import dev.stark.cli.shell.CliFailure;
@@ -74,6 +78,10 @@ public final class StarkCli implements Verb.Root {
                 SecretCommands.class,
                 ServiceCommands.class,
                 PodCommands.class,
+                RunCommand.class,
+                ApplyCommand.class,
+                DeleteCommand.class,
+                ExternalCommands.class,
                 VolumeCommands.class,
                 PackCommands.class,
                 NamespaceCommands.class,

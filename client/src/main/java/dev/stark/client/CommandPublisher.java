@@ -50,6 +50,10 @@ public final class CommandPublisher implements AutoCloseable {
         return new ServicesClient(transport);
     }
 
+    public ExternalServicesClient externalServices() {
+        return new ExternalServicesClient(transport);
+    }
+
     @Override
     public void close() {
         inbox.close();

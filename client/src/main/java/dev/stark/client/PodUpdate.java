@@ -3,6 +3,7 @@ package dev.stark.client;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.events.crypto.OpenedPayload;
 import dev.stark.protocol.HeldVersion;
+import dev.stark.schemas.external.ExternalTarget;
 import dev.stark.schemas.payload.RunPod;
 import dev.stark.schemas.pod.PodSpec;
 import java.util.List;
@@ -65,6 +66,11 @@ public final class PodUpdate implements AutoCloseable {
         Map<String, Map<String, byte[]>> files = new TreeMap<>();
         payload.ifPresent(opened -> opened.mounts().forEach((path, values) -> files.put(path, revealed(values))));
         return files;
+    }
+
+    /** Those of its namespace. */
+    public List<ExternalTarget> externalServices() {
+        return payload.map(OpenedPayload::externals).orElse(List.of());
     }
 
     public List<HeldVersion> versions() {

@@ -1,6 +1,8 @@
 package dev.stark.client;
 
+import dev.stark.protocol.AppliedView;
 import dev.stark.protocol.audit.AuditTrail;
+import java.util.List;
 import java.util.function.Supplier;
 
 /**
@@ -66,6 +68,24 @@ public final class StarkClient {
         return new VolumesClient(transport);
     }
 
+    public ExternalServicesClient externalServices() {
+        return new ExternalServicesClient(transport);
+    }
+
+    /** Checks all of it first. Each namespace then changes whole or not at all. */
+    public List<AppliedView> apply(Changeset changes) {
+        return apply(changes, false);
+    }
+
+    /** Says what {@link #apply} would do, or throws as it would. */
+    public List<AppliedView> rehearse(Changeset changes) {
+        return apply(changes, true);
+    }
+
+    public RunsClient runs() {
+        return new RunsClient(transport);
+    }
+
     public PacksClient packs() {
         return new PacksClient(transport);
     }
@@ -80,5 +100,12 @@ public final class StarkClient {
 
     public ClusterClient cluster() {
         return new ClusterClient(transport);
+    }
+
+    private List<AppliedView> apply(Changeset changes, boolean dryRun) {
+        return transport.many(
+                new Request("POST", "/api/apply").with("dryRun", dryRun).sending(changes.toJson()),
+                "applied",
+                AppliedView.class);
     }
 }

@@ -33,17 +33,37 @@ public final class Workload {
 
     /** One key of a secret, as a variable. */
     public Workload secretVariable(String variable, String secret, String key) {
+        return secretVariable(variable, secret, key, false);
+    }
+
+    /** @param optional the variable is left out while the secret or the key does not exist */
+    public Workload secretVariable(String variable, String secret, String key, boolean optional) {
         json.withArrayProperty("secretEnv")
                 .addObject()
                 .put("name", variable)
                 .put("secret", secret)
-                .put("key", key);
+                .put("key", key)
+                .put("optional", optional);
+        return this;
+    }
+
+    /** All keys of a secret, as variables that are the prefix and the key as it is spelled. */
+    public Workload secretVariables(String secret, String prefix, boolean optional) {
+        json.withArrayProperty("secretEnvFrom")
+                .addObject()
+                .put("secret", secret)
+                .put("prefix", prefix)
+                .put("optional", optional);
         return this;
     }
 
     /** All keys of a secret, as files. */
     public Workload secretFiles(String secret, String mountPath) {
-        json.withArrayProperty("secretMounts").addObject().put("secret", secret).put("mountPath", mountPath);
+        return secretFiles(new SecretDirectory(secret, mountPath));
+    }
+
+    public Workload secretFiles(SecretDirectory directory) {
+        json.withArrayProperty("secretMounts").add(directory.toJson());
         return this;
     }
 

@@ -2,10 +2,12 @@ package dev.stark.api;
 
 import dev.stark.api.access.Authenticator;
 import dev.stark.api.access.TokenRoutes;
+import dev.stark.api.apply.ApplyRoutes;
 import dev.stark.api.audit.AuditRoutes;
 import dev.stark.api.cluster.ClusterRoutes;
 import dev.stark.api.cluster.Rewrapper;
 import dev.stark.api.contract.ContractRoutes;
+import dev.stark.api.external.ExternalRoutes;
 import dev.stark.api.gateway.Gateway;
 import dev.stark.api.gateway.NodeTasks;
 import dev.stark.api.gateway.Presence;
@@ -31,6 +33,7 @@ import dev.stark.api.pack.PackRoutes;
 import dev.stark.api.peer.Peers;
 import dev.stark.api.pod.PodProcessRoutes;
 import dev.stark.api.pod.PodRoutes;
+import dev.stark.api.pod.RunRoutes;
 import dev.stark.api.scheduler.Candidates;
 import dev.stark.api.scheduler.Scheduler;
 import dev.stark.api.scheduler.Timings;
@@ -130,7 +133,7 @@ public final class CommandApi {
         routes = Stream.of(
                         health.routes(),
                         new StatusRoutes(backend, peers, presence, health, meters).routes(),
-                        served(resourceRoutes(candidates, tasks, workers, lifetime)))
+                        served(resourceRoutes(candidates, gateway, tasks, workers, lifetime)))
                 .flatMap(List::stream)
                 .toList();
         Gate gate = new Gate(
@@ -231,7 +234,8 @@ public final class CommandApi {
         }
     }
 
-    private List<Route> resourceRoutes(Candidates candidates, NodeTasks tasks, Executor workers, Lifetime lifetime) {
+    private List<Route> resourceRoutes(
+            Candidates candidates, Gateway gateway, NodeTasks tasks, Executor workers, Lifetime lifetime) {
         ClusterKeys keys = backend.keys();
         SecretIntake intake = new SecretIntake(keys.secrets(), reads, backend.dataKeys(), bus, workers);
         return Stream.of(
@@ -248,6 +252,9 @@ public final class CommandApi {
                         new VolumeRoutes(reads, bus, tasks).routes(),
                         new VolumeContentRoutes(reads, bus, tasks).routes(),
                         new PackRoutes(reads, bus).routes(),
+                        new ExternalRoutes(reads, bus).routes(),
+                        new ApplyRoutes(reads, intake, candidates, bus).routes(),
+                        new RunRoutes(reads, bus, gateway, presence, keys).routes(),
                         new SubscriberRoutes(bus, presence).routes(),
                         new ContractRoutes(backend.kafka()).routes(),
                         nodes.routes())

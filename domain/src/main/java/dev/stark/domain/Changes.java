@@ -9,6 +9,7 @@ import dev.stark.domain.state.Table;
 import dev.stark.schemas.cluster.ClusterRecord;
 import dev.stark.schemas.log.Command;
 import dev.stark.schemas.log.Event;
+import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.Tag;
 import dev.stark.schemas.secret.WrappedKey;
 import dev.stark.schemas.store.StreamHead;
@@ -20,6 +21,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.BiConsumer;
+import java.util.function.Supplier;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
@@ -33,6 +35,7 @@ public final class Changes {
     private final long lastSequence;
     private final List<Event> events = new ArrayList<>();
     private final Map<String, Optional<WrappedKey>> keys = new LinkedHashMap<>();
+    private final List<Supplier<Optional<Rejection>>> lastChecks = new ArrayList<>();
     private @Nullable ClusterRecord cluster;
     private int idsMade;
 
@@ -89,6 +92,25 @@ public final class Changes {
 
     public void destroyKey(String name) {
         keys.put(name, Optional.empty());
+    }
+
+    /** For a rule that must hold once the command is done, though not between its steps. */
+    public void checkAtTheEnd(Supplier<Optional<Rejection>> check) {
+        lastChecks.add(check);
+    }
+
+    Verdict afterLastChecks(Verdict verdict) {
+        return verdict instanceof Verdict.Reject
+                ? verdict
+                : lastChecks.stream()
+                        .flatMap(check -> check.get().stream())
+                        .findFirst()
+                        .map(Verdict::reject)
+                        .orElse(verdict);
+    }
+
+    List<Event> events() {
+        return events;
     }
 
     Decision conclude(Verdict verdict) {

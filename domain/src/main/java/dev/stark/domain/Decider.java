@@ -1,6 +1,7 @@
 package dev.stark.domain;
 
 import dev.stark.domain.cluster.Cluster;
+import dev.stark.domain.external.Externals;
 import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.node.Nodes;
 import dev.stark.domain.pack.Packs;
@@ -33,13 +34,16 @@ public final class Decider {
         Volumes.register(handlers);
         Packs.register(handlers);
         Cluster.register(handlers);
+        Externals.register(handlers);
+        Batches.register(handlers);
         handlers.requireComplete();
     }
 
     /** Writes nothing to {@code rows}. */
     public Decision decide(Rows rows, Command command) {
         Changes changes = new Changes(rows, command, this::evolve);
-        Verdict verdict = handlers.deciderOf(command.getBody()).decide(command.getBody(), changes);
+        Verdict verdict =
+                changes.afterLastChecks(handlers.deciderOf(command.getBody()).decide(command.getBody(), changes));
         if (!(verdict instanceof Verdict.Reject reject)) {
             return changes.conclude(verdict);
         }

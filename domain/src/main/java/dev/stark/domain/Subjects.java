@@ -1,8 +1,11 @@
 package dev.stark.domain;
 
+import dev.stark.schemas.external.PutExternalService;
+import dev.stark.schemas.namespace.PutNamespace;
 import dev.stark.schemas.node.IssueJoinToken;
 import dev.stark.schemas.pack.RegisterPack;
 import dev.stark.schemas.pod.Owner;
+import dev.stark.schemas.pod.PutPod;
 import dev.stark.schemas.secret.CreateSecret;
 import java.util.Objects;
 import java.util.stream.Stream;
@@ -15,6 +18,15 @@ final class Subjects {
     static String of(Object command) {
         if (command instanceof CreateSecret create) {
             return "secret/" + create.getProposed().getContent().getName();
+        }
+        if (command instanceof PutExternalService put) {
+            return "external/" + put.getTarget().getName();
+        }
+        if (command instanceof PutPod put) {
+            return "pod/" + put.getSpec().getName();
+        }
+        if (command instanceof PutNamespace) {
+            return "namespace";
         }
         if (command instanceof IssueJoinToken issue) {
             return "node/" + issue.getToken().getNodeName();

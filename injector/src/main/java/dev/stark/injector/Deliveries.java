@@ -12,6 +12,7 @@ import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.crypto.DeliverySigner;
 import dev.stark.events.kafka.DataKeys;
 import dev.stark.schemas.UnreadableRecordException;
+import dev.stark.schemas.external.ExternalTarget;
 import dev.stark.schemas.payload.EndPod;
 import dev.stark.schemas.payload.PodDelivery;
 import dev.stark.schemas.payload.PodSecretPayload;
@@ -41,6 +42,7 @@ final class Deliveries implements AutoCloseable {
     private final Inputs inputs;
     private final ClusterKeys keys;
     private final DataKeys dataKeys;
+    private @Nullable List<ExternalTarget> externals;
 
     /** Replicas come one after another, so the last pod's secrets are kept for the next. */
     private final Map<String, Opened> opened = new TreeMap<>();
@@ -82,7 +84,7 @@ final class Deliveries implements AutoCloseable {
         keepOnly(names);
         List<String> problems = new ArrayList<>();
         for (String name : names) {
-            if (!opened.containsKey(name) && !open(name, problems)) {
+            if (!opened.containsKey(name) && !open(name, Bindings.needs(spec, name), problems)) {
                 return Optional.empty();
             }
         }
@@ -97,10 +99,10 @@ final class Deliveries implements AutoCloseable {
     }
 
     /** Returns false if the data key is not here yet. */
-    private boolean open(String name, List<String> problems) {
+    private boolean open(String name, boolean needed, List<String> problems) {
         EncryptedVersion content = inputs.secret(namespace, name).orElse(null);
         if (content == null) {
-            return problems.add("secret " + Rejections.quote(name) + " was deleted");
+            return !needed || problems.add("secret " + Rejections.quote(name) + " was deleted");
         }
         Optional<WrappedKey> key = dataKeys.get(DataKeyName.of(namespace, content));
         try {
@@ -118,8 +120,9 @@ final class Deliveries implements AutoCloseable {
 
     private RunPod run(InjectedPod pod, Placement node, Layout layout, @Nullable String hold) {
         List<SecretMount> mounts = new ArrayList<>();
-        layout.mounts().forEach((path, files) -> mounts.add(new SecretMount(path, fill(files))));
+        layout.mounts().forEach((path, files) -> mounts.add(new SecretMount(path, fill(files), layout.modesAt(path))));
         List<HeldSecret> held = layout.places().keySet().stream()
+                .filter(opened::containsKey)
                 .map(name -> new HeldSecret(
                         secret(name).id(), name, secret(name).version().getNumber()))
                 .toList();
@@ -130,14 +133,15 @@ final class Deliveries implements AutoCloseable {
                         .toList())) {
             if (docker != null) {
                 mounts.add(new SecretMount(
-                        Layout.DOCKER_DIRECTORY, Map.of("config.json", ByteBuffer.wrap(docker.reveal()))));
+                        Layout.DOCKER_DIRECTORY, Map.of("config.json", ByteBuffer.wrap(docker.reveal())), Map.of()));
             }
             PodSecretPayload payload = new PodSecretPayload(
                     pod.getCreated().getSpec(),
                     fill(layout.variables()),
                     mounts,
                     pod.getCreated().getOwner() != null,
-                    layout.places());
+                    layout.places(),
+                    externals());
             return new RunPod(
                     held,
                     DeliverySigner.seal(payload, node, pod.getCreated().getPodId(), pod.getRevision()),
@@ -153,6 +157,13 @@ final class Deliveries implements AutoCloseable {
                 ByteBuffer.wrap(
                         secret(source.secret()).values().get(source.key()).reveal())));
         return filled;
+    }
+
+    private List<ExternalTarget> externals() {
+        if (externals == null) {
+            externals = inputs.externals(namespace);
+        }
+        return externals;
     }
 
     private Opened secret(String name) {

@@ -4,6 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.json.JsonMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.stark.domain.secret.DockerLogins;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.SecretValues;
 import java.io.ByteArrayOutputStream;
@@ -12,13 +16,15 @@ import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 
 /** Writes the {@code config.json} that Docker, Podman and their kin read registry logins from. */
 final class DockerConfig {
-    private static final JsonFactory JSON = JsonFactory.builder()
-            .recyclerPool(com.fasterxml.jackson.core.util.JsonRecyclerPools.nonRecyclingPool())
-            .build();
+    private static final JsonFactory JSON = new JsonMapper(JsonFactory.builder()
+                    .recyclerPool(com.fasterxml.jackson.core.util.JsonRecyclerPools.nonRecyclingPool())
+                    .build())
+            .getFactory();
 
     private DockerConfig() {}
 
@@ -30,6 +36,16 @@ final class DockerConfig {
             json.writeStartObject();
             json.writeObjectFieldStart("auths");
             for (SecretValues login : logins) {
+                if (login.keys().contains(DockerLogins.KEY)) {
+                    for (Map.Entry<String, JsonNode> entry : DockerLogins.auths(login.get(DockerLogins.KEY))
+                            .map(ObjectNode::properties)
+                            .orElse(Set.of())) {
+                        if (servers.add(entry.getKey())) {
+                            json.writeObjectField(entry.getKey(), entry.getValue());
+                        }
+                    }
+                    continue;
+                }
                 String server = new String(login.get("server").reveal(), UTF_8);
                 if (servers.add(server)) {
                     json.writeObjectFieldStart(server);

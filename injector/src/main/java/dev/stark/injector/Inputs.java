@@ -6,6 +6,10 @@ import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.cluster.StreamRestored;
+import dev.stark.schemas.external.ExternalServiceCreated;
+import dev.stark.schemas.external.ExternalServiceDeleted;
+import dev.stark.schemas.external.ExternalServiceUpdated;
+import dev.stark.schemas.external.ExternalTarget;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.pod.PodConditionChanged;
 import dev.stark.schemas.pod.PodCreated;
@@ -16,12 +20,14 @@ import dev.stark.schemas.secret.EncryptedVersion;
 import dev.stark.schemas.secret.SecretCreated;
 import dev.stark.schemas.secret.SecretDeleted;
 import dev.stark.schemas.secret.SecretUpdated;
+import dev.stark.schemas.store.InjectedExternal;
 import dev.stark.schemas.store.InjectedPod;
 import dev.stark.schemas.store.InjectedSecret;
 import dev.stark.schemas.store.Pointer;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What deliveries are made from, and which pods an event or a key bears on. */
@@ -30,12 +36,20 @@ final class Inputs {
     private final Table<InjectedSecret> secrets;
 
     private final Table<Pointer> podsOfSecret;
+    private final Table<InjectedExternal> externals;
 
     Inputs(Rows rows) {
         pods = new Table<>(rows, "pod", InjectedPod.class);
         secrets = new Table<>(rows, "secret", InjectedSecret.class);
 
         podsOfSecret = new Table<>(rows, "secret-pod", Pointer.class);
+        externals = new Table<>(rows, "external", InjectedExternal.class);
+    }
+
+    List<ExternalTarget> externals(String namespace) {
+        return externals.list(Table.key(namespace)).stream()
+                .flatMap(known -> Stream.ofNullable(known.getTarget()))
+                .toList();
     }
 
     Optional<EncryptedVersion> secret(String namespace, String name) {
@@ -65,6 +79,15 @@ final class Inputs {
         if (body instanceof SecretDeleted deleted) {
             return putSecret(deleted.getName(), null, event);
         }
+        if (body instanceof ExternalServiceCreated created) {
+            return putExternal(created.getTarget().getName(), created.getTarget(), event);
+        }
+        if (body instanceof ExternalServiceUpdated updated) {
+            return putExternal(updated.getTarget().getName(), updated.getTarget(), event);
+        }
+        if (body instanceof ExternalServiceDeleted deleted) {
+            return putExternal(deleted.getName(), null, event);
+        }
         if (body instanceof PodCreated created) {
             pods.put(
                     Table.key(event.getStream(), created.getPodId()),
@@ -81,9 +104,7 @@ final class Inputs {
                     event,
                     pod -> pod.setRestartPermit(event.getSequence()));
         } else if (body instanceof StreamRestored) {
-            return pods.keys(Table.key(event.getStream())).stream()
-                    .flatMap(key -> revise(key, event, pod -> {}).stream())
-                    .toList();
+            return reviseAll(event);
         } else if (body instanceof PodStopRequested stop) {
             return end(stop.getPodId(), stop.getGraceSeconds(), event);
         } else if (body instanceof PodConditionChanged changed
@@ -111,6 +132,24 @@ final class Inputs {
         secrets.put(key, new InjectedSecret(content, event.getSequence()));
         return podsOfSecret.list(Table.key(event.getStream(), secret)).stream()
                 .flatMap(user -> revise(user.getKey(), event, pod -> {}).stream())
+                .toList();
+    }
+
+    private List<InjectedPod> putExternal(String name, @Nullable ExternalTarget target, Event event) {
+        String key = Table.key(event.getStream(), name);
+        if (externals
+                .get(key)
+                .filter(known -> known.getSequence() > event.getSequence())
+                .isPresent()) {
+            return List.of();
+        }
+        externals.put(key, new InjectedExternal(target, event.getSequence()));
+        return reviseAll(event);
+    }
+
+    private List<InjectedPod> reviseAll(Event event) {
+        return pods.keys(Table.key(event.getStream())).stream()
+                .flatMap(key -> revise(key, event, pod -> {}).stream())
                 .toList();
     }
 

@@ -39,7 +39,7 @@ public final class NodeAgent {
     public NodeAgent(AgentOptions options, Lifetime lifetime) throws IOException {
         this.options = options;
         lifetime.own(DirectoryLock.acquire(options.directory()));
-        runtime = lifetime.own(new RuntimeDirectory(options.directory().resolve("runtime-directory")));
+        runtime = lifetime.own(RuntimeDirectory.notedIn(options.directory().resolve("runtime-directory")));
         Optional<Cgroups> cgroups =
                 options.cgroup() == null ? Optional.empty() : Optional.of(new Cgroups(options.cgroup()));
         machine = Machine.in(options.directory(), chooseLauncher(), runtime.path(), cgroups);

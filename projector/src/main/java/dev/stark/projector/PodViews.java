@@ -66,7 +66,9 @@ final class PodViews {
         Placement placement = pod.getPlacement();
         if (placement != null) {
             mark.accept(views.podsOfNode(), Table.key(placement.getNodeId(), pod.getId()));
-            if (!PodLife.isFinished(pod)) {
+            if (!PodLife.isFinished(pod) && pod.getSpec().getLocalRun()) {
+                mark.accept(views.localRuns(), Table.key(pod.getId()));
+            } else if (!PodLife.isFinished(pod)) {
                 String node = Table.key(placement.getNodeId());
                 views.nodeLoads()
                         .put(

@@ -1,6 +1,7 @@
 package dev.stark.projector;
 
 import dev.stark.domain.Decider;
+import dev.stark.domain.Decision;
 import dev.stark.domain.namespace.Amounts;
 import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.state.Rows;
@@ -43,7 +44,16 @@ public final class ReadModels {
 
     /** Whether sending the command is worth a round trip. */
     public boolean wouldChange(Command command) {
-        return !decider.decide(rows, command).events().isEmpty();
+        return !rehearse(command).events().isEmpty();
+    }
+
+    /** What the decider would say, if it knew no more than the read models. */
+    public Decision rehearse(Command command) {
+        return decider.decide(rows, command);
+    }
+
+    public List<Pod> localRuns() {
+        return state.pods().resolve(views.localRuns().list(""));
     }
 
     public Optional<EncryptedVersion> ciphertext(UUID secretId, int version) {

@@ -53,6 +53,11 @@ record Views(Rows rows) {
         return new Table<>(rows, "pending-pod", Pointer.class);
     }
 
+    /** The pods of {@code stark run} that are not finished, by id. */
+    Table<Pointer> localRuns() {
+        return new Table<>(rows, "local-run", Pointer.class);
+    }
+
     /** By the time of finishing, and id. */
     Table<Pointer> finishedPods() {
         return new Table<>(rows, "finished-pod", Pointer.class);

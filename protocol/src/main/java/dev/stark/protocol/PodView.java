@@ -7,6 +7,7 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
+ * @param name only a pod of a manifest has one
  * @param status pending, scheduled, starting, running, stopping, stopped, failed, or unknown while its node is offline
  * @param lastExit how its last process ended, such as "OOMKilled"
  * @param cpuLimit in millicores; 0 for none
@@ -16,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record PodView(
         UUID id,
+        @Nullable String name,
         String namespace,
         @Nullable UUID serviceId,
         @Nullable String serviceName,

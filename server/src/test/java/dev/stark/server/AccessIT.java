@@ -63,6 +63,15 @@ class AccessIT {
             GET    /api/pods/{id}/history             vwaVWA
             GET    /api/pods/{id}/logs                -wa-WA
             POST   /api/pods/{id}/exec                -wa-WA
+            GET    /api/external-services             vwaVWA
+            POST   /api/external-services             -wa-WA
+            GET    /api/external-services/name/{name} vwaVWA
+            PUT    /api/external-services/name/{name} -wa-WA
+            DELETE /api/external-services/name/{name} -wa-WA
+            POST   /api/apply                         -wa-WA
+            POST   /api/runs                          -wa-WA
+            GET    /api/runs/{id}/delivery            -wa-WA
+            POST   /api/runs/{id}/report              -wa-WA
             GET    /api/volumes                       vwaVWA
             POST   /api/volumes                       -wa-WA
             GET    /api/volumes/name/{name}           vwaVWA
@@ -145,6 +154,7 @@ class AccessIT {
     void aLimitedTokenLearnsAndChangesNothingOfAnotherNamespace() {
         user.cli("secret create " + theirs + " --from-literal k=v -n " + theirs).ok();
         user.cli("volume create " + theirs + " -n local --namespace " + theirs).ok();
+        user.cli("external create %s -n %1$s --ip 127.0.0.1".formatted(theirs)).ok();
         user.cli("volume create shared-" + theirs + " -n local").ok();
         String service = user.cli("service create %s -n %1$s -s %1$s --node local -v %1$s:/d -o json -- sleep 600"
                         .formatted(theirs))

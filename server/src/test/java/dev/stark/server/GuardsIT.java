@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.stark.api.CommandApi;
 import dev.stark.api.Duty;
 import dev.stark.api.access.Access;
@@ -12,6 +13,7 @@ import dev.stark.api.http.Listener;
 import dev.stark.api.http.Route;
 import dev.stark.api.intake.Sender;
 import dev.stark.api.scheduler.Timings;
+import dev.stark.domain.input.Spelling;
 import dev.stark.events.crypto.Bearer;
 import dev.stark.events.crypto.MasterKey;
 import dev.stark.events.crypto.MasterKeySource;
@@ -44,6 +46,7 @@ import java.util.Base64;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -52,6 +55,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.AlterConfigOp;
 import org.apache.kafka.clients.admin.ConfigEntry;
@@ -164,27 +168,49 @@ class GuardsIT {
     @Test
     void theOpenApiDocumentIsThatOfTheRoutesAndTheirRecords() throws Exception {
         List<Route> routes = start().routes();
-        JsonNode document = new com.fasterxml.jackson.dataformat.yaml.YAMLMapper().readTree(api.get("/api/openapi.yaml").text());
+        JsonNode document = new com.fasterxml.jackson.dataformat.yaml.YAMLMapper()
+                .readTree(api.get("/api/openapi.yaml").text());
 
         List<String> described = new ArrayList<>();
-        document.get("paths").forEachEntry((path, item) -> item.forEachEntry((method, operation) -> described.add(summary(
-                method.toUpperCase(Locale.ROOT) + " " + path, operation.path("x-access").asText(),
-                operation.path("parameters").valueStream()
-                        .map(parameter -> parameter.has("$ref") ? document.at(parameter.get("$ref").asText().substring(1)) : parameter)
-                        .filter(parameter -> !method.equals("get") && parameter.get("in").asText().equals("query"))
-                        .map(parameter -> parameter.get("name").asText())))));
-        assertThat(described).containsExactlyInAnyOrderElementsOf(routes.stream().map(route -> summary(route.name(), Spelling.of(route.access()), route.parameters().stream())).toList());
-        assertThat(document.findValuesAsText("$ref")).allMatch(target -> document.at(target.substring(1)).isObject());
-        assertThat(document.findParents("x-record")).hasSizeGreaterThan(20).allSatisfy(schema -> assertThat(schema.get("properties").propertyStream().map(Map.Entry::getKey))
-                .as(schema.get("x-record").asText())
-                .containsExactlyInAnyOrderElementsOf(Stream.of(Class.forName(schema.get("x-record").asText()).getRecordComponents()).map(java.lang.reflect.RecordComponent::getName).toList()));
+        document.get("paths")
+                .forEachEntry((path, item) -> item.forEachEntry((method, operation) -> described.add(summary(
+                        method.toUpperCase(Locale.ROOT) + " " + path,
+                        operation.path("x-access").asText(),
+                        operation
+                                .path("parameters")
+                                .valueStream()
+                                .map(parameter -> parameter.has("$ref")
+                                        ? document.at(
+                                                parameter.get("$ref").asText().substring(1))
+                                        : parameter)
+                                .filter(parameter -> !method.equals("get")
+                                        && parameter.get("in").asText().equals("query"))
+                                .map(parameter -> parameter.get("name").asText())))));
+        assertThat(described)
+                .containsExactlyInAnyOrderElementsOf(routes.stream()
+                        .map(route -> summary(route.name(), Spelling.of(route.access()), route.parameters().stream()))
+                        .toList());
+        assertThat(document.findValuesAsText("$ref"))
+                .allMatch(target -> document.at(target.substring(1)).isObject());
+        assertThat(document.findParents("x-record"))
+                .hasSizeGreaterThan(20)
+                .allSatisfy(schema -> assertThat(
+                                schema.get("properties").propertyStream().map(Map.Entry::getKey))
+                        .as(schema.get("x-record").asText())
+                        .containsExactlyInAnyOrderElementsOf(
+                                Stream.of(Class.forName(schema.get("x-record").asText())
+                                                .getRecordComponents())
+                                        .map(java.lang.reflect.RecordComponent::getName)
+                                        .toList()));
     }
 
     private static String summary(String route, String access, Stream<String> parameters) {
-        return route + " " + access + " " + parameters.filter(name -> !name.equals("namespace")).sorted().toList();
+        return route + " " + access + " "
+                + parameters.filter(name -> !name.equals("namespace")).sorted().toList();
     }
 
-    @Test void garbageIsSkippedOnEveryTopicButTheEventLog() throws Exception {
+    @Test
+    void garbageIsSkippedOnEveryTopicButTheEventLog() throws Exception {
         start();
         for (Topic topic :
                 List.of(Topic.COMMANDS, Topic.OUTCOMES, Topic.KEYS, Topic.PAYLOADS, Topic.INBOX, Topic.PRESENCE)) {

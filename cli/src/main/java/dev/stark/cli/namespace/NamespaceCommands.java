@@ -1,6 +1,7 @@
 package dev.stark.cli.namespace;
 
 import dev.stark.cli.shell.Columns;
+import dev.stark.cli.shell.Force;
 import dev.stark.cli.shell.Pairs;
 import dev.stark.cli.shell.ReportingVerb;
 import dev.stark.cli.shell.Watch;
@@ -133,10 +134,8 @@ public final class NamespaceCommands {
             description = "Delete a namespace.",
             footer = "  stark namespace delete staging --force")
     static final class Delete extends Named {
-        @Option(
-                names = {"-f", "--force"},
-                description = "Do not ask.")
-        private boolean force;
+        @Mixin
+        private Force force = new Force();
 
         @Option(names = "--ignore-in-use", description = "Also delete its secrets, services and pods.")
         private boolean ignoreInUse;
@@ -144,7 +143,9 @@ public final class NamespaceCommands {
         @Override
         protected void run() throws IOException, InterruptedException {
             stark().namespaces().get(name);
-            confirm(force, "Delete namespace \"" + name + "\"" + (ignoreInUse ? " and all that it holds?" : "?"));
+            confirm(
+                    force.given(),
+                    "Delete namespace \"" + name + "\"" + (ignoreInUse ? " and all that it holds?" : "?"));
             if (stark().namespaces().delete(name, ignoreInUse)) {
                 showDeleted("namespace", name);
             } else {

@@ -2,6 +2,7 @@ package dev.stark.cli.node;
 
 import dev.stark.cli.shell.Columns;
 import dev.stark.cli.shell.Durations;
+import dev.stark.cli.shell.Force;
 import dev.stark.cli.shell.Pairs;
 import dev.stark.cli.shell.ReportingVerb;
 import dev.stark.cli.shell.Watch;
@@ -127,16 +128,14 @@ public final class NodeCommands {
         @Parameters(paramLabel = "NODE", description = "Its name or id.")
         private String name = "";
 
-        @Option(
-                names = {"-f", "--force"},
-                description = "Do not ask.")
-        private boolean force;
+        @Mixin
+        private Force force = new Force();
 
         @Override
         protected void run() throws IOException, InterruptedException {
             NodeView node = stark().nodes().get(name);
             confirm(
-                    force,
+                    force.given(),
                     "Delete node \"" + node.name() + "\", which has "
                             + node.allocated().pods() + " pods?");
             stark().nodes().delete(node.id());

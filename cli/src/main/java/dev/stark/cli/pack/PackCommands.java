@@ -3,6 +3,7 @@ package dev.stark.cli.pack;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Columns;
 import dev.stark.cli.shell.ExitCode;
+import dev.stark.cli.shell.Force;
 import dev.stark.cli.shell.ProgressLine;
 import dev.stark.cli.shell.ReportingVerb;
 import dev.stark.cli.shell.TextFile;
@@ -131,10 +132,8 @@ public final class PackCommands {
                 description = "Which version, if it has several.")
         private @Nullable String version;
 
-        @Option(
-                names = {"-f", "--force"},
-                description = "Do not ask.")
-        private boolean force;
+        @Mixin
+        private Force force = new Force();
 
         @Option(names = "--ignore-in-use", description = "Delete it even if services or pods run it. They keep it.")
         private boolean ignoreInUse;
@@ -151,7 +150,7 @@ public final class PackCommands {
                 throw CliFailure.invalid(
                         "pack \"" + name + "\" has " + matches.size() + " versions; choose one with --ver");
             }
-            confirm(force, "Delete version " + matches.get(0).version() + " of pack \"" + name + "\"?");
+            confirm(force.given(), "Delete version " + matches.get(0).version() + " of pack \"" + name + "\"?");
             stark().packs().delete(matches.get(0).id(), ignoreInUse);
             showDeleted("pack", name + "@" + matches.get(0).version());
         }

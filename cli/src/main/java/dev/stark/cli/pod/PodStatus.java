@@ -18,6 +18,7 @@ final class PodStatus extends PodVerb {
                 found,
                 () -> new Columns<PodView>()
                         .add("Id", PodView::id)
+                        .add("Name", PodView::name)
                         .add("Namespace", PodView::namespace)
                         .add("Service", PodView::serviceName)
                         .add("Runs", pod -> PodText.program(pod.command(), pod.packName(), pod.packVersion()))

@@ -6,6 +6,8 @@ import dev.stark.cli.shell.ReportingVerb;
 import dev.stark.client.StarkClient;
 import dev.stark.protocol.PodView;
 import java.io.IOException;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.UUID;
@@ -13,7 +15,10 @@ import picocli.CommandLine.Parameters;
 
 /** A verb about one pod, named by its id or the start of it. */
 abstract class PodVerb extends ReportingVerb {
-    @Parameters(index = "0", paramLabel = "POD", description = "The pod's id, or the start of it.")
+    @Parameters(
+            index = "0",
+            paramLabel = "POD",
+            description = "The pod's id, the start of it, or its name in a manifest.")
     private String given = "";
 
     final PodView pod() throws IOException, InterruptedException {
@@ -25,7 +30,16 @@ abstract class PodVerb extends ReportingVerb {
         if (start.matches("[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")) {
             return stark.pods().get(UUID.fromString(start));
         }
-        List<PodView> matches = stark.pods().list(null).stream()
+        List<PodView> all = stark.pods().list(null);
+        List<PodView> named =
+                all.stream().filter(pod -> given.equals(pod.name())).toList();
+        if (named.stream().map(PodView::namespace).distinct().count() > 1) {
+            throw CliFailure.invalid("several namespaces have a pod \"" + given + "\"; give its id");
+        }
+        if (!named.isEmpty()) {
+            return Collections.max(named, Comparator.comparing(PodView::createdAt));
+        }
+        List<PodView> matches = all.stream()
                 .filter(pod -> !start.isEmpty() && pod.id().toString().startsWith(start))
                 .toList();
         if (matches.isEmpty()) {

@@ -1,7 +1,9 @@
 package dev.stark.cli.secret;
 
+import dev.stark.cli.input.KeyNames;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Pairs;
+import dev.stark.cli.shell.Terminal;
 import dev.stark.client.SecretChange;
 import dev.stark.protocol.InjectionView;
 import java.util.ArrayList;
@@ -10,6 +12,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -55,13 +58,18 @@ final class InjectionOptions {
         return mode != null || speaksOfVariables() || speaksOfFiles();
     }
 
-    /** With --inject the injection is stated afresh. Without it, what is not mentioned stays as in {@code current}. */
-    void applyTo(SecretChange change, Optional<InjectionView> current, Set<String> goneKeys) {
-        boolean files = mode == null ? speaksOfFiles() : mode == Mode.VOLUME;
-        if (files ? speaksOfVariables() : speaksOfFiles()) {
-            throw CliFailure.invalid(
-                    "--prefix and --key-mapping belong to --inject env, --mount-path and --file-mapping to --inject volume; a secret has one mode");
-        }
+    /** With --inject the injection is stated afresh. Without it, what is not mentioned stays as in {@code current}.
+     *
+     * @param spelledKeys the keys, if they are to keep their spelling as variables; otherwise none
+     */
+    void applyTo(
+            SecretChange change,
+            Optional<InjectionView> current,
+            Set<String> goneKeys,
+            Set<String> spelledKeys,
+            Terminal terminal) {
+        check();
+        boolean files = meansFiles();
         Optional<InjectionView> kept = current.filter(any -> mode == null);
         Map<String, String> mapping =
                 new TreeMap<>(kept.map(files ? InjectionView::fileMapping : InjectionView::keyMapping)
@@ -80,11 +88,29 @@ final class InjectionOptions {
         String start = Optional.ofNullable(prefix)
                 .or(() -> kept.map(InjectionView::prefix))
                 .orElse("");
-        if (kept.map(InjectionView::preserveKeys).orElse(false)) {
+        if (kept.map(injection -> Boolean.TRUE.equals(injection.preserveKeys())).orElse(!spelledKeys.isEmpty())) {
+            mapping.putAll(KeyNames.standIns(
+                    spelledKeys.stream()
+                            .filter(key -> !mapping.containsKey(key))
+                            .collect(Collectors.toSet()),
+                    start,
+                    warning -> terminal.note("warning: " + warning)));
             change.asVariablesSpelledAsKeys(start, mapping);
         } else {
             change.asVariables(start, mapping);
         }
+    }
+
+    /** What can be refused before anybody is asked for a value. */
+    void check() {
+        if (meansFiles() ? speaksOfVariables() : speaksOfFiles()) {
+            throw CliFailure.invalid(
+                    "--prefix and --key-mapping belong to --inject env, --mount-path and --file-mapping to --inject volume; a secret has one mode");
+        }
+    }
+
+    private boolean meansFiles() {
+        return mode == null ? speaksOfFiles() : mode == Mode.VOLUME;
     }
 
     private boolean speaksOfVariables() {

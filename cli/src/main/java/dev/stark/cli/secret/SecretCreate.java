@@ -14,6 +14,7 @@ import picocli.CommandLine.Option;
         description = "Create a secret. It is injected as variables unless you give a mount path.",
         footer = {
             "  stark secret create db-creds --from-literal username=admin --prompt password --prefix DB_",
+            "  stark secret create app --from-env-file .env",
             "  openssl rand -hex 32 | stark secret create api-key --from-stdin token --trim",
             "  stark secret create api-cert --type tls --from-file tls.crt=cert.pem \\",
             "      --from-file tls.key=key.pem --mount-path /etc/ssl/certs"
@@ -29,11 +30,13 @@ final class SecretCreate extends SecretWrite {
     @Override
     protected void run() throws IOException, InterruptedException {
         SecretChange content = new SecretChange();
-        injection.applyTo(content, Optional.empty(), Set.of());
+        injection.check();
         try (SecretValues given = values.read(content, terminal())) {
+            injection.applyTo(
+                    content, Optional.empty(), Set.of(), values.keepsSpelling() ? given.keys() : Set.of(), terminal());
             if (addRest(content).isEmpty() && given.keys().isEmpty()) {
                 throw CliFailure.invalid(
-                        "give at least one value, with --from-literal, --from-file, --from-stdin, --prompt or --generate");
+                        "give at least one value, with --from-literal, --from-file, --from-env-file, --from-stdin, --prompt or --generate");
             }
             report(stark().secrets().create(namespace(), name, type, content), "created");
         }

@@ -1,7 +1,9 @@
 package dev.stark.cli.secret;
 
+import dev.stark.cli.shell.Force;
 import java.io.IOException;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
@@ -11,10 +13,8 @@ import picocli.CommandLine.Option;
         footer = "  stark secret delete db-creds --force")
 final class SecretDelete extends SecretVerb {
 
-    @Option(
-            names = {"-f", "--force"},
-            description = "Do not ask.")
-    private boolean force;
+    @Mixin
+    private Force force = new Force();
 
     @Option(
             names = "--ignore-in-use",
@@ -24,7 +24,7 @@ final class SecretDelete extends SecretVerb {
     @Override
     protected void run() throws IOException, InterruptedException {
         stark().secrets().get(namespace(), name);
-        confirm(force, "Delete secret \"" + name + "\" in namespace \"" + namespace() + "\"?");
+        confirm(force.given(), "Delete secret \"" + name + "\" in namespace \"" + namespace() + "\"?");
         stark().secrets().delete(namespace(), name, ignoreInUse);
         showDeleted("secret", name);
     }

@@ -57,11 +57,25 @@ final class SecretUpdate extends SecretWrite {
                         .map(SecretView.Key::name)
                         .filter(key -> replace ? !keys.contains(key) : removed.contains(key))
                         .collect(Collectors.toSet());
-                injection.applyTo(change, Optional.of(current.injection()), gone);
+                injection.applyTo(
+                        change,
+                        Optional.of(current.injection()),
+                        gone,
+                        values.keepsSpelling() ? given.keys() : Set.of(),
+                        terminal());
             }
             SecretWritten written =
                     replace ? secrets.replace(namespace(), name, change) : secrets.update(namespace(), name, change);
             report(written, "updated");
+            if (values.keepsSpelling()
+                    && written.secret().injection().mode().equals("env")
+                    && written.secret().keys().stream()
+                            .anyMatch(key -> !key.target().endsWith(key.name()))) {
+                terminal()
+                        .note(
+                                "warning: the secret's injection gives some keys other names as variables; see: stark secret get "
+                                        + name);
+            }
             given.close();
             options.awaitPods(written.secret(), secrets, terminal());
         }

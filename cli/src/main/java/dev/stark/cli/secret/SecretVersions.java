@@ -2,6 +2,7 @@ package dev.stark.cli.secret;
 
 import dev.stark.cli.pod.PodText;
 import dev.stark.cli.shell.Columns;
+import dev.stark.cli.shell.Force;
 import dev.stark.domain.secret.Secrets;
 import dev.stark.protocol.SecretStatusView;
 import dev.stark.protocol.SecretWritten;
@@ -98,15 +99,13 @@ final class SecretVersions {
         @Option(names = "--version", required = true, paramLabel = "NUMBER", description = "The old version.")
         private int version;
 
-        @Option(
-                names = {"-f", "--force"},
-                description = "Do not ask.")
-        private boolean force;
+        @Mixin
+        private Force force = new Force();
 
         @Override
         protected void run() throws IOException, InterruptedException {
             stark().secrets().get(namespace(), name);
-            confirm(force, "Destroy version " + version + " of secret \"" + name + "\" for good?");
+            confirm(force.given(), "Destroy version " + version + " of secret \"" + name + "\" for good?");
             stark().secrets().destroy(namespace(), name, version);
             show(Map.of("destroyed", true), "version " + version + " of secret \"" + name + "\" destroyed");
         }

@@ -2,6 +2,7 @@ package dev.stark.cli.secret;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Pairs;
 import dev.stark.cli.shell.Terminal;
@@ -18,12 +19,12 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The ways to give values. Each is taken byte for byte, unless --trim is given. */
@@ -37,9 +38,10 @@ final class ValueOptions {
 
     @Option(
             names = "--from-file",
-            paramLabel = "KEY=FILE",
+            paramLabel = "[KEY=]FILE",
             order = 11,
-            description = "A file's bytes; - is standard input.")
+            description =
+                    "A file's bytes; - is standard input. With no key, the file's name; of a directory, each file.")
     private List<String> files = new ArrayList<>();
 
     @Option(names = "--from-stdin", paramLabel = "KEY", order = 12, description = "The bytes of standard input.")
@@ -51,12 +53,30 @@ final class ValueOptions {
     @Option(names = "--trim", order = 14, description = "Remove line endings from the end of each value.")
     private boolean trim;
 
+    @Mixin
+    private KeyFiles keyFiles = new KeyFiles();
+
+    /** True if some keys come from a file that spells them as variables. */
+    boolean keepsSpelling() {
+        return !keyFiles.paths().isEmpty();
+    }
+
     /** Adds the values to the change. The caller closes the result once the change is sent. */
     SecretValues read(SecretChange change, Terminal terminal) throws IOException {
         Map<String, String> literalOf = Pairs.parse("--from-literal", literals, "=", "KEY=VALUE");
-        Map<String, String> fileOf = Pairs.parse("--from-file", files, "=", "KEY=FILE");
+        Map<String, String> fileOf = Pairs.parse("--from-file", keyed(terminal), "=", "[KEY=]FILE");
+        if (Stream.of(fileOf.values(), keyFiles.paths())
+                                .flatMap(Collection::stream)
+                                .filter("-"::equals)
+                                .count()
+                        + (stdinKey == null ? 0 : 1)
+                > 1) {
+            throw CliFailure.invalid("standard input can be read only once");
+        }
+        List<Map<String, String>> texts = new ArrayList<>(keyFiles.read(terminal));
+        texts.add(literalOf);
         List<String> keys = Stream.of(
-                        literalOf.keySet(),
+                        texts.stream().flatMap(text -> text.keySet().stream()).toList(),
                         fileOf.keySet(),
                         prompts,
                         Stream.ofNullable(stdinKey).toList())
@@ -71,11 +91,9 @@ final class ValueOptions {
         if (stdinKey != null) {
             fileOf.put(stdinKey, "-");
         }
-        if (Collections.frequency(fileOf.values(), "-") > 1) {
-            throw CliFailure.invalid("standard input can supply only one key");
-        }
+
         SecretValues values = new SecretValues();
-        literalOf.forEach((key, text) -> values.put(key, trimmed(text.getBytes(UTF_8))));
+        texts.forEach(source -> source.forEach((key, text) -> values.put(key, trimmed(text.getBytes(UTF_8)))));
         for (Map.Entry<String, String> file : fileOf.entrySet()) {
             values.put(file.getKey(), trimmed(readFile(file.getKey(), file.getValue(), terminal)));
         }
@@ -86,6 +104,33 @@ final class ValueOptions {
         }
         values.keys().forEach(key -> change.set(key, values.get(key).reveal()));
         return values;
+    }
+
+    /** The --from-file options, each as KEY=FILE. */
+    private List<String> keyed(Terminal terminal) throws IOException {
+        List<String> pairs = new ArrayList<>();
+        for (String given : files) {
+            if (given.contains("=")) {
+                pairs.add(given);
+            } else if (given.equals("-") || !Files.exists(Path.of(given))) {
+                throw CliFailure.invalid("a --from-file with no key must name a file or a directory that exists");
+            } else {
+                for (Path file : Files.isDirectory(Path.of(given))
+                        ? PrivateFiles.list(Path.of(given))
+                        : List.of(Path.of(given))) {
+                    String key = String.valueOf(file.getFileName());
+                    if (!file.equals(Path.of(given)) && !Files.isRegularFile(file)) {
+                        terminal.note("warning: " + file + " is not a file, and is left out");
+                    } else if (NameRule.KEY.accepts(key)) {
+                        pairs.add(key + "=" + file);
+                    } else {
+                        throw CliFailure.invalid("the name of " + file + " cannot be a key, which must be "
+                                + NameRule.KEY.description());
+                    }
+                }
+            }
+        }
+        return pairs;
     }
 
     /** Reads just far enough to know that a file is too large. The path is not repeated: it may be a value by mistake. */

@@ -1,9 +1,10 @@
 package dev.stark.cli.service;
 
+import dev.stark.cli.shell.Force;
 import dev.stark.protocol.ServiceView;
 import java.io.IOException;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
+import picocli.CommandLine.Mixin;
 
 @Command(
         name = "delete",
@@ -11,15 +12,13 @@ import picocli.CommandLine.Option;
         description = "Delete a service and stop its pods.",
         footer = "  stark service delete my-api --force")
 final class ServiceDelete extends ServiceVerb {
-    @Option(
-            names = {"-f", "--force"},
-            description = "Do not ask.")
-    private boolean force;
+    @Mixin
+    private Force force = new Force();
 
     @Override
     protected void run() throws IOException, InterruptedException {
         ServiceView service = service();
-        confirm(force, "Delete service \"" + name + "\" and stop its pods?");
+        confirm(force.given(), "Delete service \"" + name + "\" and stop its pods?");
         stark().services().delete(service.id());
         showDeleted("service", name);
     }

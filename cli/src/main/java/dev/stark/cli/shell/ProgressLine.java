@@ -30,8 +30,12 @@ public final class ProgressLine implements AutoCloseable {
             return;
         }
         due = Instant.now().plus(interval);
-        String text = size(bytes)
-                + (expected > 0 ? " of " + size(expected) + " (" + Math.min(99, bytes * 100 / expected) + "%)" : "");
+        say(size(bytes)
+                + (expected > 0 ? " of " + size(expected) + " (" + Math.min(99, bytes * 100 / expected) + "%)" : ""));
+    }
+
+    /** Whether or not it is due. */
+    public synchronized void say(String text) {
         drawn = terminal.errIsScreen();
         terminal.err().print(drawn ? "\r\033[K" + text : text + "\n");
         terminal.err().flush();

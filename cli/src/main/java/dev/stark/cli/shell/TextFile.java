@@ -16,13 +16,25 @@ public final class TextFile {
         }
     }
 
+    /** @param path - is standard input */
+    public static String read(String path, Terminal terminal, int maxBytes) throws IOException {
+        if (!path.equals("-") && Files.isDirectory(Path.of(path))) {
+            throw CliFailure.invalid(path + " is a directory");
+        }
+        return path.equals("-") ? read(terminal.in(), nameOf(path), maxBytes) : read(Path.of(path), maxBytes);
+    }
+
+    public static String nameOf(String path) {
+        return path.equals("-") ? "standard input" : path;
+    }
+
     public static String read(InputStream in, String name, int maxBytes) throws IOException {
         byte[] bytes = in.readNBytes(maxBytes + 1);
         if (bytes.length > maxBytes) {
             throw CliFailure.invalid(name + " may have at most " + maxBytes + " bytes");
         }
         return Texts.decode(bytes)
-                .orElseThrow(() -> CliFailure.invalid(
-                        name + " is neither UTF-8 nor UTF-16 with a byte-order mark; save it as UTF-8"));
+                .orElseThrow(() -> CliFailure.invalid(name + ", line " + Texts.firstUnreadableLine(bytes)
+                        + ": this is neither UTF-8 nor UTF-16 with a byte-order mark; save it as UTF-8"));
     }
 }

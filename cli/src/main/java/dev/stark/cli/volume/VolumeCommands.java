@@ -3,6 +3,7 @@ package dev.stark.cli.volume;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.cli.shell.Columns;
+import dev.stark.cli.shell.Force;
 import dev.stark.cli.shell.ReportingVerb;
 import dev.stark.cli.shell.Watch;
 import dev.stark.protocol.Json;
@@ -104,10 +105,8 @@ public final class VolumeCommands {
         @Option(names = "--purge", description = "Also erase the data. Refused while it is mounted.")
         private boolean purge;
 
-        @Option(
-                names = {"-f", "--force"},
-                description = "Do not ask.")
-        private boolean force;
+        @Mixin
+        private Force force = new Force();
 
         @Option(
                 names = "--ignore-in-use",
@@ -118,7 +117,7 @@ public final class VolumeCommands {
         protected void run() throws IOException, InterruptedException {
             VolumeView found = stark().volumes().get(volume.node, volume.name());
             confirm(
-                    force,
+                    force.given(),
                     "Delete volume \"" + found.name() + "\" on node \"" + found.nodeName() + "\""
                             + (purge ? " and erase its data?" : "?"));
             if (purge) {

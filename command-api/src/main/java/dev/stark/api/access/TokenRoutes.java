@@ -105,8 +105,9 @@ public final class TokenRoutes {
     }
 
     private CompletableFuture<Reply> recover(Call call) {
-        Sender sender =
-                Sender.of(new Actor(ActorKind.SYSTEM, "master-key", call.actor().getName()));
+        Sender sender = Sender.of(
+                        new Actor(ActorKind.SYSTEM, "master-key", call.actor().getName()))
+                .watchedBy(call.sender().witness());
         return issue(
                 sender,
                 Tokens.admin(UUID.randomUUID(), "recovered", call.actor().getId(), Instant.now()),

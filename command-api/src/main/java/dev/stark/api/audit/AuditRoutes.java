@@ -40,8 +40,8 @@ import org.jspecify.annotations.Nullable;
 public final class AuditRoutes implements AutoCloseable {
     private static final int MAX_RUNNING = 8;
     private static final int MAX_CHECKPOINT_BYTES = 4 * 1024 * 1024;
-    private static final List<String> KINDS =
-            List.of("namespace", "secret", "service", "pod", "node", "token", "volume", "pack", "key", "backup");
+    private static final List<String> KINDS = List.of(
+            "namespace", "secret", "service", "external", "pod", "node", "token", "volume", "pack", "key", "backup");
 
     private interface Question {
         void ask(AuditTrail trail, Consumer<Object> answer);

@@ -21,10 +21,15 @@ import dev.stark.schemas.volume.VolumeCreated;
 import dev.stark.schemas.volume.VolumeDeleted;
 import java.util.Base64;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.eclipse.jetty.websocket.api.Session;
 
 /** Where agents dial in. It relays each node's deliveries unopened, and turns its reports into commands. */
@@ -39,7 +44,8 @@ public final class Gateway implements AutoCloseable {
     private final DeliveryIndex index;
     private final Follower follower;
     private final boolean shared;
-    private final List<ToNode> schemas;
+    private final List<String> schemas;
+    private final Map<UUID, CompletableFuture<Boolean>> awaited = new ConcurrentHashMap<>();
     private final Semaphore handshakes = new Semaphore(MAX_HANDSHAKES);
 
     public Gateway(Backend backend, CommandBus bus, Presence presence, Health health, Executor workers) {
@@ -52,12 +58,12 @@ public final class Gateway implements AutoCloseable {
         this.workers = workers;
         this.shared = kafka.shared();
         this.schemas = PublicSchemas.OF_NODES.stream()
-                .<ToNode>map(schema -> new ToNode.Schema(Base64.getEncoder().encodeToString(signer.sign(schema))))
+                .map(schema -> Base64.getEncoder().encodeToString(signer.sign(schema)))
                 .toList();
-        this.index = new DeliveryIndex(
-                kafka,
-                new DeliveryVerifier(signer.publicKey()),
-                (node, pod) -> presence.session(node).ifPresent(connection -> connection.podChanged(pod)));
+        this.index = new DeliveryIndex(kafka, new DeliveryVerifier(signer.publicKey()), (node, pod) -> {
+            presence.session(node).ifPresent(connection -> connection.podChanged(pod));
+            Optional.ofNullable(awaited.get(pod)).ifPresent(change -> change.complete(true));
+        });
         this.follower = new Follower(
                 "gateway", kafka.consumer(DeliveryIndex.UNCOMMITTED), kafka.partitionsOf(Topic.PAYLOADS), index);
         backend.projector().onEvent(event -> {
@@ -76,6 +82,28 @@ public final class Gateway implements AutoCloseable {
 
     public Part deliveries() {
         return follower;
+    }
+
+    /** Those of the deliveries, signed, in base64. */
+    public List<String> schemas() {
+        return schemas;
+    }
+
+    /** For a node with no link. It is empty if none comes within a heartbeat's time. */
+    public CompletableFuture<Optional<byte[]>> deliveryAfter(UUID nodeId, UUID podId, long revision) {
+        Supplier<Optional<DeliveryIndex.Entry>> newer =
+                () -> index.latest(nodeId, podId).filter(entry -> entry.revision() > revision);
+        CompletableFuture<Boolean> change = awaited.computeIfAbsent(
+                podId,
+                any -> new CompletableFuture<Boolean>()
+                        .completeOnTimeout(false, Link.HEARTBEAT.toMillis(), TimeUnit.MILLISECONDS));
+        newer.get().ifPresent(entry -> change.complete(true));
+        return change.thenApplyAsync(
+                any -> {
+                    awaited.remove(podId, change);
+                    return newer.get().flatMap(index::record);
+                },
+                workers);
     }
 
     public Session.Listener newSession() {
@@ -106,7 +134,11 @@ public final class Gateway implements AutoCloseable {
         // A node drops the pods that its snapshot lacks, and it may come from a server that was further on.
         (shared ? follower.sync() : CompletableFuture.allOf())
                 .orTimeout(Sender.PATIENCE.toSeconds(), TimeUnit.SECONDS)
-                .thenRunAsync(() -> connection.begin(profile, schemas), workers)
+                .thenRunAsync(
+                        () -> connection.begin(
+                                profile,
+                                schemas.stream().<ToNode>map(ToNode.Schema::new).toList()),
+                        workers)
                 .exceptionally(failure -> {
                     connection.close(Link.TRY_AGAIN, "the server is behind the log");
                     return null;

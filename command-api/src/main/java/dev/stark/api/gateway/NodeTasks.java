@@ -54,7 +54,7 @@ public final class NodeTasks implements AutoCloseable {
                         ? Refusal.ofStatus(
                                 409,
                                 "node " + Rejections.quote(nodeName)
-                                        + " is a subscriber, which has no logs, commands or volume contents")
+                                        + " is a subscriber or a 'stark run', which has no logs, commands or volume contents")
                         : Refusal.unavailable(
                                 "node " + Rejections.quote(nodeName) + " is offline; try again when it is back"));
     }

@@ -1,7 +1,13 @@
 package dev.stark.api.gateway;
 
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stark.api.intake.Refusal;
+import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
+import dev.stark.domain.input.Spelling;
 import dev.stark.domain.secret.Bindings;
+import dev.stark.protocol.HeldVersion;
 import dev.stark.protocol.link.ToServer;
 import dev.stark.schemas.pod.HeldSecret;
 import dev.stark.schemas.pod.Isolation;
@@ -13,15 +19,46 @@ import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Turns what a node says of a pod into a command. The decider checks that the pod is that node's. */
 public final class PodReports {
     private static final int MAX_MESSAGE_LENGTH = 1024;
 
+    /** The report of a node that has no link. */
+    public record Request(
+            @Nullable UUID podId,
+            @Nullable String namespace,
+            @Nullable String status,
+            @Nullable String message,
+            @Nullable List<HeldVersion> held) {
+        /** @throws Refusal with all the faults so far */
+        public ReportPod command(UUID nodeId, UUID pod, String podNamespace, Faults faults) {
+            ToServer.Status said = Spelling.parse("status", status, ToServer.Status.RUNNING, faults);
+            Refusal.ifAny(faults);
+            return commandOf(
+                            nodeId,
+                            new ToServer.Report(
+                                    pod,
+                                    podNamespace,
+                                    said,
+                                    requireNonNullElse(message, ""),
+                                    0,
+                                    said == ToServer.Status.RUNNING,
+                                    ToServer.Turn.SETTLED,
+                                    "",
+                                    false,
+                                    List.of(),
+                                    requireNonNullElse(held, List.of())))
+                    .orElseThrow(() -> Refusal.invalid(
+                            "held", "must be the delivery's secrets, each with secretId, name and version"));
+        }
+    }
+
     private PodReports() {}
 
     /** Empty if the report is malformed. */
-    public static Optional<ReportPod> commandOf(UUID nodeId, ToServer.Report report) {
+    static Optional<ReportPod> commandOf(UUID nodeId, ToServer.Report report) {
         if (!NameRule.DNS_LABEL.accepts(report.namespace())
                 || report.held().size() > Bindings.MAX_SECRETS
                 || !report.held().stream()

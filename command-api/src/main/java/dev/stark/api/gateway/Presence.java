@@ -19,6 +19,9 @@ import java.util.stream.Stream;
 
 /** Which nodes are online, and with which server. It is kept in memory: a heartbeat is not an event. */
 public final class Presence {
+    /** Each {@code stark run} is a node, so they cannot all be remembered. */
+    private static final Duration REMEMBERED = Duration.ofDays(7);
+
     private final Map<UUID, NodeConnection> connections = new ConcurrentHashMap<>();
     private final Map<UUID, Instant> subscribers = new ConcurrentHashMap<>();
     private final Map<UUID, Instant> heard = new ConcurrentHashMap<>();
@@ -100,6 +103,8 @@ public final class Presence {
             listeningSince = Instant.now();
         }
         listeningUntil = Instant.now().plus(Link.HEARTBEAT);
+        subscribers.values().removeIf(Instant.now()::isAfter);
+        heard.values().removeIf(Instant.now().minus(REMEMBERED)::isAfter);
     }
 
     Optional<NodeConnection> session(UUID nodeId) {

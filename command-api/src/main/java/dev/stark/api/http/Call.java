@@ -15,7 +15,6 @@ import dev.stark.domain.state.Table;
 import dev.stark.events.crypto.Bearer;
 import dev.stark.events.crypto.CommandKey;
 import dev.stark.schemas.log.Actor;
-import dev.stark.schemas.log.Outcome;
 import java.io.InputStream;
 import java.time.Instant;
 import java.time.OffsetDateTime;
@@ -23,8 +22,10 @@ import java.time.format.DateTimeParseException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -37,7 +38,7 @@ public final class Call implements AutoCloseable {
     private final String method;
     private final Caller caller;
     private final List<Plaintext> held = new ArrayList<>();
-    private volatile @Nullable Outcome written;
+    private final Map<String, Long> written = new ConcurrentHashMap<>();
     private Plaintext body = Plaintext.owning(new byte[0]);
 
     /** What the request turned out to be about, for the record of its refusal. */
@@ -87,12 +88,12 @@ public final class Call implements AutoCloseable {
         return request.sender(actor(), route, body.reveal())
                 .orElseGet(
                         () -> key == null ? Sender.of(actor()) : Sender.idempotent(actor(), key, route, body.reveal()))
-                .watchedBy(outcome -> written = outcome);
+                .watchedBy(outcome -> written.merge(outcome.getStream(), outcome.getSequence(), Math::max));
     }
 
-    /** The outcome of its write. */
-    Optional<Outcome> written() {
-        return Optional.ofNullable(written);
+    /** How far each stream that it wrote to had come. */
+    Map<String, Long> written() {
+        return written;
     }
 
     public String pathPart(String name) {

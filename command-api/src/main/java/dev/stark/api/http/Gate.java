@@ -91,10 +91,7 @@ public final class Gate {
         cleanUp.push(call::close);
         return CompletableFuture.completedFuture(call)
                 .thenCompose(admitted -> run(route, request, call, cleanUp))
-                .thenApply(reply -> reply.onlyWhileAllowed(call.caller())
-                        .at(call.written()
-                                .map(outcome -> positions.of(outcome.getStream(), outcome.getSequence()))
-                                .orElse(null)))
+                .thenApply(reply -> reply.onlyWhileAllowed(call.caller()).at(positions.of(call.written())))
                 .exceptionallyCompose(
                         failure -> CompletableFuture.allOf(record(route, call, failure), drain(route, call))
                                 .thenCompose(recorded -> CompletableFuture.failedFuture(failure)))

@@ -1,12 +1,14 @@
 package dev.stark.api.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 
 import dev.stark.api.intake.Refusal;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.projector.Projector;
 import java.security.MessageDigest;
 import java.time.Duration;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
@@ -32,7 +34,18 @@ public final class Positions {
         this.log = keys.commands().password("log " + keys.epoch()).substring(0, 8);
     }
 
-    String of(String stream, long sequence) {
+    /** Null for none. */
+    @Nullable
+    String of(Map<String, Long> sequences) {
+        return sequences.isEmpty()
+                ? null
+                : sequences.entrySet().stream()
+                        .limit(MOST)
+                        .map(head -> of(head.getKey(), head.getValue()))
+                        .collect(joining(","));
+    }
+
+    private String of(String stream, long sequence) {
         String place = stream + ":" + sequence + ":" + log + ":";
         return place + keys.commands().password("position " + place).substring(0, 16);
     }

@@ -42,7 +42,7 @@ import org.apache.kafka.common.header.Header;
  */
 public final class InboxIntake {
     private static final Pattern OFFERED = Pattern.compile(
-            "/api/(secrets|services|volumes)(?!.*/(download|upload)$).*|/api/nodes/(enrol|heartbeat|report)");
+            "/api/(secrets|services|volumes|external-services)(?!.*/(download|upload)$).*|/api/nodes/(enrol|heartbeat|report)");
     private static final int MAX_REPLY_BYTES = 4 * 1024 * 1024;
 
     private final NodeKey key;

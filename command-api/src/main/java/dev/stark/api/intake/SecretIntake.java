@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.domain.input.Faults;
+import dev.stark.domain.input.Spelling;
 import dev.stark.domain.secret.Injections;
 import dev.stark.domain.secret.SecretRules;
 import dev.stark.domain.state.State;
@@ -29,6 +30,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicReference;
+import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -59,14 +61,38 @@ public final class SecretIntake {
     /** @param faults what is already wrong with the request, to be reported together with what is found here */
     public CompletableFuture<Written> create(
             Sender sender, String namespace, String name, SecretType type, SecretEdit content, Faults faults) {
+        List<String> warnings = new ArrayList<>();
+        return bus.send(sender, namespace, first(namespace, name, type, content, faults, warnings))
+                .thenApply(outcome -> Written.of(outcome, warnings));
+    }
+
+    /** The command that gives a secret this content, going by the read models. The decider refuses it if they are behind. */
+    public SpecificRecord put(
+            String namespace, String name, SecretType type, SecretEdit content, List<String> warnings) {
+        Secret secret = state.secrets().get(Table.key(namespace, name)).orElse(null);
+        if (secret == null) {
+            return first(namespace, name, type, content, new Faults(), warnings);
+        }
+        if (secret.getType() != type) {
+            throw Refusal.ofStatus(
+                    409, "it has the type " + Spelling.of(secret.getType()) + ", which cannot change; delete it first");
+        }
+        return new UpdateSecret(
+                name,
+                secret.getId(),
+                secret.getCurrent().getNumber(),
+                proposals.next(secret, content, warnings).orElse(null),
+                null);
+    }
+
+    private CreateSecret first(
+            String namespace, String name, SecretType type, SecretEdit content, Faults faults, List<String> warnings) {
         SecretVersion version = SecretRules.check(
                 type, 1, content.set(), requireNonNullElse(content.injection(), Injections.plainVariables()), faults);
         Refusal.ifAny(faults);
         version.setImmutable(content.immutable());
-        List<String> warnings = SecretRules.warnings(version, content.set(), Instant.now());
-        CreateSecret command =
-                new CreateSecret(type, cipher.encrypt(namespace, name, UUID.randomUUID(), version, content.set()));
-        return bus.send(sender, namespace, command).thenApply(outcome -> Written.of(outcome, warnings));
+        warnings.addAll(SecretRules.warnings(version, content.set(), Instant.now()));
+        return new CreateSecret(type, cipher.encrypt(namespace, name, UUID.randomUUID(), version, content.set()));
     }
 
     public CompletableFuture<Written> update(Sender sender, String namespace, String name, SecretEdit edit) {

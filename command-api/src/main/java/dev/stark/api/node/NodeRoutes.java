@@ -135,7 +135,7 @@ public final class NodeRoutes {
     }
 
     /** Tried out here, because a key that nothing can be sealed to would stop the injector. */
-    private static ByteBuffer usableKey(@Nullable String base64, Faults faults) {
+    public static ByteBuffer usableKey(@Nullable String base64, Faults faults) {
         try (Plaintext probe = Plaintext.owning(new byte[1])) {
             byte[] key = Base64.getDecoder().decode(requireNonNullElse(base64, ""));
             NodeKey.seal(key, probe, "stark probe");

@@ -48,6 +48,7 @@ public final class PodPresenter {
         Optional<PackRef> pack = Optional.ofNullable(spec.getPack());
         return new PodView(
                 pod.getId(),
+                spec.getName(),
                 pod.getNamespace(),
                 owner.map(Owner::getServiceId).orElse(null),
                 owner.map(Owner::getServiceName).orElse(null),

@@ -14,7 +14,7 @@ import dev.stark.domain.input.Spelling;
 import dev.stark.domain.pack.Versions;
 import dev.stark.domain.pod.PodRules;
 import dev.stark.domain.secret.Bindings;
-import dev.stark.domain.secret.Injections;
+import dev.stark.domain.service.Services;
 import dev.stark.domain.volume.Volumes;
 import dev.stark.projector.ReadModels;
 import dev.stark.schemas.namespace.Resources;
@@ -25,9 +25,6 @@ import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.RestartPolicy;
 import dev.stark.schemas.pod.SecretBinding;
 import dev.stark.schemas.pod.VolumeMount;
-import dev.stark.schemas.secret.EnvInjection;
-import dev.stark.schemas.secret.Injection;
-import dev.stark.schemas.secret.VolumeInjection;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -44,8 +41,9 @@ public record WorkloadRequest(
         @Nullable String packVersion,
         @Nullable Map<String, String> env,
         @Nullable List<String> secrets,
-        @Nullable List<SecretVariable> secretEnv,
-        @Nullable List<SecretFiles> secretMounts,
+        @Nullable List<BindingRequests.Variable> secretEnv,
+        @Nullable List<BindingRequests.Variables> secretEnvFrom,
+        @Nullable List<BindingRequests.Directory> secretMounts,
         @Nullable List<String> pullSecrets,
         @Nullable List<Mount> volumeMounts,
         @Nullable List<String> emptyDirs,
@@ -108,6 +106,15 @@ public record WorkloadRequest(
         return spec;
     }
 
+    /** The spec of a service's pods. */
+    public PodSpec template(String podNamespace, Caller caller, ReadModels reads, Faults faults) {
+        faults.requireRange("replicas", requireNonNullElse(replicas, 1), 0, Services.MAX_REPLICAS);
+        if (restartPolicy != null && !restartPolicy.equals("always")) {
+            faults.invalid("restartPolicy", "must be always for a service, which would replace a finished pod anyway");
+        }
+        return spec(podNamespace, RestartPolicy.ALWAYS, caller, reads, faults);
+    }
+
     private void checkProgram(Faults faults) {
         if (packName == null) {
             PodRules.checkCommand("command", orEmpty(command), faults);
@@ -127,25 +134,11 @@ public record WorkloadRequest(
         Set<SecretBinding> bindings = new LinkedHashSet<>();
         orEmpty(secrets)
                 .forEach(secret -> bindings.add(Bindings.whole(NameRule.SECRET.check("secrets", secret, faults))));
-        for (SecretVariable variable : orEmpty(secretEnv)) {
-            String key = NameRule.KEY.check("secretEnv.key", variable.key(), faults);
-            Injection injection = new Injection(new EnvInjection(
-                    "", Map.of(key, Injections.checkVariableName("secretEnv.name", variable.name(), faults)), false));
-            bindings.add(new SecretBinding(
-                    NameRule.SECRET.check("secretEnv.secret", variable.secret(), faults),
-                    injection,
-                    List.of(key),
-                    false));
-        }
-        for (SecretFiles files : orEmpty(secretMounts)) {
-            Injection injection = new Injection(new VolumeInjection(
-                    MountPath.check("secretMounts.mountPath", files.mountPath(), faults), Map.of()));
-            bindings.add(new SecretBinding(
-                    NameRule.SECRET.check("secretMounts.secret", files.secret(), faults), injection, null, false));
-        }
+        orEmpty(secretEnv).forEach(variable -> bindings.add(variable.binding(faults)));
+        orEmpty(secretEnvFrom).forEach(variables -> bindings.add(variables.binding(faults)));
+        orEmpty(secretMounts).forEach(files -> bindings.add(files.binding(faults)));
         orEmpty(pullSecrets)
-                .forEach(secret -> bindings.add(
-                        new SecretBinding(NameRule.SECRET.check("pullSecrets", secret, faults), null, null, true)));
+                .forEach(secret -> bindings.add(Bindings.pull(NameRule.SECRET.check("pullSecrets", secret, faults))));
         return List.copyOf(bindings);
     }
 
@@ -166,14 +159,6 @@ public record WorkloadRequest(
     private static <T> List<T> orEmpty(@Nullable List<T> list) {
         return requireNonNullElse(list, List.of());
     }
-
-    public record SecretVariable(
-            @Nullable String name,
-            @Nullable String secret,
-            @Nullable String key) {}
-
-    public record SecretFiles(
-            @Nullable String secret, @Nullable String mountPath) {}
 
     public record Mount(@Nullable String name, @Nullable String mountPath) {}
 

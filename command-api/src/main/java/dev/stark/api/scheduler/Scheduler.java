@@ -7,6 +7,7 @@ import dev.stark.api.intake.CommandBus;
 import dev.stark.api.intake.Sender;
 import dev.stark.domain.Rejections;
 import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.service.Replacements;
 import dev.stark.domain.service.Rollouts;
 import dev.stark.domain.service.Services;
 import dev.stark.domain.state.Table;
@@ -30,8 +31,10 @@ import dev.stark.schemas.pod.RemovePod;
 import dev.stark.schemas.pod.RestartPolicy;
 import dev.stark.schemas.service.AdjustService;
 import dev.stark.schemas.service.Service;
+import dev.stark.schemas.service.ServiceUpdated;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -53,12 +56,17 @@ public final class Scheduler implements AutoCloseable {
 
     private static final Duration PAUSE_BETWEEN_PASSES = Duration.ofMillis(50);
     private static final int REMOVED_AT_ONCE = 500;
+    private static final Duration WHILE_REPLACING = Duration.ofMillis(500);
+    private static final Duration RUN_TIMEOUT = Duration.ofMinutes(2);
 
     private final ReadModels reads;
     private final CommandBus bus;
     private final Candidates candidates;
     private final Presence presence;
     private final Timings timings;
+
+    /** No event says that a new pod has become steady. */
+    private boolean replacing;
 
     private final Semaphore due = new Semaphore(1);
     private final Thread thread = new Thread(this::run, "stark-scheduler");
@@ -89,6 +97,7 @@ public final class Scheduler implements AutoCloseable {
 
     private static boolean leavesWork(Object event) {
         return event instanceof NodeDeleted
+                || event instanceof ServiceUpdated
                 || event instanceof NodeDescribed
                 || event instanceof NamespaceTerminating
                 || event instanceof PodStopRequested
@@ -100,7 +109,8 @@ public final class Scheduler implements AutoCloseable {
     private void run() {
         try {
             while (true) {
-                if (due.tryAcquire(timings.interval().toMillis(), TimeUnit.MILLISECONDS)) {
+                if (due.tryAcquire(
+                        (replacing ? WHILE_REPLACING : timings.interval()).toMillis(), TimeUnit.MILLISECONDS)) {
                     due.drainPermits();
                 }
                 try {
@@ -134,6 +144,10 @@ public final class Scheduler implements AutoCloseable {
                 sendEach(reads.podsOfNode(node.getId()), Rollouts::standAside);
             }
         }
+        sendEach(
+                reads.localRuns().stream().filter(this::isGone).toList(),
+                pod -> abandon(pod, "its 'stark run' has not been heard from"));
+        replacing = false;
         for (Namespace namespace : reads.state().namespaces().list("")) {
             if (namespace.getTerminating()) {
                 send(namespace.getName(), new DrainNamespace()).get();
@@ -155,6 +169,9 @@ public final class Scheduler implements AutoCloseable {
                                 (Service next) -> next.getSpec().getTemplate().getPriority())
                         .reversed())
                 .toList()) {
+            replacing |= !service.getSpec().getPaused()
+                    && Services.livePods(service, reads.state()).stream()
+                            .anyMatch(pod -> Replacements.isOutdated(pod, service));
             send(
                             service.getNamespace(),
                             new AdjustService(
@@ -170,6 +187,14 @@ public final class Scheduler implements AutoCloseable {
                         .filter(pod -> requireNonNull(pod.getStoppedAt()).isBefore(cutoff))
                         .toList(),
                 pod -> new RemovePod(pod.getId()));
+    }
+
+    private boolean isGone(Pod run) {
+        Duration patience = Collections.min(List.of(RUN_TIMEOUT, timings.nodeTimeout()));
+        return run.getCreatedAt().plus(patience).isBefore(Instant.now())
+                && presence.silenceOf(requireNonNull(run.getPlacement()).getNodeId())
+                                .compareTo(patience)
+                        > 0;
     }
 
     /** False where giving a pod up would gain nothing: it is tied to its node, or nothing would take its place. */

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param generate from key to the length of a random value
  */
-record SecretRequest(
+public record SecretRequest(
         @Nullable String name,
         @Nullable String namespace,
         @Nullable String type,
@@ -45,6 +45,13 @@ record SecretRequest(
 
     boolean hasValues() {
         return data != null || binaryData != null || generate != null;
+    }
+
+    /** For a secret that is given whole. */
+    public SecretEdit toContent(Call call, Faults faults) {
+        SecretEdit content = toEdit(call, true, faults);
+        content.remove().forEach(key -> faults.invalid(fieldOf("data", key), "cannot hold null"));
+        return content;
     }
 
     /** The values stay the call's, and are wiped with it. */
@@ -81,7 +88,7 @@ record SecretRequest(
                 null);
     }
 
-    static String fieldOf(String map, String key) {
+    private static String fieldOf(String map, String key) {
         return NameRule.KEY.accepts(key) ? map + "." + key : map;
     }
 

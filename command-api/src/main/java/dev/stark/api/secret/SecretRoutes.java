@@ -59,8 +59,7 @@ public final class SecretRoutes {
         String name = call.naming(NameRule.SECRET, request.name(), faults);
         String namespace = call.namespace(request.namespace(), faults);
         SecretType type = Spelling.parse("type", request.type(), SecretType.OPAQUE, faults);
-        SecretEdit content = request.toEdit(call, true, faults);
-        content.remove().forEach(key -> faults.invalid(SecretRequest.fieldOf("data", key), "cannot hold null"));
+        SecretEdit content = request.toContent(call, faults);
         return intake.create(call.sender(), namespace, name, type, content, faults)
                 .thenApply(written -> Reply.created(secrets.flat(written)));
     }

@@ -18,6 +18,7 @@ import dev.stark.domain.input.NameRule;
 import dev.stark.domain.input.Spelling;
 import dev.stark.domain.namespace.Amounts;
 import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.service.Replacements;
 import dev.stark.domain.service.Rollouts;
 import dev.stark.domain.service.Services;
 import dev.stark.domain.state.State;
@@ -30,7 +31,6 @@ import dev.stark.schemas.pod.Candidate;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodSpec;
-import dev.stark.schemas.pod.RestartPolicy;
 import dev.stark.schemas.service.AdjustService;
 import dev.stark.schemas.service.CreateService;
 import dev.stark.schemas.service.DeleteService;
@@ -78,12 +78,8 @@ public final class ServiceRoutes {
         String name = call.naming(NameRule.DNS_LABEL, request.name(), faults);
         String namespace = call.namespace(request.namespace(), faults);
         int replicas = requireNonNullElse(request.replicas(), 1);
-        faults.requireRange("replicas", replicas, 0, Services.MAX_REPLICAS);
         String visibility = Spelling.visibility(request.visibility(), faults);
-        if (request.restartPolicy() != null && !request.restartPolicy().equals("always")) {
-            faults.invalid("restartPolicy", "must be always for a service, which would replace a finished pod anyway");
-        }
-        PodSpec template = request.spec(namespace, RestartPolicy.ALWAYS, call.caller(), reads, faults);
+        PodSpec template = request.template(namespace, call.caller(), reads, faults);
         CreateService command = new CreateService(
                 new Owner(UUID.randomUUID(), name),
                 new ServiceSpec(replicas, false, visibility, template),
@@ -175,7 +171,9 @@ public final class ServiceRoutes {
                 spec.getReplicas(),
                 ready,
                 ready,
-                live.size(),
+                (int) live.stream()
+                        .filter(pod -> !Replacements.isOutdated(pod, service))
+                        .count(),
                 statusOf(service),
                 message(service, live).orElse(null),
                 spec.getVisibility(),

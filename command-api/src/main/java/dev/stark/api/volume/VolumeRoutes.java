@@ -30,6 +30,7 @@ import dev.stark.schemas.volume.DeleteVolume;
 import dev.stark.schemas.volume.Volume;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -81,7 +82,9 @@ public final class VolumeRoutes {
             faults.required("nodeId", "is required");
         }
         String namespace =
-                request.namespace() == null ? null : NameRule.DNS_LABEL.check("namespace", request.namespace(), faults);
+                request.namespace() == null && call.query("namespace").isEmpty()
+                        ? null
+                        : call.namespace(request.namespace(), faults);
         Refusal.ifAny(faults);
         if (namespace == null && !call.caller().seesAll()) {
             throw Refusal.forbidden(
@@ -105,6 +108,7 @@ public final class VolumeRoutes {
     }
 
     private Reply list(Call call) {
+        Optional<String> namespace = call.namespaceIfGiven();
         String scope = call.query("nodeId")
                 .map(node -> Table.key(NodeRoutes.resolve(reads, node).getId()))
                 .orElse("");
@@ -113,7 +117,10 @@ public final class VolumeRoutes {
                 "volumes",
                 reads.state().volumes(),
                 scope,
-                volume -> call.caller().sees(volume.getNamespace()),
+                volume -> call.caller().sees(volume.getNamespace())
+                        && namespace
+                                .map(name -> Volumes.admits(volume.getNamespace(), name))
+                                .orElse(true),
                 this::view);
     }
 

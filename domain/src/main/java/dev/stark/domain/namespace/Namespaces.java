@@ -11,6 +11,7 @@ import dev.stark.domain.secret.Secrets;
 import dev.stark.domain.service.Services;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
+import dev.stark.schemas.external.ExternalServiceDeleted;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
@@ -20,12 +21,17 @@ import dev.stark.schemas.namespace.DrainNamespace;
 import dev.stark.schemas.namespace.Namespace;
 import dev.stark.schemas.namespace.NamespaceCreated;
 import dev.stark.schemas.namespace.NamespaceDeleted;
+import dev.stark.schemas.namespace.NamespaceRelabelled;
 import dev.stark.schemas.namespace.NamespaceTerminating;
+import dev.stark.schemas.namespace.PutNamespace;
+import dev.stark.schemas.namespace.Quota;
 import dev.stark.schemas.pod.PodRemoved;
 import dev.stark.schemas.service.ServiceDeleted;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import org.apache.avro.specific.SpecificRecord;
 
 /** Creating and deleting namespaces. */
@@ -39,6 +45,11 @@ public final class Namespaces {
 
     public static void register(Handlers on) {
         on.decide(CreateNamespace.class, Namespaces::create);
+        on.decide(PutNamespace.class, Namespaces::put);
+        on.evolve(
+                NamespaceRelabelled.class,
+                (body, event, state) -> state.namespaces()
+                        .update(Table.key(event.getStream()), namespace -> namespace.setLabels(body.getLabels())));
         on.decide(DeleteNamespace.class, Namespaces::delete);
         on.decide(
                 DrainNamespace.class,
@@ -82,6 +93,21 @@ public final class Namespaces {
         return Verdict.accept(find(changes).orElseThrow());
     }
 
+    private static Verdict put(PutNamespace command, Changes changes) {
+        Namespace namespace = find(changes).orElse(null);
+        if (namespace == null) {
+            return command.getMayChange()
+                    ? create(new CreateNamespace(changes.newId(), command.getLabels(), new Quota()), changes)
+                    : notFound(changes);
+        }
+        Map<String, String> labels = new TreeMap<>(namespace.getLabels());
+        labels.putAll(command.getLabels());
+        if (command.getMayChange() && !labels.equals(namespace.getLabels())) {
+            changes.emit(new NamespaceRelabelled(labels));
+        }
+        return namespace.getTerminating() ? beingDeleted(changes) : Verdict.accept(namespace);
+    }
+
     private static Verdict delete(DeleteNamespace command, Changes changes) {
         Namespace namespace = find(changes).orElse(null);
         if (namespace == null) {
@@ -103,6 +129,10 @@ public final class Namespaces {
         List<String> contents = new ArrayList<>();
         state.services().list(all, 6).forEach(service -> contents.add("service " + quote(service.getName())));
         state.secrets().list(all, 6).forEach(secret -> contents.add("secret " + quote(secret.getName())));
+        state.externals()
+                .list(all, 6)
+                .forEach(external -> contents.add(
+                        "external service " + quote(external.getTarget().getName())));
         state.pods().scan(all, (key, pod) -> {
             if (pod.getOwner() == null && PodLife.isLive(pod)) {
                 contents.add("pod " + quote(pod.getId()));
@@ -120,6 +150,11 @@ public final class Namespaces {
                         changes,
                         service -> changes.emit(new ServiceDeleted(Services.ownerOf(service))))
                 && removeSome(state.pods(), changes, pod -> changes.emit(new PodRemoved(pod.getId())))
+                && removeSome(
+                        state.externals(),
+                        changes,
+                        external -> changes.emit(
+                                new ExternalServiceDeleted(external.getTarget().getName())))
                 && removeSome(state.secrets(), changes, secret -> Secrets.remove(secret, changes));
         if (empty) {
             changes.emit(new NamespaceDeleted());

@@ -1,5 +1,7 @@
 package dev.stark.domain.pod;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stark.domain.Changes;
 import dev.stark.domain.Handlers;
 import dev.stark.domain.Verdict;
@@ -8,6 +10,7 @@ import dev.stark.domain.namespace.Amounts;
 import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.service.Rollouts;
+import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
@@ -25,6 +28,7 @@ import dev.stark.schemas.pod.PodRemoved;
 import dev.stark.schemas.pod.PodSecretsApplied;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.pod.PutPod;
 import dev.stark.schemas.pod.RemovePod;
 import dev.stark.schemas.pod.ReportPod;
 import dev.stark.schemas.pod.StopPod;
@@ -72,6 +76,7 @@ public final class PodCommands {
                         changes.emit(new PodRemoved(pod.getId()));
                     }
                 }));
+        on.decide(PutPod.class, Namespaces.whenActive(PodCommands::put));
         on.decide(ExecInPod.class, PodCommands::exec);
         on.decide(ReportPod.class, PodCommands::report);
     }
@@ -88,6 +93,18 @@ public final class PodCommands {
                 command.getId(),
                 changes,
                 pod -> new Placer(command.getCandidates(), List.of(), changes).place(pod.getId()));
+    }
+
+    private static Verdict put(PutPod command, Changes changes) {
+        State state = changes.state();
+        Optional<Pod> old = state.namedPods()
+                .get(changes.key(requireNonNull(command.getSpec().getName())))
+                .flatMap(pointer -> state.pods().get(pointer.getKey()));
+        if (old.filter(pod -> pod.getSpec().equals(command.getSpec())).isPresent()) {
+            return Verdict.accept(old.get());
+        }
+        old.ifPresent(pod -> PodLife.stop(pod, "it was applied with another spec", PodLife.GRACE_SECONDS, changes));
+        return create(new CreatePod(changes.newId(), command.getSpec(), command.getCandidates()), changes);
     }
 
     private static Verdict exec(ExecInPod command, Changes changes) {

@@ -105,6 +105,8 @@ public final class PodEvents {
         Owner owner = pod.getOwner();
         if (owner == null) {
             Bindings.recordUse(Bindings.userOf(pod), pod.getSpec(), pod.getNamespace(), state);
+            Optional.ofNullable(pod.getSpec().getName())
+                    .ifPresent(name -> state.namedPods().put(Table.key(pod.getNamespace(), name), new Pointer(key)));
         } else {
             state.livePodsOfService().put(Table.key(owner.getServiceId(), pod.getId()), new Pointer(key));
         }
@@ -122,6 +124,8 @@ public final class PodEvents {
                 Owner owner = pod.getOwner();
                 if (owner == null) {
                     Bindings.forgetUse(Bindings.userOf(pod), pod.getSpec(), pod.getNamespace(), state);
+                    Optional.ofNullable(pod.getSpec().getName())
+                            .ifPresent(name -> state.namedPods().delete(Table.key(pod.getNamespace(), name)));
                 } else {
                     state.livePodsOfService().delete(Table.key(owner.getServiceId(), id));
                 }

@@ -51,7 +51,9 @@ public final class PodRules {
                 Map.of(),
                 new Resources(0L, 0L, 1L),
                 Map.of(),
-                0);
+                0,
+                null,
+                false);
     }
 
     /** All but the command, which a pack has none of. */

@@ -32,7 +32,16 @@ public final class Bindings {
 
     /** The secret as its own injection says. */
     public static SecretBinding whole(String secret) {
-        return new SecretBinding(secret, null, null, false);
+        return new SecretBinding(secret, null, null, false, false, null, Map.of());
+    }
+
+    public static SecretBinding pull(String secret) {
+        return new SecretBinding(secret, null, null, true, false, null, Map.of());
+    }
+
+    public static boolean needs(PodSpec spec, String secret) {
+        return spec.getSecrets().stream()
+                .anyMatch(binding -> binding.getSecret().equals(secret) && !binding.getOptional());
     }
 
     public static List<String> secretsOf(PodSpec spec) {
@@ -46,7 +55,7 @@ public final class Bindings {
     public static Optional<Rejection> check(PodSpec spec, Changes changes) {
         Map<String, SecretVersion> present = present(spec, changes);
         List<String> missing = secretsOf(spec).stream()
-                .filter(name -> !present.containsKey(name))
+                .filter(name -> !present.containsKey(name) && needs(spec, name))
                 .toList();
         if (missing.isEmpty()) {
             return new Layout(spec, present).conflict();
@@ -88,6 +97,7 @@ public final class Bindings {
                                     .flatMap(service -> Services.livePods(service, state).stream())
                             : state.pods().get(key).stream();
                 })
+                .filter(pod -> secretsOf(pod.getSpec()).contains(secret.getName()))
                 .toList();
     }
 

@@ -71,6 +71,10 @@ public final class Injections {
         return Optional.empty();
     }
 
+    public static boolean canBeAVariable(String name) {
+        return NameRule.ENV.accepts(name) && !RESERVED.contains(name);
+    }
+
     /** For a variable that a pod names itself. Returns the name, or "" for none. */
     public static String checkVariableName(String field, @Nullable String name, Faults faults) {
         if (name != null && RESERVED.contains(name)) {

@@ -49,6 +49,7 @@ public final class Layout {
     private final SortedMap<String, Source> variables = new TreeMap<>();
     private final SortedMap<String, Map<String, Source>> mounts = new TreeMap<>();
     private final SortedMap<String, List<String>> places = new TreeMap<>();
+    private final Map<String, Map<String, Integer>> modes = new HashMap<>();
     private final List<String> registries = new ArrayList<>();
     private final Map<String, String> variableOwners = new HashMap<>();
     private final Map<MountPath, String> mountOwners = new LinkedHashMap<>();
@@ -56,7 +57,7 @@ public final class Layout {
     private long payloadBytes;
     private long environmentBytes;
 
-    /** @param secrets the current versions by name. A binding of a secret that is not among them is passed over. */
+    /** @param secrets the current versions by name. A binding of a secret that is not among them fills nothing. */
     public Layout(PodSpec spec, Map<String, SecretVersion> secrets) {
         spec.getEnv().keySet().forEach(name -> claimVariable(name, "a plain variable"));
         spec.getMounts()
@@ -67,7 +68,8 @@ public final class Layout {
             claimVariable("DOCKER_CONFIG", "a pull secret");
         }
         for (SecretBinding binding : spec.getSecrets()) {
-            Optional.ofNullable(secrets.get(binding.getSecret())).ifPresent(version -> bind(binding, version));
+            Optional.ofNullable(secrets.get(binding.getSecret()))
+                    .ifPresentOrElse(version -> bind(binding, version), () -> leaveEmpty(binding));
         }
         if (payloadBytes > MAX_PAYLOAD_BYTES) {
             refuse(
@@ -97,6 +99,11 @@ public final class Layout {
         return Collections.unmodifiableMap(mounts);
     }
 
+    /** The permission bits of those files of a mount whose binding gives any. */
+    public Map<String, Integer> modesAt(String mountPath) {
+        return modes.getOrDefault(mountPath, Map.of());
+    }
+
     /** For each secret, the variable names and mount paths that it fills. */
     public Map<String, List<String>> places() {
         return Collections.unmodifiableMap(places);
@@ -107,15 +114,35 @@ public final class Layout {
         return List.copyOf(registries);
     }
 
+    /** The directory of an optional secret is there from the start, so that its files can come without a restart. */
+    private void leaveEmpty(SecretBinding binding) {
+        if (binding.getOptional()
+                && binding.getInjection() != null
+                && binding.getInjection().getMode() instanceof VolumeInjection volume) {
+            mount(volume.getMountPath(), binding.getSecret(), Map.of());
+        }
+    }
+
+    private void mount(String mountPath, String secret, Map<String, Source> files) {
+        claimMount(mountPath, "secret " + quote(secret));
+        mounts.put(mountPath, files);
+        fills(secret, mountPath);
+    }
+
     private void bind(SecretBinding binding, SecretVersion version) {
         String secret = binding.getSecret();
-        List<String> wanted =
-                binding.getPull() ? SecretTypes.requiredKeys(SecretType.DOCKER_REGISTRY) : binding.getKeys();
+        places.putIfAbsent(secret, new ArrayList<>());
+        List<String> wanted = binding.getPull()
+                ? SecretTypes.requiredKeys(
+                        SecretType.DOCKER_REGISTRY,
+                        version.getKeys().stream().map(KeyInfo::getName).toList())
+                : binding.getKeys();
         List<KeyInfo> keys = version.getKeys().stream()
                 .filter(key -> wanted == null || wanted.contains(key.getName()))
                 .toList();
         for (String name : requireNonNullElse(wanted, List.<String>of())) {
-            if (keys.stream().noneMatch(key -> key.getName().equals(name))) {
+            if (!binding.getOptional()
+                    && keys.stream().noneMatch(key -> key.getName().equals(name))) {
                 invalid("secret " + quote(secret) + " has no key " + quote(name) + ", which the pod needs");
             }
         }
@@ -123,12 +150,15 @@ public final class Layout {
         if (binding.getPull()) {
             bindRegistry(secret, keys);
         } else if (injection.getMode() instanceof VolumeInjection volume) {
-            claimMount(volume.getMountPath(), "secret " + quote(secret));
             Map<String, Source> files = new TreeMap<>();
-            keys.forEach(
-                    key -> files.put(Injections.target(injection, key.getName()), new Source(secret, key.getName())));
-            mounts.put(volume.getMountPath(), files);
-            fills(secret, volume.getMountPath());
+            for (KeyInfo key : keys) {
+                String file = Injections.target(injection, key.getName());
+                files.put(file, new Source(secret, key.getName()));
+                Optional.ofNullable(binding.getModes().getOrDefault(key.getName(), binding.getMode()))
+                        .ifPresent(mode -> modes.computeIfAbsent(volume.getMountPath(), any -> new TreeMap<>())
+                                .put(file, mode));
+            }
+            mount(volume.getMountPath(), secret, files);
         } else {
             keys.forEach(key ->
                     bindVariable(Injections.target(injection, key.getName()), new Source(secret, key.getName()), key));
@@ -149,6 +179,10 @@ public final class Layout {
     private void bindVariable(String variable, Source source, KeyInfo key) {
         Injections.whyNotAVariable(variable, key)
                 .ifPresent(why -> invalid(source + " " + why + "; mount the secret as files with --inject volume"));
+        if (!Injections.canBeAVariable(variable)) {
+            invalid(source + " would be $" + variable
+                    + ", which starts with a digit or is set by the node; give a prefix");
+        }
         claimVariable(variable, source.toString());
         variables.put(variable, source);
         fills(source.secret(), variable);

@@ -43,7 +43,11 @@ public final class SecretRules {
         } else {
             faults.invalid("data", "each key must be " + NameRule.KEY.description());
         }
-        List<String> required = SecretTypes.requiredKeys(type);
+        List<String> required = SecretTypes.requiredKeys(type, keys);
+        if (required.contains(DockerLogins.KEY)
+                && DockerLogins.auths(values.get(DockerLogins.KEY)).isEmpty()) {
+            faults.invalid("data." + DockerLogins.KEY, "must be JSON with an object \"auths\"");
+        }
         required.stream()
                 .filter(key -> !keys.contains(key))
                 .forEach(key -> faults.required("data." + key, "is required in a secret of type " + Spelling.of(type)));

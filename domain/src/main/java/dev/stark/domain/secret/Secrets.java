@@ -198,16 +198,15 @@ public final class Secrets {
 
     private static Verdict keepKeyIfUsersAgree(ProposedVersion proposed, Changes changes) {
         String key = changes.key(proposed.getContent().getName());
-        for (SecretUser user : changes.state().secretUsers().list(key)) {
-            Rejection conflict = Bindings.conflictOf(user, changes).orElse(null);
-            if (conflict != null) {
-                return Verdict.reject(new Rejection(
-                        conflict.getCode(),
-                        "this would break " + describe(user) + ": " + conflict.getMessage(),
-                        conflict.getFaults(),
-                        List.of()));
-            }
-        }
+        changes.checkAtTheEnd(() -> changes.state().secretUsers().list(key).stream()
+                .flatMap(user -> Bindings.conflictOf(user, changes)
+                        .map(conflict -> new Rejection(
+                                conflict.getCode(),
+                                "this would break " + describe(user) + ": " + conflict.getMessage(),
+                                conflict.getFaults(),
+                                List.of()))
+                        .stream())
+                .findFirst());
         changes.storeKey(DataKeyName.of(changes.stream(), proposed.getContent()).toString(), proposed.getDataKey());
         return Verdict.accept(changes.state().secrets().require(key));
     }

@@ -24,6 +24,7 @@ import dev.stark.schemas.pod.PodCreated;
 import dev.stark.schemas.service.AdjustService;
 import dev.stark.schemas.service.CreateService;
 import dev.stark.schemas.service.DeleteService;
+import dev.stark.schemas.service.PutService;
 import dev.stark.schemas.service.Service;
 import dev.stark.schemas.service.ServiceCreated;
 import dev.stark.schemas.service.ServiceDeleted;
@@ -52,11 +53,16 @@ public final class Services {
     public static void register(Handlers on) {
         on.decide(CreateService.class, Namespaces.whenActive(Services::create));
         on.decide(AdjustService.class, Namespaces.whenActive(Services::adjust));
+        on.decide(PutService.class, Namespaces.whenActive(Services::put));
         on.decide(DeleteService.class, Services::delete);
         on.evolve(ServiceCreated.class, Services::created);
         on.evolve(
                 ServiceUpdated.class,
                 (body, event, state) -> state.services().update(keyOf(body.getService(), event), service -> {
+                    Bindings.forgetUse(
+                            Bindings.userOf(service), service.getSpec().getTemplate(), event.getStream(), state);
+                    Bindings.recordUse(
+                            Bindings.userOf(service), body.getSpec().getTemplate(), event.getStream(), state);
                     service.setSpec(body.getSpec());
                     service.setUpdatedAt(event.getTime());
                 }));
@@ -94,6 +100,40 @@ public final class Services {
                 .orElse(Verdict.accept(service));
     }
 
+    private static Verdict put(PutService command, Changes changes) {
+        Service before =
+                changes.state().services().get(changes.key(command.getName())).orElse(null);
+        if (before == null) {
+            return create(
+                    new CreateService(
+                            new Owner(changes.newId(), command.getName()),
+                            new ServiceSpec(
+                                    requireNonNullElse(command.getReplicas(), 1),
+                                    false,
+                                    "private",
+                                    command.getTemplate()),
+                            command.getCandidates()),
+                    changes);
+        }
+        ServiceSpec old = before.getSpec();
+        ServiceSpec spec = new ServiceSpec(
+                requireNonNullElse(command.getReplicas(), old.getReplicas()),
+                old.getPaused(),
+                old.getVisibility(),
+                command.getTemplate());
+        if (spec.equals(old)) {
+            return Verdict.accept(before);
+        }
+        changes.emit(new ServiceUpdated(ownerOf(before), spec));
+        Service service = changes.state().services().require(changes.key(before.getName()));
+        // A pod that is being replaced counts against the quota until it has stopped, so only growth must fit at once.
+        return Bindings.check(spec.getTemplate(), changes)
+                .or(() -> reconcile(service, command.getCandidates(), changes)
+                        .filter(any -> spec.getReplicas() > old.getReplicas()))
+                .map(Verdict::reject)
+                .orElse(Verdict.accept(service));
+    }
+
     private static Verdict adjust(AdjustService command, Changes changes) {
         Service before = find(command.getService(), changes).orElse(null);
         if (before == null) {
@@ -127,7 +167,7 @@ public final class Services {
         if (spec.getPaused()) {
             return Optional.empty();
         }
-        List<Pod> kept = stopSurplus(service, changes);
+        List<Pod> kept = Replacements.stopOutdated(service, stopSurplus(service, changes), changes);
         Rollouts.advance(service.getId(), changes);
         Placer placer = new Placer(candidates, kept, changes);
         kept.stream().filter(pod -> pod.getPlacement() == null).forEach(pod -> placer.place(pod.getId()));

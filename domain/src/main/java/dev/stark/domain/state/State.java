@@ -1,6 +1,7 @@
 package dev.stark.domain.state;
 
 import dev.stark.schemas.cluster.KeyGeneration;
+import dev.stark.schemas.external.ExternalService;
 import dev.stark.schemas.namespace.Namespace;
 import dev.stark.schemas.node.JoinToken;
 import dev.stark.schemas.node.Node;
@@ -53,6 +54,16 @@ public final class State {
     /** By namespace and id. */
     public Table<Pod> pods() {
         return new Table<>(rows, "pod", Pod.class);
+    }
+
+    /** By namespace and name. */
+    public Table<ExternalService> externals() {
+        return new Table<>(rows, "external", ExternalService.class);
+    }
+
+    /** The pods that have a name and are meant to run, by namespace and that name. */
+    public Table<Pointer> namedPods() {
+        return new Table<>(rows, "named-pod", Pointer.class);
     }
 
     /** Pods that are neither stopping nor finished, by service id and pod id. */

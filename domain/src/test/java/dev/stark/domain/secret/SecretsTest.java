@@ -163,7 +163,10 @@ class SecretsTest {
                 "db",
                 new Injection(new EnvInjection("", Map.of("password", "PW"), false)),
                 List.of("password"),
-                false)));
+                false,
+                false,
+                null,
+                Map.of())));
         spec.setMounts(List.of(new VolumeMount("data", "/app/data")));
         given.accept(createService("s", 1, spec));
         assertThat(given.reject(given.updateSecret("db", env(""), key("other")), RejectionCode.VALIDATION_ERROR)

@@ -6,6 +6,7 @@ import static dev.stark.domain.Scenario.spec;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.domain.Scenario;
+import dev.stark.domain.pod.PodRules;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.namespace.CreateNamespace;
 import dev.stark.schemas.namespace.Quota;
@@ -20,9 +21,13 @@ import dev.stark.schemas.pod.StopPod;
 import dev.stark.schemas.service.AdjustService;
 import dev.stark.schemas.service.CreateService;
 import dev.stark.schemas.service.DeleteService;
+import dev.stark.schemas.service.PutService;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class ServicesTest {
@@ -141,5 +146,29 @@ class ServicesTest {
                         .getId())
                 .isEqualTo(pods.get(1).getId());
         assertThat(given.accept(Rollouts.standAside(given.pods().get(0)))).isEmpty();
+    }
+
+    @Test
+    void anotherTemplateReplacesOnePodAtATimeAndOneThatFailsHaltsTheRest() {
+        Owner service = create(2, node("a", 9));
+        given.pods().forEach(pod -> given.report(pod, PodStatus.RUNNING));
+        AdjustService upkeep = new AdjustService(service, null, null, List.of(node("a", 9)));
+        Function<String, PutService> running =
+                program -> new PutService("api", null, PodRules.specOf(List.of(program)), List.of(node("a", 9)));
+        Supplier<Stream<String>> programs = () ->
+                given.livePods().stream().map(pod -> pod.getSpec().getCommand().get(0));
+
+        given.accept(running.apply("broken"));
+        given.now = given.now.plusSeconds(60);
+        assertThat(given.accept(upkeep)).isEmpty();
+        assertThat(programs.get()).containsExactlyInAnyOrder("true", "broken");
+
+        given.accept(running.apply("good"));
+        assertThat(programs.get()).containsExactlyInAnyOrder("true", "good");
+        given.livePods().forEach(pod -> given.report(pod, PodStatus.RUNNING));
+        assertThat(given.accept(upkeep)).as("not yet steady").isEmpty();
+        given.now = given.now.plusSeconds(2);
+        given.accept(upkeep);
+        assertThat(programs.get()).containsExactly("good", "good");
     }
 }

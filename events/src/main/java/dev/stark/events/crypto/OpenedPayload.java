@@ -3,11 +3,13 @@ package dev.stark.events.crypto;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.schemas.Wire;
+import dev.stark.schemas.external.ExternalTarget;
 import dev.stark.schemas.payload.PodSecretPayload;
 import dev.stark.schemas.pod.PodSpec;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
@@ -18,6 +20,8 @@ public final class OpenedPayload implements AutoCloseable {
     private final PodSpec spec;
     private final boolean ofService;
     private final Map<String, List<String>> places;
+    private final List<ExternalTarget> externals;
+    private final Map<String, Map<String, Integer>> modes = new HashMap<>();
     private final SecretValues env;
     private final SortedMap<String, SecretValues> mounts = new TreeMap<>();
 
@@ -26,6 +30,8 @@ public final class OpenedPayload implements AutoCloseable {
         spec = payload.getSpec();
         ofService = payload.getOfService();
         places = Map.copyOf(payload.getPlaces());
+        externals = List.copyOf(payload.getExternalServices());
+        payload.getVolumes().forEach(mount -> modes.put(mount.getMountPath(), mount.getModes()));
         env = take(payload.getEnv());
         payload.getVolumes().forEach(mount -> mounts.put(mount.getMountPath(), take(mount.getFiles())));
     }
@@ -41,6 +47,15 @@ public final class OpenedPayload implements AutoCloseable {
     /** For each secret, the variable names and mount paths that it fills. */
     public Map<String, List<String>> places() {
         return places;
+    }
+
+    public List<ExternalTarget> externals() {
+        return externals;
+    }
+
+    /** From file name to permission bits, where they are not the usual ones. */
+    public Map<String, Integer> modesAt(String mountPath) {
+        return modes.getOrDefault(mountPath, Map.of());
     }
 
     public SecretValues env() {

@@ -1,13 +1,15 @@
 package dev.stark.agent.pod;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.agent.process.Cgroups;
 import dev.stark.agent.process.Launcher;
 import dev.stark.agent.process.ProcessTable;
 import dev.stark.agent.process.Programs;
 import dev.stark.agent.process.RuntimeDirectory;
-import dev.stark.domain.secret.SecretValues;
 import dev.stark.events.crypto.OpenedPayload;
+import dev.stark.schemas.external.ExternalTarget;
 import dev.stark.schemas.pod.PodSpec;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -17,6 +19,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -25,6 +29,7 @@ import org.slf4j.LoggerFactory;
 final class Attempt {
     private static final Logger LOG = LoggerFactory.getLogger(Attempt.class);
     private static final int GROUP_REMOVAL_TRIES = 20;
+    private static final Duration HOSTS_INTERVAL = Duration.ofSeconds(1);
 
     /** An exit code above this is the shell's way of saying "killed by a signal". */
     private static final int SIGNALLED = 128;
@@ -36,6 +41,7 @@ final class Attempt {
     private final Optional<Path> group;
     private final Process process;
     private final Instant startedAt = Instant.now();
+    private Future<?> nextLook = CompletableFuture.allOf();
     private boolean limited;
     private boolean stopping;
     private boolean ended;
@@ -88,9 +94,25 @@ final class Attempt {
         launcher.mainOf(process).ifPresent(main -> Programs.signal(name, Long.toString(main.pid())));
     }
 
-    void replaceFiles(String mountPath, SecretValues content) throws IOException {
+    /** A host's addresses can change with no word from the server, so while there is one the file is looked at again. */
+    void follow(List<ExternalTarget> externals) {
+        nextLook.cancel(false);
+        if (ended || !launcher.isolates()) {
+            return;
+        }
+        try {
+            stage.hosts().write(externals);
+        } catch (IOException e) {
+            LOG.warn("Could not update a pod's /etc/hosts: {}", PrivateFiles.reason(e));
+        }
+        if (externals.stream().anyMatch(target -> target.getHost() != null)) {
+            nextLook = loop.after(HOSTS_INTERVAL, () -> follow(externals));
+        }
+    }
+
+    void replaceFiles(String mountPath, OpenedPayload payload) throws IOException {
         SecretFiles files = stage.filesAt(mountPath);
-        long generation = files.write(content);
+        long generation = files.write(requireNonNull(payload.mounts().get(mountPath)), payload.modesAt(mountPath));
         loop.after(SecretFiles.OLD_GENERATION_KEPT, () -> {
             try {
                 if (!ended) {

@@ -9,6 +9,7 @@ import dev.stark.events.crypto.Digests;
 import dev.stark.events.crypto.OpenedPayload;
 import dev.stark.protocol.HeldVersion;
 import dev.stark.schemas.Wire;
+import dev.stark.schemas.external.ExternalTarget;
 import dev.stark.schemas.payload.PodDelivery;
 import dev.stark.schemas.payload.RunPod;
 import dev.stark.schemas.pod.PodSpec;
@@ -36,6 +37,7 @@ record Content(
         List<HeldVersion> versions,
         Map<String, Map<String, String>> prints,
         Optional<String> hold,
+        List<ExternalTarget> externals,
         Path file,
         DeliveryOpener opener) {
     static Content keep(PodDelivery delivery, RunPod order, OpenedPayload opened, Path file, DeliveryOpener opener)
@@ -58,6 +60,7 @@ record Content(
                 versions,
                 prints,
                 Optional.ofNullable(order.getHold()),
+                opened.externals(),
                 file,
                 opener);
     }
@@ -73,7 +76,7 @@ record Content(
 
     /** The same content under a second name, which later deliveries do not replace. */
     Content linkedAt(Path other) throws IOException {
-        return new Content(spec, ofService, versions, prints, hold, Files.createLink(other, file), opener);
+        return new Content(spec, ofService, versions, prints, hold, externals, Files.createLink(other, file), opener);
     }
 
     private static String print(String place, OpenedPayload opened) {

@@ -23,6 +23,7 @@ public record Machine(
         Reports reports,
         VolumeStore volumes,
         PackRunner packs,
+        Resolver resolver,
         Optional<Cgroups> cgroups) {
     /** With the agent's files under their usual names in its directory. */
     public static Machine in(Path directory, Launcher launcher, Path runtimeDirectory, Optional<Cgroups> cgroups)
@@ -35,6 +36,7 @@ public record Machine(
                 new Reports(),
                 new VolumeStore(directory.resolve("volumes")),
                 new PackRunner(directory.resolve("packs")),
+                new Resolver(),
                 cgroups);
     }
 }

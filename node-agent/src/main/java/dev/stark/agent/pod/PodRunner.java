@@ -18,6 +18,7 @@ import dev.stark.schemas.pod.RestartPolicy;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
@@ -28,6 +29,7 @@ import org.jspecify.annotations.Nullable;
 final class PodRunner {
     private static final Duration GRACE = Duration.ofSeconds(PodLife.GRACE_SECONDS);
     private static final Duration OBSTACLE_RETRY = Duration.ofSeconds(1);
+    private static final Duration LOOKUP_RETRY = Duration.ofMillis(20);
 
     /** How long a process must have run before the next pod may restart, so that one which dies at once halts the rest. */
     private static final Duration STEADY = Duration.ofSeconds(1);
@@ -130,6 +132,9 @@ final class PodRunner {
                 && content.versions().equals(next.versions())
                 && content.prints().equals(next.prints())
                 && content.hold().equals(next.hold());
+        if (content == null || !content.externals().equals(next.externals())) {
+            attempt().ifPresent(attempt -> attempt.follow(next.externals()));
+        }
         permit = nextPermit;
         content = next;
         if (same && !permitted) {
@@ -189,6 +194,12 @@ final class PodRunner {
             retry = loop.after(OBSTACLE_RETRY, this::start);
             return;
         }
+        CompletableFuture<Void> hosts =
+                machine.resolver().known(machine.launcher().isolates() ? latest.externals() : List.of());
+        if (!hosts.isDone()) {
+            retry = loop.after(LOOKUP_RETRY, this::start);
+            return;
+        }
         save(note.started());
         try {
             Attempt attempt = new Attempt(id, namespace, latest, machine, loop);
@@ -196,6 +207,7 @@ final class PodRunner {
                     attempt,
                     new Probes(attempt, machine.launcher(), loop, this::reportRunning),
                     new Rotation(attempt, latest));
+            attempt.follow(latest.externals());
             attempt.watch(output.forNewProcess(), this::exited);
             reportRunning();
             loop.after(STEADY.plusMillis(10), this::reportRunning);

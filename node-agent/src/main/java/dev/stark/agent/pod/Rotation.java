@@ -1,7 +1,5 @@
 package dev.stark.agent.pod;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.events.crypto.OpenedPayload;
 import dev.stark.protocol.HeldVersion;
@@ -12,7 +10,6 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -65,7 +62,8 @@ final class Rotation {
         }
         behind = false;
         for (HeldVersion version : content.versions()) {
-            if (Objects.equals(applied.get(version.name()), content.prints().get(version.name()))) {
+            if (applied.getOrDefault(version.name(), Map.of())
+                    .equals(content.prints().get(version.name()))) {
                 held.put(version.name(), version);
             } else {
                 behind = true;
@@ -75,7 +73,7 @@ final class Rotation {
 
     private boolean replace(String mountPath, OpenedPayload opened) {
         try {
-            attempt.replaceFiles(mountPath, requireNonNull(opened.mounts().get(mountPath)));
+            attempt.replaceFiles(mountPath, opened);
             return true;
         } catch (IOException e) {
             LOG.warn("Could not replace the files at {}: {}", mountPath, PrivateFiles.reason(e));

@@ -12,6 +12,7 @@ import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Set;
 
 /**
@@ -32,7 +33,7 @@ import java.util.Set;
  *
  * No key may hold "..", so none can clash with these names.
  */
-final class SecretFiles {
+public final class SecretFiles {
     static final Duration OLD_GENERATION_KEPT = Duration.ofSeconds(2);
 
     private static final int MAX_OLD_GENERATIONS = 32;
@@ -45,7 +46,7 @@ final class SecretFiles {
     private long generation;
     private long oldestKept = 1;
 
-    SecretFiles(Path directory) {
+    public SecretFiles(Path directory) {
         this.directory = directory;
     }
 
@@ -54,7 +55,7 @@ final class SecretFiles {
     }
 
     /** Returns the new generation's number. A failure before the rename leaves the old set in place. */
-    long write(SecretValues files) throws IOException {
+    public long write(SecretValues files, Map<String, Integer> modes) throws IOException {
         Path next = generationPath(generation + 1);
         PrivateFiles.deleteTree(next);
         PrivateFiles.createDirectories(next);
@@ -65,6 +66,9 @@ final class SecretFiles {
                 while (content.hasRemaining()) {
                     file.write(content);
                 }
+            }
+            if (modes.containsKey(name)) {
+                Files.setAttribute(next.resolve(name), "unix:mode", modes.get(name));
             }
         }
 
@@ -92,7 +96,7 @@ final class SecretFiles {
         return generation;
     }
 
-    void removeBefore(long number) throws IOException {
+    public void removeBefore(long number) throws IOException {
         while (oldestKept < number) {
             PrivateFiles.deleteTree(generationPath(oldestKept));
             oldestKept++;

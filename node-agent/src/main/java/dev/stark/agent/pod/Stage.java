@@ -6,7 +6,9 @@ import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.agent.pack.PackRunner;
 import dev.stark.agent.process.Launch;
 import dev.stark.agent.process.Programs;
+import dev.stark.agent.process.Sandbox;
 import dev.stark.domain.Rejections;
+import dev.stark.domain.external.Externals;
 import dev.stark.domain.secret.Layout;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.events.crypto.OpenedPayload;
@@ -27,6 +29,7 @@ import java.util.stream.Stream;
 final class Stage implements Closeable {
     private final Path folder;
     private final Map<String, SecretFiles> secretFiles = new TreeMap<>();
+    private final HostsFile hosts;
     private final Content content;
     private final Launch launch;
 
@@ -34,6 +37,7 @@ final class Stage implements Closeable {
         folder = machine.runtimeDirectory().resolve(podId.toString());
         try {
             content = latest.linkedAt(PrivateFiles.createDirectories(folder).resolve("sealed"));
+            hosts = new HostsFile(folder.resolve("hosts"), namespace, machine.resolver());
             launch = prepare(podId, namespace, payload, machine);
         } catch (IOException e) {
             close();
@@ -63,6 +67,10 @@ final class Stage implements Closeable {
         return launch;
     }
 
+    HostsFile hosts() {
+        return hosts;
+    }
+
     SecretFiles filesAt(String mountPath) {
         return requireNonNull(secretFiles.get(mountPath));
     }
@@ -78,7 +86,7 @@ final class Stage implements Closeable {
         List<Launch.Mount> mounts = new ArrayList<>();
         for (Map.Entry<String, SecretValues> mount : payload.mounts().entrySet()) {
             SecretFiles files = new SecretFiles(folder.resolve("secrets-" + secretFiles.size()));
-            files.write(mount.getValue());
+            files.write(mount.getValue(), payload.modesAt(mount.getKey()));
             secretFiles.put(mount.getKey(), files);
             mounts.add(new Launch.Mount(files.directory(), mount.getKey(), false));
         }
@@ -91,11 +99,16 @@ final class Stage implements Closeable {
         }
         String root = machine.launcher().rootOf(folder);
         Map<String, String> plain = new TreeMap<>(Map.of("PATH", Programs.PATH, "HOME", root + "/tmp"));
+        plain.putAll(Externals.variables(payload.externals()));
         plain.putAll(spec.getEnv());
         plain.putAll(
                 Map.of("STARK_POD_ID", podId.toString(), "STARK_POD_NAMESPACE", namespace, "STARK_POD_ROOT", root));
         if (secretFiles.containsKey(Layout.DOCKER_DIRECTORY)) {
             plain.put("DOCKER_CONFIG", root + Layout.DOCKER_DIRECTORY);
+        }
+        if (machine.launcher().isolates()) {
+            hosts.write(payload.externals());
+            mounts.add(new Launch.Mount(hosts.directory(), Sandbox.HOSTS_DIRECTORY, false));
         }
         PackRef pack = spec.getPack();
         if (pack != null) {

@@ -16,7 +16,7 @@ public final class HostView {
 
     /** Of /etc only what programs need, since a pod has the agent's user id and /etc holds that user's keys. */
     private static final String ETC =
-            "{alternatives,ca-certificates,crypto-policies,fonts,gai.conf,group,host.conf,hosts,java*,ld.so.*,localtime,mime.types,nsswitch.conf,os-release,passwd,protocols,python*,resolv.conf,services,terminfo,timezone}";
+            "{alternatives,ca-certificates,crypto-policies,fonts,gai.conf,group,host.conf,java*,ld.so.*,localtime,mime.types,nsswitch.conf,os-release,passwd,protocols,python*,resolv.conf,services,terminfo,timezone}";
 
     private static final List<String> TRUST = List.of(
             "/etc/ssl/certs",

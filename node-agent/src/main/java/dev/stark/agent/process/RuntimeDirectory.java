@@ -37,7 +37,7 @@ public final class RuntimeDirectory implements AutoCloseable {
     private final Process janitor;
 
     /** @param note a file that remembers the directory, for when the janitor is killed too */
-    public RuntimeDirectory(Path note) throws IOException {
+    public static RuntimeDirectory notedIn(Path note) throws IOException {
         if (Files.exists(note)) {
             Path earlier = Path.of(Files.readString(note));
             if (String.valueOf(earlier.getFileName()).startsWith(PREFIX)
@@ -46,6 +46,12 @@ public final class RuntimeDirectory implements AutoCloseable {
                 PrivateFiles.deleteTree(earlier);
             }
         }
+        RuntimeDirectory fresh = new RuntimeDirectory();
+        PrivateFiles.write(note, fresh.path.toString().getBytes(UTF_8));
+        return fresh;
+    }
+
+    public RuntimeDirectory() throws IOException {
         Optional<Path> memory = Stream.of("/dev/shm", System.getenv("XDG_RUNTIME_DIR"))
                 .filter(Objects::nonNull)
                 .map(Path::of)
@@ -58,7 +64,6 @@ public final class RuntimeDirectory implements AutoCloseable {
                 .redirectErrorStream(true);
         builder.environment().put("PATH", Programs.PATH);
         janitor = builder.start();
-        PrivateFiles.write(note, path.toString().getBytes(UTF_8));
     }
 
     public Path path() {

@@ -23,6 +23,9 @@ import java.util.Optional;
  * its environment a variable such as LD_PRELOAD would act outside the sandbox.
  */
 public final class Sandbox implements Launcher {
+    /** {@code /etc/hosts} is a link into it, since a file that is bound by itself cannot be replaced by a rename. */
+    public static final String HOSTS_DIRECTORY = "/.stark/hosts";
+
     private static final List<String> CONFINEMENT = words(
             "--unshare-ipc --unshare-uts --unshare-cgroup-try --cap-drop ALL --new-session --die-with-parent --proc /proc");
 
@@ -150,8 +153,14 @@ public final class Sandbox implements Launcher {
                 "--bind",
                 PrivateFiles.createDirectories(launch.folder().resolve("tmp")).toString(),
                 "/tmp"));
-        options.addAll(host.arguments(
-                launch.mounts().stream().map(mount -> Path.of(mount.target())).toList()));
+        List<Path> mountPoints = new ArrayList<>(
+                launch.mounts().stream().map(mount -> Path.of(mount.target())).toList());
+        Path hosts = Path.of("/etc/hosts");
+        if (mountPoints.stream().noneMatch(point -> point.startsWith(hosts))) {
+            options.addAll(List.of("--symlink", HOSTS_DIRECTORY + "/hosts", hosts.toString()));
+            mountPoints.add(hosts);
+        }
+        options.addAll(host.arguments(mountPoints));
         launch.mounts()
                 .forEach(mount -> options.addAll(List.of(
                         mount.writable() ? "--bind" : "--ro-bind",

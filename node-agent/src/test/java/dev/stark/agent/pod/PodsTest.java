@@ -235,7 +235,7 @@ class PodsTest {
                 pod,
                 1,
                 new PodSecretPayload(
-                        PodRules.specOf(List.of("no-such-program")), Map.of(), List.of(), false, Map.of())));
+                        PodRules.specOf(List.of("no-such-program")), Map.of(), List.of(), false, Map.of(), List.of())));
         assertThat(node.awaitReport(pod, Status.FAILED).message()).contains("no program \"no-such-program\"");
     }
 

@@ -12,6 +12,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermission;
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -32,7 +33,7 @@ class SecretFilesTest {
     @Test
     void aReaderThatResolvesOnceNeverSeesAMixedOrPartialPair() throws Exception {
         SecretFiles files = new SecretFiles(directory);
-        files.write(set("0000".repeat(500), "crt", "key"));
+        files.write(set("0000".repeat(500), "crt", "key"), Map.of());
         AtomicBoolean rotating = new AtomicBoolean(true);
         FutureTask<Set<String>> reader = new FutureTask<>(() -> {
             Set<String> seen = new HashSet<>();
@@ -53,7 +54,7 @@ class SecretFilesTest {
         });
         new Thread(reader).start();
         for (int i = 1; i <= 1000; i++) {
-            files.write(set("%04d".formatted(i).repeat(500), "crt", "key"));
+            files.write(set("%04d".formatted(i).repeat(500), "crt", "key"), Map.of());
         }
         rotating.set(false);
         assertThat(reader.get()).hasSizeGreaterThan(1);
@@ -62,8 +63,8 @@ class SecretFilesTest {
     @Test
     void namesComeAndGoAndOldGenerationsAreRemoved() throws IOException {
         SecretFiles files = new SecretFiles(directory);
-        files.write(set("old", "a", "b"));
-        long generation = files.write(set("new", "b", "c"));
+        files.write(set("old", "a", "b"), Map.of());
+        long generation = files.write(set("new", "b", "c"), Map.of());
         assertThat(directory.resolve("..1/a")).hasContent("old");
         files.removeBefore(generation);
         assertThat(PrivateFiles.list(directory))

@@ -60,7 +60,7 @@ final class TestNode implements AutoCloseable {
     }
 
     TestNode(Path directory, Launcher launcher, Optional<Cgroups> cgroups) throws IOException {
-        runtime = new RuntimeDirectory(directory.resolve("note"));
+        runtime = RuntimeDirectory.notedIn(directory.resolve("note"));
         machine = Machine.in(directory, launcher, runtime.path(), cgroups);
         reports = machine.reports();
         pods = newPods();
@@ -83,7 +83,7 @@ final class TestNode implements AutoCloseable {
     /** A pod that runs a shell script, with one variable, and one file in each mount. */
     static PodSecretPayload payload(String script, String variable, String file, String... mountPaths) {
         List<SecretMount> mounts = Stream.of(mountPaths)
-                .map(path -> new SecretMount(path, Map.of("file", UTF_8.encode(file))))
+                .map(path -> new SecretMount(path, Map.of("file", UTF_8.encode(file)), Map.of()))
                 .toList();
         List<String> places =
                 Stream.concat(Stream.of("VALUE"), Stream.of(mountPaths)).toList();
@@ -92,7 +92,8 @@ final class TestNode implements AutoCloseable {
                 Map.of("VALUE", UTF_8.encode(variable)),
                 mounts,
                 false,
-                Map.of("db", places));
+                Map.of("db", places),
+                List.of());
     }
 
     PodDelivery run(UUID podId, long revision, PodSecretPayload payload) {

@@ -1,6 +1,7 @@
 package dev.stark.projector.audit;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import dev.stark.domain.Handlers;
@@ -14,10 +15,15 @@ import dev.stark.schemas.cluster.BackupTaken;
 import dev.stark.schemas.cluster.MasterKeyRotated;
 import dev.stark.schemas.cluster.RequestRefused;
 import dev.stark.schemas.cluster.StreamRestored;
+import dev.stark.schemas.external.ExternalServiceCreated;
+import dev.stark.schemas.external.ExternalServiceDeleted;
+import dev.stark.schemas.external.ExternalServiceUpdated;
+import dev.stark.schemas.external.ExternalTarget;
 import dev.stark.schemas.log.Actor;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.namespace.NamespaceCreated;
 import dev.stark.schemas.namespace.NamespaceDeleted;
+import dev.stark.schemas.namespace.NamespaceRelabelled;
 import dev.stark.schemas.namespace.NamespaceTerminating;
 import dev.stark.schemas.node.JoinTokenIssued;
 import dev.stark.schemas.node.NodeDeleted;
@@ -75,6 +81,20 @@ final class Entries {
         on(NamespaceCreated.class, body -> said("namespace.created", "", "namespace"));
         on(NamespaceTerminating.class, body -> said("namespace.terminating", "", "namespace"));
         on(NamespaceDeleted.class, body -> said("namespace.deleted", "", "namespace"));
+        on(NamespaceRelabelled.class, body -> said("namespace.relabelled", "", "namespace"));
+        on(
+                ExternalServiceCreated.class,
+                body -> said(
+                        "external.created",
+                        placeOf(body.getTarget()),
+                        "external/" + body.getTarget().getName()));
+        on(
+                ExternalServiceUpdated.class,
+                body -> said(
+                        "external.updated",
+                        placeOf(body.getTarget()),
+                        "external/" + body.getTarget().getName()));
+        on(ExternalServiceDeleted.class, body -> said("external.deleted", "", "external/" + body.getName()));
         on(SecretCreated.class, body -> version("secret.created", body.getContent()));
         on(SecretUpdated.class, body -> version("secret.updated", body.getContent()));
         on(
@@ -90,7 +110,7 @@ final class Entries {
         on(
                 PodCreated.class,
                 body -> said(
-                        "pod.created",
+                        body.getSpec().getLocalRun() ? "pod.run" : "pod.created",
                         program(body.getSpec()),
                         Stream.concat(
                                 Stream.concat(
@@ -181,6 +201,11 @@ final class Entries {
     static String program(PodSpec spec) {
         PackRef pack = spec.getPack();
         return pack == null ? spec.getCommand().get(0) : "pack " + pack.getName() + " " + pack.getVersion();
+    }
+
+    static String placeOf(ExternalTarget target) {
+        return requireNonNullElse(target.getHost(), String.join(", ", target.getAddresses()))
+                + (target.getPort() == null ? "" : " port " + target.getPort());
     }
 
     static String held(List<HeldSecret> versions) {

@@ -82,6 +82,15 @@ final class Items {
                                 .orElse(""),
                         "holds",
                         PodLife.isFinished(pod) ? "" : Entries.held(pod.getHeld())));
+        emit(
+                state.externals(),
+                each,
+                external -> item(
+                        "external",
+                        external.getNamespace(),
+                        external.getTarget().getName(),
+                        "at",
+                        Entries.placeOf(external.getTarget())));
         emit(state.nodes(), each, node -> item("node", null, node.getName(), "id", node.getId()));
         emit(
                 state.volumes(),

@@ -28,6 +28,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 
 /** The machine's programs, as tests use them. */
 public final class Tools {
@@ -77,15 +78,20 @@ public final class Tools {
 
     /** Never the same twice, and below those that the system hands out, which any connection might take before it is used. */
     public static int freePort() {
-        return IntStream.generate(NEXT_PORT::incrementAndGet).limit(10_000).filter(Tools::isFree).findFirst().orElseThrow(); }
-
-private static boolean isFree(int port) {
-    try (ServerSocket socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
-        return socket.isBound();
-    } catch (IOException taken) {
-        return false;
+        return IntStream.generate(NEXT_PORT::incrementAndGet)
+                .limit(10_000)
+                .filter(Tools::isFree)
+                .findFirst()
+                .orElseThrow();
     }
-}
+
+    private static boolean isFree(int port) {
+        try (ServerSocket socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
+            return socket.isBound();
+        } catch (IOException taken) {
+            return false;
+        }
+    }
 
     public static org.awaitility.core.ConditionFactory eventually() {
         return await().atMost(Duration.ofSeconds(90))

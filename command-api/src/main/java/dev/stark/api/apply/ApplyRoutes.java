@@ -1,0 +1,132 @@
+package dev.stark.api.apply;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.stark.api.access.Access;
+import dev.stark.api.http.Call;
+import dev.stark.api.http.Reply;
+import dev.stark.api.http.Route;
+import dev.stark.api.intake.CommandBus;
+import dev.stark.api.intake.Refusal;
+import dev.stark.api.intake.SecretIntake;
+import dev.stark.api.intake.Sender;
+import dev.stark.api.scheduler.Candidates;
+import dev.stark.domain.Verdict;
+import dev.stark.domain.input.Spelling;
+import dev.stark.events.kafka.Topic;
+import dev.stark.projector.ReadModels;
+import dev.stark.protocol.AppliedView;
+import dev.stark.schemas.Wire;
+import dev.stark.schemas.apply.Applied;
+import dev.stark.schemas.apply.Apply;
+import dev.stark.schemas.log.Rejection;
+import dev.stark.schemas.log.RejectionCode;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+
+/**
+ * Makes things as a request says, whether or not they exist. Each namespace is one command, so it changes whole or not at all.
+ * With several, all are first rehearsed on the read models, and only a write that comes between can leave some undone.
+ */
+public final class ApplyRoutes {
+    private static final int MAX_BODY_BYTES = 7 * 1024 * 1024;
+    private static final int MAX_COMMAND_BYTES = Topic.MAX_RECORD_BYTES - 64 * 1024;
+
+    private final ReadModels reads;
+    private final SecretIntake intake;
+    private final Candidates candidates;
+    private final CommandBus bus;
+
+    public ApplyRoutes(ReadModels reads, SecretIntake intake, Candidates candidates, CommandBus bus) {
+        this.reads = reads;
+        this.intake = intake;
+        this.candidates = candidates;
+        this.bus = bus;
+    }
+
+    public List<Route> routes() {
+        return List.of(Route.of("POST", "/api/apply", Access.WRITER, this::apply)
+                .withBodyUpTo(MAX_BODY_BYTES)
+                .taking("dryRun"));
+    }
+
+    private CompletableFuture<Reply> apply(Call call) {
+        boolean dryRun = call.flag("dryRun");
+        List<Batch> batches = prepare(new Planner(call, reads, intake, candidates).plan());
+        Sender sender = call.sender();
+        List<CompletableFuture<List<AppliedView>>> results = new ArrayList<>();
+        if (dryRun || batches.size() > 1) {
+            batches.forEach(batch -> results.add(CompletableFuture.completedFuture(rehearse(sender, batch))));
+        }
+        if (!dryRun) {
+            results.clear();
+            batches.forEach(batch -> results.add(send(sender, batch)));
+        }
+        return CompletableFuture.allOf(results.toArray(CompletableFuture<?>[]::new))
+                .thenApply(done -> Reply.ok(
+                        "applied",
+                        results.stream()
+                                .flatMap(result -> result.join().stream())
+                                .toList()));
+    }
+
+    private List<AppliedView> rehearse(Sender sender, Batch batch) {
+        Verdict verdict = reads.rehearse(sender.command(batch.namespace(), batch.command()))
+                .verdict();
+        if (verdict instanceof Verdict.Reject reject) {
+            throw Refusal.of(reject.rejection());
+        }
+        return batch.views((Applied) requireNonNull(((Verdict.Accept) verdict).resource()));
+    }
+
+    private CompletableFuture<List<AppliedView>> send(Sender sender, Batch batch) {
+        return bus.send(sender, batch.namespace(), batch.command())
+                .thenCompose(outcome ->
+                        outcome.getResult() instanceof Rejection rejection && rejection.getCode() == RejectionCode.STALE
+                                ? send(sender, prepare(batch.steps()).get(0))
+                                : CompletableFuture.completedFuture(batch.views((Applied) requireNonNull(
+                                        CommandBus.accepted(outcome).getResource()))));
+    }
+
+    private static List<Batch> prepare(List<Step> steps) {
+        Map<String, Batch> batches = new LinkedHashMap<>();
+        Map<String, Refusal> refusals = new LinkedHashMap<>();
+        for (Step step : steps) {
+            Batch batch = batches.computeIfAbsent(
+                    step.namespace(),
+                    namespace ->
+                            new Batch(namespace, new ArrayList<>(), new Apply(new ArrayList<>()), new ArrayList<>()));
+            List<String> warnings = new ArrayList<>();
+            try {
+                batch.command().getSteps().add(step.command().apply(warnings));
+            } catch (Refusal refusal) {
+                refusals.put(step.kind() + "/" + step.name(), refusal);
+            }
+            batch.steps().add(step);
+            batch.warnings().add(warnings);
+        }
+        Planner.refuseIfAny(refusals);
+        if (batches.values().stream().anyMatch(batch -> Wire.encode(batch.command()).length > MAX_COMMAND_BYTES)) {
+            throw Refusal.ofStatus(
+                    413, "the changes to one namespace are past the 6 MiB of a command; apply fewer at once");
+        }
+        return List.copyOf(batches.values());
+    }
+
+    private record Batch(String namespace, List<Step> steps, Apply command, List<List<String>> warnings) {
+        List<AppliedView> views(Applied applied) {
+            return IntStream.range(0, steps.size())
+                    .mapToObj(i -> new AppliedView(
+                            steps.get(i).kind(),
+                            namespace,
+                            steps.get(i).name(),
+                            Spelling.of(applied.getResults().get(i)),
+                            warnings.get(i)))
+                    .toList();
+        }
+    }
+}

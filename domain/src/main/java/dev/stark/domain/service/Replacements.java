@@ -1,0 +1,48 @@
+package dev.stark.domain.service;
+
+import dev.stark.domain.Changes;
+import dev.stark.domain.pod.PodLife;
+import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.service.Service;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/** After a service gets another template, its pods are replaced one at a time, so a template that fails halts at one pod. */
+public final class Replacements {
+    private static final Duration STEADY = Duration.ofSeconds(2);
+
+    private Replacements() {}
+
+    public static boolean isOutdated(Pod pod, Service service) {
+        return !pod.getSpec().equals(service.getSpec().getTemplate());
+    }
+
+    /** Stops the outdated pods that serve nobody, and one more if all the new ones are steady. Returns those that are left. */
+    static List<Pod> stopOutdated(Service service, List<Pod> live, Changes changes) {
+        boolean mayGoOn = live.size() >= service.getSpec().getReplicas()
+                && live.stream()
+                        .allMatch(pod -> isOutdated(pod, service)
+                                ? pod.getCondition().getReady()
+                                : isSteady(pod, changes.now()));
+        List<Pod> left = new ArrayList<>();
+        for (Pod pod : live) {
+            if (isOutdated(pod, service) && (mayGoOn || !pod.getCondition().getReady())) {
+                PodLife.stop(pod, "its service was changed", PodLife.GRACE_SECONDS, changes);
+                mayGoOn = false;
+            } else {
+                left.add(pod);
+            }
+        }
+        return left;
+    }
+
+    private static boolean isSteady(Pod pod, Instant now) {
+        return pod.getCondition().getReady()
+                && Optional.ofNullable(pod.getStartedAt())
+                        .filter(start -> !start.plus(STEADY).isAfter(now))
+                        .isPresent();
+    }
+}
