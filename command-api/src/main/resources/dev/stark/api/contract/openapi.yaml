@@ -216,9 +216,57 @@ paths:
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ExecRequest'}}}},
       responses: {'200': {$ref: '#/components/responses/Exec'}, default: {$ref: '#/components/responses/Error'}}}
 
+  /api/external-services:
+    get: {operationId: listExternalServices, tags: [external-services], x-access: viewer, summary: List external services,
+      parameters: [{$ref: '#/components/parameters/Scope'}, {$ref: '#/components/parameters/Page'},
+        {$ref: '#/components/parameters/PageSize'}, {$ref: '#/components/parameters/Position'}],
+      responses: {'200': {$ref: '#/components/responses/ExternalServices'}, default: {$ref: '#/components/responses/Error'}}}
+    post: {operationId: createExternalService, tags: [external-services], x-access: writer, summary: Create an external service,
+      parameters: [{$ref: '#/components/parameters/Namespace'}, {$ref: '#/components/parameters/IdempotencyKey'},
+        {$ref: '#/components/parameters/Position'}],
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ExternalRequest'}}}},
+      responses: {'201': {$ref: '#/components/responses/ExternalService'}, default: {$ref: '#/components/responses/Error'}}}
+  /api/external-services/name/{name}:
+    get: {operationId: getExternalService, tags: [external-services], x-access: viewer, summary: Show an external service,
+      parameters: [{$ref: '#/components/parameters/Name'}, {$ref: '#/components/parameters/Namespace'},
+        {$ref: '#/components/parameters/Position'}],
+      responses: {'200': {$ref: '#/components/responses/ExternalService'}, default: {$ref: '#/components/responses/Error'}}}
+    put: {operationId: replaceExternalService, tags: [external-services], x-access: writer, summary: Move an external service,
+      parameters: [{$ref: '#/components/parameters/Name'}, {$ref: '#/components/parameters/Namespace'},
+        {$ref: '#/components/parameters/IdempotencyKey'}, {$ref: '#/components/parameters/Position'}],
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ExternalRequest'}}}},
+      responses: {'200': {$ref: '#/components/responses/ExternalService'}, default: {$ref: '#/components/responses/Error'}}}
+    delete: {operationId: deleteExternalService, tags: [external-services], x-access: writer, summary: Delete an external service,
+      parameters: [{$ref: '#/components/parameters/Name'}, {$ref: '#/components/parameters/Namespace'},
+        {$ref: '#/components/parameters/IdempotencyKey'}, {$ref: '#/components/parameters/Position'}],
+      responses: {'200': {$ref: '#/components/responses/Deleted'}, default: {$ref: '#/components/responses/Error'}}}
+  /api/apply:
+    post: {operationId: apply, tags: [apply], x-access: writer, summary: Create or change many things at once,
+      parameters: [{$ref: '#/components/parameters/Namespace'}, {name: dryRun, in: query, schema: {type: boolean}},
+        {$ref: '#/components/parameters/IdempotencyKey'}, {$ref: '#/components/parameters/Position'}],
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ApplyRequest'}}}},
+      responses: {'200': {$ref: '#/components/responses/Applied'}, default: {$ref: '#/components/responses/Error'}}}
+  /api/runs:
+    post: {operationId: startRun, tags: [runs], x-access: writer, summary: Make a pod on the caller's own machine,
+      parameters: [{$ref: '#/components/parameters/Namespace'}, {$ref: '#/components/parameters/IdempotencyKey'},
+        {$ref: '#/components/parameters/Position'}],
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/RunRequest'}}}},
+      responses: {'201': {$ref: '#/components/responses/Run'}, default: {$ref: '#/components/responses/Error'}}}
+  /api/runs/{id}/delivery:
+    get: {operationId: awaitRunDelivery, tags: [runs], x-access: writer, summary: Wait up to 5 s for a delivery past a revision,
+      parameters: [{$ref: '#/components/parameters/Id'}, {name: after, in: query, schema: {type: integer, format: int64}},
+        {$ref: '#/components/parameters/Position'}],
+      responses: {'200': {$ref: '#/components/responses/Deliveries'}, default: {$ref: '#/components/responses/Error'}}}
+  /api/runs/{id}/report:
+    post: {operationId: reportRun, tags: [runs], x-access: writer, summary: Say how a run is doing,
+      parameters: [{$ref: '#/components/parameters/Id'}, {$ref: '#/components/parameters/IdempotencyKey'},
+        {$ref: '#/components/parameters/Position'}],
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/PodReport'}}}},
+      responses: {'200': {$ref: '#/components/responses/Recorded'}, default: {$ref: '#/components/responses/Error'}}}
   /api/volumes:
     get: {operationId: listVolumes, tags: [volumes], x-access: viewer, summary: List volumes,
-      parameters: [{$ref: '#/components/parameters/OnNode'}, {$ref: '#/components/parameters/Page'}, {$ref: '#/components/parameters/PageSize'},
+      parameters: [{name: namespace, in: query, schema: {type: string}, description: Only those that its pods may mount},
+        {$ref: '#/components/parameters/OnNode'}, {$ref: '#/components/parameters/Page'}, {$ref: '#/components/parameters/PageSize'},
         {$ref: '#/components/parameters/Position'}],
       responses: {'200': {$ref: '#/components/responses/Volumes'}, default: {$ref: '#/components/responses/Error'}}}
     post: {operationId: createVolume, tags: [volumes], x-access: writer, summary: Create a volume on a node,
@@ -400,6 +448,22 @@ components:
     Probe: {description: All is well,
       content: {application/json: {schema: {type: object, properties: {success: {const: true},
         data: {type: object, properties: {status: {type: string, enum: [alive, healthy, ready]}}}}}}}}
+    ExternalService: {description: An external service,
+      content: {application/json: {schema: {type: object, properties: {success: {const: true},
+        data: {type: object, properties: {externalService: {$ref: '#/components/schemas/ExternalServiceView'}}}}}}}}
+    ExternalServices: {description: External services,
+      content: {application/json: {schema: {type: object, properties: {success: {const: true},
+        data: {type: object, properties: {externalServices: {type: array, items: {$ref: '#/components/schemas/ExternalServiceView'}},
+          total: {type: integer}, page: {type: integer}, pageSize: {type: integer}}}}}}}}
+    Applied: {description: What came of each item,
+      content: {application/json: {schema: {type: object, properties: {success: {const: true},
+        data: {type: object, properties: {applied: {type: array, items: {$ref: '#/components/schemas/AppliedView'}}}}}}}}}
+    Run: {description: A pod and its node,
+      content: {application/json: {schema: {type: object, properties: {success: {const: true},
+        data: {$ref: '#/components/schemas/RunGranted'}}}}}}
+    Deliveries: {description: None or one,
+      content: {application/json: {schema: {type: object, properties: {success: {const: true},
+        data: {type: object, properties: {deliveries: {type: array, items: {type: string, contentEncoding: base64}}}}}}}}}
     Deleted: {description: It is deleted, headers: {X-Stark-Position: {$ref: '#/components/headers/Position'}},
       content: {application/json: {schema: {type: object, properties: {success: {const: true},
         data: {type: object, properties: {deleted: {type: boolean}}}}}}}}
@@ -652,6 +716,7 @@ components:
       properties: {namespace: {type: string}, command: {type: array, items: {type: string}}, packName: {type: string},
         packVersion: {type: string, description: Defaults to the highest}, env: {type: object, additionalProperties: {type: string}},
         secrets: {type: array, items: {type: string}}, secretEnv: {type: array, items: {$ref: '#/components/schemas/SecretVariable'}},
+        secretEnvFrom: {type: array, items: {$ref: '#/components/schemas/SecretVariables'}},
         secretMounts: {type: array, items: {$ref: '#/components/schemas/SecretFiles'}}, pullSecrets: {type: array, items: {type: string}},
         volumeMounts: {type: array, items: {$ref: '#/components/schemas/VolumeMount'}}, emptyDirs: {type: array, items: {type: string}},
         restartPolicy: {$ref: '#/components/schemas/RestartPolicy'},
@@ -662,10 +727,40 @@ components:
         resourceRequests: {$ref: '#/components/schemas/PodAmount'}, resourceLimits: {$ref: '#/components/schemas/PodAmount'},
         priority: {type: integer}, name: {type: string}, replicas: {$ref: '#/components/schemas/Replicas'},
         visibility: {$ref: '#/components/schemas/Visibility'}}}
-    SecretVariable: {x-record: dev.stark.api.pod.WorkloadRequest$SecretVariable, type: object, required: [name, secret, key],
-      properties: {name: {type: string}, secret: {type: string}, key: {type: string}}}
-    SecretFiles: {x-record: dev.stark.api.pod.WorkloadRequest$SecretFiles, type: object, required: [secret, mountPath],
-      properties: {secret: {type: string}, mountPath: {type: string}}}
+    SecretVariable: {x-record: dev.stark.api.pod.BindingRequests$Variable, type: object, required: [name, secret, key],
+      properties: {name: {type: string}, secret: {type: string}, key: {type: string}, optional: {type: boolean}}}
+    SecretVariables: {x-record: dev.stark.api.pod.BindingRequests$Variables, type: object, required: [secret],
+      properties: {secret: {type: string}, prefix: {type: string}, optional: {type: boolean}}}
+    SecretFiles: {x-record: dev.stark.api.pod.BindingRequests$Directory, type: object, required: [secret, mountPath],
+      properties: {secret: {type: string}, mountPath: {type: string}, items: {type: array, items: {$ref: '#/components/schemas/SecretFile'}},
+        defaultMode: {type: integer, minimum: 0, maximum: 511}, optional: {type: boolean}}}
+    SecretFile: {x-record: dev.stark.api.pod.BindingRequests$Item, type: object, required: [key, path],
+      properties: {key: {type: string}, path: {type: string}, mode: {type: integer, minimum: 0, maximum: 511}}}
+    ExternalRequest: {x-record: dev.stark.api.external.ExternalRequest, type: object,
+      description: 'Needs externalName or addresses; in an apply, neither keeps the addresses. A PUT takes no name or namespace',
+      properties: {name: {type: string}, namespace: {type: string}, externalName: {type: string},
+        addresses: {type: array, items: {type: string}}, port: {type: integer, minimum: 1, maximum: 65535}}}
+    ExternalServiceView: {x-record: dev.stark.protocol.ExternalServiceView, type: object,
+      properties: {id: {type: string, format: uuid}, name: {type: string}, namespace: {type: string}, externalName: {type: [string, 'null']},
+        addresses: {type: array, items: {type: string}}, port: {type: [integer, 'null']},
+        createdAt: {type: string, format: date-time}, updatedAt: {type: string, format: date-time}}}
+    ApplyRequest: {x-record: dev.stark.api.apply.Planner$Request, type: object, description: Every item needs a name,
+      properties: {namespaces: {type: array, items: {$ref: '#/components/schemas/NamespaceItem'}},
+        secrets: {type: array, items: {$ref: '#/components/schemas/SecretRequest'}},
+        externalServices: {type: array, items: {$ref: '#/components/schemas/ExternalRequest'}},
+        services: {type: array, items: {$ref: '#/components/schemas/WorkloadRequest'}},
+        pods: {type: array, items: {$ref: '#/components/schemas/WorkloadRequest'}}}}
+    NamespaceItem: {x-record: dev.stark.api.apply.Planner$NamespaceItem, type: object, description: A change needs the role admin,
+      properties: {name: {type: string}, labels: {type: object, additionalProperties: {type: string}}}}
+    AppliedView: {x-record: dev.stark.protocol.AppliedView, type: object,
+      properties: {kind: {type: string, enum: [namespace, secret, external, service, pod]}, namespace: {type: string}, name: {type: string},
+        result: {type: string, enum: [created, configured, unchanged]}, warnings: {type: array, items: {type: string}}}}
+    RunRequest: {x-record: dev.stark.protocol.link.LocalRun$Wanted, type: object, required: [program, machine, publicKey],
+      properties: {namespace: {type: string}, secrets: {type: array, items: {type: string}}, program: {type: string},
+        machine: {type: string}, publicKey: {type: string, contentEncoding: base64}}}
+    RunGranted: {x-record: dev.stark.protocol.link.LocalRun$Granted, type: object,
+      properties: {podId: {type: string, format: uuid}, nodeId: {type: string, format: uuid}, clusterKey: {type: string},
+        schemas: {type: array, items: {type: string}}}}
     VolumeMount: {x-record: dev.stark.api.pod.WorkloadRequest$Mount, type: object, required: [name, mountPath],
       properties: {name: {type: string}, mountPath: {type: string}}}
     Scheduling: {x-record: dev.stark.api.pod.WorkloadRequest$Scheduling, type: object,
@@ -699,7 +794,8 @@ components:
         updatedAt: {type: string, format: date-time}}}
     MountView: {x-record: dev.stark.protocol.MountView, type: object, properties: {name: {type: string}, mountPath: {type: string}}}
     PodView: {x-record: dev.stark.protocol.PodView, type: object,
-      properties: {id: {type: string, format: uuid}, namespace: {type: string}, serviceId: {type: [string, 'null'], format: uuid},
+      properties: {id: {type: string, format: uuid}, name: {type: [string, 'null']},
+        namespace: {type: string}, serviceId: {type: [string, 'null'], format: uuid},
         serviceName: {type: [string, 'null']}, command: {type: array, items: {type: string}}, packId: {type: [string, 'null'], format: uuid},
         packName: {type: [string, 'null']}, packVersion: {type: [string, 'null']},
         volumeMounts: {type: array, items: {$ref: '#/components/schemas/MountView'}}, nodeId: {type: [string, 'null'], format: uuid},
@@ -758,7 +854,7 @@ components:
       properties: {nodeId: {type: string, format: uuid}, name: {type: string},
         clusterKey: {type: string, contentEncoding: base64, description: The Ed25519 key that signs deliveries},
         sealedToken: {type: string, contentEncoding: base64, description: 'A subscriber''s token, sealed to its key'}}}
-    PodReport: {x-record: dev.stark.api.node.SubscriberRoutes$Report, type: object, required: [podId, namespace],
+    PodReport: {x-record: dev.stark.api.gateway.PodReports$Request, type: object, description: A subscriber must give podId and namespace,
       properties: {podId: {type: string, format: uuid}, namespace: {type: string},
         status: {type: string, enum: [starting, running, stopped, failed], default: running}, message: {type: string},
         held: {type: array, items: {$ref: '#/components/schemas/HeldVersion'}, description: The delivery's secrets}}}
