@@ -11,7 +11,10 @@ import java.util.Properties;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.config.TopicConfig;
+import org.apache.kafka.common.errors.InvalidPidMappingException;
+import org.apache.kafka.common.errors.InvalidTxnStateException;
 import org.apache.kafka.common.errors.RetriableException;
+import org.apache.kafka.common.errors.TransactionAbortableException;
 import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.Topology;
@@ -96,11 +99,17 @@ public final class StreamsApp implements Part {
                 new KafkaStreams.CloseOptions().timeout(Duration.ofSeconds(5)).leaveGroup(shared));
     }
 
-    /** An outage of Kafka is outlasted. Anything else would happen again, so it stops the application. */
+    /**
+     * An outage of Kafka is outlasted, and so is a transaction that Kafka gave up on while this process stood still.
+     * Anything else would happen again, so it stops the application.
+     */
     private StreamThreadExceptionResponse onFailure(Throwable thrown) {
         Throwable root = thrown;
         for (Throwable cause = thrown; cause != null; cause = cause.getCause()) {
-            if (cause instanceof RetriableException) {
+            if (cause instanceof RetriableException
+                    || cause instanceof InvalidTxnStateException
+                    || cause instanceof TransactionAbortableException
+                    || cause instanceof InvalidPidMappingException) {
                 LOG.warn("The {} lost Kafka and starts over", name, thrown);
                 return StreamThreadExceptionResponse.REPLACE_THREAD;
             }
