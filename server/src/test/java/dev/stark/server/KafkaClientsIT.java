@@ -22,6 +22,7 @@ import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Topic;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.ServiceView;
+import dev.stark.server.harness.Daemon;
 import dev.stark.server.harness.Records;
 import dev.stark.server.harness.SharedDev;
 import dev.stark.server.harness.Tools;
@@ -348,5 +349,45 @@ class KafkaClientsIT {
         user.cli("node delete --force " + namespace).ok();
         assertThat(statusOf(() -> PayloadSubscriber.connect(settings, identity)))
                 .isEqualTo(401);
+    }
+
+    @Test
+    void theNodeJsExamplePublishesOpensAPayloadAndDecodesEventsWithConfluentsClient() {
+        Map<String, String> writer = Map.of("STARK_TOKEN", token);
+        String created = Tools.node(
+                        user,
+                        writer,
+                        "{\"name\":\"db\",\"data\":{\"k\":\"seven!!\"}}",
+                        "examples/kafka/publish.mjs",
+                        file.toString(),
+                        "POST",
+                        "/api/secrets?namespace=" + namespace)
+                .ok();
+        assertThat(created).contains("\"success\":true").doesNotContain("seven");
+
+        String join = user.cli("node token " + namespace).ok().strip();
+        try (Daemon subscriber = user.start(Tools.nodeProcess(
+                user,
+                Map.of("STARK_JOIN_TOKEN", join),
+                "examples/kafka/subscribe.mjs",
+                file.toString(),
+                user.home.resolve(namespace + ".json").toString()))) {
+            subscriber.awaitOutput("online as " + namespace);
+            user.cli("service create app --secret db --node " + namespace + " -- true")
+                    .ok();
+            subscriber.awaitOutput("db@1 K(7 bytes)");
+            user.cli("secret update db --from-literal k=four --wait").ok();
+            subscriber.awaitOutput("db@2 K(4 bytes)");
+        }
+
+        String events = Tools.node(
+                        user,
+                        writer,
+                        "",
+                        "examples/kafka/events.mjs",
+                        file.toString(),
+                        dev.api().url() + "/registry")
+                .ok();
+        assertThat(events).containsPattern(namespace + " \\d+ SecretCreated").contains("SecretUpdated");
     }
 }

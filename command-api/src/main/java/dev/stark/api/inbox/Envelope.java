@@ -109,7 +109,7 @@ final class Envelope implements Incoming, AutoCloseable {
         }
         throw Refusal.ofStatus(
                 404,
-                "the inbox has no such route; it takes those of secrets, volumes and services, without their streams");
+                "the inbox has no such route; it takes those of secrets, volumes, services and subscribers, without their streams");
     }
 
     @Override

@@ -62,6 +62,22 @@ public final class Tools {
         }
     }
 
+    /** Runs Node.js in the checkout, with the libraries that {@code npm ci} installs there. */
+    public static Result node(User user, Map<String, String> env, String input, String... arguments) {
+        return run(nodeProcess(user, env, arguments), input.getBytes(UTF_8));
+    }
+
+    public static ProcessBuilder nodeProcess(User user, Map<String, String> env, String... arguments) {
+        require("node");
+        Path checkout = Path.of(System.getProperty("stark.checkout"));
+        boolean installed = Files.isDirectory(checkout.resolve("node_modules"));
+        assumeTrue(installed || "true".equals(System.getenv("CI")), "npm ci has not been run");
+        ProcessBuilder builder =
+                user.inHome(new ProcessBuilder(User.words("node", arguments))).directory(checkout.toFile());
+        builder.environment().putAll(env);
+        return builder;
+    }
+
     public static String sh(Path directory, String script) {
         return run(new ProcessBuilder("sh", "-ec", script).directory(directory.toFile()), new byte[0])
                 .ok();
