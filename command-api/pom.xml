@@ -47,4 +47,21 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+      </resource>
+      <resource>
+        <directory>../web</directory>
+        <targetPath>dev/stark/api/web</targetPath>
+        <includes>
+          <include>common/*</include>
+          <include>console/*</include>
+          <include>node/*</include>
+        </includes>
+      </resource>
+    </resources>
+  </build>
 </project>

@@ -1,6 +1,7 @@
 package dev.stark.api;
 
 import dev.stark.api.access.Authenticator;
+import dev.stark.api.access.SignInLinks;
 import dev.stark.api.access.TokenRoutes;
 import dev.stark.api.apply.ApplyRoutes;
 import dev.stark.api.audit.AuditRoutes;
@@ -42,6 +43,7 @@ import dev.stark.api.secret.VersionRoutes;
 import dev.stark.api.service.ServiceRoutes;
 import dev.stark.api.volume.VolumeContentRoutes;
 import dev.stark.api.volume.VolumeRoutes;
+import dev.stark.api.web.WebRoutes;
 import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.node.Nodes;
 import dev.stark.domain.state.State;
@@ -88,6 +90,7 @@ public final class CommandApi {
     private final ReadModels reads;
     private final CommandBus bus;
     private final Presence presence = new Presence();
+    private final SignInLinks links = new SignInLinks();
     private final Peers peers;
     private final Scheduler scheduler;
     private final Rewrapper rewrapper;
@@ -137,7 +140,11 @@ public final class CommandApi {
                 .flatMap(List::stream)
                 .toList();
         Gate gate = new Gate(
-                health, new Authenticator(reads, keys), new RefusalLog(bus), new Positions(keys, projector), meters);
+                health,
+                new Authenticator(reads, keys, links),
+                new RefusalLog(bus),
+                new Positions(keys, projector),
+                meters);
         HttpFront front = lifetime.own(
                 new HttpFront(listener, routes, gate, serves ? Optional.of(gateway) : Optional.empty(), tasks));
         inbox = new InboxReader(kafka, new InboxIntake(keys.commands().inbox(), routes, gate, bus, meters, workers));
@@ -188,6 +195,11 @@ public final class CommandApi {
 
     public Map<String, String> kafkaClientProperties() {
         return StatusRoutes.kafkaClientProperties(backend.kafka(), backend.keys());
+    }
+
+    /** The end of the console's address, which signs in with this token once. */
+    public String signInLink(String token) {
+        return "/#link=" + links.offer(token);
     }
 
     public void beReadyOnlyWithANode() {
@@ -257,6 +269,8 @@ public final class CommandApi {
                         new RunRoutes(reads, bus, gateway, presence, keys).routes(),
                         new SubscriberRoutes(bus, presence).routes(),
                         new ContractRoutes(backend.kafka()).routes(),
+                        WebRoutes.routes(),
+                        links.routes(),
                         nodes.routes())
                 .flatMap(List::stream)
                 .toList();

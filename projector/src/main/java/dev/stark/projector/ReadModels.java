@@ -16,6 +16,7 @@ import dev.stark.schemas.pack.PackRegistered;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.secret.EncryptedVersion;
+import dev.stark.schemas.store.Count;
 import dev.stark.schemas.store.PodHistoryEntry;
 import dev.stark.schemas.store.SecretHistoryEntry;
 import java.nio.ByteBuffer;
@@ -58,6 +59,13 @@ public final class ReadModels {
 
     public Optional<EncryptedVersion> ciphertext(UUID secretId, int version) {
         return views.ciphertexts().get(SecretViews.keyOf(secretId, version));
+    }
+
+    public long secretCount(String namespace) {
+        return views.secretCounts()
+                .get(Table.key(namespace))
+                .map(Count::getRows)
+                .orElse(0L);
     }
 
     /** By secret id and version. */

@@ -7,6 +7,7 @@ import dev.stark.schemas.secret.SecretCreated;
 import dev.stark.schemas.secret.SecretDeleted;
 import dev.stark.schemas.secret.SecretUpdated;
 import dev.stark.schemas.secret.SecretVersionDestroyed;
+import dev.stark.schemas.store.Count;
 import dev.stark.schemas.store.SecretHistoryEntry;
 import java.util.UUID;
 
@@ -26,6 +27,7 @@ final class SecretViews {
         Object body = event.getBody();
         if (body instanceof SecretCreated created) {
             add(created.getContent(), event);
+            count(event, 1);
         } else if (body instanceof SecretUpdated updated) {
             add(updated.getContent(), event);
         } else if (body instanceof SecretVersionDestroyed destroyed) {
@@ -33,11 +35,24 @@ final class SecretViews {
             views.ciphertexts().delete(key);
             views.secretHistory().update(key, entry -> entry.setDestroyedAt(event.getTime()));
         } else if (body instanceof SecretDeleted deleted) {
+            count(event, -1);
             for (String key : views.secretHistory().keys(Table.key(deleted.getSecretId()))) {
                 views.secretHistory().delete(key);
                 views.ciphertexts().delete(key);
             }
         }
+    }
+
+    private void count(Event event, int more) {
+        String key = Table.key(event.getStream());
+        views.secretCounts()
+                .put(
+                        key,
+                        new Count(views.secretCounts()
+                                        .get(key)
+                                        .map(Count::getRows)
+                                        .orElse(0L)
+                                + more));
     }
 
     private void add(EncryptedVersion content, Event event) {

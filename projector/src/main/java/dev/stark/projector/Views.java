@@ -6,6 +6,7 @@ import dev.stark.schemas.namespace.Resources;
 import dev.stark.schemas.node.NodeDeleted;
 import dev.stark.schemas.pack.PackRegistered;
 import dev.stark.schemas.secret.EncryptedVersion;
+import dev.stark.schemas.store.Count;
 import dev.stark.schemas.store.PodHistoryEntry;
 import dev.stark.schemas.store.Pointer;
 import dev.stark.schemas.store.Progress;
@@ -21,6 +22,11 @@ record Views(Rows rows) {
     /** Of the versions that are not destroyed, by secret id and number. */
     Table<EncryptedVersion> ciphertexts() {
         return new Table<>(rows, "ciphertext", EncryptedVersion.class);
+    }
+
+    /** By namespace. */
+    Table<Count> secretCounts() {
+        return new Table<>(rows, "secret-count", Count.class);
     }
 
     /** By secret id and number. */

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param lastExit how its last process ended, such as "OOMKilled"
  * @param cpuLimit in millicores; 0 for none
  * @param memoryLimit in megabytes; 0 for none
- * @param isolation "bubblewrap" or "none", once its node has reported
+ * @param isolation "bubblewrap", "browser" or "none", once its node has reported
  * @param heldSecrets the versions that its node has acknowledged
  */
 public record PodView(

@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
 import org.apache.avro.Schema;
 
@@ -15,6 +16,8 @@ import org.apache.avro.Schema;
  * records of that time and never changes once it is released.
  */
 public final class Formats {
+    private static final Map<Integer, Map<String, Schema>> PARSED = new ConcurrentHashMap<>();
+
     private Formats() {}
 
     /** The version that this release writes. */
@@ -38,6 +41,10 @@ public final class Formats {
 
     /** By their full names. */
     static Map<String, Schema> recordsOf(int version) {
+        return PARSED.computeIfAbsent(version, Formats::parse);
+    }
+
+    private static Map<String, Schema> parse(int version) {
         try (InputStream in = Formats.class.getResourceAsStream(resourceOf(version))) {
             return new Schema.Parser()
                     .parse(in).getTypes().stream().collect(Collectors.toMap(Schema::getFullName, schema -> schema));

@@ -110,6 +110,7 @@ final class DevCommand extends Verb {
         api.open();
 
         terminal().print("Ready at " + url + ", with node \"" + LocalNode.NAME + "\".");
+        terminal().print("  Console      " + url + api.signInLink(data.adminToken()) + " (signs in once)");
         terminal().print("  Admin token  " + data.adminTokenFile());
         terminal().print("  Master key   " + keys.describe());
         terminal().print("  Kafka login  " + data.resolve(KafkaClientFile.NAME));

@@ -53,7 +53,7 @@ public final class EmbeddedBroker implements AutoCloseable {
     }
 
     /** @param port is taken if it is free; otherwise any is */
-    static EmbeddedBroker start(Path directory, Duration forgetAfter, int port, String guestPassword)
+    public static EmbeddedBroker start(Path directory, Duration forgetAfter, int port, String guestPassword)
             throws IOException {
         String password = UUID.randomUUID().toString();
         String client;
@@ -99,7 +99,7 @@ public final class EmbeddedBroker implements AutoCloseable {
         return guestProperties;
     }
 
-    Map<String, String> clientProperties() {
+    public Map<String, String> clientProperties() {
         return clientProperties;
     }
 

@@ -35,6 +35,10 @@ class AccessIT {
             GET    /registry/subjects/{name}/versions vwaVWA
             GET    /registry/subjects/{name}/versions/{number} vwaVWA
             GET    /registry/schemas/ids/{number}     vwaVWA
+            GET    /                                  open
+            GET    /node                              open
+            GET    /web/{folder}/{name}               open
+            POST   /api/tokens/redeem                 open
             GET    /api/secrets                       vwaVWA
             POST   /api/secrets                       -wa-WA
             GET    /api/secrets/name/{name}           vwaVWA

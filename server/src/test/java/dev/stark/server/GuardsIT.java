@@ -122,22 +122,23 @@ class GuardsIT {
         assertThat(routes)
                 .filteredOn(route -> route.access() == Access.ANYONE)
                 .map(Route::path)
-                .containsExactlyInAnyOrder("/health", "/live", "/ready");
+                .containsExactlyInAnyOrder("/health", "/live", "/ready", "/", "/node", "/web/{folder}/{name}");
         for (Route route : routes) {
             String path = route.path()
+                    .replace("{folder}/{name}", "common/style.css")
                     .replace("{name}", "default")
                     .replace("{number}", "1")
                     .replace("{id}", UUID.randomUUID().toString());
             Api.Answer anonymous = new Api(api.url(), null).send(route.method(), path, "");
             if (route.access() == Access.ANYONE) {
-                anonymous.data(200);
+                assertThat(anonymous.status()).as(path).isEqualTo(200);
                 continue;
             }
             anonymous.error(401, "AUTHENTICATION_REQUIRED");
             for (String wrong : List.of(
                     Bearer.newAccessToken(),
                     Bearer.hash(api.token()),
-                    Set.of(Access.JOINING_NODE, Access.MASTER_KEY, Access.SUBSCRIBER)
+                    Set.of(Access.JOINING_NODE, Access.MASTER_KEY, Access.SUBSCRIBER, Access.SIGN_IN_LINK)
                                     .contains(route.access())
                             ? api.token()
                             : joinToken)) {

@@ -20,7 +20,7 @@ class LauncherIT {
         Path copy = Files.createDirectory(parent.resolve("a checkout"));
         Tools.sh(
                 Path.of(System.getProperty("stark.checkout")),
-                "tar cf - stark .mvn pom.xml */pom.xml */src/main server/src/dist | tar xf - -C '" + copy + "'");
+                "tar cf - stark .mvn pom.xml */pom.xml */src/main server/src/dist web | tar xf - -C '" + copy + "'");
         Supplier<Result> help =
                 () -> Tools.run(new ProcessBuilder(copy.resolve("stark").toString(), "--help"), new byte[0]);
         Files.createSymbolicLink(

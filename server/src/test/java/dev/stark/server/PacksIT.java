@@ -70,7 +70,9 @@ class PacksIT {
         Path volume = Files.createDirectories(dev.data().resolve("agent/volumes/" + name));
         Files.createSymbolicLink(volume.resolve("etc"), Path.of("/etc"));
         Files.createSymbolicLink(volume.resolve("dangling"), Path.of("/tmp/made-through-a-link"));
-        String pod = create(name + " --node local -v " + name + ":/app/data -s db --secret-env PW=db:pw -e PLAIN=yes");
+        String pod = create(
+                name + " --node local -v " + name
+                        + ":/app/data -s db --secret-env PW=db:pw -e PLAIN=yes --env LINKS=/app/data/etc/passwd:/app/data/dangling");
         assertThat(user.cli("pod logs -f " + pod).ok()).isEqualTo("all checks passed\n");
         awaitStatus(pod, "stopped");
     }

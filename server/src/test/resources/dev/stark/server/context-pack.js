@@ -1,4 +1,5 @@
 // Checks the context that a pack gets. It expects a volume at /app/data and the secret "db" at /run/db.
+// Where a volume can hold symbolic links, LINKS has paths that lead out of it through one.
 'use strict';
 
 function same(actual, expected) {
@@ -22,7 +23,7 @@ module.exports.default = async (context) => {
   same(await readFile('/run/db/pw'), 's3cret');
   same(await outcome(writeFile('/run/db/pw', 'x')), "Path '/run/db/pw' is in a read-only secret mount");
 
-  const outside = ['/etc/passwd', '/app/data/../x', '/app/data2/x', 'app/data/x', '/app/data/etc/passwd', '/app/data/dangling'];
+  const outside = ['/etc/passwd', '/app/data/../x', '/app/data2/x', 'app/data/x', ...(context.env.LINKS?.split(':') ?? [])];
   for (const path of outside) {
     for (const helper of [readFile, writeFile, appendFile]) {
       same(await outcome(helper(path, 'x')), `Path '${path}' is not inside any mounted volume`);

@@ -14,6 +14,8 @@ public enum Access {
     MASTER_KEY(Role.UNKNOWN),
     /** A node that has no link, by the token that it got when it enrolled. */
     SUBSCRIBER(Role.UNKNOWN),
+    /** The holder of a sign-in link's code. */
+    SIGN_IN_LINK(Role.UNKNOWN),
     VIEWER(Role.VIEWER),
     WRITER(Role.WRITER),
     ADMIN(Role.ADMIN),

@@ -29,10 +29,12 @@ public final class Authenticator {
     private static final String BASIC = "Basic ";
 
     private final CommandKey key;
+    private final SignInLinks links;
     private final State state;
     private final MasterKeys masters;
 
-    public Authenticator(ReadModels reads, ClusterKeys keys) {
+    public Authenticator(ReadModels reads, ClusterKeys keys, SignInLinks links) {
+        this.links = links;
         this.state = reads.state();
         this.masters = keys.masters();
         this.key = keys.commands();
@@ -64,6 +66,7 @@ public final class Authenticator {
                         .map(node -> Caller.without(
                                 new Actor(ActorKind.NODE, node.getId().toString(), node.getName())))
                         .orElseThrow(() -> invalid("the token is not that of a subscriber, or its node was deleted"));
+            case SIGN_IN_LINK -> links.holderOf(credential);
             default -> ofToken(credential);
         };
     }

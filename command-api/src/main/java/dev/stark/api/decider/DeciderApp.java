@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.Serializer;
@@ -31,11 +32,10 @@ public final class DeciderApp {
         Map<String, Object> config = Map.of(
                 StreamsConfig.PROCESSING_GUARANTEE_CONFIG,
                 StreamsConfig.EXACTLY_ONCE_V2,
-                // An answer waits for the commit, and Streams commits only between polls.
+                StreamsConfig.mainConsumerPrefix(ConsumerConfig.INTERCEPTOR_CLASSES_CONFIG),
+                EndOfBatch.class.getName(),
                 StreamsConfig.COMMIT_INTERVAL_MS_CONFIG,
-                10,
-                StreamsConfig.POLL_MS_CONFIG,
-                2,
+                1000,
                 StreamsConfig.producerPrefix(ProducerConfig.RETRY_BACKOFF_MS_CONFIG),
                 1,
                 // A record's own time is never used, and a forged one must not stop the stream.

@@ -52,6 +52,9 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
 
     @Override
     public void process(Record<String, byte[]> record) {
+        if (EndOfBatch.marks(record)) {
+            context().commit();
+        }
         Command command = authentic(record.value()).orElse(null);
         if (command == null) {
             return;

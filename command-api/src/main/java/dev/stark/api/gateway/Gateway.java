@@ -14,6 +14,7 @@ import dev.stark.events.kafka.Topic;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.link.Link;
 import dev.stark.protocol.link.ToNode;
+import dev.stark.schemas.Wire;
 import dev.stark.schemas.node.Node;
 import dev.stark.schemas.node.NodeDeleted;
 import dev.stark.schemas.node.NodeProfile;
@@ -44,7 +45,7 @@ public final class Gateway implements AutoCloseable {
     private final DeliveryIndex index;
     private final Follower follower;
     private final boolean shared;
-    private final List<String> schemas;
+    private final List<ToNode.Schema> schemas;
     private final Map<UUID, CompletableFuture<Boolean>> awaited = new ConcurrentHashMap<>();
     private final Semaphore handshakes = new Semaphore(MAX_HANDSHAKES);
 
@@ -57,8 +58,9 @@ public final class Gateway implements AutoCloseable {
         this.health = health;
         this.workers = workers;
         this.shared = kafka.shared();
-        this.schemas = PublicSchemas.OF_NODES.stream()
-                .map(schema -> Base64.getEncoder().encodeToString(signer.sign(schema)))
+        this.schemas = PublicSchemas.ofNodes().stream()
+                .map(schema ->
+                        new ToNode.Schema(Wire.idOf(schema), Base64.getEncoder().encodeToString(signer.sign(schema))))
                 .toList();
         this.index = new DeliveryIndex(kafka, new DeliveryVerifier(signer.publicKey()), (node, pod) -> {
             presence.session(node).ifPresent(connection -> connection.podChanged(pod));
@@ -86,7 +88,7 @@ public final class Gateway implements AutoCloseable {
 
     /** Those of the deliveries, signed, in base64. */
     public List<String> schemas() {
-        return schemas;
+        return schemas.stream().map(ToNode.Schema::record).toList();
     }
 
     /** For a node with no link. It is empty if none comes within a heartbeat's time. */
@@ -134,11 +136,7 @@ public final class Gateway implements AutoCloseable {
         // A node drops the pods that its snapshot lacks, and it may come from a server that was further on.
         (shared ? follower.sync() : CompletableFuture.allOf())
                 .orTimeout(Sender.PATIENCE.toSeconds(), TimeUnit.SECONDS)
-                .thenRunAsync(
-                        () -> connection.begin(
-                                profile,
-                                schemas.stream().<ToNode>map(ToNode.Schema::new).toList()),
-                        workers)
+                .thenRunAsync(() -> connection.begin(profile, List.copyOf(schemas)), workers)
                 .exceptionally(failure -> {
                     connection.close(Link.TRY_AGAIN, "the server is behind the log");
                     return null;

@@ -21,6 +21,7 @@ import dev.stark.schemas.node.DescribeNode;
 import dev.stark.schemas.node.Node;
 import dev.stark.schemas.node.NodeProfile;
 import dev.stark.schemas.pack.PackRef;
+import dev.stark.schemas.pod.Isolation;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.ReportPod;
 import java.util.Base64;
@@ -167,7 +168,10 @@ final class NodeConnection implements TaskTarget {
     }
 
     private void record(ToServer.Report report) {
-        Optional<ReportPod> command = PodReports.commandOf(node.getId(), report);
+        Optional<ReportPod> command = PodReports.commandOf(
+                node.getId(),
+                node.getProfile().getRuntimeType().equals(Link.BROWSER) ? Isolation.BROWSER : Isolation.BUBBLEWRAP,
+                report);
         if (command.isEmpty()) {
             close(Link.REFUSED, "a report was malformed");
         } else if (reads.pod(report.podId()).filter(PodLife::isFinished).isEmpty()) {

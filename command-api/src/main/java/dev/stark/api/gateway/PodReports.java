@@ -38,6 +38,7 @@ public final class PodReports {
             Refusal.ifAny(faults);
             return commandOf(
                             nodeId,
+                            Isolation.NONE,
                             new ToServer.Report(
                                     pod,
                                     podNamespace,
@@ -58,7 +59,7 @@ public final class PodReports {
     private PodReports() {}
 
     /** Empty if the report is malformed. */
-    static Optional<ReportPod> commandOf(UUID nodeId, ToServer.Report report) {
+    static Optional<ReportPod> commandOf(UUID nodeId, Isolation sandbox, ToServer.Report report) {
         if (!NameRule.DNS_LABEL.accepts(report.namespace())
                 || report.held().size() > Bindings.MAX_SECRETS
                 || !report.held().stream()
@@ -71,7 +72,7 @@ public final class PodReports {
                 PodStatus.valueOf(report.status().name()),
                 bounded(report.message()),
                 report.restarts(),
-                report.sandboxed() ? Isolation.BUBBLEWRAP : Isolation.NONE,
+                report.sandboxed() ? sandbox : Isolation.NONE,
                 report.ready(),
                 bounded(report.lastExit()),
                 Stream.of("cpu", "memory")

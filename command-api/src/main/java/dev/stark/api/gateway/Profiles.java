@@ -16,8 +16,9 @@ public final class Profiles {
 
     public static NodeProfile check(@Nullable Profile profile, Faults faults) {
         if (profile == null
-                || Stream.of("node", Link.SUBSCRIBER).noneMatch(type -> type.equals(profile.runtimeType()))) {
-            faults.invalid("profile.runtimeType", "must be node or subscriber");
+                || Stream.of("node", Link.BROWSER, Link.SUBSCRIBER)
+                        .noneMatch(type -> type.equals(profile.runtimeType()))) {
+            faults.invalid("profile.runtimeType", "must be node, browser or subscriber");
             return new NodeProfile("", Amounts.none(), false);
         }
         faults.requireRange("profile.cpu", profile.cpu(), 0, Amounts.MAX);

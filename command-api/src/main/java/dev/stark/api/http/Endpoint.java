@@ -2,6 +2,7 @@ package dev.stark.api.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.intake.Refusal;
 import dev.stark.protocol.Json;
@@ -95,6 +96,11 @@ public final class Endpoint {
                                 ? Response.status(reply.status())
                                         .entity(raw.text().getBytes(UTF_8))
                                         .type(raw.mediaType())
+                                        .header(
+                                                "Content-Security-Policy",
+                                                requireNonNullElse(
+                                                        raw.policy(), "default-src 'none'; frame-ancestors 'none'"))
+                                        .header("Referrer-Policy", "no-referrer")
                                 : Response.status(reply.status())
                                         .entity(Json.bytes(reply.envelope()))
                                         .type(MediaType.APPLICATION_JSON_TYPE))

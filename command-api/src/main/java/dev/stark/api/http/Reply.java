@@ -21,7 +21,12 @@ public record Reply(int status, Object envelope, @Nullable String position) {
     }
 
     public static Reply raw(int status, String mediaType, String text) {
-        return new Reply(status, new Raw(mediaType, text));
+        return new Reply(status, new Raw(mediaType, text, null));
+    }
+
+    /** @param policy its content security policy, if it may load anything */
+    public static Reply page(String mediaType, String text, @Nullable String policy) {
+        return new Reply(200, new Raw(mediaType, text, policy));
     }
 
     public static Reply ok(Object data) {
@@ -91,7 +96,7 @@ public record Reply(int status, Object envelope, @Nullable String position) {
 
     record Streamed(String mediaType, long expectedSize, StreamingOutput body, Runnable release, Executor threads) {}
 
-    record Raw(String mediaType, String text) {}
+    record Raw(String mediaType, String text, @Nullable String policy) {}
 
     private record Success(boolean success, Object data) {}
 

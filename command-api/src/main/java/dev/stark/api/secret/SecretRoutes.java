@@ -2,7 +2,6 @@ package dev.stark.api.secret;
 
 import dev.stark.api.access.Access;
 import dev.stark.api.http.Call;
-import dev.stark.api.http.Listing;
 import dev.stark.api.http.Reply;
 import dev.stark.api.http.Route;
 import dev.stark.api.intake.CommandBus;
@@ -12,16 +11,12 @@ import dev.stark.api.intake.SecretIntake;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.input.Spelling;
-import dev.stark.domain.state.State;
 import dev.stark.projector.ReadModels;
 import dev.stark.schemas.secret.DeleteSecret;
 import dev.stark.schemas.secret.Secret;
 import dev.stark.schemas.secret.SecretType;
-import java.time.Instant;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Predicate;
 
 /** Secrets over REST. Values go in; only metadata comes out. */
 public final class SecretRoutes {
@@ -30,14 +25,14 @@ public final class SecretRoutes {
     /** JSON can spell one byte of a 1 MiB secret as six. */
     private static final int MAX_BODY_BYTES = 7 * 1024 * 1024;
 
-    private final State state;
+    private final SecretList list;
     private final SecretPresenter secrets;
     private final SecretIntake intake;
     private final CommandBus bus;
 
     public SecretRoutes(ReadModels reads, SecretIntake intake, CommandBus bus) {
-        this.state = reads.state();
-        this.secrets = new SecretPresenter(state);
+        this.list = new SecretList(reads);
+        this.secrets = new SecretPresenter(reads.state());
         this.intake = intake;
         this.bus = bus;
     }
@@ -45,7 +40,7 @@ public final class SecretRoutes {
     public List<Route> routes() {
         return List.of(
                 Route.of("POST", "/api/secrets", Access.WRITER, this::create).withBodyUpTo(MAX_BODY_BYTES),
-                Route.read("/api/secrets", Access.VIEWER, this::list),
+                Route.read("/api/secrets", Access.VIEWER, list::of),
                 Route.read(ONE, Access.VIEWER, call -> Reply.ok(secrets.flat(secrets.find(call)))),
                 Route.of("PATCH", ONE, Access.WRITER, call -> update(call, false))
                         .withBodyUpTo(MAX_BODY_BYTES),
@@ -81,25 +76,6 @@ public final class SecretRoutes {
         Refusal.ifAny(faults);
         return intake.update(call.sender(), namespace, name, edit)
                 .thenApply(written -> Reply.ok(secrets.flat(written)));
-    }
-
-    private Reply list(Call call) {
-        Optional<String> type = call.choice("type", Spelling.all(SecretType.class));
-        Optional<Instant> horizon =
-                call.number("expiringWithin", 0, Integer.MAX_VALUE).map(Instant.now()::plusSeconds);
-        Predicate<Secret> wanted = secret -> call.caller().sees(secret.getNamespace())
-                && type.map(Spelling.of(secret.getType())::equals).orElse(true)
-                && (horizon.isEmpty()
-                        || Optional.ofNullable(secret.getCurrent().getCertificateExpiresAt())
-                                .filter(horizon.get()::isAfter)
-                                .isPresent());
-        return Listing.of(
-                call,
-                "secrets",
-                state.secrets(),
-                call.listScope(state),
-                wanted,
-                secret -> SecretPresenter.view(secret, null));
     }
 
     private CompletableFuture<Reply> delete(Call call) {

@@ -11,8 +11,9 @@ info:
 
     A stream (`application/x-ndjson`) is one JSON object a line, with no envelope; its schema is that of a line. Empty lines keep it alive.
 
-    `x-access` is the least role that may call an operation; with `cluster-` in front, the token must be for all namespaces. Three values
-    stand for another bearer credential: `joining-node` for a join token, `subscriber` for the token that a node got when it enrolled, and
+    `x-access` is the least role that may call an operation; with `cluster-` in front, the token must be for all namespaces. Four values
+    stand for another bearer credential: `sign-in-link` for the code of a link that `stark dev` printed,
+    `joining-node` for a join token, `subscriber` for the token that a node got when it enrolled, and
     `master-key` for `HASH.PROOF`, which is a new token's SHA-256 and the HMAC-SHA256 of `stark recover HASH`, both in hex. The key of the
     HMAC is the SHA-256 of the master key's text.
 
@@ -21,6 +22,16 @@ servers: [{url: /}]
 security: [{bearer: []}]
 
 paths:
+  /:
+    get: {operationId: getConsole, tags: [web], x-access: anyone, security: [], summary: Load the console's page,
+      responses: {'200': {description: The file}, default: {$ref: '#/components/responses/Error'}}}
+  /node:
+    get: {operationId: getBrowserNode, tags: [web], x-access: anyone, security: [], summary: Load the browser node's page,
+      responses: {'200': {description: The file}, default: {$ref: '#/components/responses/Error'}}}
+  /web/{folder}/{name}:
+    get: {operationId: getWebFile, tags: [web], x-access: anyone, security: [], summary: Load a file of those pages,
+      parameters: [{name: folder, in: path, required: true, schema: {type: string}}, {$ref: '#/components/parameters/Name'}],
+      responses: {'200': {description: The file}, default: {$ref: '#/components/responses/Error'}}}
   /live:
     get: {operationId: getLiveness, tags: [health], x-access: anyone, security: [], summary: Succeed while the process serves,
       parameters: [{$ref: '#/components/parameters/Position'}],
@@ -77,7 +88,8 @@ paths:
 
   /api/secrets:
     get: {operationId: listSecrets, tags: [secrets], x-access: viewer, summary: List secrets,
-      parameters: [{$ref: '#/components/parameters/Scope'}, {$ref: '#/components/parameters/Page'}, {$ref: '#/components/parameters/PageSize'},
+      parameters: [{name: search, in: query, schema: {type: string}, description: Only those with this in their name},
+        {$ref: '#/components/parameters/Scope'}, {$ref: '#/components/parameters/Page'}, {$ref: '#/components/parameters/PageSize'},
         {$ref: '#/components/parameters/Position'}, {name: type, in: query, schema: {$ref: '#/components/schemas/SecretType'}},
         {name: expiringWithin, in: query, schema: {type: integer, minimum: 0},
           description: Only those whose certificate expires within so many seconds}],
@@ -361,6 +373,10 @@ paths:
     get: {operationId: getOwnToken, tags: [tokens], x-access: viewer, summary: Show the caller's token,
       parameters: [{$ref: '#/components/parameters/Position'}],
       responses: {'200': {$ref: '#/components/responses/TokenRead'}, default: {$ref: '#/components/responses/Error'}}}
+  /api/tokens/redeem:
+    post: {operationId: redeemLink, tags: [tokens], x-access: sign-in-link, summary: Trade the code of a sign-in link for its token,
+      responses: {'200': {description: The token's text, content: {application/json: {schema: {type: object, properties: {success: {const: true},
+        data: {type: object, properties: {token: {type: string}}}}}}}}, default: {$ref: '#/components/responses/Error'}}}
   /api/tokens/recover:
     post: {operationId: recoverToken, tags: [tokens], x-access: master-key, summary: Make a token of the caller's own an admin token,
       parameters: [{$ref: '#/components/parameters/Position'}],
@@ -803,7 +819,7 @@ components:
         ready: {type: boolean}, restarts: {type: integer}, restartPolicy: {$ref: '#/components/schemas/RestartPolicy'},
         lastExit: {type: [string, 'null']}, cpuLimit: {type: integer, format: int64, description: Millicores; 0 for none},
         memoryLimit: {type: integer, format: int64, description: Megabytes; 0 for none}, limitsNotEnforced: {type: array, items: {type: string}},
-        isolation: {type: [string, 'null'], description: 'bubblewrap or none, once its node has reported'},
+        isolation: {type: [string, 'null'], description: 'bubblewrap, browser or none, once its node has reported'},
         secrets: {type: array, items: {type: string}}, heldSecrets: {type: array, items: {$ref: '#/components/schemas/HeldVersion'}},
         priority: {type: integer}, labels: {type: object, additionalProperties: {type: string}}, createdBy: {type: string},
         createdAt: {type: string, format: date-time}, startedAt: {type: [string, 'null'], format: date-time},
@@ -848,7 +864,7 @@ components:
       properties: {publicKey: {type: string, contentEncoding: base64, description: X25519}, profile: {$ref: '#/components/schemas/Profile'}}}
     Profile: {x-record: dev.stark.protocol.link.Profile, type: object, required: [runtimeType],
       description: 'The millicores, megabytes and pods that a node offers',
-      properties: {runtimeType: {type: string, enum: [node, subscriber]}, cpu: {type: integer, format: int64}, memory: {type: integer, format: int64},
+      properties: {runtimeType: {type: string, enum: [node, browser, subscriber]}, cpu: {type: integer, format: int64}, memory: {type: integer, format: int64},
         pods: {type: integer, minimum: 0, maximum: 1000}, runsPacks: {type: boolean}}}
     EnrolmentGranted: {x-record: dev.stark.protocol.link.Enrolment$Granted, type: object,
       properties: {nodeId: {type: string, format: uuid}, name: {type: string},

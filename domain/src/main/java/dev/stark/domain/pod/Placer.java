@@ -1,6 +1,7 @@
 package dev.stark.domain.pod;
 
 import dev.stark.domain.Changes;
+import dev.stark.domain.input.Spelling;
 import dev.stark.domain.namespace.Amounts;
 import dev.stark.domain.pack.Packs;
 import dev.stark.schemas.namespace.Resources;
@@ -8,6 +9,7 @@ import dev.stark.schemas.node.Node;
 import dev.stark.schemas.pack.PackRef;
 import dev.stark.schemas.pack.PackRuntime;
 import dev.stark.schemas.pod.Candidate;
+import dev.stark.schemas.pod.Lifecycle;
 import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodScheduled;
@@ -16,9 +18,11 @@ import dev.stark.schemas.pod.PodStatus;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.UUID;
+import java.util.stream.Stream;
 
 /** Spreads the pods of one command over the nodes that the command offers. */
 public final class Placer {
@@ -35,11 +39,21 @@ public final class Placer {
 
     public static boolean suits(Node node, PodSpec spec) {
         PackRef pack = spec.getPack();
+        boolean inBrowser = node.getProfile().getRuntimeType().equals(Spelling.of(PackRuntime.BROWSER));
         return (pack == null || Packs.canRun(node.getProfile(), pack))
+                && !(inBrowser && needsProcesses(spec))
                 && (spec.getNodeId() == null || node.getId().equals(spec.getNodeId()))
                 && node.getLabels()
                         .entrySet()
                         .containsAll(spec.getNodeSelector().entrySet());
+    }
+
+    /** A browser can start no program, and make no probe. */
+    private static boolean needsProcesses(PodSpec spec) {
+        Lifecycle lifecycle = spec.getLifecycle();
+        return spec.getPack() == null
+                || Stream.of(lifecycle.getStartup(), lifecycle.getLiveness(), lifecycle.getReadiness())
+                        .anyMatch(Objects::nonNull);
     }
 
     /** How many nodes have room for such a pod and none of its siblings. */
@@ -81,6 +95,7 @@ public final class Placer {
         }
         if (spec.getNodeId() != null) {
             return "its node " + spec.getNodeId() + " is offline or deleted"
+                    + (needsProcesses(spec) ? ", or is a browser" : "")
                     + (needs.isEmpty() ? "" : ", or lacks " + String.join(" or ", needs));
         }
         return needs.isEmpty() ? "no node is online" : "no online node has " + String.join(" and ", needs);

@@ -7,6 +7,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiPredicate;
+import java.util.function.Supplier;
 import org.apache.avro.specific.SpecificRecord;
 
 /**
@@ -71,6 +72,13 @@ public final class Table<T extends SpecificRecord> {
         rows.scan(
                 prefix + leading,
                 (key, bytes) -> visitor.test(key.substring(prefix.length()), Wire.decode(type, bytes)));
+    }
+
+    /** Like {@link #scan}, where a row is decoded only if it is asked for. */
+    public void scanLazily(String leading, BiPredicate<String, Supplier<T>> visitor) {
+        rows.scan(
+                prefix + leading,
+                (key, bytes) -> visitor.test(key.substring(prefix.length()), () -> Wire.decode(type, bytes)));
     }
 
     public void forEach(String leading, java.util.function.Consumer<T> action) {

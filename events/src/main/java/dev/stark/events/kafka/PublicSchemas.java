@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
+import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -18,11 +19,15 @@ import org.apache.kafka.clients.producer.RecordMetadata;
 
 /** The records that other programs read. Their schemas are on a topic, so that a reader of any age or language finds them. */
 public final class PublicSchemas {
-    /** What a node reads. */
-    public static final List<Schema> OF_NODES =
-            List.of(PodDelivery.getClassSchema(), PodSecretPayload.getClassSchema());
 
     private PublicSchemas() {}
+
+    /** What a node reads, in every form that it has had. */
+    public static List<Schema> ofNodes() {
+        return Stream.of(PodDelivery.getClassSchema(), PodSecretPayload.getClassSchema())
+                .flatMap(record -> Formats.historyOf(record).stream())
+                .toList();
+    }
 
     /** By the names that a schema registry has them under, each with all its versions. */
     public static Map<String, List<Schema>> subjects(KafkaAccess kafka) {

@@ -12,6 +12,9 @@ public final class Link {
     /** On the reply to a write, and on any request that must see that write. */
     public static final String POSITION_HEADER = "X-Stark-Position";
 
+    /** The runtime of a node in a web page. */
+    public static final String BROWSER = "browser";
+
     /** The runtime of a node that reads the payloads topic, and has no link. */
     public static final String SUBSCRIBER = "subscriber";
 

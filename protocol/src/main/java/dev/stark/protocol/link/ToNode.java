@@ -45,7 +45,7 @@ public sealed interface ToNode
     record Delivery(String record) implements ToNode {}
 
     /** @param record a record of the schemas topic, in base64. It comes before the deliveries that are written in it. */
-    record Schema(String record) implements ToNode {}
+    record Schema(int id, String record) implements ToNode {}
 
     /** The pod's record is gone. The node drops all that it has of it. */
     record Forget(UUID podId) implements ToNode {}

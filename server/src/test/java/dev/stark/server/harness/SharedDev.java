@@ -9,14 +9,17 @@ public record SharedDev(User user, Daemon daemon, Path data, Api api) {
 
     public static synchronized SharedDev get() {
         if (instance == null) {
-            User user = User.untilExit(new User());
-            int port = Tools.freePort();
-            user.env.put("AGENT_ONLY", "not for pods");
-            Daemon daemon = user.start("dev --port " + port).awaitOutput("The CLI is signed in");
-            Path data = user.home.resolve(".stark/dev");
-            instance = new SharedDev(user, daemon, data, Api.of(port, data));
+            instance = start(User.untilExit(new User()));
         }
         return instance;
+    }
+
+    public static SharedDev start(User user) {
+        int port = Tools.freePort();
+        user.env.put("AGENT_ONLY", "not for pods");
+        Daemon daemon = user.start("dev --port " + port).awaitOutput("The CLI is signed in");
+        Path data = user.home.resolve(".stark/dev");
+        return new SharedDev(user, daemon, data, Api.of(port, data));
     }
 
     /** The CLI works in it from here on. */

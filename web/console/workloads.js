@@ -1,0 +1,81 @@
+import { badge, card, code, h, table, time } from '../common/dom.js';
+import { get, withQuery } from './api.js';
+import { heading, labelText, live, namespaceFilter, paged, pager, podLink, to } from './parts.js';
+
+/** @import { Pod, Service, Visit } from './views.js' */
+
+const LOG_LINES = 500;
+
+/**
+ * @param {string} namespace
+ * @param {string} name
+ * @param {string} text
+ */
+const secretLink = (namespace, name, text) => [h('a', { href: to(['secrets', namespace, name]) }, text), ' '];
+
+/** @param {Service | Pod} thing */
+const statusOf = (thing) => [badge(thing.status), ' ', thing.statusMessage];
+
+/** @param {Pod} pod */
+const heldBy = (pod) => pod.heldSecrets.flatMap((held) => secretLink(pod.namespace, held.name, `${held.name} v${held.version}`));
+
+/** @param {Visit} visit */
+export function servicesPage(visit) {
+  const list = live(visit, 1000, () => get(withQuery('/api/services', paged(visit))), (found) => [
+    table(
+      /** @type {Service[]} */ (found.services),
+      {
+        Name: (service) => h('a', { href: to(['pods'], { namespace: service.namespace, service: service.name }) }, service.name),
+        Namespace: (service) => service.namespace,
+        Ready: (service) => (service.replicas === 0 ? `${service.readyReplicas}, one a node` : `${service.readyReplicas} of ${service.replicas}`),
+        Status: statusOf,
+        Secrets: (service) => service.secrets.flatMap((name) => secretLink(service.namespace, name, name)),
+      },
+      ['There are no services here yet. Start one with ', code('stark service create'), '.'],
+    ),
+    pager(visit, found),
+  ]);
+  return [heading('Services'), h('section', { class: 'stack' }, h('div', { class: 'row' }, namespaceFilter(visit)), list)];
+}
+
+/** @param {Visit} visit */
+export function podsPage(visit) {
+  const serviceName = visit.query.get('service');
+  const list = live(visit, 1000, () => get(withQuery('/api/pods', { ...paged(visit), serviceName })), (found) => [
+    table(
+      /** @type {Pod[]} */ (found.pods),
+      { Pod: podLink, Namespace: (pod) => pod.namespace, Service: (pod) => pod.serviceName, Node: (pod) => pod.nodeName, Status: statusOf, Restarts: (pod) => pod.restarts, Holds: heldBy },
+      'There are no pods here.',
+    ),
+    pager(visit, found),
+  ]);
+  return [heading(serviceName ? `Pods of ${serviceName}` : 'Pods'), h('section', { class: 'stack' }, h('div', { class: 'row' }, namespaceFilter(visit)), list)];
+}
+
+/** @param {Visit} visit */
+export function podPage(visit) {
+  const path = `/api/pods/${visit.parts[0]}`;
+  /** @param {{pod: Pod}} found */
+  const about = ({ pod }) => [
+    table([pod], { Status: statusOf, Namespace: () => pod.namespace, Service: () => pod.serviceName, Node: () => pod.nodeName, Restarts: () => pod.restarts, Holds: heldBy }, ''),
+    h('p', {}, 'Runs ', code(pod.packName ? `pack ${pod.packName}` : pod.command.join(' '))),
+    h('p', { class: 'quiet' }, labelText(pod.labels)),
+  ];
+  const output = h('pre', { tabindex: '0', role: 'log', 'aria-label': 'Output' });
+  /** @param {{entries: {level: string, message: string}[]}} found */
+  function logs({ entries }) {
+    const atEnd = output.scrollTop + output.clientHeight >= output.scrollHeight - 8;
+    const top = output.scrollTop;
+    output.replaceChildren(...entries.map((entry) => h('div', { class: entry.level === 'error' ? 'bad' : '' }, entry.message || ' ')));
+    queueMicrotask(() => (output.scrollTop = atEnd ? output.scrollHeight : top));
+    return entries.length > 0 ? output : h('p', { class: 'empty' }, 'It has printed nothing.');
+  }
+  /** @param {{history: {createdAt: string, action: string, reason: string}[]}} found */
+  const history = (found) => table(found.history.toReversed(), { When: (step) => time(step.createdAt), What: (step) => step.action, Why: (step) => step.reason }, '');
+  return [
+    heading(`Pod ${visit.parts[0].slice(0, 8)}`),
+    card('Status', live(visit, 1000, () => get(path), about)),
+    card('Logs', visit.token.role === 'viewer' ? h('p', { class: 'empty' }, 'Logs need the role writer, as a pod may print its secrets.') : live(visit, 1000, () => get(`${path}/logs?tail=${LOG_LINES}`), logs)),
+    card('History', live(visit, 2000, () => get(`${path}/history?tail=30`), history)),
+  ];
+}
