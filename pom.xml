@@ -259,6 +259,13 @@
   </build>
 
   <profiles>
+    <!-- The product builds without the benchmark's libraries. -->
+    <profile>
+      <id>bench</id>
+      <modules>
+        <module>bench</module>
+      </modules>
+    </profile>
     <!-- Formatter, linter and null checker. -Dquick turns them off; the launcher builds that way. -->
     <profile>
       <id>lint</id>
@@ -267,6 +274,9 @@
           <name>!quick</name>
         </property>
       </activation>
+      <modules>
+        <module>bench</module>
+      </modules>
       <build>
         <plugins>
           <plugin>
