@@ -18,6 +18,7 @@ import org.rocksdb.ReadOptions;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
+import org.rocksdb.Slice;
 import org.rocksdb.WriteBatch;
 import org.rocksdb.WriteOptions;
 import org.slf4j.LoggerFactory;
@@ -115,10 +116,12 @@ final class RocksRows implements Rows, AutoCloseable {
 
     private void scan(ReadOptions when, String prefix, BiPredicate<String, byte[]> visitor) {
         whileOpen(() -> {
-            try (RocksIterator rows = db.newIterator(when)) {
+            // Without the bound, a scan that finds nothing would step over every deleted row that follows it.
+            try (Slice end = new Slice((prefix + Character.MAX_VALUE).getBytes(UTF_8));
+                    ReadOptions bounded = new ReadOptions(when).setIterateUpperBound(end);
+                    RocksIterator rows = db.newIterator(bounded)) {
                 for (rows.seek(prefix.getBytes(UTF_8)); rows.isValid(); rows.next()) {
-                    String key = new String(rows.key(), UTF_8);
-                    if (!key.startsWith(prefix) || !visitor.test(key, rows.value())) {
+                    if (!visitor.test(new String(rows.key(), UTF_8), rows.value())) {
                         break;
                     }
                 }

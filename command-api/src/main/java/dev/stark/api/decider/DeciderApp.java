@@ -36,6 +36,9 @@ public final class DeciderApp {
                 EndOfBatch.class.getName(),
                 StreamsConfig.COMMIT_INTERVAL_MS_CONFIG,
                 1000,
+                // The commit sends what waits, so a transaction has one batch for each topic.
+                StreamsConfig.producerPrefix(ProducerConfig.LINGER_MS_CONFIG),
+                1000,
                 StreamsConfig.producerPrefix(ProducerConfig.RETRY_BACKOFF_MS_CONFIG),
                 1,
                 // A record's own time is never used, and a forged one must not stop the stream.

@@ -2,6 +2,7 @@ package dev.stark.events.crypto;
 
 import dev.stark.domain.secret.Plaintext;
 import java.security.MessageDigest;
+import javax.crypto.Mac;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
@@ -9,14 +10,15 @@ import org.jspecify.annotations.Nullable;
 final class TagKey {
     static final int TAG_BYTES = 32;
 
-    private final Plaintext key;
+    @SuppressWarnings("ThreadLocalUsage") // One for each key, and keys last as long as the server.
+    private final ThreadLocal<Mac> macs;
 
     TagKey(Plaintext key) {
-        this.key = key;
+        this.macs = ThreadLocal.withInitial(() -> Digests.hmac(key.reveal()));
     }
 
     byte[] tag(byte[] bytes) {
-        return Digests.hmac(key.reveal()).doFinal(bytes);
+        return macs.get().doFinal(bytes);
     }
 
     byte[] write(SpecificRecord record) {

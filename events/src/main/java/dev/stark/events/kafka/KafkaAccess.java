@@ -41,6 +41,12 @@ public record KafkaAccess(
         Duration forgetAfter,
         boolean shared,
         Map<Integer, Integer> registryIds) {
+    /** A lone record leaves at once, and those that come while it is synced share the next sync. */
+    static final Map<String, Object> BATCHING = Map.of(
+            ProducerConfig.LINGER_MS_CONFIG, 0,
+            ProducerConfig.MAX_IN_FLIGHT_REQUESTS_PER_CONNECTION, 1,
+            ProducerConfig.BATCH_SIZE_CONFIG, 256 * 1024);
+
     public KafkaAccess {
         properties = Map.copyOf(properties);
         registryIds = Map.copyOf(registryIds);
@@ -96,7 +102,7 @@ public record KafkaAccess(
 
     public Producer<String, byte[]> producer(Duration giveUpAfter) {
         Map<String, Object> config = common();
-        config.putIfAbsent(ProducerConfig.LINGER_MS_CONFIG, 0);
+        BATCHING.forEach(config::putIfAbsent);
         config.put(ProducerConfig.ACKS_CONFIG, "all");
         config.put(ProducerConfig.ENABLE_IDEMPOTENCE_CONFIG, true);
         config.put(ProducerConfig.MAX_REQUEST_SIZE_CONFIG, Topic.MAX_RECORD_BYTES);

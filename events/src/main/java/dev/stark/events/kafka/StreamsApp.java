@@ -45,7 +45,7 @@ public final class StreamsApp implements Part {
             Path stateDir,
             String instanceId) {
         Properties config = new Properties();
-        config.put(StreamsConfig.producerPrefix(ProducerConfig.LINGER_MS_CONFIG), 0);
+        KafkaAccess.BATCHING.forEach((setting, value) -> config.put(StreamsConfig.producerPrefix(setting), value));
         config.put(ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG, kafka.shared() ? 6000 : 10_000);
         config.put(ConsumerConfig.HEARTBEAT_INTERVAL_MS_CONFIG, 1000);
         config.put(StreamsConfig.NUM_STANDBY_REPLICAS_CONFIG, kafka.shared() ? 1 : 0);
