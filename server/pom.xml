@@ -107,7 +107,11 @@
               <goal>verify</goal>
             </goals>
             <configuration>
+              <!-- These tests mostly wait, so two run at a time. -->
+              <forkCount>2</forkCount>
+              <runOrder>alphabetical</runOrder>
               <systemPropertyVariables>
+                <stark.fork>${surefire.forkNumber}</stark.fork>
                 <stark.archive>${project.build.directory}/stark-${project.version}.tar.gz</stark.archive>
                 <stark.kafka.image>${stark.kafka.image}</stark.kafka.image>
                 <stark.checkout>${project.basedir}/..</stark.checkout>

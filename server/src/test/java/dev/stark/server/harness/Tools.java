@@ -32,8 +32,9 @@ import java.util.stream.IntStream;
 
 /** The machine's programs, as tests use them. */
 public final class Tools {
-    private static final AtomicInteger NEXT_PORT =
-            new AtomicInteger(20_000 + 200 * (int) (ProcessHandle.current().pid() % 60));
+    private static final AtomicInteger NEXT_PORT = new AtomicInteger(14_000
+            + 6000 * Integer.getInteger("stark.fork", 1)
+            + 200 * (int) (ProcessHandle.current().pid() % 30));
 
     private Tools() {}
 
