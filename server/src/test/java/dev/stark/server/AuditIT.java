@@ -9,6 +9,7 @@ import java.net.HttpURLConnection;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class AuditIT {
@@ -17,19 +18,32 @@ class AuditIT {
     @Test
     void followersAreLimitedAndLeaveRoomForAVerification() throws IOException {
         List<HttpURLConnection> followers = new ArrayList<>();
+        List<String> tokens = Stream.of("a", "b", "c")
+                .map(name -> SharedDev.get()
+                        .user()
+                        .cli("token create follower-" + name + " --role admin")
+                        .ok()
+                        .strip())
+                .toList();
         try {
-            for (int i = 0; i < 9; i++) {
+            // A token may have four, and the server eight.
+            for (int i = 0; i < 11; i++) {
                 HttpURLConnection follower = (HttpURLConnection) URI.create(api.url() + "/api/audit/log?follow=true")
                         .toURL()
                         .openConnection();
                 followers.add(follower);
                 follower.setReadTimeout(60_000);
-                follower.setRequestProperty("Authorization", "Bearer " + api.token());
-                assertThat(follower.getResponseCode()).isEqualTo(i < 8 ? 200 : 429);
+                follower.setRequestProperty("Authorization", "Bearer " + tokens.get(i / 5));
+                assertThat(follower.getResponseCode()).isEqualTo(i < 10 && i % 5 < 4 ? 200 : 429);
             }
             assertThat(api.send("POST", "/api/audit/verify", "{}").status()).isEqualTo(200);
         } finally {
             followers.forEach(HttpURLConnection::disconnect);
+            Stream.of("a", "b", "c")
+                    .forEach(name -> SharedDev.get()
+                            .user()
+                            .cli("token revoke follower-" + name)
+                            .ok());
         }
     }
 

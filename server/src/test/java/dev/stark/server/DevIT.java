@@ -57,7 +57,7 @@ class DevIT {
         user.awaitLogs("service logs my-api", bothPods);
         assertThat(server.output())
                 .contains("Ready at")
-                .hasLineCount(Programs.findTool("bwrap").isPresent() ? 6 : 7);
+                .hasLineCount(Programs.findTool("bwrap").isPresent() ? 8 : 9);
         assertThat(Files.getPosixFilePermissions(data.resolve("admin.token")))
                 .isEqualTo(PosixFilePermissions.fromString("rw-------"));
         Api api = Api.of(port, data);
