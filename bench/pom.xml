@@ -27,6 +27,12 @@
       <artifactId>jetcd-core</artifactId>
       <version>0.8.5</version>
     </dependency>
+    <!-- Tink's version, as jetcd would bring an older one. -->
+    <dependency>
+      <groupId>com.google.protobuf</groupId>
+      <artifactId>protobuf-java</artifactId>
+      <version>4.33.6</version>
+    </dependency>
   </dependencies>
 
   <profiles>
