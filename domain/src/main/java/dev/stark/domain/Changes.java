@@ -6,15 +6,19 @@ import dev.stark.domain.state.Draft;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
+import dev.stark.schemas.Wire;
 import dev.stark.schemas.cluster.ClusterRecord;
 import dev.stark.schemas.log.Command;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.Tag;
+import dev.stark.schemas.namespace.Resources;
+import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.secret.WrappedKey;
 import dev.stark.schemas.store.StreamHead;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,6 +31,9 @@ import org.jspecify.annotations.Nullable;
 
 /** One decision in the making. Each emitted event shows in {@link #state()} at once, and nowhere else. */
 public final class Changes {
+    private static final int BYTES_OF_A_POD = 8 * 1024;
+    private static final int MAX_POD_BYTES = 48 * 1024 * 1024;
+
     private final Command command;
     private final BiConsumer<State, Event> evolve;
     private final Draft draft;
@@ -36,8 +43,10 @@ public final class Changes {
     private final List<Event> events = new ArrayList<>();
     private final Map<String, Optional<WrappedKey>> keys = new LinkedHashMap<>();
     private final List<Supplier<Optional<Rejection>>> lastChecks = new ArrayList<>();
+    private final Map<UUID, List<Resources>> placed = new HashMap<>();
     private @Nullable ClusterRecord cluster;
     private int idsMade;
+    private long podBytes;
 
     Changes(Rows rows, Command command, BiConsumer<State, Event> evolve) {
         this.command = command;
@@ -80,6 +89,17 @@ public final class Changes {
                 new Event(stream(), sequence, now, command.getActor(), command.getId(), body, new Tag(), new Tag());
         evolve.accept(state, event);
         events.add(event);
+    }
+
+    /** What this command has placed on the node so far, which its candidates do not show. The caller adds to it. */
+    public List<Resources> placedOn(UUID nodeId) {
+        return placed.computeIfAbsent(nodeId, any -> new ArrayList<>());
+    }
+
+    /** Counts one more pod, and is false once the command has made as many as a decision may hold in memory. */
+    public boolean affords(PodSpec spec) {
+        podBytes += BYTES_OF_A_POD + Wire.encode(spec).length;
+        return podBytes <= MAX_POD_BYTES;
     }
 
     public void storeKey(String name, WrappedKey key) {

@@ -32,7 +32,10 @@ public final class Placer {
     /** @param siblings pods to keep apart from, where there is a choice */
     public Placer(List<Candidate> candidates, List<Pod> siblings, Changes changes) {
         this.slots = candidates.stream()
-                .map(candidate -> new Slot(candidate, siblings))
+                .map(candidate -> new Slot(
+                        candidate,
+                        siblings,
+                        changes.placedOn(candidate.getNode().getNodeId())))
                 .toList();
         this.changes = changes;
     }
@@ -103,14 +106,16 @@ public final class Placer {
 
     private static final class Slot {
         final Placement node;
+        final List<Resources> placed;
         Resources free;
         long pods;
         long siblings;
 
-        Slot(Candidate candidate, List<Pod> others) {
+        Slot(Candidate candidate, List<Pod> others, List<Resources> placed) {
+            this.placed = placed;
             node = candidate.getNode();
-            free = candidate.getFree();
-            pods = candidate.getPods();
+            free = placed.stream().reduce(candidate.getFree(), Amounts::minus);
+            pods = (long) candidate.getPods() + placed.size();
             siblings =
                     others.stream().map(Pod::getPlacement).filter(node::equals).count();
         }
@@ -121,6 +126,7 @@ public final class Placer {
 
         void take(PodSpec spec) {
             free = Amounts.minus(free, spec.getRequests());
+            placed.add(spec.getRequests());
             pods++;
             siblings++;
         }

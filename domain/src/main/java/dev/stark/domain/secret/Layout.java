@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.stark.domain.Rejections;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.MountPath;
+import dev.stark.schemas.Wire;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.pod.PodSpec;
@@ -38,6 +39,9 @@ public final class Layout {
     /** Linux gives a new process 2 MiB for its environment and arguments together, unless the stack limit is raised. */
     private static final int MAX_ENVIRONMENT_BYTES = 1536 * 1024;
 
+    /** With the values and the external services, this keeps a delivery within one record. */
+    private static final int MAX_DESCRIPTION_BYTES = 1024 * 1024;
+
     /** One value. */
     public record Source(String secret, String key) {
         @Override
@@ -56,6 +60,7 @@ public final class Layout {
     private final List<Rejection> conflicts = new ArrayList<>();
     private long payloadBytes;
     private long environmentBytes;
+    private long nameBytes;
 
     /** @param secrets the current versions by name. A binding of a secret that is not among them fills nothing. */
     public Layout(PodSpec spec, Map<String, SecretVersion> secrets) {
@@ -76,6 +81,11 @@ public final class Layout {
                     RejectionCode.PAYLOAD_TOO_LARGE,
                     "a pod's secrets may total %d bytes (4 MiB); these total %d"
                             .formatted(MAX_PAYLOAD_BYTES, payloadBytes));
+        }
+        if (Wire.encode(spec).length + nameBytes > MAX_DESCRIPTION_BYTES) {
+            refuse(
+                    RejectionCode.PAYLOAD_TOO_LARGE,
+                    "a pod's spec and the names of its files and variables may total 1 MiB; bind fewer keys");
         }
         if (environmentBytes > MAX_ENVIRONMENT_BYTES) {
             refuse(
@@ -153,6 +163,7 @@ public final class Layout {
             Map<String, Source> files = new TreeMap<>();
             for (KeyInfo key : keys) {
                 String file = Injections.target(injection, key.getName());
+                nameBytes += 2L * file.length() + 16;
                 files.put(file, new Source(secret, key.getName()));
                 Optional.ofNullable(binding.getModes().getOrDefault(key.getName(), binding.getMode()))
                         .ifPresent(mode -> modes.computeIfAbsent(volume.getMountPath(), any -> new TreeMap<>())
@@ -190,6 +201,7 @@ public final class Layout {
     }
 
     private void fills(String secret, String place) {
+        nameBytes += 2L * place.length() + 16;
         places.computeIfAbsent(secret, any -> new ArrayList<>()).add(place);
     }
 

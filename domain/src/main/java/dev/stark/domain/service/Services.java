@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.domain.Changes;
 import dev.stark.domain.Handlers;
+import dev.stark.domain.Rejections;
 import dev.stark.domain.Verdict;
 import dev.stark.domain.namespace.Amounts;
 import dev.stark.domain.namespace.Namespaces;
@@ -167,7 +168,7 @@ public final class Services {
         if (spec.getPaused()) {
             return Optional.empty();
         }
-        List<Pod> kept = Replacements.stopOutdated(service, stopSurplus(service, changes), changes);
+        List<Pod> kept = Replacements.stopOutdated(service, stopSurplus(service, changes), candidates, changes);
         Rollouts.advance(service.getId(), changes);
         Placer placer = new Placer(candidates, kept, changes);
         kept.stream().filter(pod -> pod.getPlacement() == null).forEach(pod -> placer.place(pod.getId()));
@@ -177,6 +178,11 @@ public final class Services {
                     Amounts.checkQuota(spec.getTemplate().getRequests(), changes);
             if (overQuota.isPresent()) {
                 return overQuota;
+            }
+            if (!changes.affords(spec.getTemplate())) {
+                return Optional.of(Rejections.of(
+                        RejectionCode.PAYLOAD_TOO_LARGE,
+                        "one write may make about 6000 pods, and fewer large ones; start with fewer replicas"));
             }
             UUID podId = changes.newId();
             changes.emit(new PodCreated(podId, ownerOf(service), spec.getTemplate()));

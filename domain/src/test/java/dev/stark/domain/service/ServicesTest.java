@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.domain.Scenario;
 import dev.stark.domain.pod.PodRules;
+import dev.stark.schemas.apply.Apply;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.namespace.CreateNamespace;
 import dev.stark.schemas.namespace.Quota;
@@ -15,6 +16,7 @@ import dev.stark.schemas.pod.CreatePod;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodCondition;
+import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.PodStatus;
 import dev.stark.schemas.pod.Rollout;
 import dev.stark.schemas.pod.StopPod;
@@ -170,5 +172,45 @@ class ServicesTest {
         given.now = given.now.plusSeconds(2);
         given.accept(upkeep);
         assertThat(programs.get()).containsExactly("good", "good");
+    }
+
+    @Test
+    void theWorkloadsOfOneApplyShareTheRoomOfTheNodes() {
+        List<Candidate> nodes = List.of(node("a", 1), node("b", 1));
+        given.accept(new Apply(Stream.of("x", "y", "z")
+                .<Object>map(name -> new PutService(name, 1, spec(), nodes))
+                .toList()));
+
+        assertThat(nodesOfLivePods()).containsExactly("a", "b", "none");
+    }
+
+    @Test
+    void oneWriteCannotMakeMorePodsThanFitInMemory() {
+        PodSpec large = spec();
+        large.setEnv(Map.of("A", "x".repeat(30_000)));
+
+        given.reject(
+                new Apply(List.of(
+                        new PutService("x", 1000, large, List.of()), new PutService("y", 1000, large, List.of()))),
+                RejectionCode.PAYLOAD_TOO_LARGE);
+        assertThat(given.pods()).isEmpty();
+    }
+
+    @Test
+    void aTemplateThatSuitsNoNodeStopsNoPodOfAServiceOnEachNode() {
+        create(0, node("a", 9), node("b", 9));
+        given.pods().forEach(pod -> given.report(pod, PodStatus.RUNNING));
+
+        given.accept(new PutService("api", null, PodRules.specOf(List.of("other")), List.of()));
+
+        assertThat(nodesOfLivePods()).containsExactly("a", "b");
+    }
+
+    @Test
+    void aSpecThatWouldNotFitInADeliveryIsRefused() {
+        PodSpec huge = spec();
+        huge.setEnv(Map.of("A", "x".repeat(1 << 20)));
+
+        given.reject(new CreatePod(UUID.randomUUID(), huge, List.of()), RejectionCode.PAYLOAD_TOO_LARGE);
     }
 }
