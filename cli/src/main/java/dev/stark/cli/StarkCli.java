@@ -64,7 +64,12 @@ public final class StarkCli implements Verb.Root {
     }
 
     public static void main(String[] args) {
-        System.exit(run(Terminal.ofProcess(), Extensions.NONE, args));
+        int code = run(Terminal.ofProcess(), Extensions.NONE, args);
+        // The JVM's exit waits 300 ms for a thread in native code, and Java 17 has no other way to close an HttpClient.
+        Thread.getAllStackTraces().keySet().stream()
+                .filter(thread -> thread.getName().endsWith("-SelectorManager"))
+                .forEach(Thread::interrupt);
+        System.exit(code);
     }
 
     public static int run(Terminal terminal, Extensions more, String... args) {

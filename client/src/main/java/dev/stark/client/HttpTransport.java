@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.Link;
 import dev.stark.protocol.link.Pauses;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.ConnectException;
@@ -17,6 +18,10 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLException;
@@ -111,8 +116,7 @@ final class HttpTransport implements Transport {
                 builder.uri(URI.create(server.urls().get(turn) + request.target()))
                         .setHeader("Authorization", "Bearer " + Transport.checked(token.get()));
                 positions.header().ifPresent(known -> builder.setHeader(Link.POSITION_HEADER, known));
-                HttpResponse<InputStream> response =
-                        http.send(builder.build(), HttpResponse.BodyHandlers.ofInputStream());
+                HttpResponse<InputStream> response = fetch(builder.build());
                 if (response.statusCode() / 100 == 2) {
                     response.headers().firstValue(Link.POSITION_HEADER).ifPresent(positions::add);
                     return success.read(response);
@@ -147,6 +151,27 @@ final class HttpTransport implements Transport {
             }
             preferred.compareAndSet(turn, (turn + 1) % server.urls().size());
             pauses.pause();
+        }
+    }
+
+    /** A request's time-out ends with the headers. A reply that is no stream has as long again for its body. */
+    private HttpResponse<InputStream> fetch(HttpRequest request) throws IOException, InterruptedException {
+        if (request.timeout().isEmpty()
+                || request.headers().firstValue("Accept").isPresent()) {
+            return http.send(request, HttpResponse.BodyHandlers.ofInputStream());
+        }
+        CompletableFuture<HttpResponse<InputStream>> whole = http.sendAsync(
+                request,
+                head -> HttpResponse.BodySubscribers.mapping(
+                        HttpResponse.BodySubscribers.ofByteArray(), ByteArrayInputStream::new));
+        try {
+            return whole.get(2 * request.timeout().get().toMillis(), TimeUnit.MILLISECONDS);
+        } catch (TimeoutException e) {
+            throw new HttpTimeoutException("the reply broke off");
+        } catch (ExecutionException e) {
+            throw e.getCause() instanceof IOException cause ? cause : new IOException(e.getCause());
+        } finally {
+            whole.cancel(true);
         }
     }
 

@@ -21,6 +21,10 @@ public final class EnvFile {
     private static final Pattern AFTER_QUOTE = Pattern.compile("([ \\t]++#[^\\n]*+)?[ \\t]*+(\\n|\\z)");
     private static final Pattern BARE = Pattern.compile("([^\\n]*+)\\n?");
     private static final Pattern COMMENT = Pattern.compile("[ \\t]#");
+    /** Base64 that a tool has wrapped: a full line, and a last one whose padding makes it look like KEY=. */
+    private static final Pattern WRAPPED = Pattern.compile(
+            "=[A-Za-z0-9+/]{60,76}\\n(?=[A-Z0-9]*+(?:[a-z]|==))(?:[A-Za-z0-9]{4})*+(?:[A-Za-z0-9]{2}==|[A-Za-z0-9]{3}=)(?:\\n|\\z)");
+
     private static final String ESCAPED = "nrt\"\\$";
     private static final String MEANT = "\n\r\t\"\\$";
 
@@ -69,6 +73,9 @@ public final class EnvFile {
     }
 
     private String bare(int start) {
+        if (WRAPPED.matcher(text).region(at - 1, text.length()).lookingAt()) {
+            throw fault(start, "it is unclear whether this value goes on in the next line; put it in quotes");
+        }
         String value = take(BARE).orElseThrow().group(1);
         Matcher comment = COMMENT.matcher(value);
         if (comment.find()) {

@@ -30,15 +30,26 @@ final class YamlTrees {
     /** YAML 1.1 takes these for line breaks, and 1.2 does not. */
     private static final Pattern DISPUTED = Pattern.compile("[\\x{85}\\x{2028}\\x{2029}]");
 
+    private static final Pattern UNCLEAR_COMMENT = Pattern.compile("[ \\t]++#[^ \\t#]");
+    private static final Set<String> NO_VALUES = Set.of("apiVersion", "kind", "type", "immutable");
+
     private final String source;
+    private final String text;
     private final Iterator<Event> events;
     private final Map<String, Anchored> anchors = new HashMap<>();
     private final Map<String, Integer> unusedOnText = new LinkedHashMap<>();
     private long nodes;
     private long characters;
     private int line = 1;
+    private String lastKey = "";
 
-    private YamlTrees(String source, Iterator<Event> events) {
+    /** The parser counts code points, and the text is indexed by chars. */
+    private int codePointsRead;
+
+    private int charsRead;
+
+    private YamlTrees(String source, String text, Iterator<Event> events) {
+        this.text = text;
         this.source = source;
         this.events = events;
     }
@@ -54,7 +65,7 @@ final class YamlTrees {
         LoaderOptions limits = new LoaderOptions();
         limits.setCodePointLimit(Documents.MAX_BYTES);
         YamlTrees trees = new YamlTrees(
-                source, new Yaml(limits).parse(new StringReader(text)).iterator());
+                source, text, new Yaml(limits).parse(new StringReader(text)).iterator());
         try {
             return trees.documents();
         } catch (MarkedYAMLException e) {
@@ -133,6 +144,7 @@ final class YamlTrees {
         int start = line;
         Map<String, Tree> entries = new LinkedHashMap<>();
         Map<String, Tree> merged = new LinkedHashMap<>();
+        boolean ofValues = lastKey.equals("stringData");
         for (Event event = next(); !event.is(Event.ID.MappingEnd); event = next()) {
             if (!(event instanceof ScalarEvent key) || key.getAnchor() != null || key.getTag() != null) {
                 throw fault("a key must be plain text");
@@ -141,6 +153,10 @@ final class YamlTrees {
                 throw fault("this key was given before");
             }
             Event valueEvent = next();
+            lastKey = key.getValue();
+            if (depth == 1 ? !NO_VALUES.contains(lastKey) : ofValues) {
+                refuseIfCut(valueEvent);
+            }
             Tree value = read(valueEvent, depth + 1);
             if (key.isPlain() && key.getValue().equals("<<")) {
                 (valueEvent.is(Event.ID.SequenceStart) ? value.items() : List.of(value))
@@ -151,6 +167,19 @@ final class YamlTrees {
         }
         merged.forEach(entries::putIfAbsent);
         return new Tree(source, start, entries);
+    }
+
+    /** To YAML, "abc #1" is "abc". Where that may be a password, it is refused as it is in a .env file. */
+    private void refuseIfCut(Event value) {
+        if (value instanceof ScalarEvent scalar && scalar.isPlain()) {
+            int end = scalar.getEndMark().getIndex();
+            charsRead = text.offsetByCodePoints(charsRead, end - codePointsRead);
+            codePointsRead = end;
+            if (UNCLEAR_COMMENT.matcher(text).region(charsRead, text.length()).lookingAt()) {
+                throw fault(
+                        "it is unclear whether # starts a comment here; put the value in quotes, or a space after the #");
+            }
+        }
     }
 
     /** An alias counts as all that it stands for. */

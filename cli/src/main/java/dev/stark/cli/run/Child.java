@@ -13,6 +13,7 @@ import dev.stark.events.crypto.OpenedPayload;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -76,7 +77,7 @@ final class Child implements AutoCloseable {
         return start(Externals.variables(payload.externals()));
     }
 
-    /** SIGTERM, then SIGKILL. What it started and left running would keep the old values and its ports, and is killed. */
+    /** SIGTERM, then SIGKILL. What it started and left running would keep the old values and its ports, and gets the same. */
     int stop() throws InterruptedException {
         Process running = process;
         if (running == null) {
@@ -84,8 +85,13 @@ final class Child implements AutoCloseable {
         }
         List<ProcessHandle> tree = running.descendants().toList();
         running.destroy();
+        Instant end = Instant.now().plus(GRACE);
         if (!running.waitFor(GRACE.toMillis(), TimeUnit.MILLISECONDS)) {
             running.destroyForcibly();
+        }
+        tree.forEach(ProcessHandle::destroy);
+        while (tree.stream().anyMatch(Child::runs) && Instant.now().isBefore(end)) {
+            Thread.sleep(20);
         }
         tree.forEach(ProcessHandle::destroyForcibly);
         return running.waitFor();
@@ -96,6 +102,11 @@ final class Child implements AutoCloseable {
         stop();
         PrivateFiles.deleteTree(folder);
         runtime.close();
+    }
+
+    /** A zombie is alive to Java, but has no command. */
+    private static boolean runs(ProcessHandle process) {
+        return process.isAlive() && process.info().command().isPresent();
     }
 
     private void write(OpenedPayload payload) throws IOException {

@@ -12,6 +12,7 @@ import dev.stark.events.crypto.NodeKey;
 import dev.stark.events.crypto.OpenedPayload;
 import dev.stark.protocol.HeldVersion;
 import dev.stark.protocol.link.LocalRun;
+import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.payload.PodDelivery;
 import dev.stark.schemas.payload.RunPod;
 import java.io.IOException;
@@ -116,6 +117,12 @@ final class Feed implements AutoCloseable {
                 if (revision == 0 && Instant.now().isAfter(giveUp)) {
                     throw new CliFailure(ExitCode.UNAVAILABLE, "the secrets did not arrive; see: stark status");
                 }
+            } catch (UnreadableRecordException e) {
+                if (revision == 0) {
+                    throw e;
+                }
+                terminal.note("stark: the command gets no more changes, as " + e.getMessage());
+                break;
             } catch (StarkException e) {
                 if (revision == 0) {
                     throw e;

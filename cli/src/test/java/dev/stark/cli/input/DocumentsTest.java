@@ -78,4 +78,14 @@ class DocumentsTest {
             assertThatThrownBy(() -> Documents.parse(text, "f")).hasMessageContaining("past a limit");
         }
     }
+
+    @Test
+    void aYamlValueThatAHashWouldCutIsRefused() {
+        assertThatThrownBy(() -> YamlTrees.parse("a: \uD83D\uDE00\r\npassword: abc #1x\n", "f"))
+                .hasMessageStartingWith("f, line 2: ");
+        assertThatThrownBy(() -> YamlTrees.parse("stringData:\n  a: b\n  c: abc #1x\n", "f"))
+                .hasMessageStartingWith("f, line 3: ");
+        assertThat(YamlTrees.parse("kind: Pod #note\na: b # note\nspec:\n  replicas: 2 #note\n", "f"))
+                .hasSize(1);
+    }
 }

@@ -87,4 +87,13 @@ class EnvFileTest {
         assertThatThrownBy(() -> TextFile.read(new ByteArrayInputStream("A=1\r\nB=é".getBytes(ISO_8859_1)), "f", 100))
                 .hasMessageStartingWith("f, line 2: ");
     }
+
+    @Test
+    void wrappedBase64IsRefusedAndAnEmptyVariableAfterALongValueIsNot() {
+        String first = "KEY=" + "aB3+".repeat(16) + "\n";
+
+        assertThatThrownBy(() -> parse(first + "CANARYcanaryCANARYxy0A==\n")).hasMessageStartingWith("f, line 1: ");
+        assertThatThrownBy(() -> parse(first + "Zm9vYmE=")).hasMessageStartingWith("f, line 1: ");
+        assertThat(parse(first + "URL=\nB=1")).containsEntry("URL", "");
+    }
 }

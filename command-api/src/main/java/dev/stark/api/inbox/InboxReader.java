@@ -15,7 +15,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
@@ -42,6 +44,10 @@ public final class InboxReader implements Part {
     private final Consumer<String, byte[]> consumer;
     private final Producer<String, byte[]> producer;
     private final Thread thread = new Thread(this::run, "stark-inbox");
+
+    /** Of the batch that is being read again. A write that was refused must not get a second chance. */
+    private final Set<String> answered = ConcurrentHashMap.newKeySet();
+
     private volatile boolean closed;
     private volatile @Nullable String failure;
 
@@ -109,19 +115,22 @@ public final class InboxReader implements Part {
         }
     }
 
-    /** What could not be finished is read again, which is safe. */
+    /** What could not be finished is read again. */
     private void take(ConsumerRecords<String, byte[]> records) {
         Map<Object, CompletableFuture<Boolean>> lines = new HashMap<>();
         List<CompletableFuture<Boolean>> all = new ArrayList<>();
         for (ConsumerRecord<String, byte[]> record : records) {
+            String place = record.partition() + "/" + record.offset();
+            if (answered.contains(place)) {
+                continue;
+            }
             intake.open(record).ifPresent(envelope -> {
                 CompletableFuture<Boolean> free = CompletableFuture.completedFuture(true);
                 Object key = requireNonNullElse(record.key(), envelope.id());
                 CompletableFuture<Boolean> done = lines.getOrDefault(key, free)
                         .thenCombine(lines.getOrDefault(envelope.id(), free), Boolean::logicalAnd)
-                        .thenCompose(mayGo -> mayGo
-                                ? answer(envelope, record.partition() + "/" + record.offset())
-                                : CompletableFuture.completedFuture(false))
+                        .thenCompose(
+                                mayGo -> mayGo ? answer(envelope, place) : CompletableFuture.completedFuture(false))
                         .whenComplete((finished, problem) -> envelope.close());
                 lines.put(key, done);
                 lines.put(envelope.id(), done);
@@ -135,6 +144,7 @@ public final class InboxReader implements Part {
             LockSupport.parkNanos(PAUSE.toNanos());
         } else if (!records.isEmpty()) {
             consumer.commitAsync();
+            records.forEach(record -> answered.remove(record.partition() + "/" + record.offset()));
         }
     }
 
@@ -149,7 +159,12 @@ public final class InboxReader implements Part {
                 producer.send(
                         new ProducerRecord<>(
                                 results, envelope.id().toString(), Json.bytes(intake.resultOf(envelope, reply))),
-                        (where, problem) -> written.complete(problem == null));
+                        (where, problem) -> {
+                            if (problem == null) {
+                                answered.add(place);
+                            }
+                            written.complete(problem == null);
+                        });
             }
             return written;
         });
