@@ -13,7 +13,7 @@ final class Throughput {
     private static final int READERS = 64;
     private static final int BULK_WRITERS = 4;
     private static final int READ_KEYS = 1000;
-    private static final Duration WARM_UP = Duration.ofSeconds(120);
+    private static final Duration WARM_UP = Duration.ofSeconds(40);
 
     private Throughput() {}
 
@@ -26,7 +26,7 @@ final class Throughput {
             Callable<Load.Client> create = Load.over(dev::http, http -> dev.create(http, "default"));
             Callable<Load.Client> put = Load.over(etcd::http, etcd::put);
             Load.rate(WRITERS, WARM_UP, create);
-            Load.rate(WRITERS, WARM_UP.dividedBy(12), () -> etcd::putOverGrpc);
+            Load.rate(WRITERS, WARM_UP.dividedBy(4), () -> etcd::putOverGrpc);
 
             Setting.heading("A lone write, p50");
             List<Figure> lone = setting.alternate(
@@ -54,7 +54,7 @@ final class Throughput {
                     http -> Setting.require(
                             http.send("GET /api/secrets/name/s" + anyKey(), "").contains("keyCount"),
                             "stark has the secret"));
-            Load.rate(READERS, WARM_UP.dividedBy(6), get);
+            Load.rate(READERS, WARM_UP.dividedBy(4), get);
             List<Figure> reads = setting.alternate(
                     "a second",
                     List.of(
