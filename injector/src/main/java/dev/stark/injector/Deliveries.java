@@ -104,7 +104,8 @@ final class Deliveries implements AutoCloseable {
         if (content == null) {
             return !needed || problems.add("secret " + Rejections.quote(name) + " was deleted");
         }
-        Optional<WrappedKey> key = dataKeys.get(DataKeyName.of(namespace, content));
+        DataKeyName keyName = DataKeyName.of(namespace, content);
+        Optional<WrappedKey> key = dataKeys.get(keyName);
         try {
             key.ifPresent(wrapped -> opened.put(
                     name,
@@ -114,6 +115,9 @@ final class Deliveries implements AutoCloseable {
                             keys.secrets().decrypt(namespace, content, wrapped))));
         } catch (UnreadableRecordException e) {
             problems.add("secret " + Rejections.quote(name) + " is refused, as " + e.getMessage());
+        }
+        if (!opened.containsKey(name)) {
+            inputs.awaitKey(keyName);
         }
         return key.isPresent();
     }

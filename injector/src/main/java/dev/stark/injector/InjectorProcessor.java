@@ -49,7 +49,7 @@ final class InjectorProcessor extends ContextualProcessor<String, byte[], String
             Optional.ofNullable(record.key())
                     .flatMap(DataKeyName::parse)
                     .filter(name -> !history && record.value() != null)
-                    .ifPresent(name -> deliver(name.namespace(), inputs.usersOf(name), inputs));
+                    .ifPresent(name -> deliver(name.namespace(), inputs.keyHasCome(name), inputs));
             return;
         }
         Event event = follow(record.value(), source, rows);

@@ -38,12 +38,16 @@ final class Inputs {
     private final Table<Pointer> podsOfSecret;
     private final Table<InjectedExternal> externals;
 
+    /** A row stays when its key comes, so that the key's record still delivers if a crash has it read again. */
+    private final Table<Pointer> awaitedKeys;
+
     Inputs(Rows rows) {
         pods = new Table<>(rows, "pod", InjectedPod.class);
         secrets = new Table<>(rows, "secret", InjectedSecret.class);
 
         podsOfSecret = new Table<>(rows, "secret-pod", Pointer.class);
         externals = new Table<>(rows, "external", InjectedExternal.class);
+        awaitedKeys = new Table<>(rows, "awaited-key", Pointer.class);
     }
 
     List<ExternalTarget> externals(String namespace) {
@@ -56,15 +60,20 @@ final class Inputs {
         return secrets.get(Table.key(namespace, name)).map(InjectedSecret::getContent);
     }
 
-    /** Returns the pods that may have waited for this key. */
-    List<InjectedPod> usersOf(DataKeyName name) {
-        List<Pointer> users = podsOfSecret.list(Table.key(name.namespace(), name.secret()));
-        boolean wanted = !users.isEmpty()
-                && secret(name.namespace(), name.secret())
-                        .filter(content ->
-                                DataKeyName.of(name.namespace(), content).equals(name))
-                        .isPresent();
-        return wanted ? pods.resolve(users) : List.of();
+    /** Notes that a pod's delivery lacked this version's data key. */
+    void awaitKey(DataKeyName name) {
+        awaitedKeys.put(Table.key(name.namespace(), name.secret()), new Pointer(name.toString()));
+    }
+
+    /** Returns the pods that may have waited for this key. Mostly none did, as it was in memory before its event came. */
+    List<InjectedPod> keyHasCome(DataKeyName name) {
+        String secret = Table.key(name.namespace(), name.secret());
+        return awaitedKeys
+                        .get(secret)
+                        .filter(awaited -> awaited.getKey().equals(name.toString()))
+                        .isPresent()
+                ? pods.resolve(podsOfSecret.list(secret))
+                : List.of();
     }
 
     /** Returns the pods whose delivery changes, each with the event's sequence number as its revision. */

@@ -115,10 +115,19 @@ class InjectorTest {
     }
 
     @Test
-    void aKeyWrittenAgainRepeatsTheRevision() {
-        ProposedVersion first = runningPod();
+    void aKeyThatWasWaitedForAndIsWrittenAgainRepeatsTheRevision() {
+        ProposedVersion first = version(1, "one");
+        append(new SecretCreated(SecretType.OPAQUE, first.getContent()));
+        placePod();
         sendKey(first);
-        assertThat(next().getRevision()).isEqualTo(head.getSequence());
+        sendKey(first);
+        assertThat(List.of(next(), next())).allMatch(delivery -> delivery.getRevision() == head.getSequence());
+    }
+
+    @Test
+    void theRecordOfAKeyThatNoPodWaitedForDeliversNothing() {
+        sendKey(runningPod());
+        assertThat(payloads.isEmpty()).isTrue();
     }
 
     @Test
