@@ -15,6 +15,7 @@ import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
@@ -92,7 +93,10 @@ public final class EmbeddedBroker implements AutoCloseable {
                             + requireNonNullElse(e.getCause(), e).getMessage(),
                     e);
         }
-        return new EmbeddedBroker(server, login(client, "stark", password), login(client, GUEST, guestPassword));
+        // There is no other broker to turn to, so Kafka's patient defaults are the right ones.
+        Map<String, String> own = new HashMap<>(login(client, "stark", password));
+        own.putAll(Map.of("request.timeout.ms", "30000", "metadata.max.age.ms", "300000"));
+        return new EmbeddedBroker(server, own, login(client, GUEST, guestPassword));
     }
 
     Map<String, String> guestProperties() {

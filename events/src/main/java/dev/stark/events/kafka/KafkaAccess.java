@@ -47,6 +47,16 @@ public record KafkaAccess(
             ProducerConfig.MAX_IN_FLIGHT_REQUESTS_PER_CONNECTION, 1,
             ProducerConfig.BATCH_SIZE_CONFIG, 256 * 1024);
 
+    /**
+     * A broker that hangs still accepts connections. By Kafka's defaults each client waits 30 s for it, and picks it again
+     * from its old metadata; a Streams leader that does so while it assigns is dropped from its group, again and again.
+     */
+    private static final Map<String, Object> IMPATIENCE = Map.of(
+            AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG, 5000,
+            AdminClientConfig.METADATA_MAX_AGE_CONFIG, 5000,
+            AdminClientConfig.SOCKET_CONNECTION_SETUP_TIMEOUT_MS_CONFIG, 3000,
+            AdminClientConfig.SOCKET_CONNECTION_SETUP_TIMEOUT_MAX_MS_CONFIG, 10_000);
+
     public KafkaAccess {
         properties = Map.copyOf(properties);
         registryIds = Map.copyOf(registryIds);
@@ -107,7 +117,10 @@ public record KafkaAccess(
         config.put(ProducerConfig.ENABLE_IDEMPOTENCE_CONFIG, true);
         config.put(ProducerConfig.MAX_REQUEST_SIZE_CONFIG, Topic.MAX_RECORD_BYTES);
         config.put(ProducerConfig.MAX_BLOCK_MS_CONFIG, giveUpAfter.toMillis() / 4);
-        config.put(ProducerConfig.REQUEST_TIMEOUT_MS_CONFIG, (int) giveUpAfter.toMillis() / 2);
+        config.merge(
+                ProducerConfig.REQUEST_TIMEOUT_MS_CONFIG,
+                (int) giveUpAfter.toMillis() / 2,
+                (given, most) -> Math.min(Integer.parseInt(given.toString().strip()), (Integer) most));
         config.put(ProducerConfig.DELIVERY_TIMEOUT_MS_CONFIG, (int) giveUpAfter.toMillis());
         return new KafkaProducer<>(config, new StringSerializer(), valueWriter());
     }
@@ -131,6 +144,7 @@ public record KafkaAccess(
 
     Map<String, Object> common() {
         Map<String, Object> config = new HashMap<>(properties);
+        IMPATIENCE.forEach(config::putIfAbsent);
         config.putIfAbsent(AdminClientConfig.ENABLE_METRICS_PUSH_CONFIG, false);
         config.putIfAbsent(AdminClientConfig.METRIC_REPORTER_CLASSES_CONFIG, "");
         return config;

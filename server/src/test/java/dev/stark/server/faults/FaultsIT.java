@@ -10,11 +10,13 @@ import dev.stark.client.Workload;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.function.BiFunction;
 import java.util.function.Function;
@@ -23,11 +25,16 @@ import org.junit.jupiter.api.Test;
 
 /**
  * Writes go on while brokers, servers and agents are killed and paused. The seed picks the order and the victims. The
- * properties {@code faults.rounds} and {@code faults.seed} make the long run of docs/operations.md.
+ * properties {@code faults.rounds} and {@code faults.seed} make the long run of docs/operations.md, and {@code faults.only}
+ * keeps to one kind.
  */
 class FaultsIT {
     private static final int ROUNDS = Integer.getInteger("faults.rounds", 3);
     private static final long SEED = Long.getLong("faults.seed", 1);
+
+    private static final List<Fault> KINDS = Optional.ofNullable(System.getProperty("faults.only"))
+            .map(only -> List.of(Fault.valueOf(only)))
+            .orElse(List.of(Fault.values()));
 
     private enum Fault {
         KILL_BROKER(Rig::killBroker, 3),
@@ -57,7 +64,7 @@ class FaultsIT {
                 run(rig);
                 check(rig);
             } finally {
-                Files.writeString(Path.of("target/faults-servers.log"), rig.serverLogs());
+                Files.writeString(Path.of("target/faults.log"), rig.logs());
             }
         }
     }
@@ -81,7 +88,7 @@ class FaultsIT {
                         4,
                         Workload.ofCommand(List.of("sleep", "36000")).secret("rotating"));
         List<Fault> faults = new ArrayList<>(IntStream.range(0, ROUNDS)
-                .mapToObj(round -> Fault.values()[round % Fault.values().length])
+                .mapToObj(round -> KINDS.get(round % KINDS.size()))
                 .toList());
         Collections.shuffle(faults, random);
 
@@ -98,7 +105,9 @@ class FaultsIT {
                 writers.takeLongestWait();
                 Runnable agentBack =
                         round % 2 == 0 ? rig.killAgent(random.nextInt(2)) : rig.pauseAgent(random.nextInt(2));
-                Runnable back = fault.strike.apply(rig, random.nextInt(fault.victims));
+                int victim = random.nextInt(fault.victims);
+                System.out.printf("%s round %d: %s %d%n", Instant.now(), round + 1, fault, victim);
+                Runnable back = fault.strike.apply(rig, victim);
                 writers.awaitProgress();
                 waits.computeIfAbsent(fault, any -> new ArrayList<>()).add(writers.takeLongestWait());
                 agentBack.run();

@@ -49,7 +49,8 @@ final class Rig implements AutoCloseable {
                         "transaction.state.log.min.isr", "2",
                         "min.insync.replicas", "2",
                         "broker.session.timeout.ms", "6000",
-                        "replica.lag.time.max.ms", "6000"));
+                        "replica.lag.time.max.ms", "6000",
+                        "request.timeout.ms", "5000"));
         kafka = new KafkaAccess(Map.of("bootstrap.servers", brokers.addresses()), "stark", 3, 3, Duration.ofHours(1));
         eventually().until(() -> TopicAdmin.with(kafka, TopicAdmin::countBrokers) == 3);
         Files.writeString(user.home.resolve("config.yml"), SharedKafka.yaml(kafka));
@@ -134,8 +135,10 @@ final class Rig implements AutoCloseable {
         }
     }
 
-    String serverLogs() {
-        return Stream.of(servers).map(Daemon::output).collect(joining("\n-----\n"));
+    String logs() {
+        return Stream.of(servers[0], servers[1], brokers.get(0), brokers.get(1), brokers.get(2))
+                .map(Daemon::output)
+                .collect(joining("\n-----\n"));
     }
 
     @Override
