@@ -11,8 +11,6 @@
   <!-- These quote a malformed request, which may hold a token or a value. -->
   <logger name="org.eclipse.jetty.http" level="OFF"/>
   <logger name="org.eclipse.jetty.websocket" level="ERROR"/>
-  <!-- It takes the several handlers of one class for a mistake. -->
-  <logger name="org.glassfish.jersey.internal" level="ERROR"/>
 
   <!-- It warns at each rebalance that a lone server has no standby. -->
   <logger name="org.apache.kafka.streams.processor.internals.assignment" level="ERROR"/>

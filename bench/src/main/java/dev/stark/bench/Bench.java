@@ -19,7 +19,8 @@ public final class Bench implements Callable<Integer> {
         ROTATION,
         SIZE,
         REPLAY,
-        FOOTPRINT
+        FOOTPRINT,
+        OVERLOAD
     }
 
     @picocli.CommandLine.Option(names = "--stark", required = true, description = "The distribution's bin/stark.")
@@ -59,6 +60,7 @@ public final class Bench implements Callable<Integer> {
                     case SIZE -> Sizes.run(setting);
                     case REPLAY -> Replays.run(setting);
                     case FOOTPRINT -> Footprint.run(setting);
+                    case OVERLOAD -> Overload.run(setting);
                 }
             }
         }

@@ -27,6 +27,14 @@ final class Http implements AutoCloseable {
 
     /** @throws IOException unless the status is 2xx */
     String send(String request, String body) throws IOException {
+        Answer answer = exchange(request, body);
+        if (answer.status() / 100 != 2) {
+            throw new IOException(request + " got " + answer.status() + ": " + answer.body());
+        }
+        return answer.body();
+    }
+
+    Answer exchange(String request, String body) throws IOException {
         socket.getOutputStream()
                 .write((request + headers + "Content-Length: " + body.length() + "\r\n\r\n" + body)
                         .getBytes(ISO_8859_1));
@@ -37,11 +45,9 @@ final class Http implements AutoCloseable {
                 length = Integer.parseInt(header.substring(15).strip());
             }
         }
-        String reply = length >= 0 ? new String(in.readNBytes(length), ISO_8859_1) : chunks();
-        if (!status.startsWith("HTTP/1.1 2")) {
-            throw new IOException(request + " got " + status + ": " + reply);
-        }
-        return reply;
+        return new Answer(
+                Integer.parseInt(status, 9, 12, 10),
+                length >= 0 ? new String(in.readNBytes(length), ISO_8859_1) : chunks());
     }
 
     JsonNode json(String request, String body) throws IOException {
@@ -73,4 +79,6 @@ final class Http implements AutoCloseable {
         }
         return line.toString().strip();
     }
+
+    record Answer(int status, String body) {}
 }

@@ -1,5 +1,6 @@
 package dev.stark.bench;
 
+import dev.stark.cli.shell.NativeCrypto;
 import dev.stark.events.kafka.Lifetime;
 import dev.stark.protocol.link.ToServer;
 import java.net.http.HttpClient;
@@ -62,6 +63,7 @@ final class Rotations {
         ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor();
         try (Lifetime nodes = new Lifetime()) {
             nodes.<AutoCloseable>own(timer::shutdownNow);
+            NativeCrypto.install(); // As an agent does.
             HttpClient http = HttpClient.newHttpClient();
             for (int i = 0; i < NODES; i++) {
                 LightNode node = nodes.own(new LightNode(

@@ -13,6 +13,10 @@ import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
+import org.rocksdb.BlockBasedTableConfig;
+import org.rocksdb.BloomFilter;
+import org.rocksdb.CompactionStyle;
+import org.rocksdb.CompressionType;
 import org.rocksdb.Options;
 import org.rocksdb.ReadOptions;
 import org.rocksdb.RocksDB;
@@ -28,6 +32,7 @@ final class RocksRows implements Rows, AutoCloseable {
     private static final org.slf4j.Logger LOG = LoggerFactory.getLogger(RocksRows.class);
 
     private final Options options;
+    private final BloomFilter filter = new BloomFilter(10);
     private final WriteOptions writeOptions = new WriteOptions();
     private final ReadOptions latest = new ReadOptions();
     private final RocksDB db;
@@ -45,6 +50,12 @@ final class RocksRows implements Rows, AutoCloseable {
         options = new Options()
                 .setCreateIfMissing(true)
                 .setWriteBufferSize(16L << 20)
+                // Most bytes are ciphertext, and most look-ups in a file or in memory find nothing there.
+                .setCompressionType(CompressionType.NO_COMPRESSION)
+                .setTableFormatConfig(new BlockBasedTableConfig().setFilterPolicy(filter))
+                .setMemtablePrefixBloomSizeRatio(0.02)
+                .setMemtableWholeKeyFiltering(true)
+                .setCompactionStyle(CompactionStyle.UNIVERSAL)
                 .setKeepLogFileNum(2)
                 .setAllowFAllocate(false);
         try {
@@ -150,6 +161,7 @@ final class RocksRows implements Rows, AutoCloseable {
             writeOptions.close();
             latest.close();
             options.close();
+            filter.close();
         } finally {
             closing.writeLock().unlock();
         }

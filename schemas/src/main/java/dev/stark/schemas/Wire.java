@@ -15,6 +15,7 @@ import org.apache.avro.io.BinaryDecoder;
 import org.apache.avro.io.DatumReader;
 import org.apache.avro.io.DatumWriter;
 import org.apache.avro.io.DecoderFactory;
+import org.apache.avro.io.Encoder;
 import org.apache.avro.io.EncoderFactory;
 import org.apache.avro.specific.SpecificData;
 import org.apache.avro.specific.SpecificDatumReader;
@@ -33,6 +34,7 @@ public final class Wire {
     public static final int HEADER_BYTES = 5;
 
     private static final SpecificData MODEL = new OwnClassesOnly();
+    private static final EncoderFactory BUFFERED = new EncoderFactory().configureBufferSize(512);
     private static final ClassValue<Codec> CODECS = new ClassValue<>() {
         @Override
         protected Codec computeValue(Class<?> type) {
@@ -48,20 +50,22 @@ public final class Wire {
     }
 
     public static byte[] encode(SpecificRecord record) {
-        ByteArrayOutputStream out = new ByteArrayOutputStream(256);
-        write(record, out);
+        ByteArrayOutputStream out = new ByteArrayOutputStream(0);
+        write(record, BUFFERED.binaryEncoder(out, null));
         return out.toByteArray();
     }
 
     /** Writes with no buffer of its own, so a caller who wipes {@code out} leaves no copy behind. */
     public static void write(SpecificRecord record, OutputStream out) {
+        write(record, EncoderFactory.get().directBinaryEncoder(out, null));
+    }
+
+    private static void write(SpecificRecord record, Encoder out) {
         Codec codec = CODECS.get(record.getClass());
         try {
-            out.write(ByteBuffer.allocate(HEADER_BYTES)
-                    .put((byte) 0)
-                    .putInt(codec.id)
-                    .array());
-            codec.writer.write(record, EncoderFactory.get().directBinaryEncoder(out, null));
+            out.writeFixed(codec.header);
+            codec.writer.write(record, out);
+            out.flush();
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -105,7 +109,7 @@ public final class Wire {
     }
 
     private static final class Codec {
-        final int id;
+        final byte[] header;
         final DatumWriter<Object> writer;
         private final Schema schema;
         private final Map<Integer, DatumReader<Object>> readers = new ConcurrentHashMap<>();
@@ -113,7 +117,8 @@ public final class Wire {
 
         Codec(Schema schema) {
             this.schema = schema;
-            this.id = idOf(schema);
+            this.header =
+                    ByteBuffer.allocate(HEADER_BYTES).putInt(1, idOf(schema)).array();
             this.writer = new SpecificDatumWriter<>(schema, MODEL);
             learn(schema);
         }
@@ -139,6 +144,7 @@ public final class Wire {
 
         OwnClassesOnly() {
             super(Wire.class.getClassLoader());
+            setFastReaderEnabled(true);
             addLogicalTypeConversion(new Conversions.UUIDConversion());
             addLogicalTypeConversion(new TimeConversions.TimestampMillisConversion());
         }

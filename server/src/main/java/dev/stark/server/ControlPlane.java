@@ -9,6 +9,7 @@ import dev.stark.api.health.Health;
 import dev.stark.api.http.Listener;
 import dev.stark.api.peer.Self;
 import dev.stark.api.scheduler.Timings;
+import dev.stark.cli.shell.NativeCrypto;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.ClusterSetup;
 import dev.stark.events.kafka.DataKeys;
@@ -49,7 +50,7 @@ final class ControlPlane {
             Lifetime lifetime)
             throws IOException, InterruptedException {
         KafkaAccess kafka = broker.access();
-        Logging.captureLibraries();
+        NativeCrypto.install();
         // Left to itself RocksDB unpacks its library to a new temporary file, which a kill would leave behind.
         NativeLibraryLoader.getInstance()
                 .loadLibrary(

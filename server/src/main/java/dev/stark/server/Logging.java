@@ -11,17 +11,10 @@ import java.nio.file.Path;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.slf4j.bridge.SLF4JBridgeHandler;
 
 /** Where the log goes. Its levels are in the CLI's {@code logback.xml}, which sends it to standard error. */
 final class Logging {
     private Logging() {}
-
-    /** Jersey logs through java.util.logging. */
-    static void captureLibraries() {
-        SLF4JBridgeHandler.removeHandlersForRootLogger();
-        SLF4JBridgeHandler.install();
-    }
 
     /** Keeps three files of 10 MB. */
     static void redirectTo(Path file) {

@@ -58,7 +58,7 @@ class ArchitectureTest {
                         "dev.stark.injector..",
                         "dev.stark.projector..",
                         "kafka..",
-                        "io.dropwizard..")
+                        "org.eclipse.jetty..")
                 .check(CLASSES);
     }
 
@@ -69,7 +69,7 @@ class ArchitectureTest {
                 .resideInAPackage("dev.stark.domain..")
                 .should()
                 .dependOnClassesThat()
-                .resideInAnyPackage("org.apache.kafka..", "java.net..", "java.nio.file..", "jakarta..")
+                .resideInAnyPackage("org.apache.kafka..", "java.net..", "java.nio.file..", "org.eclipse.jetty..")
                 .orShould()
                 .callMethod(Instant.class, "now")
                 .orShould()

@@ -9,6 +9,7 @@ import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.ExitCode;
 import dev.stark.cli.shell.Foreground;
 import dev.stark.cli.shell.LogFormat;
+import dev.stark.cli.shell.NativeCrypto;
 import dev.stark.cli.shell.TokenFile;
 import dev.stark.cli.shell.Verb;
 import java.io.IOException;
@@ -71,6 +72,7 @@ final class AgentStart extends Verb {
     @Override
     protected void run() throws IOException {
         logFormat.apply();
+        NativeCrypto.install();
         Path directory = requireNonNullElse(dataDir, terminal().starkHome().resolve("agent"));
         AgentOptions options = machine.toAgentOptions(
                 directory, AgentOptions.Confinement.REQUIRED, List.of(terminal().starkHome()));

@@ -40,6 +40,7 @@ public final class Call implements AutoCloseable {
     private final List<Plaintext> held = new ArrayList<>();
     private final Map<String, Long> written = new ConcurrentHashMap<>();
     private Plaintext body = Plaintext.owning(new byte[0]);
+    private @Nullable InputStream streamedBody;
 
     /** What the request turned out to be about, for the record of its refusal. */
     private volatile @Nullable String subject;
@@ -104,8 +105,11 @@ public final class Call implements AutoCloseable {
         return RequestJson.read(body, type, held::add);
     }
 
-    public InputStream streamedBody() {
-        return WhileAllowed.in(request.body(), caller);
+    public synchronized InputStream streamedBody() {
+        if (streamedBody == null) {
+            streamedBody = WhileAllowed.in(request.streamedBody(), caller);
+        }
+        return streamedBody;
     }
 
     public boolean accepts(String mediaType) {

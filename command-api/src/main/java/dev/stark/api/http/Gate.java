@@ -1,7 +1,5 @@
 package dev.stark.api.http;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.stark.api.access.Access;
 import dev.stark.api.access.Authenticator;
 import dev.stark.api.access.Caller;
@@ -10,14 +8,11 @@ import dev.stark.api.health.Meters;
 import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.RefusalLog;
 import dev.stark.api.intake.Sender;
-import dev.stark.domain.input.Faults;
-import dev.stark.domain.secret.Plaintext;
 import dev.stark.protocol.link.Link;
 import dev.stark.schemas.cluster.RequestRefused;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.ArrayDeque;
-import java.util.Arrays;
 import java.util.Deque;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
@@ -84,7 +79,7 @@ public final class Gate {
         Call call;
         try {
             call = new Call(route.method(), request, authenticate(route, request));
-            reserve(calls, route.access() == Access.ANYONE ? 0 : 1, cleanUp);
+            admit(route, cleanUp);
         } catch (RuntimeException e) {
             return CompletableFuture.failedFuture(e);
         }
@@ -117,11 +112,20 @@ public final class Gate {
 
     private CompletableFuture<Reply> run(Route route, Incoming request, Call call, Deque<Runnable> cleanUp) {
         call.caller().require(route.access());
-        if (!route.method().equals("GET")) {
-            call.setBody(readBody(route, request, cleanUp));
-            call.refuseStrays(route);
+        if (route.method().equals("GET")) {
+            return route.handler().apply(call);
         }
-        return route.handler().apply(call);
+        if (route.maxBodyBytes() == Route.STREAMED) {
+            call.refuseStrays(route);
+            return route.handler().apply(call);
+        }
+        Body body = new Body(route.maxBodyBytes(), bodyBytes);
+        cleanUp.push(body::close);
+        return body.readFrom(request).thenCompose(content -> {
+            call.setBody(content);
+            call.refuseStrays(route);
+            return route.handler().apply(call);
+        });
     }
 
     /** Many clients read no reply until they have sent all, and would see only a broken connection. */
@@ -156,59 +160,12 @@ public final class Gate {
                 : CompletableFuture.allOf();
     }
 
-    private Plaintext readBody(Route route, Incoming request, Deque<Runnable> cleanUp) {
-        if (route.maxBodyBytes() == Route.STREAMED) {
-            return Plaintext.owning(new byte[0]);
-        }
-        boolean chunked = request.header("Transfer-Encoding") != null;
-        long declared = Long.parseLong(requireNonNullElse(request.header("Content-Length"), "0"));
-        if (declared > route.maxBodyBytes()) {
-            throw tooLarge(route);
-        }
-        // A body of unknown length is given room as it comes, and the one byte more that shows it to be too long.
-        int most = chunked ? route.maxBodyBytes() + 1 : (int) declared;
-        byte[] buffer = new byte[0];
-        int length = 0;
-        try {
-            while (length == buffer.length && length < most) {
-                int room = chunked ? Math.min(most, Math.max(4096, length * 4)) : most;
-                reserveOrSkip(room - length, request, most - length, cleanUp);
-                try (Plaintext smaller = Plaintext.owning(buffer)) {
-                    buffer = Arrays.copyOf(smaller.reveal(), room);
-                }
-                length += request.body().readNBytes(buffer, length, room - length);
+    private void admit(Route route, Deque<Runnable> cleanUp) {
+        if (route.access() != Access.ANYONE) {
+            if (!calls.tryAcquire()) {
+                throw Refusal.busy();
             }
-            if (length > route.maxBodyBytes()) {
-                throw tooLarge(route);
-            }
-            return Plaintext.owning(Arrays.copyOf(buffer, length));
-        } catch (IOException e) {
-            throw Refusal.invalid("body", "was cut short");
-        } finally {
-            Arrays.fill(buffer, (byte) 0);
+            cleanUp.push(calls::release);
         }
-    }
-
-    /** A body that there is no room for is read and dropped, or its sender would see a broken connection and no 429. */
-    private void reserveOrSkip(int bytes, Incoming request, int unread, Deque<Runnable> cleanUp) throws IOException {
-        try {
-            reserve(bodyBytes, bytes, cleanUp);
-        } catch (Refusal busy) {
-            org.apache.commons.io.IOUtils.copyLarge(request.body(), OutputStream.nullOutputStream(), 0, unread);
-            throw busy;
-        }
-    }
-
-    private static Refusal tooLarge(Route route) {
-        Faults faults = new Faults();
-        faults.tooLarge("body", "may have at most " + route.maxBodyBytes() + " bytes");
-        return Refusal.of(faults.rejection().orElseThrow());
-    }
-
-    private static void reserve(Semaphore limit, int amount, Deque<Runnable> cleanUp) {
-        if (!limit.tryAcquire(amount)) {
-            throw Refusal.busy();
-        }
-        cleanUp.push(() -> limit.release(amount));
     }
 }

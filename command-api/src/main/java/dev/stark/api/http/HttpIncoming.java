@@ -1,15 +1,21 @@
 package dev.stark.api.http;
 
-import jakarta.ws.rs.container.ContainerRequestContext;
+import dev.stark.api.intake.Refusal;
 import java.io.InputStream;
-import java.net.URI;
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.Predicate;
+import org.eclipse.jetty.io.Content;
+import org.eclipse.jetty.server.Request;
 import org.jspecify.annotations.Nullable;
 
 /** A request that came over HTTP. */
-record HttpIncoming(ContainerRequestContext request, Executor threads, Runnable onAuthenticated) implements Incoming {
+record HttpIncoming(
+        Request request, Map<String, String> pathParameters, Map<String, List<String>> query, Runnable onAuthenticated)
+        implements Incoming {
     @Override
     public String door() {
         return "rest";
@@ -17,32 +23,55 @@ record HttpIncoming(ContainerRequestContext request, Executor threads, Runnable 
 
     @Override
     public String target() {
-        URI uri = request.getUriInfo().getRequestUri();
-        return uri.getRawPath() + "?" + uri.getRawQuery();
+        return request.getHttpURI().getPath() + "?" + request.getHttpURI().getQuery();
     }
 
     @Override
     public @Nullable String header(String name) {
-        return request.getHeaderString(name);
+        List<String> values = request.getHeaders().getValuesList(name);
+        return values.isEmpty() ? null : values.size() == 1 ? values.get(0) : String.join(",", values);
     }
 
     @Override
     public @Nullable String pathParameter(String name) {
-        return request.getUriInfo().getPathParameters().getFirst(name);
+        return pathParameters.get(name);
     }
 
     @Override
-    public Map<String, List<String>> query() {
-        return request.getUriInfo().getQueryParameters();
+    public CompletableFuture<Void> readBody(Predicate<ByteBuffer> reader) {
+        CompletableFuture<Void> done = new CompletableFuture<>();
+        readOn(reader, done);
+        return done;
     }
 
     @Override
-    public InputStream body() {
-        return request.getEntityStream();
+    public InputStream streamedBody() {
+        return Content.Source.asInputStream(request);
+    }
+
+    @Override
+    public Executor threads() {
+        return request.getComponents().getExecutor();
     }
 
     @Override
     public void authenticated() {
         onAuthenticated.run();
+    }
+
+    private void readOn(Predicate<ByteBuffer> reader, CompletableFuture<Void> done) {
+        for (Content.Chunk chunk = request.read(); chunk != null; chunk = request.read()) {
+            if (Content.Chunk.isFailure(chunk)) {
+                done.completeExceptionally(Refusal.invalid("body", "was cut short"));
+                return;
+            }
+            boolean more = reader.test(chunk.getByteBuffer()) && !chunk.isLast();
+            chunk.release();
+            if (!more) {
+                done.complete(null);
+                return;
+            }
+        }
+        request.demand(() -> readOn(reader, done));
     }
 }

@@ -3,10 +3,13 @@ package dev.stark.api.http;
 import dev.stark.api.intake.Sender;
 import dev.stark.schemas.log.Actor;
 import java.io.InputStream;
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** A request, by whichever door it came. */
@@ -25,9 +28,13 @@ public interface Incoming {
 
     Map<String, List<String>> query();
 
-    InputStream body();
+    /** Shows the reader each piece of the body as it comes, until that returns false. It fails with a {@link Refusal}. */
+    CompletableFuture<Void> readBody(Predicate<ByteBuffer> reader);
 
-    /** Where the request goes on after a wait. Reading its body may block there. */
+    /** The other way to read it, for one thread that waits. */
+    InputStream streamedBody();
+
+    /** Where the request goes on after a wait. */
     Executor threads();
 
     /** Told once the caller is known. */

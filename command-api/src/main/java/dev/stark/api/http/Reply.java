@@ -5,7 +5,8 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.stark.api.access.Caller;
 import dev.stark.api.intake.Refusal;
-import jakarta.ws.rs.core.StreamingOutput;
+import java.io.IOException;
+import java.io.OutputStream;
 import java.util.Map;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
@@ -46,8 +47,7 @@ public record Reply(int status, Object envelope, @Nullable String position) {
      * @param release runs when the reply is over, however it went
      * @param threads where the body is written, which may take as long as the caller likes
      */
-    public static Reply streamed(
-            String mediaType, long expectedSize, StreamingOutput body, Runnable release, Executor threads) {
+    public static Reply streamed(String mediaType, long expectedSize, Writer body, Runnable release, Executor threads) {
         return new Reply(200, new Streamed(mediaType, expectedSize, body, release, threads));
     }
 
@@ -94,7 +94,12 @@ public record Reply(int status, Object envelope, @Nullable String position) {
                 : this;
     }
 
-    record Streamed(String mediaType, long expectedSize, StreamingOutput body, Runnable release, Executor threads) {}
+    /** What it writes leaves when a buffer is full or it flushes. */
+    public interface Writer {
+        void write(OutputStream out) throws IOException;
+    }
+
+    record Streamed(String mediaType, long expectedSize, Writer body, Runnable release, Executor threads) {}
 
     record Raw(String mediaType, String text, @Nullable String policy) {}
 

@@ -22,7 +22,6 @@ public record Route(
         Function<Call, CompletableFuture<Reply>> handler) {
     static final int STREAMED = -1;
 
-    private static final String UUID_ONLY = "{id: [0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}}";
     private static final int DEFAULT_MAX_BODY_BYTES = 256 * 1024;
 
     /** A GET that is answered at once. */
@@ -67,11 +66,6 @@ public record Route(
 
     public String name() {
         return method + " " + path;
-    }
-
-    /** The path as a template of Jakarta REST. */
-    public String template() {
-        return path.replace("{id}", UUID_ONLY);
     }
 
     /** The kind of resource that it is about, as "secret". */

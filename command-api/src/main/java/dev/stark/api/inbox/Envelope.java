@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.http.Incoming;
 import dev.stark.api.http.Route;
+import dev.stark.api.http.Router;
 import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.Sender;
 import dev.stark.domain.secret.Plaintext;
@@ -16,6 +17,7 @@ import java.io.ByteArrayInputStream;
 import java.io.InputStream;
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -26,10 +28,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
-import org.glassfish.jersey.uri.UriComponent;
-import org.glassfish.jersey.uri.UriTemplate;
 import org.jspecify.annotations.Nullable;
 
 /** One record of the inbox, opened: a request like any other. Closing wipes it. */
@@ -81,7 +83,7 @@ final class Envelope implements Incoming, AutoCloseable {
     }
 
     /** @throws Refusal if the head is malformed or names none of the routes */
-    Route route(List<Route> routes) {
+    Route route(Router routes) {
         if (head.token() == null || head.method() == null || head.path() == null || head.deadline() == null) {
             throw Refusal.invalid(
                     "head", "must be one line of JSON, of at most 16 KiB, with token, method, path and deadline");
@@ -96,13 +98,13 @@ final class Envelope implements Incoming, AutoCloseable {
         headers.put("Content-Length", Integer.toString(content.size() - bodyStart));
         try {
             URI uri = new URI(head.path());
-            query.putAll(UriComponent.decodeQuery(uri, true));
-            for (Route route : routes) {
-                if (route.method().equals(head.method())
-                        && new UriTemplate(route.template())
-                                .match(requireNonNullElse(uri.getPath(), ""), pathParameters)) {
-                    return route;
-                }
+            query.putAll(Router.parseQuery(uri.getRawQuery()));
+            Router.Match match =
+                    routes.find(requireNonNullElse(uri.getPath(), "")).orElse(null);
+            Route route = match == null ? null : match.routes().get(head.method());
+            if (match != null && route != null) {
+                pathParameters.putAll(match.parameters());
+                return route;
             }
         } catch (URISyntaxException | IllegalArgumentException e) {
             throw Refusal.invalid("path", "must be a route's path, with its query escaped");
@@ -138,7 +140,13 @@ final class Envelope implements Incoming, AutoCloseable {
     }
 
     @Override
-    public InputStream body() {
+    public CompletableFuture<Void> readBody(Predicate<ByteBuffer> reader) {
+        boolean unused = reader.test(ByteBuffer.wrap(content.reveal(), bodyStart, content.size() - bodyStart));
+        return CompletableFuture.allOf();
+    }
+
+    @Override
+    public InputStream streamedBody() {
         return new ByteArrayInputStream(content.reveal(), bodyStart, content.size() - bodyStart);
     }
 

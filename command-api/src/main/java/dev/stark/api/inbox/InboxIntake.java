@@ -9,6 +9,7 @@ import dev.stark.api.http.Call;
 import dev.stark.api.http.Gate;
 import dev.stark.api.http.Reply;
 import dev.stark.api.http.Route;
+import dev.stark.api.http.Router;
 import dev.stark.api.intake.CommandBus;
 import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.Sender;
@@ -46,7 +47,7 @@ public final class InboxIntake {
     private static final int MAX_REPLY_BYTES = 4 * 1024 * 1024;
 
     private final NodeKey key;
-    private final List<Route> routes;
+    private final Router routes;
     private final Gate gate;
     private final CommandBus bus;
     private final Meters meters;
@@ -54,10 +55,10 @@ public final class InboxIntake {
 
     public InboxIntake(NodeKey key, List<Route> all, Gate gate, CommandBus bus, Meters meters, Executor workers) {
         this.key = key;
-        this.routes = all.stream()
+        this.routes = new Router(all.stream()
                 .filter(route ->
                         OFFERED.matcher(route.path()).matches() || route.name().equals("GET /api/pods"))
-                .toList();
+                .toList());
         this.gate = gate;
         this.bus = bus;
         this.meters = meters;

@@ -1,6 +1,7 @@
 package dev.stark.api.secret;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.stark.api.http.Call;
 import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.SecretIntake;
@@ -9,7 +10,6 @@ import dev.stark.domain.input.Spelling;
 import dev.stark.domain.secret.Injections;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
-import dev.stark.protocol.Json;
 import dev.stark.protocol.SecretView;
 import dev.stark.schemas.secret.Secret;
 import dev.stark.schemas.secret.SecretVersion;
@@ -56,17 +56,29 @@ final class SecretPresenter {
                 .orElseThrow(() -> Refusal.notFound("secret", name, call.namespace()));
     }
 
-    ObjectNode flat(SecretIntake.Written written) {
-        return flat(written.secret()).put("changed", written.changed()).putPOJO("warnings", written.warnings());
+    Flat flat(SecretIntake.Written written) {
+        SecretView view = withUsers(written.secret());
+        return new Flat(view, view, written.changed(), written.warnings());
     }
 
-    /** Stark's client looks for the fields in both places. */
-    ObjectNode flat(Secret secret) {
-        List<SecretView.User> users =
+    Flat flat(Secret secret) {
+        SecretView view = withUsers(secret);
+        return new Flat(view, view, null, null);
+    }
+
+    private SecretView withUsers(Secret secret) {
+        return view(
+                secret,
                 state.secretUsers().list(Table.key(secret.getNamespace(), secret.getName()), USERS_SHOWN).stream()
                         .map(user -> new SecretView.User(user.getKind(), user.getName()))
-                        .toList();
-        SecretView view = view(secret, users);
-        return Json.objectOf(view).putPOJO("secret", view);
+                        .toList());
     }
+
+    /** Stark's client looks for the fields in both places. The last two are a write's alone. */
+    @JsonInclude(JsonInclude.Include.NON_NULL)
+    record Flat(
+            @JsonUnwrapped SecretView fields,
+            SecretView secret,
+            @Nullable Boolean changed,
+            @Nullable List<String> warnings) {}
 }

@@ -2,7 +2,14 @@ package dev.stark.events.crypto;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.crypto.tink.AccessesPartialKey;
+import com.google.crypto.tink.InsecureSecretKeyAccess;
+import com.google.crypto.tink.PublicKeySign;
+import com.google.crypto.tink.signature.Ed25519PrivateKey;
+import com.google.crypto.tink.signature.Ed25519PublicKey;
 import com.google.crypto.tink.subtle.Ed25519Sign;
+import com.google.crypto.tink.util.Bytes;
+import com.google.crypto.tink.util.SecretBytes;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.payload.PodDelivery;
@@ -16,16 +23,19 @@ import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** The cluster's side of a delivery: seal the payload to the node, then sign the whole record with Ed25519. */
+@AccessesPartialKey // Raw Ed25519 keys are the format.
 public final class DeliverySigner {
     static final int SIGNATURE_BYTES = 64;
 
-    private final Ed25519Sign signer;
+    private final PublicKeySign signer;
     private final byte[] publicKey;
 
     DeliverySigner(Plaintext seed) {
         try {
-            signer = new Ed25519Sign(seed.reveal());
             publicKey = Ed25519Sign.KeyPair.newKeyPairFromSeed(seed.reveal()).getPublicKey();
+            signer = Ed25519Sign.create(Ed25519PrivateKey.create(
+                    Ed25519PublicKey.create(Bytes.copyFrom(publicKey)),
+                    SecretBytes.copyFrom(seed.reveal(), InsecureSecretKeyAccess.get())));
         } catch (GeneralSecurityException e) {
             throw new IllegalStateException(e);
         }

@@ -2,7 +2,11 @@ package dev.stark.events.crypto;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.crypto.tink.AccessesPartialKey;
+import com.google.crypto.tink.PublicKeyVerify;
+import com.google.crypto.tink.signature.Ed25519PublicKey;
 import com.google.crypto.tink.subtle.Ed25519Verify;
+import com.google.crypto.tink.util.Bytes;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.payload.PodDelivery;
@@ -13,11 +17,16 @@ import java.util.stream.Stream;
 import org.apache.avro.Schema;
 
 /** Tells the cluster's deliveries from forged ones. It needs only the cluster's public key. */
+@AccessesPartialKey // Raw Ed25519 keys are the format.
 public final class DeliveryVerifier {
-    private final Ed25519Verify verifier;
+    private final PublicKeyVerify verifier;
 
     public DeliveryVerifier(byte[] clusterPublicKey) {
-        this.verifier = new Ed25519Verify(clusterPublicKey);
+        try {
+            this.verifier = Ed25519Verify.create(Ed25519PublicKey.create(Bytes.copyFrom(clusterPublicKey)));
+        } catch (GeneralSecurityException e) {
+            throw new IllegalArgumentException("not an Ed25519 public key", e);
+        }
     }
 
     /** @throws UnreadableRecordException unless the cluster signed exactly these bytes */

@@ -1,0 +1,84 @@
+package dev.stark.api.http;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stark.api.intake.Refusal;
+import dev.stark.domain.input.Faults;
+import dev.stark.domain.secret.Plaintext;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Semaphore;
+
+/** A request's body as it comes in, within the route's limit and the room that all bodies share. Closing wipes it. */
+final class Body implements AutoCloseable {
+    private static final int FIRST_ROOM = 4096;
+
+    private final int limit;
+    private final Semaphore sharedRoom;
+    private byte[] buffer = new byte[0];
+    private long length;
+    private int reserved;
+    private boolean crowdedOut;
+
+    Body(int limit, Semaphore sharedRoom) {
+        this.limit = limit;
+        this.sharedRoom = sharedRoom;
+    }
+
+    /** No thread waits for a slow sender. It fails with a {@link Refusal}. */
+    CompletableFuture<Plaintext> readFrom(Incoming request) {
+        long declared = Long.parseLong(requireNonNullElse(request.header("Content-Length"), "0"));
+        if (declared > limit) {
+            return CompletableFuture.failedFuture(tooLarge());
+        }
+        grow((int) declared);
+        return request.readBody(this::add).thenApply(nothing -> {
+            if (length > limit) {
+                throw tooLarge();
+            }
+            if (crowdedOut) {
+                throw Refusal.busy();
+            }
+            return Plaintext.owning(length == buffer.length ? buffer : Arrays.copyOf(buffer, (int) length));
+        });
+    }
+
+    @Override
+    public void close() {
+        Arrays.fill(buffer, (byte) 0);
+        sharedRoom.release(reserved);
+    }
+
+    /** What there is no room for is read and dropped, or its sender would see a broken connection and no 429. */
+    private boolean add(ByteBuffer piece) {
+        int start = (int) length;
+        length += piece.remaining();
+        if (length > limit) {
+            return false;
+        }
+        if (length > buffer.length) {
+            grow((int) Math.min(limit, Math.max(FIRST_ROOM, length * 2)));
+        }
+        if (!crowdedOut) {
+            piece.get(buffer, start, piece.remaining());
+        }
+        return true;
+    }
+
+    private void grow(int size) {
+        crowdedOut = crowdedOut || !sharedRoom.tryAcquire(size - reserved);
+        if (!crowdedOut) {
+            reserved = size;
+            try (Plaintext smaller = Plaintext.owning(buffer)) {
+                buffer = Arrays.copyOf(smaller.reveal(), size);
+            }
+        }
+    }
+
+    private Refusal tooLarge() {
+        Faults faults = new Faults();
+        faults.tooLarge("body", "may have at most " + limit + " bytes");
+        return Refusal.of(faults.rejection().orElseThrow());
+    }
+}

@@ -1,0 +1,69 @@
+package dev.stark.api.http;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.util.List;
+import java.util.Map;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.io.EndPoint;
+import org.eclipse.jetty.server.Handler;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Callback;
+
+/** Takes each HTTP request to its route, through the gate. It returns before the reply, so no thread waits for Kafka. */
+final class RouteHandler extends Handler.Abstract {
+    private final Router router;
+    private final Gate gate;
+    private final Strangers strangers;
+
+    RouteHandler(List<Route> routes, Gate gate, Strangers strangers) {
+        this.router = new Router(routes);
+        this.gate = gate;
+        this.strangers = strangers;
+    }
+
+    @Override
+    @SuppressWarnings("FutureReturnValueIgnored") // Every failure becomes a reply.
+    public boolean handle(Request request, Response response, Callback callback) {
+        // A silent caller is timed out in a read or a write. While the server is the silent one, it may wait.
+        request.addIdleTimeoutListener(timeout -> false);
+        Exchange exchange = new Exchange(request, response, callback);
+        answer(request, response).thenAccept(exchange::send).exceptionally(failure -> {
+            exchange.send(Gate.explain(failure));
+            return null;
+        });
+        return true;
+    }
+
+    private CompletableFuture<Reply> answer(Request request, Response response) {
+        Router.Match match = router.find(requireNonNullElse(request.getHttpURI().getDecodedPath(), "*"))
+                .orElse(null);
+        if (match == null) {
+            return refuse(404);
+        }
+        Route route = match.routes().get(request.getMethod().equals("HEAD") ? "GET" : request.getMethod());
+        if (route == null) {
+            response.getHeaders()
+                    .put(
+                            HttpHeader.ALLOW,
+                            String.join(", ", new TreeSet<>(match.routes().keySet())));
+            return refuse(405);
+        }
+        Map<String, List<String>> query;
+        try {
+            query = Router.parseQuery(request.getHttpURI().getQuery());
+        } catch (IllegalArgumentException e) {
+            return refuse(400);
+        }
+        EndPoint connection = request.getConnectionMetaData().getConnection().getEndPoint();
+        return gate.answer(
+                route, new HttpIncoming(request, match.parameters(), query, () -> strangers.release(connection)));
+    }
+
+    private static CompletableFuture<Reply> refuse(int status) {
+        return CompletableFuture.completedFuture(Reply.ofStatus(status));
+    }
+}
