@@ -11,13 +11,14 @@
   <description>The stark command</description>
 
   <dependencies>
-    <dependency>
-      <groupId>dev.stark</groupId>
-      <artifactId>stark-node-agent</artifactId>
-    </dependency>
+    <!-- First on the class path: no archive can hold its classes, and finding them opens every jar before it. -->
     <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.stark</groupId>
+      <artifactId>stark-node-agent</artifactId>
     </dependency>
     <dependency>
       <groupId>org.yaml</groupId>

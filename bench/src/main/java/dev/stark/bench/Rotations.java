@@ -20,7 +20,7 @@ import java.util.concurrent.TimeUnit;
 final class Rotations {
     private static final int NODES = 50;
     private static final int PODS = 1000;
-    private static final int FAN_OUT_WARM_UPS = 10;
+    private static final int FAN_OUT_WARM_UPS = 30;
 
     private Rotations() {}
 
@@ -31,12 +31,14 @@ final class Rotations {
             Setting.heading("An update, until the file has changed in the pod");
             Load.rate(
                     Throughput.WRITERS,
-                    Duration.ofSeconds(15),
+                    Duration.ofSeconds(30),
                     Load.over(dev::http, http -> dev.create(http, "default")));
             double least;
             try (MountedSecret secret = new MountedSecret(dev, "default")) {
                 Callable<Double> floorTurn = floor.latency();
-                secret.rotate(Duration.ofSeconds(20), new Figure("", ""));
+                secret.rotate(Duration.ofSeconds(5), new Figure("stark, the first 5 s", "ms"))
+                        .print();
+                secret.rotate(Duration.ofSeconds(45), new Figure("", ""));
                 Figure all = new Figure("", "");
                 List<Figure> figures = setting.alternate(
                         "ms",
@@ -105,6 +107,7 @@ final class Rotations {
                     return true;
                 });
             };
+            new Figure("the first after a start", "ms").add(update.call()).print();
             for (int i = 0; i < FAN_OUT_WARM_UPS; i++) {
                 update.call();
             }

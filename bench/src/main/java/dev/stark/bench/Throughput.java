@@ -13,7 +13,10 @@ final class Throughput {
     private static final int READERS = 64;
     private static final int BULK_WRITERS = 4;
     private static final int READ_KEYS = 1000;
-    private static final Duration WARM_UP = Duration.ofSeconds(40);
+    private static final Duration WARM_UP = Duration.ofSeconds(10);
+
+    /** On two busy cores the compiler takes about this long to catch up with the server. */
+    private static final Duration COMPILING = Duration.ofSeconds(80);
 
     private Throughput() {}
 
@@ -25,8 +28,12 @@ final class Throughput {
             dev.start();
             Callable<Load.Client> create = Load.over(dev::http, http -> dev.create(http, "default"));
             Callable<Load.Client> put = Load.over(etcd::http, etcd::put);
-            Load.rate(WRITERS, WARM_UP, create);
-            Load.rate(WRITERS, WARM_UP.dividedBy(4), () -> etcd::putOverGrpc);
+            Setting.heading("Creates, 256 clients, in the first 10 s after a start");
+            new Figure("stark", "a second")
+                    .add(Load.rate(WRITERS, WARM_UP, create))
+                    .print();
+            Load.rate(WRITERS, COMPILING, create);
+            Load.rate(WRITERS, WARM_UP, () -> etcd::putOverGrpc);
 
             Setting.heading("A lone write, p50");
             List<Figure> lone = setting.alternate(
@@ -54,7 +61,7 @@ final class Throughput {
                     http -> Setting.require(
                             http.send("GET /api/secrets/name/s" + anyKey(), "").contains("keyCount"),
                             "stark has the secret"));
-            Load.rate(READERS, WARM_UP.dividedBy(4), get);
+            Load.rate(READERS, WARM_UP, get);
             List<Figure> reads = setting.alternate(
                     "a second",
                     List.of(
@@ -66,6 +73,7 @@ final class Throughput {
             Figure.atLeast("stark to etcd", reads.get(0).median() / reads.get(1).median(), 2);
 
             Setting.heading("Bulk writes, 100 a request, 4 clients");
+            Load.rate(BULK_WRITERS, WARM_UP, Load.over(dev::http, http -> dev.createMany(http, "default")));
             List<Figure> bulk = setting.alternate(
                     "a second",
                     List.of(

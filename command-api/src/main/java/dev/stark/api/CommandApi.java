@@ -147,7 +147,8 @@ public final class CommandApi {
                 meters);
         HttpFront front = lifetime.own(
                 new HttpFront(listener, routes, gate, serves ? Optional.of(gateway) : Optional.empty(), tasks));
-        inbox = new InboxReader(kafka, new InboxIntake(keys.commands().inbox(), routes, gate, bus, meters, workers));
+        inbox = new InboxReader(
+                kafka, new InboxIntake(keys.commands().inbox(), routes, gate, bus, meters, workers), health);
         lifetime.<AutoCloseable>own(() -> {
             health.advanceTo(Health.Stage.CLOSING);
             inbox.close();

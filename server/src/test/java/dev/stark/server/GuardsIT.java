@@ -48,6 +48,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
@@ -212,7 +213,9 @@ class GuardsIT {
 
     @Test
     void garbageIsSkippedOnEveryTopicButTheEventLog() throws Exception {
+        kafka = kafka.asShared(Map.of());
         start();
+        eventually().until(() -> inboxReaders() == 1);
         for (Topic topic :
                 List.of(Topic.COMMANDS, Topic.OUTCOMES, Topic.KEYS, Topic.PAYLOADS, Topic.INBOX, Topic.PRESENCE)) {
             produce(topic, "garbage".getBytes(UTF_8));
@@ -237,6 +240,7 @@ class GuardsIT {
                         .get("message")
                         .asText())
                 .contains("the event log is broken at offset");
+        eventually().until(() -> inboxReaders() == 0);
         assertThat(api.send("POST", "/api/audit/verify", "{}").text())
                 .contains("\"kind\":\"changed\"", "event 3 of stream");
         lifetime.close();
@@ -282,6 +286,22 @@ class GuardsIT {
                     .message()
                     .containsPattern("Authentication failed|malformed")
                     .doesNotContain("CANARY");
+        }
+    }
+
+    private int inboxReaders() {
+        String group = kafka.name(Topic.INBOX);
+        try (Admin admin = kafka.admin()) {
+            return eventually()
+                    .ignoreExceptions()
+                    .until(
+                            () -> admin.describeConsumerGroups(List.of(group))
+                                    .all()
+                                    .get(),
+                            Objects::nonNull)
+                    .get(group)
+                    .members()
+                    .size();
         }
     }
 

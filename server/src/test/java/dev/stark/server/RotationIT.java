@@ -148,5 +148,8 @@ class RotationIT {
                 .ok();
         assertThat(user.cli("secret list --expiring 31d").ok()).contains("cert").doesNotContain("plain");
         assertThat(user.cli("secret list --expiring 29d").ok()).isEmpty();
+        assertThat(user.cli("secret list --type tls").ok()).contains("cert").doesNotContain("plain");
+        assertThat(user.cli("secret list --type docker-registry").ok()).isEmpty();
+        assertThat(user.cli("secret list --type nonsense").fails(2)).contains("docker-registry");
     }
 }

@@ -2,6 +2,7 @@ package dev.stark.cli.secret;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Columns;
 import dev.stark.cli.shell.Durations;
 import dev.stark.cli.shell.ListVerb;
@@ -26,7 +27,7 @@ final class SecretList extends ListVerb {
             names = {"-t", "--type"},
             paramLabel = "TYPE",
             description = "Only opaque, tls, docker-registry, basic-auth or ssh-auth.")
-    private @Nullable SecretType type;
+    private @Nullable String type; // As the enum it would load Avro for every command of this group.
 
     @Option(
             names = "--expiring",
@@ -40,12 +41,15 @@ final class SecretList extends ListVerb {
 
     @Override
     protected void run() throws IOException, InterruptedException {
+        if (type != null && !Spelling.all(SecretType.class).contains(type)) {
+            throw CliFailure.invalid("--type must be one of " + String.join(", ", Spelling.all(SecretType.class)));
+        }
 
         Watch.Source<SecretView> secrets = () -> (expiring == null
                         ? stark().secrets().list(scope())
                         : stark().secrets().expiring(scope(), expiring))
                 .stream()
-                        .filter(secret -> type == null || secret.type().equals(Spelling.of(type)))
+                        .filter(secret -> type == null || secret.type().equals(type))
                         .toList();
         Columns<SecretView> columns = new Columns<SecretView>()
                 .addIf(all, "NAMESPACE", SecretView::namespace)

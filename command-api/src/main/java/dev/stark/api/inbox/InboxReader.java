@@ -2,6 +2,7 @@ package dev.stark.api.inbox;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.api.health.Health;
 import dev.stark.api.intake.Sender;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Part;
@@ -19,6 +20,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
@@ -40,6 +42,7 @@ public final class InboxReader implements Part {
     private static final Duration PAUSE = Duration.ofMillis(500);
 
     private final InboxIntake intake;
+    private final BooleanSupplier betterLeftToOthers;
     private final String results;
     private final Consumer<String, byte[]> consumer;
     private final Producer<String, byte[]> producer;
@@ -51,7 +54,8 @@ public final class InboxReader implements Part {
     private volatile boolean closed;
     private volatile @Nullable String failure;
 
-    public InboxReader(KafkaAccess kafka, InboxIntake intake) {
+    public InboxReader(KafkaAccess kafka, InboxIntake intake, Health health) {
+        this.betterLeftToOthers = () -> kafka.shared() && health.failure().isPresent();
         this.intake = intake;
         this.results = kafka.name(Topic.RESULTS);
         this.producer = kafka.producer(Sender.PATIENCE);
@@ -98,21 +102,28 @@ public final class InboxReader implements Part {
         closed = true;
         consumer.wakeup();
         Threads.join(thread);
-        consumer.close(org.apache.kafka.clients.consumer.CloseOptions.timeout(Duration.ofSeconds(1)));
+        closeConsumer();
         producer.close(Duration.ZERO);
     }
 
     private void run() {
         try {
-            while (!closed) {
-                take(consumer.poll(Duration.ofSeconds(10)));
+            while (!closed && !betterLeftToOthers.getAsBoolean()) {
+                take(consumer.poll(Duration.ofSeconds(2)));
             }
         } catch (WakeupException e) {
             LOG.debug("The inbox reader was closed");
         } catch (RuntimeException | Error e) {
             LOG.error("The inbox reader stopped", e);
             failure = requireNonNullElse(e.getMessage(), e.getClass().getSimpleName());
+        } finally {
+            // This hands its partitions over. Left open, the consumer would keep them with its heartbeats.
+            closeConsumer();
         }
+    }
+
+    private void closeConsumer() {
+        consumer.close(org.apache.kafka.clients.consumer.CloseOptions.timeout(Duration.ofSeconds(1)));
     }
 
     /** What could not be finished is read again. */

@@ -29,7 +29,7 @@ import org.junit.jupiter.api.Test;
  * keeps to one kind.
  */
 class FaultsIT {
-    private static final int ROUNDS = Integer.getInteger("faults.rounds", 3);
+    private static final int ROUNDS = Integer.getInteger("faults.rounds", 4);
     private static final long SEED = Long.getLong("faults.seed", 1);
 
     private static final List<Fault> KINDS = Optional.ofNullable(System.getProperty("faults.only"))

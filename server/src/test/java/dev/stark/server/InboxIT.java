@@ -4,31 +4,19 @@ import static dev.stark.server.harness.Tools.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stark.client.CommandPublisher;
-import dev.stark.client.KafkaSettings;
-import dev.stark.client.PayloadSubscriber;
-import dev.stark.client.PodUpdate;
 import dev.stark.client.SecretChange;
-import dev.stark.client.StarkException;
-import dev.stark.client.SubscriberIdentity;
 import dev.stark.client.Workload;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.events.crypto.Bearer;
 import dev.stark.events.crypto.NodeKey;
-import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Topic;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.ServiceView;
-import dev.stark.server.harness.Daemon;
 import dev.stark.server.harness.Records;
-import dev.stark.server.harness.SharedDev;
 import dev.stark.server.harness.Tools;
-import dev.stark.server.harness.User;
-import java.io.IOException;
-import java.io.StringReader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -36,60 +24,21 @@ import java.time.Instant;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
-import java.util.Properties;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.header.internals.RecordHeader;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
-/** Programs that have only {@code kafka-client.properties} and a token. */
-class KafkaClientsIT {
-    private final SharedDev dev = SharedDev.get();
-    private final User user = dev.user();
-    private final String namespace = dev.newNamespace();
-    private final Path file = dev.data().resolve("kafka-client.properties");
-    private final Properties properties = new Properties();
-    private final String token = user.cli("token create " + namespace + " --role writer -n " + namespace)
-            .ok()
-            .strip();
-    private KafkaSettings settings;
-    private KafkaAccess guest;
-
-    @BeforeEach
-    void readTheFile() throws IOException {
-        settings = KafkaSettings.load(file);
-        properties.load(new StringReader(Files.readString(file)));
-        guest = new KafkaAccess(
-                properties.stringPropertyNames().stream()
-                        .collect(Collectors.toMap(name -> name, properties::getProperty)),
-                "stark",
-                1,
-                1,
-                Duration.ZERO);
-    }
-
-    @AfterEach
-    void leaveNothing() {
-        user.cli("namespace delete --force --ignore-in-use " + namespace).ok();
-        user.cli("node delete --force " + namespace);
-    }
-
+class InboxIT extends KafkaGuest {
     private static SecretChange value(String text) {
         return new SecretChange().set("k", text.getBytes(UTF_8));
-    }
-
-    private static int statusOf(Runnable call) {
-        return catchThrowableOfType(StarkException.class, call::run).status();
     }
 
     /** The records that a command leaves, by hand, as docs/kafka.md has them. Single quotes stand for double ones. */
@@ -284,110 +233,5 @@ class KafkaClientsIT {
                     .allSatisfy(attempt ->
                             assertThatThrownBy(attempt::get).hasCauseInstanceOf(AuthorizationException.class));
         }
-    }
-
-    private static PodUpdate next(PayloadSubscriber node) {
-        List<PodUpdate> updates = node.poll(Duration.ofSeconds(60));
-        assertThat(updates).hasSize(1);
-        return updates.get(0);
-    }
-
-    @Test
-    void aSubscriberGetsItsOwnPodsAcknowledgesAndHearsOfTheirEnd() {
-        SubscriberIdentity identity = SubscriberIdentity.enrol(
-                settings, user.cli("node token " + namespace).ok());
-        user.cli("secret create db --from-literal k=one --mount-path /m").ok();
-        user.cli("service create other --node local -s db -- sleep 600").ok();
-        UUID pod;
-        try (PayloadSubscriber node = PayloadSubscriber.connect(settings, identity)) {
-            pod = UUID.fromString(user.cli("pod create -o json -s db --node " + namespace + " -- anything")
-                    .json()
-                    .get("id")
-                    .asText());
-            PodUpdate first = next(node);
-            assertThat(first.podId()).isEqualTo(pod);
-            assertThat(first.files().get("/m").get("k")).asString(UTF_8).isEqualTo("one");
-            node.acknowledge(first);
-            assertThat(user.cli("pod logs " + pod).fails(4)).contains("is a subscriber");
-        }
-        user.cli("secret update db --from-literal k=two").ok();
-        user.cli("secret update db --from-literal k=three").ok();
-        eventually()
-                .untilAsserted(() -> assertThat(dev.api().get("/metrics").text())
-                        .contains("stark_stale_pods{namespace=\"" + namespace + "\"} 1.0"));
-
-        try (PayloadSubscriber node =
-                PayloadSubscriber.connect(settings, SubscriberIdentity.fromText(identity.toText()))) {
-            PodUpdate latest = eventually()
-                    .until(() -> next(node), update -> update.versions().get(0).version() == 3);
-            byte[] value = latest.files().get("/m").get("k");
-            assertThat(value).asString(UTF_8).isEqualTo("three");
-            node.acknowledge(latest);
-            latest.close();
-            assertThat(value).containsOnly(0);
-            eventually()
-                    .until(() -> dev.api()
-                            .get("/api/secrets/name/db/status?namespace=" + namespace)
-                            .data(200)
-                            .findValuesAsText("current")
-                            .equals(List.of("true", "true")));
-
-            user.cli("pod stop " + pod).ok();
-            PodUpdate stop = next(node);
-            assertThat(stop.kind()).isEqualTo(PodUpdate.Kind.STOP);
-            node.acknowledge(stop);
-            assertThat(dev.api()
-                            .get("/api/pods/" + pod)
-                            .data(200)
-                            .at("/pod/status")
-                            .asText())
-                    .isEqualTo("stopped");
-            user.cli("namespace delete --force --ignore-in-use " + namespace).ok();
-            eventually().until(() -> next(node).kind() == PodUpdate.Kind.REMOVE);
-            user.cli("namespace create " + namespace).ok();
-        }
-        user.cli("node delete --force " + namespace).ok();
-        assertThat(statusOf(() -> PayloadSubscriber.connect(settings, identity)))
-                .isEqualTo(401);
-    }
-
-    @Test
-    void theNodeJsExamplePublishesOpensAPayloadAndDecodesEventsWithConfluentsClient() {
-        Map<String, String> writer = Map.of("STARK_TOKEN", token);
-        String created = Tools.node(
-                        user,
-                        writer,
-                        "{\"name\":\"db\",\"data\":{\"k\":\"seven!!\"}}",
-                        "examples/kafka/publish.mjs",
-                        file.toString(),
-                        "POST",
-                        "/api/secrets?namespace=" + namespace)
-                .ok();
-        assertThat(created).contains("\"success\":true").doesNotContain("seven");
-
-        String join = user.cli("node token " + namespace).ok().strip();
-        try (Daemon subscriber = user.start(Tools.nodeProcess(
-                user,
-                Map.of("STARK_JOIN_TOKEN", join),
-                "examples/kafka/subscribe.mjs",
-                file.toString(),
-                user.home.resolve(namespace + ".json").toString()))) {
-            subscriber.awaitOutput("online as " + namespace);
-            user.cli("service create app --secret db --node " + namespace + " -- true")
-                    .ok();
-            subscriber.awaitOutput("db@1 K(7 bytes)");
-            user.cli("secret update db --from-literal k=four --wait").ok();
-            subscriber.awaitOutput("db@2 K(4 bytes)");
-        }
-
-        String events = Tools.node(
-                        user,
-                        writer,
-                        "",
-                        "examples/kafka/events.mjs",
-                        file.toString(),
-                        dev.api().url() + "/registry")
-                .ok();
-        assertThat(events).containsPattern(namespace + " \\d+ SecretCreated").contains("SecretUpdated");
     }
 }
