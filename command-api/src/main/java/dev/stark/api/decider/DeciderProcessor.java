@@ -1,6 +1,7 @@
 package dev.stark.api.decider;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import dev.stark.domain.Decider;
 import dev.stark.domain.Decision;
@@ -31,6 +32,7 @@ import java.util.Optional;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.streams.processor.api.ContextualProcessor;
+import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
 import org.apache.kafka.streams.processor.api.RecordMetadata;
 import org.jspecify.annotations.Nullable;
@@ -44,10 +46,17 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
     private final Decider decider = new Decider();
     private final ClusterKeys keys;
     private final int partitions;
+    private @Nullable Repeats repeats;
 
     DeciderProcessor(ClusterKeys keys, int partitions) {
         this.keys = keys;
         this.partitions = partitions;
+    }
+
+    @Override
+    public void init(ProcessorContext<String, byte[]> context) {
+        super.init(context);
+        repeats = new Repeats(new StoreRows(context.getStateStore(DeciderApp.STORE)));
     }
 
     @Override
@@ -61,7 +70,7 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
         }
         Rows rows = new StoreRows(context().getStateStore(DeciderApp.STORE));
         Instant now = Instant.ofEpochMilli(context().currentSystemTimeMs());
-        Repeats repeats = new Repeats(rows);
+        Repeats repeats = requireNonNull(this.repeats);
         Outcome outcome = repeats.answer(command).orElseGet(() -> {
             if (now.isAfter(command.getDeadline())) {
                 return outcome(

@@ -1,19 +1,17 @@
 package dev.stark.api.decider;
 
 import dev.stark.domain.Rejections;
-import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.Table;
+import dev.stark.events.kafka.StoreRows;
+import dev.stark.schemas.Wire;
 import dev.stark.schemas.log.Command;
 import dev.stark.schemas.log.Outcome;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.store.Pointer;
-import dev.stark.schemas.store.Progress;
 import dev.stark.schemas.store.Remembered;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.HashMap;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 
@@ -23,22 +21,34 @@ final class Repeats {
     static final Duration KEY_LIFE = Duration.ofHours(24);
 
     private static final Duration CLOCK_SLACK = Duration.ofMinutes(1);
-    private static final Duration BUCKET = Duration.ofMinutes(1);
-    private static final int FORGOTTEN_AT_ONCE = 16;
-    private static final String SWEPT = Table.key("bucket");
+    private static final String BRIEF = "brief-outcome";
+    private static final String EXPIRIES = "outcome-expiry";
 
-    private final Table<Remembered> outcomes;
+    private final Table<Remembered> keyed;
     private final Table<Pointer> expiries;
-    private final Table<Progress> sweep;
 
-    Repeats(Rows rows) {
-        outcomes = new Table<>(rows, "outcome", Remembered.class);
-        expiries = new Table<>(rows, "outcome-expiry", Pointer.class);
-        sweep = new Table<>(rows, "outcome-sweep", Progress.class);
+    /** A copy has the deadline of the first, so one row serves both to find it and to forget it. */
+    private final Table<Remembered> brief;
+
+    private final Sweeper keyedSweeper;
+    private final Sweeper briefSweeper;
+
+    Repeats(StoreRows rows) {
+        keyed = new Table<>(rows, "outcome", Remembered.class);
+        expiries = new Table<>(rows, EXPIRIES, Pointer.class);
+        brief = new Table<>(rows, BRIEF, Remembered.class);
+        keyedSweeper = new Sweeper(
+                rows,
+                EXPIRIES,
+                row -> keyed.delete(Wire.decode(Pointer.class, row).getKey()));
+        briefSweeper = new Sweeper(rows, BRIEF, row -> {});
     }
 
     Optional<Outcome> answer(Command command) {
-        return outcomes.get(keyOf(command)).map(first -> {
+        Optional<Remembered> remembered = command.getRequestDigest() == null
+                ? brief.get(expiryOf(command, CLOCK_SLACK))
+                : keyed.get(keyOf(command));
+        return remembered.map(first -> {
             Outcome outcome = first.getOutcome();
             outcome.setAttempt(command.getAttempt());
             if (!Objects.equals(first.getRequestDigest(), command.getRequestDigest())) {
@@ -51,42 +61,23 @@ final class Repeats {
     }
 
     void remember(Command command, Outcome outcome, Instant now) {
-        forgetSome(now);
+        keyedSweeper.step(now);
+        briefSweeper.step(now);
         // Intake sends a stale update again, under the same id, on top of the newer version.
         if (outcome.getResult() instanceof Rejection rejection && rejection.getCode() == RejectionCode.STALE) {
             return;
         }
-        Instant expiry = command.getDeadline().plus(command.getRequestDigest() == null ? CLOCK_SLACK : KEY_LIFE);
-        outcomes.put(keyOf(command), new Remembered(outcome, command.getRequestDigest()));
-        expiries.put(Table.key(Table.ordered(bucketOf(expiry)), command.getId()), new Pointer(keyOf(command)));
-    }
-
-    /**
-     * Forgetting rides on remembering and is faster, so the table stays bounded with no timer. Once all that is due is
-     * gone, the rest of that minute skips the scan, which would have to step over every row just deleted.
-     */
-    private void forgetSome(Instant now) {
-        long current = bucketOf(now);
-        if (sweep.get(SWEPT).filter(swept -> swept.getOffset() == current).isPresent()) {
-            return;
-        }
-        Map<String, Pointer> due = new HashMap<>();
-        expiries.scan(
-                "",
-                (key, pointer) -> key.compareTo(Table.ordered(current)) < 0
-                        && due.put(key, pointer) == null
-                        && due.size() < FORGOTTEN_AT_ONCE);
-        due.forEach((key, pointer) -> {
-            outcomes.delete(pointer.getKey());
-            expiries.delete(key);
-        });
-        if (due.size() < FORGOTTEN_AT_ONCE) {
-            sweep.put(SWEPT, new Progress(current));
+        Remembered first = new Remembered(outcome, command.getRequestDigest());
+        if (command.getRequestDigest() == null) {
+            brief.put(expiryOf(command, CLOCK_SLACK), first);
+        } else {
+            keyed.put(keyOf(command), first);
+            expiries.put(expiryOf(command, KEY_LIFE), new Pointer(keyOf(command)));
         }
     }
 
-    private static long bucketOf(Instant time) {
-        return time.toEpochMilli() / BUCKET.toMillis();
+    private static String expiryOf(Command command, Duration life) {
+        return Table.key(Table.ordered(command.getDeadline().plus(life).toEpochMilli())) + keyOf(command);
     }
 
     private static String keyOf(Command command) {

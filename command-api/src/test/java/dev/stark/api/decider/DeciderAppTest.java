@@ -4,10 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.api.intake.Sender;
+import dev.stark.domain.state.Table;
 import dev.stark.events.crypto.Chain;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.crypto.MasterKey;
 import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.StoreRows;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.log.Acceptance;
 import dev.stark.schemas.log.Actor;
@@ -20,6 +22,7 @@ import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.namespace.CreateNamespace;
 import dev.stark.schemas.namespace.DeleteNamespace;
 import dev.stark.schemas.namespace.Quota;
+import dev.stark.schemas.store.Remembered;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -93,6 +96,25 @@ class DeciderAppTest {
     }
 
     @Test
+    void aCopyOfACommandWithNoKeyGetsTheFirstOutcomeAndHasNoSecondEffect() {
+        Sender sender = Sender.of(ACTOR);
+        Object first = send(sender, create());
+        assertThat(send(sender, create())).isEqualTo(first).isInstanceOf(Acceptance.class);
+        assertThat(events.readValuesToList()).hasSize(1);
+    }
+
+    @Test
+    void oldOutcomesGoFasterThanNewOnesComeAndNoCommandPaysForThemAll() {
+        sendMany(400, Duration.ZERO);
+        Duration later = Duration.ofMinutes(5);
+        driver.advanceWallClockTime(later);
+        sendMany(1, later);
+        assertThat(remembered()).isBetween(380L, 400L);
+        sendMany(209, later);
+        assertThat(remembered()).isEqualTo(210);
+    }
+
+    @Test
     void aCommandPastItsDeadlineHasNoEffectAndMayBeSentAgain() {
         Sender sender = keyed("body");
         Sender late = new Sender(
@@ -124,6 +146,24 @@ class DeciderAppTest {
         assertThat(written.get(1).getTime()).isEqualTo(written.get(0).getTime());
         assertThat(written.get(1).getActor()).isEqualTo(ACTOR);
         assertThat(written.get(1).getCommandId()).isEqualTo(slowClock.getId());
+    }
+
+    private void sendMany(int count, Duration later) {
+        for (int i = 0; i < count; i++) {
+            send(
+                    new Sender(
+                            ACTOR,
+                            UUID.randomUUID(),
+                            null,
+                            Instant.now().plus(later).plusSeconds(60)),
+                    create());
+        }
+    }
+
+    private long remembered() {
+        return new Table<>(new StoreRows(driver.getKeyValueStore(DeciderApp.STORE)), "brief-outcome", Remembered.class)
+                .keys("")
+                .size();
     }
 
     private static Sender keyed(String body) {

@@ -36,7 +36,16 @@ public final class StoreRows implements Rows {
 
     @Override
     public void scan(String prefix, BiPredicate<String, byte[]> visitor) {
-        try (KeyValueIterator<String, byte[]> rows = store.prefixScan(prefix, new StringSerializer())) {
+        visit(store.prefixScan(prefix, new StringSerializer()), visitor);
+    }
+
+    /** Both ends are included. */
+    public void scanBetween(String from, String to, BiPredicate<String, byte[]> visitor) {
+        visit(store.range(from, to), visitor);
+    }
+
+    private static void visit(KeyValueIterator<String, byte[]> rows, BiPredicate<String, byte[]> visitor) {
+        try (rows) {
             boolean wanted = true;
             while (wanted && rows.hasNext()) {
                 KeyValue<String, byte[]> row = rows.next();
