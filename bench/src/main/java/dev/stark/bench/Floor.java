@@ -15,6 +15,9 @@ import dev.stark.server.EmbeddedBroker;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -42,9 +45,14 @@ import org.apache.kafka.streams.processor.api.ContextualProcessor;
  * what is committed. The broker is the one that {@code stark dev} embeds. There is no HTTP and no cryptography.
  */
 final class Floor implements AutoCloseable {
-    /** Each is a commit interval and a poll time, in milliseconds. */
-    private static final List<List<Integer>> SETTINGS =
-            List.of(List.of(0, 100), List.of(1, 1), List.of(5, 1), List.of(10, 2));
+    /** Under a long linger only the commit sends, as in the decider. */
+    private static final List<Tuning> TUNINGS = List.of(
+            new Tuning(0, 100, 0),
+            new Tuning(0, 100, 1000),
+            new Tuning(1, 1, 1000),
+            new Tuning(5, 1, 0),
+            new Tuning(5, 1, 1000),
+            new Tuning(10, 2, 0));
 
     private final Lifetime lifetime = new Lifetime();
     private final Path directory;
@@ -73,25 +81,23 @@ final class Floor implements AutoCloseable {
                 .start();
     }
 
-    /** The round trip of one client, at the setting that a trial of each shows to be the quickest. The trials warm it up. */
+    /** The round trip of one client, at the setting that a trial of each shows to be the quickest. The trials warm it up, and need a quiet machine. */
     Callable<Double> latency() throws Exception {
         rate();
         rate();
-        List<Integer> best = SETTINGS.get(0);
-        double least = Double.MAX_VALUE;
-        for (List<Integer> setting : SETTINGS) {
-            double millis = with(setting, () -> Load.latency(turn, () -> this::roundTrip));
-            best = millis < least ? setting : best;
-            least = Math.min(least, millis);
+        Map<Tuning, Double> least = new HashMap<>();
+        for (int pass = 0; pass < 2; pass++) {
+            for (Tuning tuning : TUNINGS) {
+                least.merge(tuning, latency(tuning), Math::min);
+            }
         }
-        List<Integer> chosen = best;
-        System.out.printf(
-                "  The floor is quickest with commit.interval.ms=%d and poll.ms=%d%n", chosen.get(0), chosen.get(1));
-        return () -> with(chosen, () -> Load.latency(turn, () -> this::roundTrip));
+        Tuning best = Collections.min(TUNINGS, Comparator.comparing(least::get));
+        System.out.printf("The floor is quickest with %s%n", best);
+        return () -> latency(best);
     }
 
     double rate() throws Exception {
-        return with(List.of(10, 2), () -> Load.rate(Throughput.WRITERS, turn, () -> this::roundTrip));
+        return with(new Tuning(10, 2, 0), () -> Load.rate(Throughput.WRITERS, turn, () -> this::roundTrip));
     }
 
     @Override
@@ -99,8 +105,12 @@ final class Floor implements AutoCloseable {
         lifetime.close();
     }
 
+    private double latency(Tuning tuning) throws Exception {
+        return with(tuning, () -> Load.latency(turn, () -> this::roundTrip));
+    }
+
     /** The application runs only for its turn, as its polling would take time from the others. */
-    private double with(List<Integer> setting, Callable<Double> measure) throws Exception {
+    private double with(Tuning tuning, Callable<Double> measure) throws Exception {
         Topology topology = new Topology()
                 .addSource("in", new StringDeserializer(), new ByteArrayDeserializer(), kafka.name(Topic.COMMANDS))
                 .addProcessor("pass", PassOn::new, "in")
@@ -113,9 +123,11 @@ final class Floor implements AutoCloseable {
                         StreamsConfig.PROCESSING_GUARANTEE_CONFIG,
                         StreamsConfig.EXACTLY_ONCE_V2,
                         StreamsConfig.COMMIT_INTERVAL_MS_CONFIG,
-                        setting.get(0),
+                        tuning.commitIntervalMs(),
                         StreamsConfig.POLL_MS_CONFIG,
-                        setting.get(1),
+                        tuning.pollMs(),
+                        StreamsConfig.producerPrefix(ProducerConfig.LINGER_MS_CONFIG),
+                        tuning.lingerMs(),
                         StreamsConfig.producerPrefix(ProducerConfig.RETRY_BACKOFF_MS_CONFIG),
                         1),
                 kafka,
@@ -137,6 +149,8 @@ final class Floor implements AutoCloseable {
                         && sent.get().hasOffset(),
                 "the record came back");
     }
+
+    private record Tuning(int commitIntervalMs, int pollMs, int lingerMs) {}
 
     private static final class PassOn extends ContextualProcessor<String, byte[], String, byte[]> {
         @Override

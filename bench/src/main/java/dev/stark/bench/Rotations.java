@@ -27,6 +27,7 @@ final class Rotations {
     static void run(Setting setting) throws Exception {
         try (Dev dev = new Dev(setting);
                 Floor floor = new Floor(setting)) {
+            Callable<Double> floorTurn = floor.latency();
             dev.start();
             Setting.heading("An update, until the file has changed in the pod");
             Load.rate(
@@ -35,7 +36,6 @@ final class Rotations {
                     Load.over(dev::http, http -> dev.create(http, "default")));
             double least;
             try (MountedSecret secret = new MountedSecret(dev, "default")) {
-                Callable<Double> floorTurn = floor.latency();
                 secret.rotate(Duration.ofSeconds(5), new Figure("stark, the first 5 s", "ms"))
                         .print();
                 secret.rotate(Duration.ofSeconds(45), new Figure("", ""));

@@ -25,6 +25,7 @@ final class Throughput {
         try (Dev dev = new Dev(setting);
                 Etcd etcd = new Etcd(setting);
                 Floor floor = new Floor(setting)) {
+            Callable<Double> floorTurn = floor.latency();
             dev.start();
             Callable<Load.Client> create = Load.over(dev::http, http -> dev.create(http, "default"));
             Callable<Load.Client> put = Load.over(etcd::http, etcd::put);
@@ -40,7 +41,7 @@ final class Throughput {
                     "ms",
                     List.of(
                             Map.entry("stark", () -> Load.latency(turn, create)),
-                            Map.entry("the floor", floor.latency()),
+                            Map.entry("the floor", floorTurn),
                             Map.entry("etcd", () -> Load.latency(turn, put))));
             Figure.atMost(
                     "stark to the floor", lone.get(0).median() / lone.get(1).median(), 1.3);
