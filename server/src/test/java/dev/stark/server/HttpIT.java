@@ -32,6 +32,8 @@ class HttpIT {
             Api.Answer refused =
                     Tools.eventually().until(() -> api.get("/api/secrets"), answer -> answer.status() == 429);
             assertThat(refused.headers().firstValue("Retry-After")).contains("1");
+            assertThat(api.get("/metrics").text()).contains("stark_requests_total{door=\"rest\",status=\"429\"}");
+            api.get("/api/status").data(200);
         }
         Tools.eventually().until(() -> api.get("/api/secrets").status() == 200);
     }

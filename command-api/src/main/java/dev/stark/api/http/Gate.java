@@ -160,8 +160,10 @@ public final class Gate {
                 : CompletableFuture.allOf();
     }
 
+    /** The reads that show what is wrong with a server are wanted most when it is full. */
     private void admit(Route route, Deque<Runnable> cleanUp) {
-        if (route.access() != Access.ANYONE) {
+        if (route.access() != Access.ANYONE
+                && (route.needsHealth() || !route.method().equals("GET"))) {
             if (!calls.tryAcquire()) {
                 throw Refusal.busy();
             }
