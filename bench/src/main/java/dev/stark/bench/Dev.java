@@ -1,5 +1,6 @@
 package dev.stark.bench;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -12,6 +13,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** {@code stark dev} with its shipped defaults, in a home directory of its own. */
@@ -115,18 +118,15 @@ final class Dev implements AutoCloseable {
 
     /** After a full collection. */
     double liveHeapMegabytes() throws Exception {
-        new ProcessBuilder(
+        Process jcmd = new ProcessBuilder(
                         Path.of(System.getProperty("java.home"), "bin", "jcmd").toString(),
                         Long.toString(server().pid()),
-                        "GC.run")
-                .redirectOutput(ProcessBuilder.Redirect.DISCARD)
-                .start()
-                .waitFor();
-        try (Http http = http()) {
-            return Double.parseDouble(
-                            http.send("GET /metrics", "").replaceFirst("(?s).*\nstark_heap_used_bytes (\\S+).*", "$1"))
-                    / 1e6;
-        }
+                        "GC.class_histogram")
+                .start();
+        Matcher total = Pattern.compile("(?m)^Total +\\d+ +(\\d+)$")
+                .matcher(new String(jcmd.getInputStream().readAllBytes(), UTF_8));
+        Setting.require(jcmd.waitFor() == 0 && total.find(), "jcmd counted the live objects");
+        return Long.parseLong(total.group(1)) / 1e6;
     }
 
     /** @param field of /proc/PID/status */

@@ -54,6 +54,8 @@ final class Floor implements AutoCloseable {
             new Tuning(5, 1, 1000),
             new Tuning(10, 2, 0));
 
+    private static final int WARM_UP_TRIPS = 30;
+
     private final Lifetime lifetime = new Lifetime();
     private final Path directory;
     private final Duration turn;
@@ -134,7 +136,9 @@ final class Floor implements AutoCloseable {
                 directory,
                 "floor")) {
             application.start();
-            roundTrip();
+            for (int i = 0; i < WARM_UP_TRIPS; i++) {
+                roundTrip();
+            }
             return measure.call();
         }
     }
