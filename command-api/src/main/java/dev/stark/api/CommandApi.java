@@ -105,15 +105,7 @@ public final class CommandApi {
         ClusterKeys keys = backend.keys();
         Projector projector = backend.projector();
         Meters meters = new Meters();
-        ExecutorService workers = new ThreadPoolExecutor(
-                8,
-                8,
-                0,
-                TimeUnit.SECONDS,
-                new LinkedBlockingQueue<>(),
-                task -> new Thread(task, "stark-worker"),
-                new ThreadPoolExecutor.DiscardPolicy());
-        lifetime.<AutoCloseable>own(workers::shutdownNow);
+        Executor workers = pool("stark-worker", 8, lifetime);
         this.backend = backend;
         serves = backend.self().duties().contains(Duty.API);
         reads = projector.reads();
@@ -135,7 +127,8 @@ public final class CommandApi {
         nodes = new NodeRoutes(reads, bus, presence, keys, listener.pin());
         routes = Stream.of(
                         health.routes(),
-                        new StatusRoutes(backend, peers, presence, health, meters).routes(),
+                        new StatusRoutes(backend, peers, presence, health, meters)
+                                .routes(pool("stark-metrics", 1, lifetime)),
                         served(resourceRoutes(candidates, gateway, tasks, workers, lifetime)))
                 .flatMap(List::stream)
                 .toList();
@@ -251,8 +244,9 @@ public final class CommandApi {
             Candidates candidates, Gateway gateway, NodeTasks tasks, Executor workers, Lifetime lifetime) {
         ClusterKeys keys = backend.keys();
         SecretIntake intake = new SecretIntake(keys.secrets(), reads, backend.dataKeys(), bus, workers);
+        Executor lengthy = pool("stark-lengthy", 4, lifetime);
         return Stream.of(
-                        new SecretRoutes(reads, intake, bus).routes(),
+                        new SecretRoutes(reads, intake, bus).routes(lengthy),
                         new VersionRoutes(reads, intake, bus, presence).routes(),
                         new TokenRoutes(reads, bus, keys.commands()).routes(),
                         lifetime.own(new AuditRoutes(backend.kafka(), keys, backend.projector()))
@@ -260,13 +254,13 @@ public final class CommandApi {
                         lifetime.own(new ClusterRoutes(backend, bus, workers)).routes(),
                         new NamespaceRoutes(reads, bus).routes(),
                         new ServiceRoutes(reads, bus, candidates, presence).routes(),
-                        new PodRoutes(reads, bus, candidates, presence).routes(),
+                        new PodRoutes(reads, bus, candidates, presence).routes(lengthy),
                         new PodProcessRoutes(reads, bus, tasks).routes(),
                         new VolumeRoutes(reads, bus, tasks).routes(),
                         new VolumeContentRoutes(reads, bus, tasks).routes(),
                         new PackRoutes(reads, bus).routes(),
                         new ExternalRoutes(reads, bus).routes(),
-                        new ApplyRoutes(reads, intake, candidates, bus).routes(),
+                        new ApplyRoutes(reads, intake, candidates, bus).routes(lengthy),
                         new RunRoutes(reads, bus, gateway, presence, keys).routes(),
                         new SubscriberRoutes(bus, presence).routes(),
                         new ContractRoutes(backend.kafka()).routes(),
@@ -275,6 +269,20 @@ public final class CommandApi {
                         nodes.routes())
                 .flatMap(List::stream)
                 .toList();
+    }
+
+    /** Its queue is bounded by the limits on calls and connections. */
+    private static Executor pool(String name, int threads, Lifetime lifetime) {
+        ExecutorService pool = new ThreadPoolExecutor(
+                threads,
+                threads,
+                0,
+                TimeUnit.SECONDS,
+                new LinkedBlockingQueue<>(),
+                task -> new Thread(task, name),
+                new ThreadPoolExecutor.DiscardPolicy());
+        lifetime.<AutoCloseable>own(pool::shutdownNow);
+        return pool;
     }
 
     /** A server without the role still knows the routes, so that it can send a caller on. */

@@ -139,6 +139,9 @@ final class Inputs {
             return List.of();
         }
         secrets.put(key, new InjectedSecret(content, event.getSequence()));
+        if (content == null) {
+            awaitedKeys.delete(key);
+        }
         return podsOfSecret.list(Table.key(event.getStream(), secret)).stream()
                 .flatMap(user -> revise(user.getKey(), event, pod -> {}).stream())
                 .toList();

@@ -144,7 +144,6 @@ public final class Wire {
 
         OwnClassesOnly() {
             super(Wire.class.getClassLoader());
-            setFastReaderEnabled(true);
             addLogicalTypeConversion(new Conversions.UUIDConversion());
             addLogicalTypeConversion(new TimeConversions.TimestampMillisConversion());
         }

@@ -68,6 +68,14 @@ class HttpIT {
     }
 
     @Test
+    void aMalformedHeaderDoesNotLeaveARotationOfTheMasterKeyInProgress() {
+        for (int time = 0; time < 2; time++) {
+            api.send("POST", "/api/keys/rotate", "{}", "Idempotency-Key", "has a space")
+                    .error(400, "VALIDATION_ERROR");
+        }
+    }
+
+    @Test
     void aWrongMethodIsToldTheRightOnes() {
         Api.Answer answer = api.send("PUT", "/api/secrets", "{}");
         answer.error(405, "METHOD_NOT_ALLOWED");

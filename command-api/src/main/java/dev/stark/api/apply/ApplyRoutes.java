@@ -26,6 +26,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.stream.IntStream;
 
 /**
@@ -48,10 +49,11 @@ public final class ApplyRoutes {
         this.bus = bus;
     }
 
-    public List<Route> routes() {
+    public List<Route> routes(Executor lengthy) {
         return List.of(Route.of("POST", "/api/apply", Access.WRITER, this::apply)
                 .withBodyUpTo(MAX_BODY_BYTES)
-                .taking("dryRun"));
+                .taking("dryRun")
+                .on(lengthy));
     }
 
     private CompletableFuture<Reply> apply(Call call) {

@@ -79,10 +79,10 @@ public final class ClusterRoutes implements AutoCloseable {
         if (given != null && MasterKey.fromPassphrase(given).isWeak()) {
             throw Refusal.invalid("masterKey", "is short enough to guess; make one with 'openssl rand -hex 32'");
         }
+        Sender sender = call.sender();
         if (!rotating.compareAndSet(false, true)) {
             throw Refusal.ofStatus(409, "the master key is being changed by another request");
         }
-        Sender sender = call.sender();
         return CompletableFuture.supplyAsync(() -> prepare(given), workers)
                 .thenCompose(next -> next.id().equals(masters.current().id())
                         ? CompletableFuture.completedFuture(true)

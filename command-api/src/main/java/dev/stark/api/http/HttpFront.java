@@ -85,6 +85,8 @@ public final class HttpFront implements AutoCloseable {
     private ServerConnector connector(Listener listener) {
         HttpConfiguration http = new HttpConfiguration();
         http.setSendServerVersion(false);
+        // The cache takes 100 KB for each connection, so the most that are allowed would fill the heap.
+        http.setHeaderCacheSize(0);
         HttpConnectionFactory plain = new HttpConnectionFactory(http);
         plain.addEventListener(strangers);
         ServerConnector connector;

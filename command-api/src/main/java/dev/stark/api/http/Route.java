@@ -3,6 +3,7 @@ package dev.stark.api.http;
 import dev.stark.api.access.Access;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -62,6 +63,11 @@ public record Route(
 
     public Route handledBy(Function<Call, CompletableFuture<Reply>> other) {
         return new Route(method, path, access, maxBodyBytes, parameters, needsHealth, other);
+    }
+
+    /** For a handler that can take long, which would keep a thread from all other requests. */
+    public Route on(Executor threads) {
+        return handledBy(call -> CompletableFuture.completedFuture(call).thenComposeAsync(handler, threads));
     }
 
     public String name() {

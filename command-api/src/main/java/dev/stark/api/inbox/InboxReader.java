@@ -11,7 +11,6 @@ import dev.stark.events.kafka.Topic;
 import dev.stark.protocol.Json;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,6 +26,7 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.WakeupException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -126,12 +126,12 @@ public final class InboxReader implements Part {
         consumer.close(org.apache.kafka.clients.consumer.CloseOptions.timeout(Duration.ofSeconds(1)));
     }
 
-    /** What could not be finished is read again. */
+    /** Each partition is committed up to its first record that could not be finished, and read again from there. */
     private void take(ConsumerRecords<String, byte[]> records) {
         Map<Object, CompletableFuture<Boolean>> lines = new HashMap<>();
-        List<CompletableFuture<Boolean>> all = new ArrayList<>();
+        Map<String, CompletableFuture<Boolean>> all = new HashMap<>();
         for (ConsumerRecord<String, byte[]> record : records) {
-            String place = record.partition() + "/" + record.offset();
+            String place = placeOf(record);
             if (answered.contains(place)) {
                 continue;
             }
@@ -145,18 +145,30 @@ public final class InboxReader implements Part {
                         .whenComplete((finished, problem) -> envelope.close());
                 lines.put(key, done);
                 lines.put(envelope.id(), done);
-                all.add(done);
+                all.put(place, done);
             });
         }
-        if (all.stream().map(CompletableFuture::join).toList().contains(false)) {
-            records.partitions()
-                    .forEach(partition -> consumer.seek(
-                            partition, records.records(partition).get(0).offset()));
-            LockSupport.parkNanos(PAUSE.toNanos());
-        } else if (!records.isEmpty()) {
-            consumer.commitAsync();
-            records.forEach(record -> answered.remove(record.partition() + "/" + record.offset()));
+        all.values().forEach(CompletableFuture::join);
+        for (TopicPartition partition : records.partitions()) {
+            for (ConsumerRecord<String, byte[]> record : records.records(partition)) {
+                if (all.containsKey(placeOf(record))
+                        && !all.get(placeOf(record)).join()) {
+                    consumer.seek(partition, record.offset());
+                    break;
+                }
+                answered.remove(placeOf(record));
+            }
         }
+        if (!records.isEmpty()) {
+            consumer.commitAsync();
+        }
+        if (!all.values().stream().allMatch(CompletableFuture::join)) {
+            LockSupport.parkNanos(PAUSE.toNanos());
+        }
+    }
+
+    private static String placeOf(ConsumerRecord<?, ?> record) {
+        return record.partition() + "/" + record.offset();
     }
 
     /** False if it has to wait for Kafka, or for room. */

@@ -22,6 +22,9 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.apache.avro.specific.SpecificRecord;
@@ -46,6 +49,16 @@ public final class CommandBus implements AutoCloseable {
     private final Follower outcomes;
     private final Meters meters;
     private final Map<UUID, CompletableFuture<Outcome>> waiting = new ConcurrentHashMap<>();
+
+    /** A producer that is full or has no metadata blocks its caller. The queue is bounded by the calls and reports in flight. */
+    private final ExecutorService appender = new ThreadPoolExecutor(
+            1,
+            1,
+            0,
+            TimeUnit.SECONDS,
+            new LinkedBlockingQueue<>(),
+            task -> new Thread(task, "stark-appender"),
+            new ThreadPoolExecutor.DiscardPolicy());
 
     public CommandBus(KafkaAccess kafka, CommandKey key, Projector projector, Meters meters, Executor workers) {
         this.meters = meters;
@@ -79,7 +92,8 @@ public final class CommandBus implements AutoCloseable {
         Command command = sender.command(stream, body);
         CompletableFuture<Outcome> decided = new CompletableFuture<>();
         waiting.put(command.getAttempt(), decided);
-        append(command, decided);
+        ProducerRecord<String, byte[]> record = new ProducerRecord<>(topic, stream, key.write(command));
+        appender.execute(() -> append(record, decided));
         return decided.orTimeout(sender.millisLeft(), TimeUnit.MILLISECONDS)
                 .thenCompose(outcome -> projector
                         .reached(stream, outcome.getSequence())
@@ -122,12 +136,16 @@ public final class CommandBus implements AutoCloseable {
     @Override
     public void close() {
         producer.close(Duration.ZERO);
+        appender.shutdownNow();
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The callback reports the failure.
-    private void append(Command command, CompletableFuture<Outcome> decided) {
+    private void append(ProducerRecord<String, byte[]> record, CompletableFuture<Outcome> decided) {
+        if (decided.isDone()) {
+            return;
+        }
         try {
-            producer.send(new ProducerRecord<>(topic, command.getStream(), key.write(command)), (written, failure) -> {
+            producer.send(record, (written, failure) -> {
                 if (failure != null) {
                     decided.completeExceptionally(failure);
                 }

@@ -31,6 +31,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.Predicate;
 
 /** Pods over REST. */
@@ -49,10 +50,10 @@ public final class PodRoutes {
         this.presenter = new PodPresenter(presence);
     }
 
-    public List<Route> routes() {
+    public List<Route> routes(Executor lengthy) {
         return List.of(
                 Route.of("POST", "/api/pods", Access.WRITER, this::create),
-                Route.read("/api/pods", Access.VIEWER, this::list),
+                Route.read("/api/pods", Access.VIEWER, this::list).on(lengthy),
                 Route.read("/api/pods/{id}", Access.VIEWER, call -> Reply.ok("pod", presenter.view(find(call, reads)))),
                 Route.of("DELETE", "/api/pods/{id}", Access.WRITER, this::stop).taking("force"),
                 Route.read("/api/pods/{id}/history", Access.VIEWER, this::history));

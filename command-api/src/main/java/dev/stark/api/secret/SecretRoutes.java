@@ -17,6 +17,7 @@ import dev.stark.schemas.secret.Secret;
 import dev.stark.schemas.secret.SecretType;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 
 /** Secrets over REST. Values go in; only metadata comes out. */
 public final class SecretRoutes {
@@ -37,10 +38,10 @@ public final class SecretRoutes {
         this.bus = bus;
     }
 
-    public List<Route> routes() {
+    public List<Route> routes(Executor lengthy) {
         return List.of(
                 Route.of("POST", "/api/secrets", Access.WRITER, this::create).withBodyUpTo(MAX_BODY_BYTES),
-                Route.read("/api/secrets", Access.VIEWER, list::of),
+                Route.read("/api/secrets", Access.VIEWER, list::of).on(lengthy),
                 Route.read(ONE, Access.VIEWER, call -> Reply.ok(secrets.flat(secrets.find(call)))),
                 Route.of("PATCH", ONE, Access.WRITER, call -> update(call, false))
                         .withBodyUpTo(MAX_BODY_BYTES),
