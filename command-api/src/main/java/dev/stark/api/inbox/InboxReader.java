@@ -151,8 +151,8 @@ public final class InboxReader implements Part {
         all.values().forEach(CompletableFuture::join);
         for (TopicPartition partition : records.partitions()) {
             for (ConsumerRecord<String, byte[]> record : records.records(partition)) {
-                if (all.containsKey(placeOf(record))
-                        && !all.get(placeOf(record)).join()) {
+                CompletableFuture<Boolean> done = all.get(placeOf(record));
+                if (done != null && !done.join()) {
                     consumer.seek(partition, record.offset());
                     break;
                 }
