@@ -19,6 +19,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,6 +38,7 @@ final class Rig implements AutoCloseable {
     private final Brokers brokers;
     private final List<Integer> ports = List.of(Tools.freePort(), Tools.freePort());
     private final Daemon[] servers = new Daemon[2];
+    private final List<Daemon> everyServer = new ArrayList<>();
     private final Daemon[] agents = new Daemon[2];
 
     Rig() throws IOException {
@@ -135,8 +137,9 @@ final class Rig implements AutoCloseable {
         }
     }
 
+    /** Of every server that was started, and of the brokers that run now. */
     String logs() {
-        return Stream.of(servers[0], servers[1], brokers.get(0), brokers.get(1), brokers.get(2))
+        return Stream.concat(everyServer.stream(), IntStream.range(0, 3).mapToObj(brokers::get))
                 .map(Daemon::output)
                 .collect(joining("\n-----\n"));
     }
@@ -157,6 +160,7 @@ final class Rig implements AutoCloseable {
 
     private void launchServer(int id) {
         servers[id] = user.start("server config.yml --data-dir server-" + id + " --port " + ports.get(id));
+        everyServer.add(servers[id]);
     }
 
     private String urls(int first) {
