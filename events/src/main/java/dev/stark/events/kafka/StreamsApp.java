@@ -8,6 +8,7 @@ import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
+import org.apache.kafka.clients.admin.AdminClientConfig;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.config.TopicConfig;
@@ -51,6 +52,14 @@ public final class StreamsApp implements Part {
         config.put(StreamsConfig.NUM_STANDBY_REPLICAS_CONFIG, kafka.shared() ? 1 : 0);
 
         config.putAll(kafka.common());
+        // A restore that asks a hung broker for offsets stands still for this long, a minute by default, and then asks
+        // again.
+        String apiTimeout = AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG;
+        if (!config.containsKey(apiTimeout)) {
+            int request = Integer.parseInt(String.valueOf(config.get(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG))
+                    .strip());
+            config.put(StreamsConfig.adminClientPrefix(apiTimeout), 2 * request);
+        }
         config.remove(ConsumerConfig.GROUP_ID_CONFIG);
         config.put(StreamsConfig.APPLICATION_ID_CONFIG, kafka.prefix() + "." + name);
         config.put(StreamsConfig.STATE_DIR_CONFIG, stateDir.toString());
