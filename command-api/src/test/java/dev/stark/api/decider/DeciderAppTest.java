@@ -85,13 +85,7 @@ class DeciderAppTest {
         send(keyed("body"), create());
         Duration later = Repeats.KEY_LIFE.plusMinutes(5);
         driver.advanceWallClockTime(later);
-        send(
-                new Sender(
-                        ACTOR,
-                        UUID.randomUUID(),
-                        null,
-                        Instant.now().plus(later).plusSeconds(60)),
-                new DeleteNamespace(false));
+        send(unkeyed(later), new DeleteNamespace(false));
         assertThat(((Rejection) send(keyed("body"), create())).getCode()).isEqualTo(RejectionCode.DEADLINE_EXCEEDED);
     }
 
@@ -150,13 +144,7 @@ class DeciderAppTest {
 
     private void sendMany(int count, Duration later) {
         for (int i = 0; i < count; i++) {
-            send(
-                    new Sender(
-                            ACTOR,
-                            UUID.randomUUID(),
-                            null,
-                            Instant.now().plus(later).plusSeconds(60)),
-                    create());
+            send(unkeyed(later), create());
         }
     }
 
@@ -164,6 +152,11 @@ class DeciderAppTest {
         return new Table<>(new StoreRows(driver.getKeyValueStore(DeciderApp.STORE)), "brief-outcome", Remembered.class)
                 .keys("")
                 .size();
+    }
+
+    private static Sender unkeyed(Duration later) {
+        return new Sender(
+                ACTOR, UUID.randomUUID(), null, Instant.now().plus(later).plusSeconds(60));
     }
 
     private static Sender keyed(String body) {
