@@ -18,7 +18,6 @@ import org.apache.avro.io.DecoderFactory;
 import org.apache.avro.io.Encoder;
 import org.apache.avro.io.EncoderFactory;
 import org.apache.avro.specific.SpecificData;
-import org.apache.avro.specific.SpecificDatumReader;
 import org.apache.avro.specific.SpecificDatumWriter;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
@@ -124,7 +123,14 @@ public final class Wire {
         }
 
         void learn(Schema written) {
-            readers.computeIfAbsent(idOf(written), any -> new SpecificDatumReader<>(written, schema, MODEL));
+            readers.computeIfAbsent(idOf(written), any -> {
+                try {
+                    // A builder each, as one that is shared can hand another thread a reader that is half built.
+                    return new org.apache.avro.io.FastReaderBuilder(MODEL).createDatumReader(written, schema);
+                } catch (IOException e) {
+                    throw new UncheckedIOException(e);
+                }
+            });
         }
 
         /** The earlier formats are parsed only when a record needs one. */

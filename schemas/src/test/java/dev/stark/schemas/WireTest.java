@@ -3,6 +3,7 @@ package dev.stark.schemas;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stark.schemas.apply.Applied;
 import dev.stark.schemas.log.Actor;
 import dev.stark.schemas.log.ActorKind;
 import dev.stark.schemas.log.Command;
@@ -26,6 +27,7 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
 import org.apache.avro.Schema;
+import org.apache.avro.specific.SpecificRecord;
 import org.junit.jupiter.api.Test;
 
 class WireTest {
@@ -63,16 +65,22 @@ class WireTest {
 
     @Test
     void aClaimedLengthOfGigabytesAllocatesNothing() {
-        byte[] header = Arrays.copyOf(Wire.encode(new WrappedKey("", ByteBuffer.allocate(0))), Wire.HEADER_BYTES);
+        assertThat(bytesSpentRefusing(new WrappedKey("", ByteBuffer.allocate(0)), 15))
+                .isLessThan(100_000_000);
+        assertThat(bytesSpentRefusing(new Applied(List.of()), 1)).isLessThan(100_000_000);
+    }
+
+    /** The record's first field claims a length of this many times 2^27. */
+    private static long bytesSpentRefusing(SpecificRecord example, int times) {
         byte[] lie = ByteBuffer.allocate(10)
-                .put(header)
-                .put(new byte[] {-128, -128, -128, -128, 15})
+                .put(Wire.encode(example), 0, Wire.HEADER_BYTES)
+                .put(new byte[] {-128, -128, -128, -128, (byte) times})
                 .array();
         com.sun.management.ThreadMXBean threads =
                 java.lang.management.ManagementFactory.getPlatformMXBean(com.sun.management.ThreadMXBean.class);
         long before = threads.getCurrentThreadAllocatedBytes();
-        assertThatThrownBy(() -> Wire.decode(WrappedKey.class, lie)).isInstanceOf(UnreadableRecordException.class);
-        assertThat(threads.getCurrentThreadAllocatedBytes() - before).isLessThan(100_000_000);
+        assertThatThrownBy(() -> Wire.decode(example.getClass(), lie)).isInstanceOf(UnreadableRecordException.class);
+        return threads.getCurrentThreadAllocatedBytes() - before;
     }
 
     @Property(seed = "1", tries = 500)
