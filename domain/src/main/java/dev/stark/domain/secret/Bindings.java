@@ -77,14 +77,14 @@ public final class Bindings {
 
     public static void recordUse(SecretUser user, PodSpec spec, String namespace, State state) {
         secretsOf(spec)
-                .forEach(secret ->
-                        state.secretUsers().put(Table.key(namespace, secret, user.getKind(), user.getName()), user));
+                .forEach(secret -> state.secretUsers()
+                        .put(Table.key(namespace, secret), Table.key(user.getKind(), user.getName()), user));
     }
 
     public static void forgetUse(SecretUser user, PodSpec spec, String namespace, State state) {
         secretsOf(spec)
-                .forEach(secret ->
-                        state.secretUsers().delete(Table.key(namespace, secret, user.getKind(), user.getName())));
+                .forEach(secret -> state.secretUsers()
+                        .delete(Table.key(namespace, secret), Table.key(user.getKind(), user.getName())));
     }
 
     /** The pods that use a secret and are meant to run. */

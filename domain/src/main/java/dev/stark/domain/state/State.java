@@ -41,9 +41,9 @@ public final class State {
         return new Table<>(rows, "secret", Secret.class);
     }
 
-    /** By namespace, secret name, kind of user and its name. Rows outlive a secret that is deleted while in use. */
-    public Table<SecretUser> secretUsers() {
-        return new Table<>(rows, "secret-user", SecretUser.class);
+    /** Grouped by namespace and secret name, then by kind of user and its name. Rows outlive a secret that is deleted while in use. */
+    public Groups<SecretUser> secretUsers() {
+        return new Groups<>(rows, "secret-user", SecretUser.class);
     }
 
     /** By namespace and name. */
