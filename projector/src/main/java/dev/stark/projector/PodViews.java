@@ -15,10 +15,10 @@ import dev.stark.schemas.pod.PodRestartAllowed;
 import dev.stark.schemas.pod.PodScheduled;
 import dev.stark.schemas.pod.PodSecretsApplied;
 import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.store.Count;
 import dev.stark.schemas.store.PodHistoryEntry;
 import dev.stark.schemas.store.Pointer;
 import java.time.Instant;
-import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.UUID;
@@ -36,21 +36,18 @@ final class PodViews {
     }
 
     void update(Optional<Pod> before, Optional<Pod> after, Event event) {
-        before.ifPresent(pod -> index(pod, Table::delete, Amounts::minus));
-        after.ifPresent(pod -> index(
-                pod,
-                (table, key) -> table.put(key, new Pointer(Table.key(pod.getNamespace(), pod.getId()))),
-                Amounts::plus));
+        // The commonest event changes no index.
+        if (!(event.getBody() instanceof PodSecretsApplied)) {
+            before.ifPresent(pod -> index(pod, Table::delete, Amounts::minus));
+            after.ifPresent(pod -> index(
+                    pod,
+                    (table, key) -> table.put(key, new Pointer(Table.key(pod.getNamespace(), pod.getId()))),
+                    Amounts::plus));
+        }
         if (after.isPresent()) {
-            Pod pod = after.get();
-
-            views.podHistory()
-                    .put(
-                            Table.key(pod.getId(), Table.ordered(event.getSequence())),
-                            entry(before.map(Pod::getCondition), pod, event));
-            trimHistory(pod.getId(), HISTORY_KEPT);
+            addToHistory(after.get().getId(), entry(before.map(Pod::getCondition), after.get(), event));
         } else {
-            before.ifPresent(pod -> trimHistory(pod.getId(), 0));
+            before.ifPresent(pod -> deleteHistory(pod.getId()));
         }
     }
 
@@ -111,8 +108,20 @@ final class PodViews {
         return new PodHistoryEntry(action, previous, status, reason, event.getTime());
     }
 
-    private void trimHistory(UUID podId, int keep) {
-        List<String> keys = views.podHistory().keys(Table.key(podId));
-        keys.subList(0, Math.max(0, keys.size() - keep)).forEach(views.podHistory()::delete);
+    private void addToHistory(UUID podId, PodHistoryEntry entry) {
+        long number = views.podHistoryCounts()
+                .get(Table.key(podId))
+                .map(Count::getRows)
+                .orElse(0L);
+        views.podHistoryCounts().put(Table.key(podId), new Count(number + 1));
+        views.podHistory().put(Table.key(podId, Table.ordered(number)), entry);
+        if (number >= HISTORY_KEPT) {
+            views.podHistory().delete(Table.key(podId, Table.ordered(number - HISTORY_KEPT)));
+        }
+    }
+
+    private void deleteHistory(UUID podId) {
+        views.podHistory().keys(Table.key(podId)).forEach(views.podHistory()::delete);
+        views.podHistoryCounts().delete(Table.key(podId));
     }
 }

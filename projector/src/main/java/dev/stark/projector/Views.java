@@ -69,7 +69,12 @@ record Views(Rows rows) {
         return new Table<>(rows, "finished-pod", Pointer.class);
     }
 
-    /** By pod id and sequence number. */
+    /** How many entries each pod's history has had, by its id. */
+    Table<Count> podHistoryCounts() {
+        return new Table<>(rows, "pod-history-count", Count.class);
+    }
+
+    /** By pod id and the entry's number. */
     Table<PodHistoryEntry> podHistory() {
         return new Table<>(rows, "pod-history", PodHistoryEntry.class);
     }

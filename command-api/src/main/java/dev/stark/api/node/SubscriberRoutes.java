@@ -13,7 +13,6 @@ import dev.stark.api.intake.Refusal;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
 import dev.stark.protocol.link.Link;
-import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.ReportPod;
 import java.util.List;
 import java.util.UUID;
@@ -47,7 +46,9 @@ public final class SubscriberRoutes {
         }
         Refusal.ifAny(faults);
         ReportPod command = request.command(nodeOf(call), requireNonNull(request.podId()), namespace, faults);
-        return bus.execute(call.sender(), namespace, command, Pod.class).thenApply(pod -> Reply.ok("recorded", true));
+        return bus.send(call.sender(), namespace, command)
+                .thenApply(CommandBus::accepted)
+                .thenApply(done -> Reply.ok("recorded", true));
     }
 
     private static UUID nodeOf(Call call) {

@@ -116,7 +116,8 @@ public final class RunRoutes {
                 ActorKind.NODE,
                 nodeOf(pod).toString(),
                 requireNonNull(pod.getPlacement()).getNodeName());
-        return bus.execute(Sender.of(node).watchedBy(call.sender().witness()), pod.getNamespace(), command, Pod.class)
+        return bus.send(Sender.of(node).watchedBy(call.sender().witness()), pod.getNamespace(), command)
+                .thenApply(CommandBus::accepted)
                 .thenApply(reported -> Reply.ok("recorded", true));
     }
 

@@ -123,30 +123,27 @@ public final class PodCommands {
                         pod -> changes.emit(new PodExecuted(pod.getId(), command.getCommand())));
     }
 
+    /** Its answer has no resource: a rotation brings a report from every pod, and nobody reads one. */
     private static Verdict report(ReportPod command, Changes changes) {
-        Optional<UUID> node = changes.state()
-                .pods()
-                .get(changes.key(command.getId()))
-                .map(Pod::getPlacement)
-                .map(Placement::getNodeId);
-        if (!node.equals(Optional.of(command.getNodeId()))) {
+        Pod pod = changes.state().pods().get(changes.key(command.getId())).orElse(null);
+        Placement node = pod == null ? null : pod.getPlacement();
+        if (pod == null || node == null || !node.getNodeId().equals(command.getNodeId())) {
             return Verdict.notFound("pod", command.getId(), changes.stream());
         }
-        return change(command.getId(), changes, pod -> {
-            if (PodLife.isFinished(pod)) {
-                return;
-            }
-            if (!command.getHeld().isEmpty() && !command.getHeld().equals(pod.getHeld())) {
-                changes.emit(new PodSecretsApplied(pod.getId(), command.getNodeId(), command.getHeld()));
-            }
-            PodCondition reported = command.getCondition();
-            // A report that crossed the order to stop must not bring the pod back.
-            boolean counts = PodLife.isLive(pod) || PodLife.isFinished(reported.getStatus());
-            if (counts && !reported.equals(pod.getCondition())) {
-                changes.emit(new PodConditionChanged(pod.getId(), reported));
-                Optional.ofNullable(pod.getOwner()).ifPresent(owner -> Rollouts.advance(owner.getServiceId(), changes));
-            }
-        });
+        if (PodLife.isFinished(pod)) {
+            return Verdict.done();
+        }
+        if (!command.getHeld().isEmpty() && !command.getHeld().equals(pod.getHeld())) {
+            changes.emit(new PodSecretsApplied(pod.getId(), command.getNodeId(), command.getHeld()));
+        }
+        PodCondition reported = command.getCondition();
+        // A report that crossed the order to stop must not bring the pod back.
+        boolean counts = PodLife.isLive(pod) || PodLife.isFinished(reported.getStatus());
+        if (counts && !reported.equals(pod.getCondition())) {
+            changes.emit(new PodConditionChanged(pod.getId(), reported));
+            Optional.ofNullable(pod.getOwner()).ifPresent(owner -> Rollouts.advance(owner.getServiceId(), changes));
+        }
+        return Verdict.done();
     }
 
     private static Verdict change(UUID id, Changes changes, java.util.function.Consumer<Pod> action) {

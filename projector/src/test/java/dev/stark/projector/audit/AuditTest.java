@@ -31,6 +31,7 @@ import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.PodCondition;
 import dev.stark.schemas.pod.PodConditionChanged;
 import dev.stark.schemas.pod.PodCreated;
+import dev.stark.schemas.pod.PodRemoved;
 import dev.stark.schemas.pod.PodScheduled;
 import dev.stark.schemas.pod.PodSecretsApplied;
 import dev.stark.schemas.pod.PodSpec;
@@ -43,6 +44,7 @@ import dev.stark.schemas.secret.SecretType;
 import dev.stark.schemas.secret.SecretUpdated;
 import dev.stark.schemas.secret.SecretVersion;
 import dev.stark.schemas.secret.WrappedKey;
+import dev.stark.schemas.store.PodHistoryEntry;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -108,6 +110,23 @@ class AuditTest {
                                 List.of(),
                                 Rollout.SETTLED)));
         append(ADMIN, new SecretUpdated(version(4)));
+    }
+
+    @Test
+    void aPodKeepsItsLast200EntriesOfHistoryAndNoneOnceItIsRemoved() {
+        for (int version = 1; version <= 300; version++) {
+            append(NODE, new PodSecretsApplied(pod, pod, List.of(new HeldSecret(secret, "db", version))));
+        }
+        Table<PodHistoryEntry> history = new Table<>(readModels, "pod-history", PodHistoryEntry.class);
+        assertThat(history.list(""))
+                .extracting(PodHistoryEntry::getReason)
+                .hasSize(200)
+                .startsWith("db v101")
+                .endsWith("db v300");
+        append(ADMIN, new PodRemoved(pod));
+        List<String> left = new ArrayList<>();
+        readModels.scan("pod-history", (key, row) -> left.add(key));
+        assertThat(left).isEmpty();
     }
 
     @Test
