@@ -42,6 +42,12 @@
 
   <dependencyManagement>
     <dependencies>
+      <!-- Later than Kafka's choice, in which each look-up that finds nothing costs a C++ exception. -->
+      <dependency>
+        <groupId>org.rocksdb</groupId>
+        <artifactId>rocksdbjni</artifactId>
+        <version>10.10.1.1</version>
+      </dependency>
       <dependency>
         <groupId>org.junit</groupId>
         <artifactId>junit-bom</artifactId>

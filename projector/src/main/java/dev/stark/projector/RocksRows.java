@@ -27,13 +27,13 @@ import org.rocksdb.WriteBatch;
 import org.rocksdb.WriteOptions;
 import org.slf4j.LoggerFactory;
 
-/** Rows in RocksDB. Writes are atomic but not synced: what a crash loses is read from the log again. */
+/** Rows in RocksDB. Writes are atomic, and have no log of their own: what a crash loses is read from the events again. */
 final class RocksRows implements Rows, AutoCloseable {
     private static final org.slf4j.Logger LOG = LoggerFactory.getLogger(RocksRows.class);
 
     private final Options options;
     private final BloomFilter filter = new BloomFilter(10);
-    private final WriteOptions writeOptions = new WriteOptions();
+    private final WriteOptions writeOptions = new WriteOptions().setDisableWAL(true);
     private final ReadOptions latest = new ReadOptions();
     private final RocksDB db;
 
@@ -56,6 +56,10 @@ final class RocksRows implements Rows, AutoCloseable {
                 .setMemtablePrefixBloomSizeRatio(0.02)
                 .setMemtableWholeKeyFiltering(true)
                 .setCompactionStyle(CompactionStyle.UNIVERSAL)
+                // Large rows lie in files of their own, so that compaction need not copy them.
+                .setEnableBlobFiles(true)
+                .setMinBlobSize(1024)
+                .setEnableBlobGarbageCollection(true)
                 .setKeepLogFileNum(2)
                 .setAllowFAllocate(false);
         try {
