@@ -23,6 +23,7 @@ import dev.stark.cli.volume.VolumeCommands;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -100,13 +101,12 @@ public final class StarkCli implements Verb.Root {
                 Logout.class,
                 Completion.class));
         // Reading the annotations of the whole tree takes longer than a request, so only the named branch is built.
-        List<Class<?>> named = commands.stream()
-                .filter(command -> args.length > 0
-                        && command != Completion.class
-                        && command.getAnnotation(Command.class).name().equals(args[0]))
-                .toList();
         CommandLine cli = new CommandLine(new StarkCli(terminal, more));
-        (named.isEmpty() ? commands : named).forEach(cli::addSubcommand);
+        named(commands, args, 0)
+                .filter(command -> command != Completion.class)
+                .ifPresentOrElse(
+                        command -> cli.addSubcommand(branch(command, args)),
+                        () -> commands.forEach(cli::addSubcommand));
         cli.getCommandSpec()
                 .version("stark "
                         + requireNonNullElse(StarkCli.class.getPackage().getImplementationVersion(), "(unpackaged)"));
@@ -130,6 +130,21 @@ public final class StarkCli implements Verb.Root {
     @Override
     public Extensions extensions() {
         return extensions;
+    }
+
+    /** The command; or if the arguments name one of its verbs, a noun of its name with that verb alone. */
+    private static CommandLine branch(Class<?> command, String[] args) {
+        return named(List.of(command.getAnnotation(Command.class).subcommands()), args, 1)
+                .map(verb ->
+                        new CommandLine(CommandLine.Model.CommandSpec.create().name(args[0])).addSubcommand(verb))
+                .orElseGet(() -> new CommandLine(command));
+    }
+
+    private static Optional<Class<?>> named(List<Class<?>> commands, String[] args, int place) {
+        return commands.stream()
+                .filter(command -> args.length > place
+                        && command.getAnnotation(Command.class).name().equals(args[place]))
+                .findFirst();
     }
 
     /** A noun without a verb shows its verbs. */
