@@ -1,6 +1,7 @@
 package dev.stark.api;
 
 import dev.stark.api.cluster.KeyKeeper;
+import dev.stark.api.decider.Backlog;
 import dev.stark.api.peer.Self;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.DataKeys;
@@ -23,4 +24,5 @@ public record Backend(
         DataKeys dataKeys,
         Ticker ticker,
         Projector projector,
+        Backlog backlog,
         List<Part> parts) {}

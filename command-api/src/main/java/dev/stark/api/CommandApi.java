@@ -113,7 +113,7 @@ public final class CommandApi {
         health = new Health(backend.parts(), peers::hasKafka);
         health.watch(peers.reader());
         peers.start(health::waitingFor, projector::lag);
-        bus = lifetime.own(new CommandBus(kafka, keys.commands(), projector, meters, workers));
+        bus = lifetime.own(new CommandBus(backend, meters, pool("stark-appender", 1, lifetime), workers));
         Gateway gateway = lifetime.own(new Gateway(backend, bus, presence, health, workers));
         for (Part part : List.of(lifetime.own(bus.outcomes()), lifetime.own(gateway.deliveries()))) {
             if (serves) {

@@ -26,6 +26,7 @@ import dev.stark.schemas.secret.EncryptedVersion;
 import dev.stark.schemas.secret.SecretVersion;
 import dev.stark.schemas.secret.WrappedKey;
 import dev.stark.schemas.store.InjectedPod;
+import dev.stark.schemas.store.InjectedSecret;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -42,19 +43,21 @@ final class Deliveries implements AutoCloseable {
     private final Inputs inputs;
     private final ClusterKeys keys;
     private final DataKeys dataKeys;
+    private final Ciphertexts ciphertexts;
     private @Nullable List<ExternalTarget> externals;
 
     /** Replicas come one after another, so the last pod's secrets are kept for the next. */
     private final Map<String, Opened> opened = new TreeMap<>();
 
-    Deliveries(String namespace, Inputs inputs, ClusterKeys keys, DataKeys dataKeys) {
+    Deliveries(String namespace, Inputs inputs, ClusterKeys keys, DataKeys dataKeys, Ciphertexts ciphertexts) {
         this.dataKeys = dataKeys;
+        this.ciphertexts = ciphertexts;
         this.namespace = namespace;
         this.inputs = inputs;
         this.keys = keys;
     }
 
-    /** Empty while a data key has yet to arrive; its arrival asks again. */
+    /** Empty while a data key has yet to arrive, or if a version is destroyed. The key or the later event asks again. */
     Optional<byte[]> of(InjectedPod pod, Placement node) {
         return order(pod, node)
                 .map(order -> keys.deliveries()
@@ -98,11 +101,18 @@ final class Deliveries implements AutoCloseable {
         return Optional.of(run(pod, node, layout, problems.stream().findFirst().orElse(null)));
     }
 
-    /** Returns false if the data key is not here yet. */
+    /** Returns false if the delivery must wait. */
     private boolean open(String name, boolean needed, List<String> problems) {
-        EncryptedVersion content = inputs.secret(namespace, name).orElse(null);
-        if (content == null) {
+        InjectedSecret known = inputs.secret(namespace, name).orElse(null);
+        Integer version = known == null ? null : known.getVersion();
+        if (known == null || version == null) {
             return !needed || problems.add("secret " + Rejections.quote(name) + " was deleted");
+        }
+        EncryptedVersion content = ciphertexts
+                .writtenBy(namespace, known.getSequence(), known.getSecretId(), version)
+                .orElse(null);
+        if (content == null) {
+            return false;
         }
         DataKeyName keyName = DataKeyName.of(namespace, content);
         Optional<WrappedKey> key = dataKeys.get(keyName);

@@ -27,7 +27,12 @@ public final class Injector {
     private Injector() {}
 
     public static Part create(
-            KafkaAccess kafka, ClusterKeys keys, DataKeys dataKeys, Path stateDir, String instanceId) {
+            KafkaAccess kafka,
+            ClusterKeys keys,
+            DataKeys dataKeys,
+            Ciphertexts ciphertexts,
+            Path stateDir,
+            String instanceId) {
         Map<String, Object> config = Map.of(
                 StreamsConfig.PROCESSING_GUARANTEE_CONFIG,
                 kafka.shared() ? StreamsConfig.EXACTLY_ONCE_V2 : StreamsConfig.AT_LEAST_ONCE,
@@ -38,10 +43,11 @@ public final class Injector {
                 // A key and its event may come in either order, so neither waits for the other's topic.
                 StreamsConfig.MAX_TASK_IDLE_MS_CONFIG,
                 -1);
-        return new StreamsApp("injector", topology(kafka, keys, dataKeys), config, kafka, stateDir, instanceId);
+        return new StreamsApp(
+                "injector", topology(kafka, keys, dataKeys, ciphertexts), config, kafka, stateDir, instanceId);
     }
 
-    static Topology topology(KafkaAccess kafka, ClusterKeys keys, DataKeys dataKeys) {
+    static Topology topology(KafkaAccess kafka, ClusterKeys keys, DataKeys dataKeys, Ciphertexts ciphertexts) {
         return new Topology()
                 .addSource(
                         "log",
@@ -49,7 +55,10 @@ public final class Injector {
                         RecordBytes.reader(),
                         kafka.name(Topic.EVENTS),
                         kafka.name(Topic.KEYS))
-                .addProcessor("inject", () -> new InjectorProcessor(kafka.name(Topic.EVENTS), keys, dataKeys), "log")
+                .addProcessor(
+                        "inject",
+                        () -> new InjectorProcessor(kafka.name(Topic.EVENTS), keys, dataKeys, ciphertexts),
+                        "log")
                 .addStateStore(StoreRows.builder(STORE), "inject")
                 .addSink("payloads", kafka.name(Topic.PAYLOADS), new StringSerializer(), kafka.valueWriter(), "inject");
     }

@@ -30,9 +30,11 @@ final class InjectorProcessor extends ContextualProcessor<String, byte[], String
     private final ClusterKeys keys;
 
     private final DataKeys dataKeys;
+    private final Ciphertexts ciphertexts;
 
-    InjectorProcessor(String eventsTopic, ClusterKeys keys, DataKeys dataKeys) {
+    InjectorProcessor(String eventsTopic, ClusterKeys keys, DataKeys dataKeys, Ciphertexts ciphertexts) {
         this.dataKeys = dataKeys;
+        this.ciphertexts = ciphertexts;
         this.eventsTopic = eventsTopic;
         this.keys = keys;
     }
@@ -82,7 +84,7 @@ final class InjectorProcessor extends ContextualProcessor<String, byte[], String
     }
 
     private void deliver(String namespace, List<InjectedPod> pods, Inputs inputs) {
-        try (Deliveries deliveries = new Deliveries(namespace, inputs, keys, dataKeys)) {
+        try (Deliveries deliveries = new Deliveries(namespace, inputs, keys, dataKeys, ciphertexts)) {
             for (InjectedPod pod : pods) {
                 Placement node = pod.getPlacement();
                 if (node != null) {

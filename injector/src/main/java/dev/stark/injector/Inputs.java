@@ -30,7 +30,10 @@ import java.util.UUID;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What deliveries are made from, and which pods an event or a key bears on. */
+/**
+ * What deliveries are made from, and which pods an event or a key bears on. A pod's row is always written after the rows that
+ * belong to it, so a crash that keeps only the earlier writes leaves no pod ahead of its secrets.
+ */
 final class Inputs {
     private final Table<InjectedPod> pods;
     private final Table<InjectedSecret> secrets;
@@ -56,8 +59,8 @@ final class Inputs {
                 .toList();
     }
 
-    Optional<EncryptedVersion> secret(String namespace, String name) {
-        return secrets.get(Table.key(namespace, name)).map(InjectedSecret::getContent);
+    Optional<InjectedSecret> secret(String namespace, String name) {
+        return secrets.get(Table.key(namespace, name));
     }
 
     /** Notes that a pod's delivery lacked this version's data key. */
@@ -80,13 +83,13 @@ final class Inputs {
     List<InjectedPod> apply(Event event) {
         Object body = event.getBody();
         if (body instanceof SecretCreated created) {
-            return putSecret(created.getContent().getName(), created.getContent(), event);
+            return putSecret(created.getContent(), event);
         }
         if (body instanceof SecretUpdated updated) {
-            return putSecret(updated.getContent().getName(), updated.getContent(), event);
+            return putSecret(updated.getContent(), event);
         }
         if (body instanceof SecretDeleted deleted) {
-            return putSecret(deleted.getName(), null, event);
+            return putSecret(deleted.getName(), deleted.getSecretId(), null, event);
         }
         if (body instanceof ExternalServiceCreated created) {
             return putExternal(created.getTarget().getName(), created.getTarget(), event);
@@ -130,16 +133,21 @@ final class Inputs {
         return pod;
     }
 
+    private List<InjectedPod> putSecret(EncryptedVersion content, Event event) {
+        return putSecret(
+                content.getName(), content.getSecretId(), content.getVersion().getNumber(), event);
+    }
+
     /** An event that is read again must not bring an old version back, which its key would then deliver as the newest. */
-    private List<InjectedPod> putSecret(String secret, @Nullable EncryptedVersion content, Event event) {
+    private List<InjectedPod> putSecret(String secret, UUID id, @Nullable Integer version, Event event) {
         String key = Table.key(event.getStream(), secret);
         if (secrets.get(key)
                 .filter(known -> known.getSequence() > event.getSequence())
                 .isPresent()) {
             return List.of();
         }
-        secrets.put(key, new InjectedSecret(content, event.getSequence()));
-        if (content == null) {
+        secrets.put(key, new InjectedSecret(id, version, event.getSequence()));
+        if (version == null) {
             awaitedKeys.delete(key);
         }
         return podsOfSecret.list(Table.key(event.getStream(), secret)).stream()

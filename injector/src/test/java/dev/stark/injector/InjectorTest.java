@@ -35,19 +35,23 @@ import dev.stark.schemas.pod.PodRemoved;
 import dev.stark.schemas.pod.PodScheduled;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.PodStopRequested;
+import dev.stark.schemas.secret.EncryptedVersion;
 import dev.stark.schemas.secret.ProposedVersion;
 import dev.stark.schemas.secret.SecretCreated;
 import dev.stark.schemas.secret.SecretDeleted;
 import dev.stark.schemas.secret.SecretType;
 import dev.stark.schemas.secret.SecretUpdated;
 import dev.stark.schemas.secret.SecretVersion;
+import dev.stark.schemas.store.InjectedSecret;
 import dev.stark.schemas.store.StreamHead;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Properties;
 import java.util.UUID;
 import org.apache.avro.specific.SpecificRecord;
@@ -78,6 +82,7 @@ class InjectorTest {
             new DeliveryOpener(nodeId, nodeKey, keys.deliveries().publicKey());
     private final KafkaAccess kafka = new KafkaAccess(Map.of(), "t", 1, 1, Duration.ofHours(1));
     private final DataKeys dataKeys = new DataKeys(kafka, cluster -> {});
+    private final Map<Integer, EncryptedVersion> ciphertexts = new HashMap<>();
     private long keysSent;
     private TopologyTestDriver driver;
     private TestOutputTopic<String, byte[]> payloads;
@@ -87,7 +92,13 @@ class InjectorTest {
     void start(@TempDir Path state) {
         Properties config = new Properties();
         config.put(StreamsConfig.STATE_DIR_CONFIG, state.toString());
-        driver = new TopologyTestDriver(Injector.topology(kafka, keys, dataKeys), config);
+        driver = new TopologyTestDriver(
+                Injector.topology(
+                        kafka,
+                        keys,
+                        dataKeys,
+                        (stream, sequence, id, number) -> Optional.ofNullable(ciphertexts.get(number))),
+                config);
         payloads = driver.createOutputTopic("t.payloads", new StringDeserializer(), new ByteArrayDeserializer());
     }
 
@@ -143,6 +154,20 @@ class InjectorTest {
     }
 
     @Test
+    void aVersionThatIsAlreadyDestroyedIsPassedOverForTheNext() {
+        runningPod();
+        ProposedVersion destroyed = version(2, "two");
+        ProposedVersion third = version(3, "three");
+        sendKey(destroyed);
+        sendKey(third);
+        ciphertexts.remove(2);
+        append(new SecretUpdated(destroyed.getContent()));
+        assertThat(payloads.isEmpty()).isTrue();
+        append(new SecretUpdated(third.getContent()));
+        assertThat(password(next())).isEqualTo("three");
+    }
+
+    @Test
     void aStoppedPodGetsNoMoreSecretsAndARemovedOneLeavesTheTopic() {
         runningPod();
         append(new PodStopRequested(podId, "asked", 7));
@@ -186,7 +211,7 @@ class InjectorTest {
                     null,
                     null));
         }
-        assertThat(inputs.secret("ns", "db")).contains(latest.getContent());
+        assertThat(inputs.secret("ns", "db")).map(InjectedSecret::getVersion).contains(2);
     }
 
     private ProposedVersion runningPod() {
@@ -208,7 +233,7 @@ class InjectorTest {
     private ProposedVersion version(int number, String password) {
         SecretValues values = new SecretValues();
         values.put("password", Plaintext.owning(password.getBytes(UTF_8)));
-        return keys.secrets()
+        ProposedVersion proposed = keys.secrets()
                 .encrypt(
                         "ns",
                         "db",
@@ -216,6 +241,8 @@ class InjectorTest {
                         new SecretVersion(
                                 number, values.describe(number), Injections.plainVariables(), null, false, null),
                         values);
+        ciphertexts.putIfAbsent(number, proposed.getContent());
+        return proposed;
     }
 
     private PodDelivery next() {

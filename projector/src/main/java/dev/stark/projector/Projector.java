@@ -12,18 +12,23 @@ import dev.stark.events.kafka.Topic;
 import dev.stark.schemas.Formats;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.log.Event;
+import dev.stark.schemas.secret.EncryptedVersion;
 import dev.stark.schemas.store.Progress;
 import dev.stark.schemas.store.StreamHead;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
@@ -36,6 +41,8 @@ public final class Projector implements Part {
         @Override
         void close();
     }
+
+    private static final Duration PATIENCE = Duration.ofSeconds(30);
 
     private final RocksRows rows;
     private final ReadModels reads;
@@ -87,6 +94,22 @@ public final class Projector implements Part {
             waiter.done().complete(null);
         }
         return waiter.done();
+    }
+
+    /**
+     * Blocks until reads show the event that wrote the version. It is empty if the version has since been destroyed.
+     *
+     * @throws org.apache.kafka.common.errors.TimeoutException if the log is not being read
+     */
+    public Optional<EncryptedVersion> ciphertext(String stream, long sequence, UUID secretId, int version) {
+        try {
+            reached(stream, sequence)
+                    .orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS)
+                    .join();
+        } catch (CompletionException e) {
+            throw new org.apache.kafka.common.errors.TimeoutException("the events are not being projected");
+        }
+        return reads.ciphertext(secretId, version);
     }
 
     @Override

@@ -4,6 +4,7 @@ import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.api.Backend;
 import dev.stark.api.CommandApi;
 import dev.stark.api.Duty;
+import dev.stark.api.decider.Backlog;
 import dev.stark.api.decider.DeciderApp;
 import dev.stark.api.health.Health;
 import dev.stark.api.http.Listener;
@@ -66,17 +67,29 @@ final class ControlPlane {
                 new DataKeys(kafka, cluster -> keys.masters().advance(cluster, keeper::reload, keeper::inForce));
         Part keyReader = started(new Follower("key reader", kafka, dataKeys, Topic.KEYS, Topic.CLUSTER), lifetime);
         Projector projector = started(new Projector(kafka, keys.chain(), state), lifetime);
+        Backlog backlog = new Backlog();
         List<Part> parts = new ArrayList<>(List.of(keyReader, projector));
         if (self.duties().contains(Duty.DECIDER)) {
-            parts.add(started(DeciderApp.create(kafka, keys, state, self.id()), lifetime));
+            parts.add(started(DeciderApp.create(kafka, keys, backlog, state, self.id()), lifetime));
         }
         if (self.duties().contains(Duty.INJECTOR)) {
-            // The injector has no keys of its own, so it may begin only once they have all been read.
-            CommandApi.waitUntil(keyReader::isReady, new Health(List.of(keyReader), () -> true));
-            parts.add(started(Injector.create(kafka, keys, dataKeys, state, self.id()), lifetime));
+            // The injector has no keys or ciphertexts of its own, so it may begin only once they have all been read.
+            Health sources = new Health(List.of(keyReader, projector), () -> true);
+            CommandApi.waitUntil(() -> sources.partsNotReady().isEmpty(), sources);
+            parts.add(
+                    started(Injector.create(kafka, keys, dataKeys, projector::ciphertext, state, self.id()), lifetime));
         }
         CommandApi api = new CommandApi(
-                new Backend(self, kafka, keys, keeper, dataKeys, lifetime.own(new Ticker(kafka)), projector, parts),
+                new Backend(
+                        self,
+                        kafka,
+                        keys,
+                        keeper,
+                        dataKeys,
+                        lifetime.own(new Ticker(kafka)),
+                        projector,
+                        backlog,
+                        parts),
                 listener,
                 timings,
                 lifetime);

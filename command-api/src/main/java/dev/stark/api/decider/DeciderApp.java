@@ -28,7 +28,7 @@ public final class DeciderApp {
 
     private DeciderApp() {}
 
-    public static Part create(KafkaAccess kafka, ClusterKeys keys, Path stateDir, String instanceId) {
+    public static Part create(KafkaAccess kafka, ClusterKeys keys, Backlog backlog, Path stateDir, String instanceId) {
         Map<String, Object> config = Map.of(
                 StreamsConfig.PROCESSING_GUARANTEE_CONFIG,
                 StreamsConfig.EXACTLY_ONCE_V2,
@@ -44,7 +44,7 @@ public final class DeciderApp {
                 // A record's own time is never used, and a forged one must not stop the stream.
                 StreamsConfig.DEFAULT_TIMESTAMP_EXTRACTOR_CLASS_CONFIG,
                 WallclockTimestampExtractor.class);
-        return new StreamsApp("decider", topology(kafka, keys), config, kafka, stateDir, instanceId);
+        return new StreamsApp("decider", topology(kafka, keys, backlog), config, kafka, stateDir, instanceId);
     }
 
     /** The topic that Kafka Streams rebuilds the decider's state from. */
@@ -52,7 +52,7 @@ public final class DeciderApp {
         return kafka.prefix() + ".decider-" + STORE + "-changelog";
     }
 
-    static Topology topology(KafkaAccess kafka, ClusterKeys keys) {
+    static Topology topology(KafkaAccess kafka, ClusterKeys keys, Backlog backlog) {
 
         StreamPartitioner<String, byte[]> besideItsEvents = (topic, name, key, partitions) -> Optional.of(Set.of(
                 KafkaAccess.partitionOf(DataKeyName.parse(name).orElseThrow().namespace(), partitions)));
@@ -61,7 +61,7 @@ public final class DeciderApp {
         return new Topology()
                 .addSource(
                         "commands", new StringDeserializer(), new ByteArrayDeserializer(), kafka.name(Topic.COMMANDS))
-                .addProcessor("decide", () -> new DeciderProcessor(keys, kafka.partitions()), "commands")
+                .addProcessor("decide", () -> new DeciderProcessor(keys, kafka.partitions(), backlog), "commands")
                 .addStateStore(StoreRows.builder(STORE), "decide")
                 .addSink(Topic.EVENTS.name(), kafka.name(Topic.EVENTS), text, bytes, "decide")
                 .addSink(Topic.KEYS.name(), kafka.name(Topic.KEYS), text, bytes, besideItsEvents, "decide")

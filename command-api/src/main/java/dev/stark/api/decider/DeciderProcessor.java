@@ -43,32 +43,43 @@ import org.slf4j.LoggerFactory;
 final class DeciderProcessor extends ContextualProcessor<String, byte[], String, byte[]> {
     private static final Logger LOG = LoggerFactory.getLogger(DeciderProcessor.class);
 
+    /** A consumer fetches ahead, so under load a poll brings only what had come before the last commit. The next has the rest. */
+    private static final int MOST_POLLS_A_COMMIT = 4;
+
     private final Decider decider = new Decider();
     private final ClusterKeys keys;
     private final int partitions;
+    private final Backlog backlog;
+    private int polls;
+    private @Nullable StoreRows rows;
     private @Nullable Repeats repeats;
 
-    DeciderProcessor(ClusterKeys keys, int partitions) {
+    DeciderProcessor(ClusterKeys keys, int partitions, Backlog backlog) {
         this.keys = keys;
+        this.backlog = backlog;
         this.partitions = partitions;
     }
 
     @Override
     public void init(ProcessorContext<String, byte[]> context) {
         super.init(context);
-        repeats = new Repeats(new StoreRows(context.getStateStore(DeciderApp.STORE)));
+        rows = new StoreRows(context.getStateStore(DeciderApp.STORE));
+        repeats = new Repeats(rows);
     }
 
     @Override
     public void process(Record<String, byte[]> record) {
-        if (EndOfBatch.marks(record)) {
+        RecordMetadata source = context().recordMetadata().orElseThrow();
+        authentic(record.value(), source).ifPresent(this::answer);
+        if (EndOfBatch.marks(record)
+                && (++polls >= MOST_POLLS_A_COMMIT || !backlog.hasMoreAfter(source.partition(), source.offset()))) {
+            polls = 0;
             context().commit();
         }
-        Command command = authentic(record.value()).orElse(null);
-        if (command == null) {
-            return;
-        }
-        Rows rows = new StoreRows(context().getStateStore(DeciderApp.STORE));
+    }
+
+    private void answer(Command command) {
+        Rows rows = requireNonNull(this.rows);
         Instant now = Instant.ofEpochMilli(context().currentSystemTimeMs());
         Repeats repeats = requireNonNull(this.repeats);
         Outcome outcome = repeats.answer(command).orElseGet(() -> {
@@ -87,8 +98,7 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
         send(Topic.OUTCOMES, command.getId().toString(), keys.commands().write(outcome));
     }
 
-    private Optional<Command> authentic(byte[] record) {
-        RecordMetadata source = context().recordMetadata().orElseThrow();
+    private Optional<Command> authentic(byte[] record, RecordMetadata source) {
         try {
             Command command = keys.commands().read(record);
             if (KafkaAccess.partitionOf(command.getStream(), partitions) != source.partition()) {

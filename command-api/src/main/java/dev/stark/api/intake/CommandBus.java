@@ -2,6 +2,8 @@ package dev.stark.api.intake;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stark.api.Backend;
+import dev.stark.api.decider.Backlog;
 import dev.stark.api.health.Meters;
 import dev.stark.events.crypto.CommandKey;
 import dev.stark.events.kafka.Follower;
@@ -22,9 +24,6 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.apache.avro.specific.SpecificRecord;
@@ -50,22 +49,19 @@ public final class CommandBus implements AutoCloseable {
     private final Meters meters;
     private final Map<UUID, CompletableFuture<Outcome>> waiting = new ConcurrentHashMap<>();
 
-    /** A producer that is full or has no metadata blocks its caller. The queue is bounded by the calls and reports in flight. */
-    private final ExecutorService appender = new ThreadPoolExecutor(
-            1,
-            1,
-            0,
-            TimeUnit.SECONDS,
-            new LinkedBlockingQueue<>(),
-            task -> new Thread(task, "stark-appender"),
-            new ThreadPoolExecutor.DiscardPolicy());
+    private final Executor appender;
+    private final Backlog backlog;
 
-    public CommandBus(KafkaAccess kafka, CommandKey key, Projector projector, Meters meters, Executor workers) {
+    /** @param appender one thread, since a producer that is full or has no metadata blocks its caller */
+    public CommandBus(Backend backend, Meters meters, Executor appender, Executor workers) {
+        KafkaAccess kafka = backend.kafka();
+        this.appender = appender;
+        this.backlog = backend.backlog();
         this.meters = meters;
         this.producer = kafka.producer(Sender.PATIENCE);
         this.topic = kafka.name(Topic.COMMANDS);
-        this.key = key;
-        this.projector = projector;
+        this.key = backend.keys().commands();
+        this.projector = backend.projector();
         this.workers = workers;
         this.outcomes = new Follower("outcome reader", kafka, new Outcomes(), Topic.OUTCOMES);
     }
@@ -136,7 +132,6 @@ public final class CommandBus implements AutoCloseable {
     @Override
     public void close() {
         producer.close(Duration.ZERO);
-        appender.shutdownNow();
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The callback reports the failure.
@@ -146,7 +141,9 @@ public final class CommandBus implements AutoCloseable {
         }
         try {
             producer.send(record, (written, failure) -> {
-                if (failure != null) {
+                if (failure == null) {
+                    backlog.appended(written.partition(), written.offset());
+                } else {
                     decided.completeExceptionally(failure);
                 }
             });

@@ -59,7 +59,8 @@ class DeciderAppTest {
         Properties config = new Properties();
         config.put(StreamsConfig.STATE_DIR_CONFIG, state.toString());
         driver = new TopologyTestDriver(
-                DeciderApp.topology(new KafkaAccess(Map.of(), "t", 1, 1, Duration.ofHours(1)), keys), config);
+                DeciderApp.topology(new KafkaAccess(Map.of(), "t", 1, 1, Duration.ofHours(1)), keys, new Backlog()),
+                config);
         commands = driver.createInputTopic("t.commands", new StringSerializer(), new ByteArraySerializer());
         events = driver.createOutputTopic("t.events", new StringDeserializer(), new ByteArrayDeserializer());
         results = driver.createOutputTopic("t.outcomes", new StringDeserializer(), new ByteArrayDeserializer());

@@ -19,9 +19,10 @@ public final class StoreRows implements Rows {
         this.store = store;
     }
 
-    /** On disk, with a changelog, and without a cache, so that the changelog has the writes in their order. */
+    /** On disk, with a changelog. Writes wait in a cache until the commit, and leave in the order of each row's last write. */
     public static StoreBuilder<KeyValueStore<String, byte[]>> builder(String name) {
-        return Stores.keyValueStoreBuilder(Stores.persistentKeyValueStore(name), Serdes.String(), Serdes.ByteArray());
+        return Stores.keyValueStoreBuilder(Stores.persistentKeyValueStore(name), Serdes.String(), Serdes.ByteArray())
+                .withCachingEnabled();
     }
 
     @Override

@@ -51,6 +51,7 @@ public final class StreamsApp implements Part {
         config.put(ConsumerConfig.HEARTBEAT_INTERVAL_MS_CONFIG, 1000);
         config.put(StreamsConfig.NUM_STANDBY_REPLICAS_CONFIG, kafka.shared() ? 1 : 0);
 
+        config.put(StreamsConfig.STATESTORE_CACHE_MAX_BYTES_CONFIG, 2 * 1024 * 1024);
         config.putAll(kafka.common());
         // A restore that asks a hung broker for offsets stands still for this long, a minute by default, and then asks
         // again.
