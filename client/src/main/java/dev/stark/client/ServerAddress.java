@@ -96,8 +96,8 @@ public final class ServerAddress {
                 .connectTimeout(Duration.ofSeconds(urls.size() > 1 ? 3 : 10));
         try {
             if (urls.stream().allMatch(url -> url.getScheme().equals("http"))) {
-                // Never used, and much quicker to make than the default, which loads every authority.
-                builder.sslContext(SSLContext.getInstance("TLS")).sslParameters(new SSLParameters());
+                // Never used. A real one would take a tenth of a short command's time to set up.
+                builder.sslContext(new SSLContext(null, null, "none") {}).sslParameters(new SSLParameters());
             } else if (pin != null) {
                 builder.sslContext(Trust.pinned(pin));
             } else if (authorities != null) {
