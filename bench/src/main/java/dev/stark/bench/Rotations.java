@@ -5,6 +5,7 @@ import dev.stark.events.kafka.Lifetime;
 import dev.stark.protocol.link.ToServer;
 import java.net.http.HttpClient;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -20,7 +21,7 @@ import java.util.concurrent.TimeUnit;
 final class Rotations {
     private static final int NODES = 50;
     private static final int PODS = 1000;
-    private static final int FAN_OUT_WARM_UPS = 30;
+    private static final Duration FAN_OUT_WARM_UP = Duration.ofSeconds(80);
 
     private Rotations() {}
 
@@ -108,7 +109,8 @@ final class Rotations {
                 });
             };
             new Figure("the first after a start", "ms").add(update.call()).print();
-            for (int i = 0; i < FAN_OUT_WARM_UPS; i++) {
+            for (Instant end = Instant.now().plus(FAN_OUT_WARM_UP);
+                    Instant.now().isBefore(end); ) {
                 update.call();
             }
             return setting.repeat("until the last has opened it", "ms", update);

@@ -10,8 +10,10 @@ import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.crypto.DeliverySigner;
+import dev.stark.events.crypto.NodeKey;
 import dev.stark.events.kafka.DataKeys;
 import dev.stark.schemas.UnreadableRecordException;
+import dev.stark.schemas.Wire;
 import dev.stark.schemas.external.ExternalTarget;
 import dev.stark.schemas.payload.EndPod;
 import dev.stark.schemas.payload.PodDelivery;
@@ -29,6 +31,7 @@ import dev.stark.schemas.store.InjectedPod;
 import dev.stark.schemas.store.InjectedSecret;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -44,6 +47,7 @@ final class Deliveries implements AutoCloseable {
     private final ClusterKeys keys;
     private final DataKeys dataKeys;
     private final Ciphertexts ciphertexts;
+    private final Map<ByteBuffer, NodeKey.Recipient> recipients = new HashMap<>();
     private @Nullable List<ExternalTarget> externals;
 
     /** Replicas come one after another, so the last pod's secrets are kept for the next. */
@@ -158,7 +162,12 @@ final class Deliveries implements AutoCloseable {
                     externals());
             return new RunPod(
                     held,
-                    DeliverySigner.seal(payload, node, pod.getCreated().getPodId(), pod.getRevision()),
+                    DeliverySigner.seal(
+                            payload,
+                            node.getNodeId(),
+                            recipient(node),
+                            pod.getCreated().getPodId(),
+                            pod.getRevision()),
                     hold,
                     pod.getRestartPermit());
         }
@@ -171,6 +180,10 @@ final class Deliveries implements AutoCloseable {
                 ByteBuffer.wrap(
                         secret(source.secret()).values().get(source.key()).reveal())));
         return filled;
+    }
+
+    private NodeKey.Recipient recipient(Placement node) {
+        return recipients.computeIfAbsent(node.getPublicKey(), key -> new NodeKey.Recipient(Wire.bytesOf(key)));
     }
 
     private List<ExternalTarget> externals() {

@@ -91,7 +91,10 @@ public final class ReadModels {
                 .get(Table.key(namespace))
                 .filter(head -> head.getSequence() >= revision)
                 .isPresent();
-        return pod(podId).map(pod -> !PodLife.isLive(pod)).orElse(readThatFar);
+        return state.pods()
+                .get(Table.key(namespace, podId))
+                .map(pod -> !PodLife.isLive(pod))
+                .orElse(readThatFar);
     }
 
     public List<PodHistoryEntry> podHistory(UUID id) {

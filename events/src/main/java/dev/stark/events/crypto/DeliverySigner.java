@@ -14,7 +14,6 @@ import dev.stark.domain.secret.Plaintext;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.payload.PodDelivery;
 import dev.stark.schemas.payload.PodSecretPayload;
-import dev.stark.schemas.pod.Placement;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
@@ -41,14 +40,14 @@ public final class DeliverySigner {
         }
     }
 
-    public static ByteBuffer seal(PodSecretPayload payload, Placement node, UUID podId, long revision) {
+    public static ByteBuffer seal(
+            PodSecretPayload payload, UUID nodeId, NodeKey.Recipient node, UUID podId, long revision) {
         // Encoded twice, first only to measure: a buffer that grew would leave copies that nobody wipes.
         Sink measured = new Sink(null);
         Wire.write(payload, measured);
         try (Plaintext encoded = Plaintext.owning(new byte[measured.size])) {
             Wire.write(payload, new Sink(encoded));
-            return ByteBuffer.wrap(NodeKey.seal(
-                    Wire.bytesOf(node.getPublicKey()), encoded, context(node.getNodeId(), podId, revision)));
+            return ByteBuffer.wrap(node.seal(encoded, context(nodeId, podId, revision)));
         }
     }
 

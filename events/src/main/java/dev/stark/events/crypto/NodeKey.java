@@ -58,13 +58,7 @@ public final class NodeKey {
 
     /** @throws IllegalArgumentException if nothing can be sealed to this key */
     public static byte[] seal(byte[] publicKey, Plaintext plaintext, String context) {
-        try {
-            return handleOf(hpkeKey(publicKey))
-                    .getPrimitive(HybridConfig2026.get(), HybridEncrypt.class)
-                    .encrypt(plaintext.reveal(), context.getBytes(UTF_8));
-        } catch (GeneralSecurityException | IllegalStateException e) {
-            throw new IllegalArgumentException("not a usable X25519 public key", e);
-        }
+        return new Recipient(publicKey).seal(plaintext, context);
     }
 
     public byte[] publicKey() {
@@ -77,6 +71,29 @@ public final class NodeKey {
             return Plaintext.owning(opener.decrypt(sealed, context.getBytes(UTF_8)));
         } catch (GeneralSecurityException e) {
             throw new UnreadableRecordException("it is not sealed to this node's key");
+        }
+    }
+
+    /** A public key, made ready once for many messages. Its methods throw as {@link NodeKey#seal} does. */
+    public static final class Recipient {
+        private static final String UNUSABLE = "not a usable X25519 public key";
+
+        private final HybridEncrypt sealer;
+
+        public Recipient(byte[] publicKey) {
+            try {
+                sealer = handleOf(hpkeKey(publicKey)).getPrimitive(HybridConfig2026.get(), HybridEncrypt.class);
+            } catch (GeneralSecurityException | IllegalStateException e) {
+                throw new IllegalArgumentException(UNUSABLE, e);
+            }
+        }
+
+        byte[] seal(Plaintext plaintext, String context) {
+            try {
+                return sealer.encrypt(plaintext.reveal(), context.getBytes(UTF_8));
+            } catch (GeneralSecurityException | IllegalStateException e) {
+                throw new IllegalArgumentException(UNUSABLE, e);
+            }
         }
     }
 

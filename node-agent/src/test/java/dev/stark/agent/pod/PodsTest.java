@@ -20,11 +20,9 @@ import dev.stark.schemas.payload.PodSecretPayload;
 import dev.stark.schemas.payload.RunPod;
 import dev.stark.schemas.pod.Lifecycle;
 import dev.stark.schemas.pod.OnChange;
-import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.RestartPolicy;
 import dev.stark.schemas.pod.VolumeMount;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -104,14 +102,13 @@ class PodsTest {
         PodDelivery misaddressed = node.run(pod, 6, payload(ECHO, "misaddressed", ""));
         misaddressed.setNodeId(UUID.randomUUID());
         node.deliver(misaddressed);
-        Placement otherKey =
-                new Placement(node.nodeId, "n", ByteBuffer.wrap(new NodeKey(NodeKey.newPrivateKey()).publicKey()));
+        NodeKey.Recipient otherKey = new NodeKey.Recipient(new NodeKey(NodeKey.newPrivateKey()).publicKey());
         node.deliver(node.order(
                 pod,
                 6,
                 new RunPod(
                         List.of(),
-                        DeliverySigner.seal(payload(ECHO, "for another key", ""), otherKey, pod, 6),
+                        DeliverySigner.seal(payload(ECHO, "for another key", ""), node.nodeId, otherKey, pod, 6),
                         null,
                         0L)));
         node.deliver(node.order(pod, 6, (RunPod) node.run(UUID.randomUUID(), 6, payload(ECHO, "another pod's", ""))

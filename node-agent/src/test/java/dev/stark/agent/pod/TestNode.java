@@ -26,7 +26,6 @@ import dev.stark.schemas.payload.RunPod;
 import dev.stark.schemas.payload.SecretMount;
 import dev.stark.schemas.payload.Signature;
 import dev.stark.schemas.pod.HeldSecret;
-import dev.stark.schemas.pod.Placement;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -97,8 +96,8 @@ final class TestNode implements AutoCloseable {
     }
 
     PodDelivery run(UUID podId, long revision, PodSecretPayload payload) {
-        ByteBuffer sealed = DeliverySigner.seal(
-                payload, new Placement(nodeId, "n", ByteBuffer.wrap(key.publicKey())), podId, revision);
+        ByteBuffer sealed =
+                DeliverySigner.seal(payload, nodeId, new NodeKey.Recipient(key.publicKey()), podId, revision);
         return order(
                 podId, revision, new RunPod(List.of(new HeldSecret(secretId, "db", (int) revision)), sealed, null, 0L));
     }
