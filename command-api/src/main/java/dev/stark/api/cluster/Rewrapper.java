@@ -28,7 +28,7 @@ public final class Rewrapper implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Rewrapper.class);
     private static final int BATCH = 1000;
     private static final int BATCHES_IN_FLIGHT = 32;
-    private static final Duration EAGER_INTERVAL = Duration.ofMillis(100);
+    private static final Duration EAGER_INTERVAL = Duration.ofMillis(250);
     private static final Duration IDLE_INTERVAL = Duration.ofMinutes(1);
 
     private final MasterKeys masters;

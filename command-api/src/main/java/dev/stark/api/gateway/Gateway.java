@@ -67,7 +67,7 @@ public final class Gateway implements AutoCloseable {
             Optional.ofNullable(awaited.get(pod)).ifPresent(change -> change.complete(true));
         });
         this.follower = new Follower(
-                "gateway", kafka.consumer(DeliveryIndex.UNCOMMITTED), kafka.partitionsOf(Topic.PAYLOADS), index);
+                "gateway", kafka.tailingConsumer(DeliveryIndex.UNCOMMITTED), kafka.partitionsOf(Topic.PAYLOADS), index);
         backend.projector().onEvent(event -> {
             if (event.getBody() instanceof NodeDeleted deleted) {
                 presence.cutOff(deleted.getNodeId());

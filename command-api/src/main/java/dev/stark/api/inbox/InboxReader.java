@@ -20,6 +20,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
@@ -148,11 +149,13 @@ public final class InboxReader implements Part {
                 all.put(place, done);
             });
         }
-        all.values().forEach(CompletableFuture::join);
+        Set<String> unfinished = all.entrySet().stream()
+                .filter(record -> !record.getValue().join())
+                .map(Map.Entry::getKey)
+                .collect(Collectors.toSet());
         for (TopicPartition partition : records.partitions()) {
             for (ConsumerRecord<String, byte[]> record : records.records(partition)) {
-                CompletableFuture<Boolean> done = all.get(placeOf(record));
-                if (done != null && !done.join()) {
+                if (unfinished.contains(placeOf(record))) {
                     consumer.seek(partition, record.offset());
                     break;
                 }
@@ -162,7 +165,7 @@ public final class InboxReader implements Part {
         if (!records.isEmpty()) {
             consumer.commitAsync();
         }
-        if (!all.values().stream().allMatch(CompletableFuture::join)) {
+        if (!unfinished.isEmpty()) {
             LockSupport.parkNanos(PAUSE.toNanos());
         }
     }

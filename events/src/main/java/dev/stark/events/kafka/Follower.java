@@ -12,7 +12,6 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.Consumer;
-import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.WakeupException;
@@ -45,13 +44,9 @@ public final class Follower implements Part {
     private volatile boolean closed;
     private volatile @Nullable String failure;
 
-    /** Reads what is committed. On an embedded broker it asks less often while idle; a new record ends the wait. */
+    /** Reads what is committed. */
     public Follower(String name, KafkaAccess kafka, Reader reader, Topic... topics) {
-        this(
-                name,
-                kafka.consumer(kafka.shared() ? Map.of() : Map.of(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 4000)),
-                kafka.partitionsOf(topics),
-                reader);
+        this(name, kafka.tailingConsumer(Map.of()), kafka.partitionsOf(topics), reader);
     }
 
     public Follower(String name, Consumer<String, byte[]> consumer, List<TopicPartition> partitions, Reader reader) {

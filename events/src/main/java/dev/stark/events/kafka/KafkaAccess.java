@@ -117,10 +117,9 @@ public record KafkaAccess(
         config.put(ProducerConfig.ENABLE_IDEMPOTENCE_CONFIG, true);
         config.put(ProducerConfig.MAX_REQUEST_SIZE_CONFIG, Topic.MAX_RECORD_BYTES);
         config.put(ProducerConfig.MAX_BLOCK_MS_CONFIG, giveUpAfter.toMillis() / 4);
-        config.merge(
+        config.put(
                 ProducerConfig.REQUEST_TIMEOUT_MS_CONFIG,
-                (int) giveUpAfter.toMillis() / 2,
-                (given, most) -> Math.min(Integer.parseInt(given.toString().strip()), (Integer) most));
+                Math.min(requestTimeoutMillis(), (int) giveUpAfter.toMillis() / 2));
         config.put(ProducerConfig.DELIVERY_TIMEOUT_MS_CONFIG, (int) giveUpAfter.toMillis());
         return new KafkaProducer<>(config, new StringSerializer(), valueWriter());
     }
@@ -140,6 +139,20 @@ public record KafkaAccess(
         config.put(ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false);
         config.putAll(own);
         return new KafkaConsumer<>(config, new StringDeserializer(), RecordBytes.reader());
+    }
+
+    /** Like {@link #consumer}, for one that stays at the end. On an embedded broker it asks less often; a new record ends the wait. */
+    public Consumer<String, byte[]> tailingConsumer(Map<String, Object> own) {
+        Map<String, Object> config = new HashMap<>(own);
+        if (!shared) {
+            config.put(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 4000);
+        }
+        return consumer(config);
+    }
+
+    int requestTimeoutMillis() {
+        return Integer.parseInt(String.valueOf(common().get(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG))
+                .strip());
     }
 
     Map<String, Object> common() {

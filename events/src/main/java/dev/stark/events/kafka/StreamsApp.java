@@ -48,7 +48,7 @@ public final class StreamsApp implements Part {
         Properties config = new Properties();
         KafkaAccess.BATCHING.forEach((setting, value) -> config.put(StreamsConfig.producerPrefix(setting), value));
         config.put(ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG, kafka.shared() ? 6000 : 10_000);
-        config.put(ConsumerConfig.HEARTBEAT_INTERVAL_MS_CONFIG, 1000);
+        config.put(ConsumerConfig.HEARTBEAT_INTERVAL_MS_CONFIG, kafka.shared() ? 1000 : 3000);
         config.put(StreamsConfig.NUM_STANDBY_REPLICAS_CONFIG, kafka.shared() ? 1 : 0);
 
         config.put(StreamsConfig.STATESTORE_CACHE_MAX_BYTES_CONFIG, 2 * 1024 * 1024);
@@ -57,9 +57,8 @@ public final class StreamsApp implements Part {
         // again.
         String apiTimeout = AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG;
         if (!config.containsKey(apiTimeout)) {
-            int request = Integer.parseInt(String.valueOf(config.get(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG))
-                    .strip());
-            config.put(StreamsConfig.adminClientPrefix(apiTimeout), 2 * request);
+
+            config.put(StreamsConfig.adminClientPrefix(apiTimeout), 2 * kafka.requestTimeoutMillis());
         }
         config.remove(ConsumerConfig.GROUP_ID_CONFIG);
         config.put(StreamsConfig.APPLICATION_ID_CONFIG, kafka.prefix() + "." + name);
