@@ -33,7 +33,8 @@ final class RocksRows implements Rows, AutoCloseable {
 
     private final Options options;
     private final BloomFilter filter = new BloomFilter(10);
-    private final WriteOptions writeOptions = new WriteOptions().setDisableWAL(true);
+    private final org.rocksdb.Cache blocks = new org.rocksdb.LRUCache(48L << 20);
+ private final WriteOptions writeOptions = new WriteOptions().setDisableWAL(true);
     private final ReadOptions latest = new ReadOptions();
     private final RocksDB db;
 
@@ -52,7 +53,7 @@ final class RocksRows implements Rows, AutoCloseable {
                 .setWriteBufferSize(16L << 20)
                 // Most bytes are ciphertext, and most look-ups in a file or in memory find nothing there.
                 .setCompressionType(CompressionType.NO_COMPRESSION)
-                .setTableFormatConfig(new BlockBasedTableConfig().setFilterPolicy(filter))
+                .setTableFormatConfig(new BlockBasedTableConfig().setFilterPolicy(filter).setBlockCache(blocks))
                 .setMemtablePrefixBloomSizeRatio(0.02)
                 .setMemtableWholeKeyFiltering(true)
                 .setCompactionStyle(CompactionStyle.UNIVERSAL)
@@ -165,7 +166,7 @@ final class RocksRows implements Rows, AutoCloseable {
             writeOptions.close();
             latest.close();
             options.close();
-            filter.close();
+            filter.close(); blocks.close();
         } finally {
             closing.writeLock().unlock();
         }

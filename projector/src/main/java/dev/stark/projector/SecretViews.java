@@ -1,5 +1,8 @@
 package dev.stark.projector;
 
+import dev.stark.schemas.secret.Secret;
+import dev.stark.domain.state.State;
+
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.secret.EncryptedVersion;
@@ -23,7 +26,8 @@ final class SecretViews {
         return Table.key(secretId, Table.ordered(version));
     }
 
-    void update(Event event) {
+    /** @param before the state without this event */
+ void update(Event event, State before) {
         Object body = event.getBody();
         if (body instanceof SecretCreated created) {
             add(created.getContent(), event);
@@ -36,7 +40,9 @@ final class SecretViews {
             views.secretHistory().update(key, entry -> entry.setDestroyedAt(event.getTime()));
         } else if (body instanceof SecretDeleted deleted) {
             count(event, -1);
-            for (String key : views.secretHistory().keys(Table.key(deleted.getSecretId()))) {
+            Secret secret = before.secrets().require(Table.key(event.getStream(), deleted.getName()));
+            for (int version = 1; version <= secret.getCurrent().getNumber(); version++) {
+                String key = keyOf(secret.getId(), version);
                 views.secretHistory().delete(key);
                 views.ciphertexts().delete(key);
             }

@@ -1,5 +1,8 @@
 package dev.stark.projector.audit;
 
+import dev.stark.schemas.log.Fault;
+import java.util.HashMap;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -33,7 +36,8 @@ final class Verifier {
     private final Optional<Rows> live;
     private final Map<String, Checkpoint.Head> earlier;
     private final Projection projection = new Projection();
-    private long events;
+    private final Map<String, Long> liveEnds = new HashMap<>();
+ private long events;
     private Verification.@Nullable Fault fault;
 
     /** Set while what follows in the stream can still tell which kind of fault it is. */
@@ -133,11 +137,13 @@ final class Verifier {
         events++;
         String stream = Table.key(event.getStream());
         state.heads().put(stream, Chain.headAfter(event));
-        if (live.flatMap(rows -> new State(rows).heads().get(stream))
-                .filter(head -> head.getSequence() >= event.getSequence())
-                .isPresent()) {
+        if (liveEnds.computeIfAbsent(stream, this::liveEndOf) >= event.getSequence()) {
             projection.apply(event, replayed);
         }
+    }
+
+    private long liveEndOf(String stream) {
+        return live.flatMap(rows -> new State(rows).heads().get(stream)).map(StreamHead::getSequence).orElse(0L);
     }
 
     /** If the event that seemed changed or dropped turns up after all, the truth is another. */
