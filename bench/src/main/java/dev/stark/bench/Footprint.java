@@ -6,7 +6,8 @@ import java.util.List;
 
 /** What it costs to leave running, and to ask one thing. */
 final class Footprint {
-    private static final Duration SETTLING = Duration.ofSeconds(45);
+    
+ private static final Duration SETTLING = Duration.ofSeconds(45);
 
     private Footprint() {}
 

@@ -21,7 +21,7 @@ import java.util.concurrent.TimeUnit;
 final class Rotations {
     private static final int NODES = 50;
     private static final int PODS = 1000;
-    private static final Duration FAN_OUT_WARM_UP = Duration.ofSeconds(80);
+    private static final Duration FAN_OUT_WARM_UP = Duration.ofSeconds(60);
 
     private Rotations() {}
 

@@ -1,5 +1,7 @@
 package dev.stark.bench;
 
+import java.time.Instant;
+
 import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
@@ -13,7 +15,8 @@ import java.util.function.Function;
 final class Sizes {
     private static final int SMALL = 10_000;
     private static final int LARGE = 100_000;
-    private static final String NAMESPACE = "sized";
+    private static final Duration WARM_UP = Duration.ofSeconds(25);
+ private static final String NAMESPACE = "sized";
 
     private Sizes() {}
 
@@ -80,8 +83,13 @@ final class Sizes {
     private static void compare(
             Setting setting, String work, Dev small, Dev large, Function<Dev, Callable<Double>> measure)
             throws Exception {
-        List<Figure> figures = setting.alternate(
-                work.equals("get") ? "us" : "ms",
+        // Filling has warmed the large server more, which would favour it.
+        for (Instant end = Instant.now().plus(WARM_UP); Instant.now().isBefore(end); ) {
+            measure.apply(small).call();
+            measure.apply(small).call();
+            measure.apply(large).call();
+        }
+        List<Figure> figures = setting.alternate( work.equals("get") ? "us" : "ms",
                 List.of(
                         Map.entry(work + ", 10,000", measure.apply(small)),
                         Map.entry(work + ", 100,000", measure.apply(large))));
