@@ -9,6 +9,9 @@ final class Footprint {
     
  private static final Duration SETTLING = Duration.ofSeconds(45);
 
+ /** The compiler takes up the broker's timers one by one, as each has run often enough. */
+ private static final Duration COMPILING = Duration.ofSeconds(90);
+
     private Footprint() {}
 
     static void run(Setting setting) throws Exception {
@@ -45,18 +48,9 @@ final class Footprint {
                                     .asInt()
                             == 20);
             Thread.sleep(SETTLING.toMillis());
-            Figure cpu = setting.repeat("stark dev", "% of a core", () -> {
-                Duration before = dev.server().info().totalCpuDuration().orElseThrow();
-                Thread.sleep(setting.turn().multipliedBy(2).toMillis());
-                return 100.0
-                        * dev.server()
-                                .info()
-                                .totalCpuDuration()
-                                .orElseThrow()
-                                .minus(before)
-                                .toMillis()
-                        / setting.turn().multipliedBy(2).toMillis();
-            });
+            setting.repeat("stark dev, after a minute", "% of a core", () -> cpu(dev, setting.turn().multipliedBy(2)));
+            Thread.sleep(COMPILING.toMillis());
+            Figure cpu = setting.repeat("after three minutes", "% of a core", () -> cpu(dev, setting.turn().multipliedBy(2)));
             Figure.atMost("per cent of a core", cpu.median(), 5);
             Figure.atMost("stark dev, MB resident", Dev.megabytes(dev.server(), "VmRSS"), 700);
             Figure.atMost("the agent, MB resident", Dev.megabytes(agent, "VmRSS"), 120);
@@ -76,5 +70,11 @@ final class Footprint {
                     }));
             Figure.atMost("in seconds", list.median() / 1000, 0.5);
         }
+    }
+
+    private static double cpu(Dev dev, Duration span) throws InterruptedException {
+        Duration before = dev.server().info().totalCpuDuration().orElseThrow();
+        Thread.sleep(span.toMillis());
+        return 100.0 * dev.server().info().totalCpuDuration().orElseThrow().minus(before).toMillis() / span.toMillis();
     }
 }
