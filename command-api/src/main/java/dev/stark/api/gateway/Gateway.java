@@ -42,7 +42,8 @@ public final class Gateway implements AutoCloseable {
     private final Presence presence;
     private final Health health;
     private final Executor workers;
-    private final DeliveryIndex index;
+    private final ReportPacer pacer;
+ private final DeliveryIndex index;
     private final Follower follower;
     private final boolean shared;
     private final List<ToNode.Schema> schemas;
@@ -58,6 +59,7 @@ public final class Gateway implements AutoCloseable {
         this.health = health;
         this.workers = workers;
         this.shared = kafka.shared();
+ this.pacer = new ReportPacer(CompletableFuture.delayedExecutor(ReportPacer.WINDOW.toMillis(), TimeUnit.MILLISECONDS, workers));
         this.schemas = PublicSchemas.ofNodes().stream()
                 .map(schema ->
                         new ToNode.Schema(Wire.idOf(schema), Base64.getEncoder().encodeToString(signer.sign(schema))))
@@ -125,7 +127,7 @@ public final class Gateway implements AutoCloseable {
 
     @SuppressWarnings("FutureReturnValueIgnored") // A failure hangs up.
     private NodeConnection admit(Session socket, Node node, NodeProfile profile) {
-        NodeConnection connection = new NodeConnection(socket, node, reads, bus, index, presence, workers);
+        NodeConnection connection = new NodeConnection(socket, node, reads, bus, pacer, index, presence, workers);
 
         presence.arrive(node.getId(), connection);
         // Checked after arriving, so that a deletion either finds the connection or is seen here.

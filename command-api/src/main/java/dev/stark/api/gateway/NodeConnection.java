@@ -49,6 +49,7 @@ final class NodeConnection implements TaskTarget {
     private final Node node;
     private final ReadModels reads;
     private final CommandBus bus;
+ private final ReportPacer pacer;
     private final DeliveryIndex index;
     private final Presence presence;
 
@@ -62,14 +63,13 @@ final class NodeConnection implements TaskTarget {
             Session socket,
             Node node,
             ReadModels reads,
-            CommandBus bus,
-            DeliveryIndex index,
+            CommandBus bus, ReportPacer pacer, DeliveryIndex index,
             Presence presence,
             Executor workers) {
         this.socket = socket;
         this.node = node;
         this.reads = reads;
-        this.bus = bus;
+        this.bus = bus; this.pacer = pacer;
         this.index = index;
         this.presence = presence;
 
@@ -130,7 +130,7 @@ final class NodeConnection implements TaskTarget {
     void close(int code, String reason) {
         if (closed.compareAndSet(false, true)) {
             LOG.info("Node {} is disconnected: {}", node.getName(), reason);
-            outbox.close();
+            outbox.close(); pacer.flush();
             presence.leave(node.getId(), this);
             channels.connectionEnded();
             socket.close(code, reason, Callback.NOOP);
@@ -179,13 +179,17 @@ final class NodeConnection implements TaskTarget {
         }
     }
 
+    private void submit(String stream, SpecificRecord command) {
+        if (reports.tryAcquire()) {
+            pacer.offer(() -> append(stream, command));
+        } else {
+            close(Link.TRY_AGAIN, "the node reports too fast");
+        }
+    }
+
     /** A node sends all its reports again when it reconnects, so hanging up is how a lost one is retried. */
     @SuppressWarnings("FutureReturnValueIgnored")
-    private void submit(String stream, SpecificRecord command) {
-        if (!reports.tryAcquire()) {
-            close(Link.TRY_AGAIN, "the node reports too fast");
-            return;
-        }
+    private void append(String stream, SpecificRecord command) {
         bus.send(Sender.of(new Actor(ActorKind.NODE, node.getId().toString(), node.getName())), stream, command)
                 .whenComplete((outcome, failure) -> {
                     reports.release();

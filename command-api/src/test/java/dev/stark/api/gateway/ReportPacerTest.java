@@ -1,0 +1,38 @@
+package dev.stark.api.gateway;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import java.util.ArrayList;
+import java.util.Queue;
+import java.util.ArrayDeque;
+import java.util.stream.IntStream;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class ReportPacerTest {
+    private final Queue<Runnable> timers = new ArrayDeque<>();
+    private final ReportPacer pacer = new ReportPacer(timers::add);
+    private final List<Integer> sent = new ArrayList<>();
+
+    @Test
+    void aFewGoAtOnceAndTheRestInTheirOrderWhenTheWindowEnds() {
+        offer(0, 100);
+        assertThat(sent).hasSize(ReportPacer.AT_ONCE);
+        timers.remove().run();
+        offer(100, 101);
+        assertThat(sent).isEqualTo(IntStream.range(0, 101).boxed().toList());
+        assertThat(timers).hasSize(1);
+    }
+
+    @Test
+    void aFlushLeavesNothingWaiting() {
+        offer(0, 100);
+        pacer.flush();
+        assertThat(sent).hasSize(100);
+        timers.remove().run();
+        assertThat(sent).hasSize(100);
+    }
+
+    private void offer(int from, int to) {
+        IntStream.range(from, to).forEach(number -> pacer.offer(() -> sent.add(number)));
+    }
+}
