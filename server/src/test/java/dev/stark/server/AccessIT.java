@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
-/** Every route against every role. {@link GuardsIT} fails if a route has no row here. */
+/** Every route against every role. {@link RouteGuardsIT} fails if a route has no row here. */
 class AccessIT {
     /** The columns: viewer, writer and admin of one namespace, then the same of all. "open" takes no access token. */
     private static final String TABLE = """

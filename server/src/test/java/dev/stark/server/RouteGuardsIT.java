@@ -1,55 +1,35 @@
 package dev.stark.server;
 
-import static dev.stark.server.harness.Tools.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stark.api.CommandApi;
-import dev.stark.api.Duty;
 import dev.stark.api.access.Access;
-import dev.stark.api.http.Listener;
 import dev.stark.api.http.Route;
-import dev.stark.api.intake.Sender;
-import dev.stark.api.scheduler.Timings;
 import dev.stark.domain.input.Spelling;
 import dev.stark.events.crypto.Bearer;
-import dev.stark.events.crypto.MasterKey;
-import dev.stark.events.crypto.MasterKeySource;
 import dev.stark.events.crypto.NodeKey;
-import dev.stark.events.kafka.ClusterSetup;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Lifetime;
-import dev.stark.events.kafka.StartupException;
-import dev.stark.events.kafka.Topic;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.Link;
 import dev.stark.protocol.link.Profile;
 import dev.stark.protocol.link.ToNode;
 import dev.stark.protocol.link.ToServer;
-import dev.stark.schemas.Wire;
-import dev.stark.schemas.namespace.CreateNamespace;
-import dev.stark.schemas.namespace.Quota;
 import dev.stark.server.harness.Api;
-import dev.stark.server.harness.Records;
 import dev.stark.server.harness.SharedKafka;
-import dev.stark.server.harness.Tools;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.WebSocket;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Base64;
-import java.util.EnumSet;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
@@ -57,22 +37,13 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
-import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.AlterConfigOp;
-import org.apache.kafka.clients.admin.ConfigEntry;
-import org.apache.kafka.clients.admin.NewPartitions;
-import org.apache.kafka.clients.consumer.Consumer;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
-import org.apache.kafka.common.config.ConfigResource;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** What the server refuses, from callers and from Kafka. It runs in this JVM, on the shared broker. */
-class GuardsIT {
-    private static final List<MasterKey> MASTER = List.of(MasterKey.fromPassphrase("master"));
-
+/** Every route and the node link check their caller, as the OpenAPI document says. */
+class RouteGuardsIT {
     @TempDir
     Path data;
 
@@ -88,25 +59,6 @@ class GuardsIT {
     @AfterEach
     void stop() {
         lifetime.close();
-    }
-
-    private CommandApi start() throws Exception {
-        int port = Tools.freePort();
-        Listener listener = new Listener(
-                Endpoints.bind(Endpoints.address("127.0.0.1", port), lifetime), Optional.empty(), Optional.empty());
-        DataDirectory directory = DataDirectory.open(data, lifetime);
-        CommandApi server = ControlPlane.start(
-                directory,
-                new Broker(kafka, Optional.empty()),
-                ControlPlane.self(directory, "http://127.0.0.1:" + port, Optional.empty(), EnumSet.allOf(Duty.class)),
-                new Keys(directory, MasterKeySource.in(Map.of("STARK_MASTER_KEY", "master")), false),
-                listener,
-                Timings.DEFAULTS,
-                lifetime);
-        server.admit(directory.adminToken());
-        server.open();
-        api = Api.of(port, data);
-        return server;
     }
 
     @Test
@@ -211,117 +163,10 @@ class GuardsIT {
                 + parameters.filter(name -> !name.equals("namespace")).sorted().toList();
     }
 
-    @Test
-    void garbageIsSkippedOnEveryTopicButTheEventLog() throws Exception {
-        kafka = kafka.asShared(Map.of());
-        start();
-        eventually().until(() -> inboxReaders() == 1);
-        for (Topic topic :
-                List.of(Topic.COMMANDS, Topic.OUTCOMES, Topic.KEYS, Topic.PAYLOADS, Topic.INBOX, Topic.PRESENCE)) {
-            produce(topic, "garbage".getBytes(UTF_8));
-            produce(topic, null);
-        }
-        produce(
-                Topic.COMMANDS,
-                Wire.encode(Sender.system()
-                        .command("forged", new CreateNamespace(UUID.randomUUID(), Map.of(), new Quota()))));
-        api.send("POST", "/api/secrets", "{'name':'db','data':{'k':'v'}}").data(201);
-        api.get("/api/namespaces/name/forged").error(404, "NOT_FOUND");
-        api.get("/ready").data(200);
-
-        byte[] changed = lastEvent();
-        changed[changed.length - 70] ^= 1;
-        produce(Topic.EVENTS, changed);
-        eventually()
-                .until(() ->
-                        api.get("/ready").status() == 503 && api.get("/health").status() == 503);
-        assertThat(api.get("/api/secrets")
-                        .error(503, "SERVICE_UNAVAILABLE")
-                        .get("message")
-                        .asText())
-                .contains("the event log is broken at offset");
-        eventually().until(() -> inboxReaders() == 0);
-        assertThat(api.send("POST", "/api/audit/verify", "{}").text())
-                .contains("\"kind\":\"changed\"", "event 3 of stream");
-        lifetime.close();
-        assertThatThrownBy(this::start)
-                .isInstanceOf(StartupException.class)
-                .hasMessageContaining("the event log is broken");
-    }
-
-    @Test
-    void aWrongKeyAChangedPartitionCountAndUnsafeTopicsAreRefusedAtStart() throws Exception {
-        UUID cluster = ClusterSetup.open(kafka, MASTER).clusterId();
-        assertThat(ClusterSetup.open(kafka, MASTER).clusterId()).isEqualTo(cluster);
-        assertThatThrownBy(() -> ClusterSetup.open(kafka, List.of(MasterKey.fromPassphrase("other"))))
-                .hasMessageContaining("master key is not this cluster's");
-        try (Admin admin = kafka.admin()) {
-            ConfigResource events = new ConfigResource(ConfigResource.Type.TOPIC, kafka.name(Topic.EVENTS));
-            admin.incrementalAlterConfigs(Map.of(
-                            events,
-                            List.of(new AlterConfigOp(
-                                    new ConfigEntry("retention.ms", "604800000"), AlterConfigOp.OpType.SET))))
-                    .all()
-                    .get();
-            eventually()
-                    .untilAsserted(() -> assertThatThrownBy(() -> ClusterSetup.open(kafka, MASTER))
-                            .hasMessageContaining("retention.ms=604800000"));
-            admin.createPartitions(Map.of(kafka.name(Topic.COMMANDS), NewPartitions.increaseTo(2)))
-                    .all()
-                    .get();
-            eventually()
-                    .untilAsserted(() -> assertThatThrownBy(() -> ClusterSetup.open(kafka, MASTER))
-                            .hasMessageContaining("has 2 partitions"));
-        }
-    }
-
-    @Test
-    void aWrongOrMalformedKafkaPasswordIsNotQuoted() {
-        for (String slip : List.of("password=\"CANARY\"", "password=\"x\" CANARY")) {
-            Map<String, String> properties = new HashMap<>(kafka.properties());
-            properties.compute("sasl.jaas.config", (name, login) -> login.replace("password=\"kafka-password\"", slip));
-            assertThatThrownBy(() -> ClusterSetup.open(
-                            new KafkaAccess(properties, kafka.prefix(), 1, 1, kafka.forgetAfter()), MASTER))
-                    .isInstanceOf(StartupException.class)
-                    .message()
-                    .containsPattern("Authentication failed|malformed")
-                    .doesNotContain("CANARY");
-        }
-    }
-
-    private int inboxReaders() {
-        String group = kafka.name(Topic.INBOX);
-        try (Admin admin = kafka.admin()) {
-            return eventually()
-                    .ignoreExceptions()
-                    .until(
-                            () -> admin.describeConsumerGroups(List.of(group))
-                                    .all()
-                                    .get(),
-                            Objects::nonNull)
-                    .get(group)
-                    .members()
-                    .size();
-        }
-    }
-
-    private void produce(Topic topic, byte[] value) throws Exception {
-        Records.produce(kafka, topic, "default", value);
-    }
-
-    private byte[] lastEvent() {
-        try (Consumer<String, byte[]> consumer = kafka.consumer()) {
-            consumer.assign(kafka.partitionsOf(Topic.EVENTS));
-            List<ConsumerRecord<String, byte[]>> events = new ArrayList<>();
-            eventually().until(() -> {
-                consumer.poll(Duration.ofMillis(100)).forEach(events::add);
-                return events.size() == 3;
-            });
-            assertThat(events.get(2).headers().lastHeader(Topic.TYPE_HEADER).value())
-                    .asString(UTF_8)
-                    .endsWith("SecretCreated");
-            return events.get(2).value();
-        }
+    private CommandApi start() throws Exception {
+        InProcessServer server = InProcessServer.start(kafka, data, lifetime);
+        api = server.api();
+        return server.server();
     }
 
     /** Sends the frames on the node link, and returns the kinds of all that came back. */
