@@ -6,11 +6,11 @@ import java.util.List;
 
 /** What it costs to leave running, and to ask one thing. */
 final class Footprint {
-    
- private static final Duration SETTLING = Duration.ofSeconds(45);
 
- /** The compiler takes up the broker's timers one by one, as each has run often enough. */
- private static final Duration COMPILING = Duration.ofSeconds(90);
+    private static final Duration SETTLING = Duration.ofSeconds(45);
+
+    /** The compiler takes up the broker's timers one by one, as each has run often enough. */
+    private static final Duration COMPILING = Duration.ofSeconds(90);
 
     private Footprint() {}
 
@@ -48,9 +48,15 @@ final class Footprint {
                                     .asInt()
                             == 20);
             Thread.sleep(SETTLING.toMillis());
-            setting.repeat("stark dev, after a minute", "% of a core", () -> cpu(dev, setting.turn().multipliedBy(2)));
+            setting.repeat(
+                    "stark dev, after a minute",
+                    "% of a core",
+                    () -> cpu(dev, setting.turn().multipliedBy(2)));
             Thread.sleep(COMPILING.toMillis());
-            Figure cpu = setting.repeat("after three minutes", "% of a core", () -> cpu(dev, setting.turn().multipliedBy(2)));
+            Figure cpu = setting.repeat(
+                    "after three minutes",
+                    "% of a core",
+                    () -> cpu(dev, setting.turn().multipliedBy(2)));
             Figure.atMost("per cent of a core", cpu.median(), 5);
             Figure.atMost("stark dev, MB resident", Dev.megabytes(dev.server(), "VmRSS"), 700);
             Figure.atMost("the agent, MB resident", Dev.megabytes(agent, "VmRSS"), 120);
@@ -75,6 +81,13 @@ final class Footprint {
     private static double cpu(Dev dev, Duration span) throws InterruptedException {
         Duration before = dev.server().info().totalCpuDuration().orElseThrow();
         Thread.sleep(span.toMillis());
-        return 100.0 * dev.server().info().totalCpuDuration().orElseThrow().minus(before).toMillis() / span.toMillis();
+        return 100.0
+                * dev.server()
+                        .info()
+                        .totalCpuDuration()
+                        .orElseThrow()
+                        .minus(before)
+                        .toMillis()
+                / span.toMillis();
     }
 }

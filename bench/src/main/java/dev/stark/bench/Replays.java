@@ -52,7 +52,10 @@ final class Replays {
             Figure.atLeast("verify, to the create rate", rates.get(2) / creates, 20);
             Figure.atLeast("rebuild, to the create rate", rates.get(3) / creates, 20);
             double moreSeconds = LENGTHS.get(1) / rates.get(3) - LENGTHS.get(0) / rates.get(1);
-            Figure.atLeast("the same, less the short log's start", (LENGTHS.get(1) - LENGTHS.get(0)) / moreSeconds / creates, 20);
+            Figure.atLeast(
+                    "the same, less the short log's start",
+                    (LENGTHS.get(1) - LENGTHS.get(0)) / moreSeconds / creates,
+                    20);
         }
     }
 

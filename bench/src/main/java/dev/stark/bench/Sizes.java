@@ -1,10 +1,9 @@
 package dev.stark.bench;
 
-import java.time.Instant;
-
 import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -16,7 +15,7 @@ final class Sizes {
     private static final int SMALL = 10_000;
     private static final int LARGE = 100_000;
     private static final Duration WARM_UP = Duration.ofSeconds(25);
- private static final String NAMESPACE = "sized";
+    private static final String NAMESPACE = "sized";
 
     private Sizes() {}
 
@@ -89,7 +88,8 @@ final class Sizes {
             measure.apply(small).call();
             measure.apply(large).call();
         }
-        List<Figure> figures = setting.alternate( work.equals("get") ? "us" : "ms",
+        List<Figure> figures = setting.alternate(
+                work.equals("get") ? "us" : "ms",
                 List.of(
                         Map.entry(work + ", 10,000", measure.apply(small)),
                         Map.entry(work + ", 100,000", measure.apply(large))));

@@ -35,9 +35,8 @@ public final class Projection {
         Optional<String> podKey = PodEvents.subject(event).map(id -> Table.key(event.getStream(), id));
         Optional<Pod> before = podKey.flatMap(state.pods()::get);
         new SecretViews(views).update(event, state);
-        decider.evolve(state, event); podKey.ifPresent(key -> new PodViews(views).update(before, state.pods().get(key), event));
-
-        
+        decider.evolve(state, event);
+        podKey.ifPresent(key -> new PodViews(views).update(before, state.pods().get(key), event));
 
         Object body = event.getBody();
         if (body instanceof ServiceCreated created) {

@@ -107,7 +107,10 @@ public final class Projector implements Part {
                     .orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS)
                     .join();
         } catch (CompletionException e) {
-            throw new org.apache.kafka.common.errors.TimeoutException("the events are not being projected");
+            // A caller that kept asking would hold on to work that another server could do.
+            throw failure().isPresent()
+                    ? new IllegalStateException("the projector has stopped")
+                    : new org.apache.kafka.common.errors.TimeoutException("the events are not being projected");
         }
         return reads.ciphertext(secretId, version);
     }

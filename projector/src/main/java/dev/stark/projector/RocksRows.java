@@ -34,7 +34,7 @@ final class RocksRows implements Rows, AutoCloseable {
     private final Options options;
     private final BloomFilter filter = new BloomFilter(10);
     private final org.rocksdb.Cache blocks = new org.rocksdb.LRUCache(48L << 20);
- private final WriteOptions writeOptions = new WriteOptions().setDisableWAL(true);
+    private final WriteOptions writeOptions = new WriteOptions().setDisableWAL(true);
     private final ReadOptions latest = new ReadOptions();
     private final RocksDB db;
 
@@ -53,7 +53,8 @@ final class RocksRows implements Rows, AutoCloseable {
                 .setWriteBufferSize(16L << 20)
                 // Most bytes are ciphertext, and most look-ups in a file or in memory find nothing there.
                 .setCompressionType(CompressionType.NO_COMPRESSION)
-                .setTableFormatConfig(new BlockBasedTableConfig().setFilterPolicy(filter).setBlockCache(blocks))
+                .setTableFormatConfig(
+                        new BlockBasedTableConfig().setFilterPolicy(filter).setBlockCache(blocks))
                 .setMemtablePrefixBloomSizeRatio(0.02)
                 .setMemtableWholeKeyFiltering(true)
                 .setCompactionStyle(CompactionStyle.UNIVERSAL)
@@ -166,7 +167,8 @@ final class RocksRows implements Rows, AutoCloseable {
             writeOptions.close();
             latest.close();
             options.close();
-            filter.close(); blocks.close();
+            filter.close();
+            blocks.close();
         } finally {
             closing.writeLock().unlock();
         }

@@ -1,11 +1,10 @@
 package dev.stark.projector;
 
-import dev.stark.schemas.secret.Secret;
 import dev.stark.domain.state.State;
-
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.secret.EncryptedVersion;
+import dev.stark.schemas.secret.Secret;
 import dev.stark.schemas.secret.SecretCreated;
 import dev.stark.schemas.secret.SecretDeleted;
 import dev.stark.schemas.secret.SecretUpdated;
@@ -27,7 +26,7 @@ final class SecretViews {
     }
 
     /** @param before the state without this event */
- void update(Event event, State before) {
+    void update(Event event, State before) {
         Object body = event.getBody();
         if (body instanceof SecretCreated created) {
             add(created.getContent(), event);

@@ -43,7 +43,7 @@ public final class Gateway implements AutoCloseable {
     private final Health health;
     private final Executor workers;
     private final ReportPacer pacer;
- private final DeliveryIndex index;
+    private final DeliveryIndex index;
     private final Follower follower;
     private final boolean shared;
     private final List<ToNode.Schema> schemas;
@@ -59,7 +59,8 @@ public final class Gateway implements AutoCloseable {
         this.health = health;
         this.workers = workers;
         this.shared = kafka.shared();
- this.pacer = new ReportPacer(CompletableFuture.delayedExecutor(ReportPacer.WINDOW.toMillis(), TimeUnit.MILLISECONDS, workers));
+        this.pacer = new ReportPacer(
+                CompletableFuture.delayedExecutor(ReportPacer.WINDOW.toMillis(), TimeUnit.MILLISECONDS, workers));
         this.schemas = PublicSchemas.ofNodes().stream()
                 .map(schema ->
                         new ToNode.Schema(Wire.idOf(schema), Base64.getEncoder().encodeToString(signer.sign(schema))))

@@ -49,7 +49,7 @@ final class NodeConnection implements TaskTarget {
     private final Node node;
     private final ReadModels reads;
     private final CommandBus bus;
- private final ReportPacer pacer;
+    private final ReportPacer pacer;
     private final DeliveryIndex index;
     private final Presence presence;
 
@@ -63,13 +63,16 @@ final class NodeConnection implements TaskTarget {
             Session socket,
             Node node,
             ReadModels reads,
-            CommandBus bus, ReportPacer pacer, DeliveryIndex index,
+            CommandBus bus,
+            ReportPacer pacer,
+            DeliveryIndex index,
             Presence presence,
             Executor workers) {
         this.socket = socket;
         this.node = node;
         this.reads = reads;
-        this.bus = bus; this.pacer = pacer;
+        this.bus = bus;
+        this.pacer = pacer;
         this.index = index;
         this.presence = presence;
 
@@ -130,7 +133,8 @@ final class NodeConnection implements TaskTarget {
     void close(int code, String reason) {
         if (closed.compareAndSet(false, true)) {
             LOG.info("Node {} is disconnected: {}", node.getName(), reason);
-            outbox.close(); pacer.flush();
+            outbox.close();
+            pacer.flush();
             presence.leave(node.getId(), this);
             channels.connectionEnded();
             socket.close(code, reason, Callback.NOOP);

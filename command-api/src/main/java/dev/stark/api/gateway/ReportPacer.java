@@ -1,8 +1,8 @@
 package dev.stark.api.gateway;
 
 import java.time.Duration;
-import java.util.Queue;
 import java.util.ArrayDeque;
+import java.util.Queue;
 import java.util.concurrent.Executor;
 
 /**

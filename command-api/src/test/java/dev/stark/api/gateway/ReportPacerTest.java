@@ -1,11 +1,12 @@
 package dev.stark.api.gateway;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import java.util.ArrayList;
-import java.util.Queue;
+
 import java.util.ArrayDeque;
-import java.util.stream.IntStream;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Queue;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class ReportPacerTest {

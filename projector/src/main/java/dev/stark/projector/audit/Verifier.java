@@ -1,8 +1,5 @@
 package dev.stark.projector.audit;
 
-import dev.stark.schemas.log.Fault;
-import java.util.HashMap;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -18,6 +15,7 @@ import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.Tag;
 import dev.stark.schemas.store.StreamHead;
+import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.Optional;
@@ -37,7 +35,7 @@ final class Verifier {
     private final Map<String, Checkpoint.Head> earlier;
     private final Projection projection = new Projection();
     private final Map<String, Long> liveEnds = new HashMap<>();
- private long events;
+    private long events;
     private Verification.@Nullable Fault fault;
 
     /** Set while what follows in the stream can still tell which kind of fault it is. */
@@ -143,7 +141,9 @@ final class Verifier {
     }
 
     private long liveEndOf(String stream) {
-        return live.flatMap(rows -> new State(rows).heads().get(stream)).map(StreamHead::getSequence).orElse(0L);
+        return live.flatMap(rows -> new State(rows).heads().get(stream))
+                .map(StreamHead::getSequence)
+                .orElse(0L);
     }
 
     /** If the event that seemed changed or dropped turns up after all, the truth is another. */
