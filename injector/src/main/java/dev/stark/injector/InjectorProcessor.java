@@ -25,10 +25,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Checks each event's place in the chain, and publishes what it changes under the key {@code NODE/POD}. */
 final class InjectorProcessor extends ContextualProcessor<String, byte[], String, byte[]> {
-
     private final String eventsTopic;
     private final ClusterKeys keys;
-
     private final DataKeys dataKeys;
     private final Ciphertexts ciphertexts;
 
@@ -42,6 +40,7 @@ final class InjectorProcessor extends ContextualProcessor<String, byte[], String
     @Override
     public void process(Record<String, byte[]> record) {
         RecordMetadata source = context().recordMetadata().orElseThrow();
+        StoreRows.cacheWithout(source);
         Rows rows = new StoreRows(context().getStateStore(Injector.STORE));
         Inputs inputs = new Inputs(rows);
         boolean history = record.headers().lastHeader(Topic.RESTORED_HEADER) != null;

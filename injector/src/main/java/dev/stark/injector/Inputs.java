@@ -37,7 +37,6 @@ import org.jspecify.annotations.Nullable;
 final class Inputs {
     private final Table<InjectedPod> pods;
     private final Table<InjectedSecret> secrets;
-
     private final Table<Pointer> podsOfSecret;
     private final Table<InjectedExternal> externals;
 
@@ -47,7 +46,6 @@ final class Inputs {
     Inputs(Rows rows) {
         pods = new Table<>(rows, "pod", InjectedPod.class);
         secrets = new Table<>(rows, "secret", InjectedSecret.class);
-
         podsOfSecret = new Table<>(rows, "secret-pod", Pointer.class);
         externals = new Table<>(rows, "external", InjectedExternal.class);
         awaitedKeys = new Table<>(rows, "awaited-key", Pointer.class);

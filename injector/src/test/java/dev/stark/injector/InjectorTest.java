@@ -44,6 +44,7 @@ import dev.stark.schemas.secret.SecretUpdated;
 import dev.stark.schemas.secret.SecretVersion;
 import dev.stark.schemas.store.InjectedSecret;
 import dev.stark.schemas.store.StreamHead;
+import java.lang.ref.WeakReference;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -139,6 +140,15 @@ class InjectorTest {
     void theRecordOfAKeyThatNoPodWaitedForDeliversNothing() {
         sendKey(runningPod());
         assertThat(payloads.isEmpty()).isTrue();
+    }
+
+    @Test
+    void aCachedRowDoesNotKeepItsEventInMemory() {
+        WeakReference<byte[]> event = new WeakReference<>(
+                append(new SecretCreated(SecretType.OPAQUE, version(1, "one").getContent())));
+        placePod();
+        System.gc();
+        assertThat(event.get()).isNull();
     }
 
     @Test

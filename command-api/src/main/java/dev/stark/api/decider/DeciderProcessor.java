@@ -70,6 +70,7 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
     @Override
     public void process(Record<String, byte[]> record) {
         RecordMetadata source = context().recordMetadata().orElseThrow();
+        StoreRows.cacheWithout(source);
         authentic(record.value(), source).ifPresent(this::answer);
         if (EndOfBatch.marks(record)
                 && (++polls >= MOST_POLLS_A_COMMIT || !backlog.hasMoreAfter(source.partition(), source.offset()))) {

@@ -23,6 +23,7 @@ import dev.stark.schemas.namespace.CreateNamespace;
 import dev.stark.schemas.namespace.DeleteNamespace;
 import dev.stark.schemas.namespace.Quota;
 import dev.stark.schemas.store.Remembered;
+import java.lang.ref.WeakReference;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -126,6 +127,18 @@ class DeciderAppTest {
         commands.pipeInput(null, (byte[]) null);
         assertThat(results.isEmpty()).isTrue();
         assertThat(send(Sender.of(ACTOR), create())).isInstanceOf(Acceptance.class);
+    }
+
+    @Test
+    void aRememberedRefusalDoesNotKeepItsCommandInMemory() {
+        byte[] record = keys.commands().write(keyed("body").command("ns", new DeleteNamespace(false)));
+        WeakReference<byte[]> command = new WeakReference<>(record);
+        commands.pipeInput("ns", record);
+        record = null;
+        assertThat(Wire.decode(Outcome.class, results.readValue()).getResult()).isInstanceOf(Rejection.class);
+        send(Sender.of(ACTOR), create());
+        System.gc();
+        assertThat(command.get()).isNull();
     }
 
     @Test

@@ -5,6 +5,8 @@ import java.util.function.BiPredicate;
 import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.common.serialization.StringSerializer;
 import org.apache.kafka.streams.KeyValue;
+import org.apache.kafka.streams.processor.api.RecordMetadata;
+import org.apache.kafka.streams.processor.internals.ProcessorRecordContext;
 import org.apache.kafka.streams.state.KeyValueIterator;
 import org.apache.kafka.streams.state.KeyValueStore;
 import org.apache.kafka.streams.state.StoreBuilder;
@@ -23,6 +25,16 @@ public final class StoreRows implements Rows {
     public static StoreBuilder<KeyValueStore<String, byte[]>> builder(String name) {
         return Stores.keyValueStoreBuilder(Stores.persistentKeyValueStore(name), Serdes.String(), Serdes.ByteArray())
                 .withCachingEnabled();
+    }
+
+    /**
+     * A processor calls this before it writes. Streams would otherwise keep the whole source record with each cached row, for
+     * its error handlers, and count none of it against the cache's limit. It has no public way to turn that off.
+     */
+    public static void cacheWithout(RecordMetadata source) {
+        if (source instanceof ProcessorRecordContext held) {
+            held.freeRawRecord();
+        }
     }
 
     @Override

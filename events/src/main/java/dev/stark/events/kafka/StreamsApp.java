@@ -50,14 +50,12 @@ public final class StreamsApp implements Part {
         config.put(ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG, kafka.shared() ? 6000 : 10_000);
         config.put(ConsumerConfig.HEARTBEAT_INTERVAL_MS_CONFIG, kafka.shared() ? 1000 : 3000);
         config.put(StreamsConfig.NUM_STANDBY_REPLICAS_CONFIG, kafka.shared() ? 1 : 0);
-
         config.put(StreamsConfig.STATESTORE_CACHE_MAX_BYTES_CONFIG, 2 * 1024 * 1024);
         config.putAll(kafka.common());
         // A restore that asks a hung broker for offsets stands still for this long, a minute by default, and then asks
         // again.
         String apiTimeout = AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG;
         if (!config.containsKey(apiTimeout)) {
-
             config.put(StreamsConfig.adminClientPrefix(apiTimeout), 2 * kafka.requestTimeoutMillis());
         }
         config.remove(ConsumerConfig.GROUP_ID_CONFIG);
