@@ -27,14 +27,17 @@ import org.rocksdb.WriteBatch;
 import org.rocksdb.WriteOptions;
 import org.slf4j.LoggerFactory;
 
-/** Rows in RocksDB. Writes are atomic, and have no log of their own: what a crash loses is read from the events again. */
+/**
+ * Rows in RocksDB. Writes are atomic but not synced: what a power cut loses is read from the events again. They do go to
+ * RocksDB's own log, so that a server that was killed still notices if Kafka has lost records meanwhile.
+ */
 final class RocksRows implements Rows, AutoCloseable {
     private static final org.slf4j.Logger LOG = LoggerFactory.getLogger(RocksRows.class);
 
     private final Options options;
     private final BloomFilter filter = new BloomFilter(10);
     private final org.rocksdb.Cache blocks = new org.rocksdb.LRUCache(48L << 20);
-    private final WriteOptions writeOptions = new WriteOptions().setDisableWAL(true);
+    private final WriteOptions writeOptions = new WriteOptions();
     private final ReadOptions latest = new ReadOptions();
     private final RocksDB db;
 

@@ -128,6 +128,21 @@ class DevIT {
     }
 
     @Test
+    void aLogThatLostItsEndIsRefusedEvenAfterAKill() {
+        Daemon server = user.start(dev).awaitOutput("Ready at");
+        server.signal("STOP");
+        Tools.sh(data, "cp -Rp kafka ../earlier");
+        server.signal("CONT");
+        user.cli("secret create late --from-literal a=b").ok();
+        server.kill();
+        Tools.sh(data, "rm -r kafka && mv ../earlier kafka");
+
+        server = user.start(dev);
+        assertThat(server.awaitExit()).isEqualTo(1);
+        assertThat(server.output()).contains("Kafka has lost records");
+    }
+
+    @Test
     void anEphemeralServerRunsBesideAnotherWithoutASandboxAndKeepsNothing() throws Exception {
         SharedDev other = SharedDev.get();
         user.cli("login --url " + other.api().url() + " --token-file "
