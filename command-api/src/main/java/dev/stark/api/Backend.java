@@ -12,7 +12,7 @@ import dev.stark.projector.Projector;
 import java.util.List;
 
 /**
- * What the API stands on, all started.
+ * What the API stands on.
  *
  * @param parts everything that must be ready before a request is served, the projector among it
  */

@@ -220,10 +220,6 @@ public final class CommandApi {
 
     /** @throws StartupException if a part stops for good meanwhile */
     public void waitUntil(BooleanSupplier condition) throws InterruptedException {
-        waitUntil(condition, health);
-    }
-
-    public static void waitUntil(BooleanSupplier condition, Health health) throws InterruptedException {
         Instant nextNotice = Instant.now().plus(NOTICE_INTERVAL);
         while (!condition.getAsBoolean()) {
             if (Instant.now().isAfter(nextNotice)) {

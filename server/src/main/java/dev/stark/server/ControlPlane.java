@@ -6,7 +6,6 @@ import dev.stark.api.CommandApi;
 import dev.stark.api.Duty;
 import dev.stark.api.decider.Backlog;
 import dev.stark.api.decider.DeciderApp;
-import dev.stark.api.health.Health;
 import dev.stark.api.http.Listener;
 import dev.stark.api.peer.Self;
 import dev.stark.api.scheduler.Timings;
@@ -72,13 +71,11 @@ final class ControlPlane {
         if (self.duties().contains(Duty.DECIDER)) {
             parts.add(started(DeciderApp.create(kafka, keys, backlog, state, self.id()), lifetime));
         }
-        if (self.duties().contains(Duty.INJECTOR)) {
-            // The injector has no keys or ciphertexts of its own, so it may begin only once they have all been read.
-            Health sources = new Health(List.of(keyReader, projector), () -> true);
-            CommandApi.waitUntil(() -> sources.partsNotReady().isEmpty(), sources);
-            parts.add(
-                    started(Injector.create(kafka, keys, dataKeys, projector::ciphertext, state, self.id()), lifetime));
-        }
+        Optional<Part> injector = self.duties().contains(Duty.INJECTOR)
+                ? Optional.of(
+                        lifetime.own(Injector.create(kafka, keys, dataKeys, projector::ciphertext, state, self.id())))
+                : Optional.empty();
+        injector.ifPresent(parts::add);
         CommandApi api = new CommandApi(
                 new Backend(
                         self,
@@ -93,6 +90,10 @@ final class ControlPlane {
                 listener,
                 timings,
                 lifetime);
+        // The injector has no keys or ciphertexts of its own, so it may begin only once they have all been read. The
+        // API listens by now, and tells a supervisor that the server lives.
+        api.waitUntil(() -> keyReader.isReady() && projector.isReady());
+        injector.ifPresent(Part::start);
         if (broker.guest().isPresent()) {
             Broker.Guest guest = broker.guest().get();
             guest.file().write(kafka, guest.login(), api.kafkaClientProperties());
