@@ -111,9 +111,9 @@
               <goal>verify</goal>
             </goals>
             <configuration>
-              <!-- These tests mostly wait, so two run at a time. -->
+              <!-- These tests mostly wait, so two run at a time. This order starts the longest first. -->
               <forkCount>2</forkCount>
-              <runOrder>alphabetical</runOrder>
+              <runOrder>reversealphabetical</runOrder>
               <systemPropertyVariables>
                 <stark.fork>${surefire.forkNumber}</stark.fork>
                 <stark.archive>${project.build.directory}/stark-${project.version}.tar.gz</stark.archive>
