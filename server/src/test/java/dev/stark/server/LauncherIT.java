@@ -2,19 +2,47 @@ package dev.stark.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Result;
+import dev.stark.server.harness.SharedDev;
 import dev.stark.server.harness.Tools;
+import dev.stark.server.harness.User;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** {@code ./stark} in a copy of the checkout, with the real Maven. */
+/** {@code ./stark} in a copy of the checkout, with the real Maven, and {@code bin/stark} in a copy of the installation. */
 class LauncherIT {
+    @Test
+    void theArchiveOfClassesFitsFromAnyDirectoryAndIsMadeAgainAfterAMove() throws Exception {
+        try (User user = new User()) {
+            Api api = SharedDev.get().api();
+            // With this, Java refuses to start on an archive that it cannot use.
+            user.env.putAll(
+                    Map.of("STARK_URL", api.url(), "STARK_TOKEN", api.token(), "STARK_JAVA_OPTS", "-Xshare:on"));
+            String script = """
+                    cp -Rp "$0" first
+                    first/bin/stark namespace list
+                    (cd first && bin/stark namespace list && test -s lib/*.jsa && cksum lib/*.jsa >../made)
+                    mv first second
+                    second/bin/stark namespace list
+                    second/bin/stark namespace list
+                    cd second && test -s lib/*.jsa && ! cksum lib/*.jsa | cmp -s ../made
+                    """;
+            ProcessBuilder shell =
+                    new ProcessBuilder("sh", "-ec", script, User.installed().toString());
+            assertThat(Tools.run(user.inHome(shell), new byte[0]).ok().lines())
+                    .filteredOn(line -> line.startsWith("default "))
+                    .hasSize(4);
+        }
+    }
+
     @Test
     void itBuildsOnceForTwoAndAgainOnlyWhenASourceChanges(@TempDir Path parent) throws IOException {
         Path copy = Files.createDirectory(parent.resolve("a checkout"));
