@@ -6,7 +6,6 @@ import java.util.List;
 
 /** What it costs to leave running, and to ask one thing. */
 final class Footprint {
-
     private static final Duration SETTLING = Duration.ofSeconds(45);
 
     /** The compiler takes up the broker's timers one by one, as each has run often enough. */
