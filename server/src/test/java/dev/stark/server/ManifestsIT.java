@@ -129,7 +129,7 @@ class ManifestsIT {
                         "");
         apply(both.apply("old", "one")).ok();
         user.awaitLogs("service logs app", "one", "one");
-        List<String> before = running();
+        List<String> before = eventually().until(this::running, found -> found.size() == 2);
 
         String other = secret("other", "stringData: {k: v}");
         assertThat(apply(other + secret("db", "stringData: {new: two}")).fails(2))
