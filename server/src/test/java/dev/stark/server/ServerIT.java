@@ -1,6 +1,7 @@
 package dev.stark.server;
 
 import static dev.stark.server.harness.Tools.eventually;
+import static java.nio.charset.StandardCharsets.UTF_16;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.agent.disk.PrivateFiles;
@@ -102,7 +103,8 @@ class ServerIT {
         user.cli("login --url " + url + " --ca-file " + user.home.resolve("api.crt") + " --token-file "
                         + user.home.resolve("data/admin.token"))
                 .ok();
-        user.startAgent(url, "worker", "--ca-file", "api.crt", "--no-sandbox");
+        Files.writeString(user.home.resolve("utf16.crt"), Files.readString(user.home.resolve("api.crt")), UTF_16);
+        user.startAgent(url, "worker", "--ca-file", "utf16.crt", "--no-sandbox");
         for (String namespace : List.of("a", "b", "c", "d")) {
             user.cli("namespace create " + namespace).ok();
             user.cli("secret create db --from-literal k=" + namespace + " -n " + namespace)

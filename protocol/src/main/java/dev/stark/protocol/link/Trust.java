@@ -1,6 +1,6 @@
 package dev.stark.protocol.link;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -30,8 +30,10 @@ public final class Trust {
     public static SSLContext signedBy(Path pemFile) throws IOException, GeneralSecurityException {
         KeyStore store = KeyStore.getInstance("PKCS12");
         store.load(null, null);
-        // The JDK's reader trips over a byte-order mark.
-        byte[] pem = Files.readString(pemFile).replace("\uFEFF", "").getBytes(UTF_8);
+        // PEM is ASCII. The JDK's reader trips over what a byte-order mark or UTF-16 adds to it.
+        byte[] pem = Files.readString(pemFile, ISO_8859_1)
+                .replaceAll("[^\\x01-\\x7f]", "")
+                .getBytes(ISO_8859_1);
         for (Certificate certificate :
                 CertificateFactory.getInstance("X.509").generateCertificates(new ByteArrayInputStream(pem))) {
             store.setCertificateEntry("authority-" + store.size(), certificate);
