@@ -75,8 +75,10 @@ final class Keys implements KeyKeeper {
 
     @Override
     public synchronized MasterKey prepare(@Nullable String given, List<String> retiredIds) {
-        String passphrase =
-                given != null ? given : source.map(MasterKeySource::passphrase).orElseGet(Keys::randomKey);
+        // A given key is taken as a file would give it, so that one can hold it.
+        String passphrase = given != null
+                ? MasterKeySource.passphraseIn(given.getBytes(UTF_8), "the request")
+                : source.map(MasterKeySource::passphrase).orElseGet(Keys::randomKey);
         MasterKey next = MasterKey.fromPassphrase(passphrase);
         if (retiredIds.contains(next.id())) {
             throw new StartupException(

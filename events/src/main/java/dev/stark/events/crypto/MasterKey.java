@@ -10,7 +10,6 @@ import java.util.HexFormat;
 public final class MasterKey {
     private final Plaintext key;
     private final String id;
-
     private final boolean weak;
 
     private MasterKey(Plaintext key, boolean weak) {
@@ -19,8 +18,10 @@ public final class MasterKey {
         this.id = HexFormat.of().formatHex(tag("stark master key id"), 0, 8);
     }
 
+    /** White space at the end is no part of it, as nobody sees it and files, variables and requests differ in it. */
     public static MasterKey fromPassphrase(String passphrase) {
-        return new MasterKey(Plaintext.owning(Digests.sha256(passphrase.getBytes(UTF_8))), passphrase.length() < 16);
+        String text = passphrase.stripTrailing();
+        return new MasterKey(Plaintext.owning(Digests.sha256(text.getBytes(UTF_8))), text.length() < 16);
     }
 
     /** True if its passphrase is short enough to be guessed. */

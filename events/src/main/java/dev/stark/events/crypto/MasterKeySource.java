@@ -37,7 +37,7 @@ public final class MasterKeySource {
 
     public static Optional<MasterKeySource> in(Map<String, String> env) {
         List<String> set = NAMES.stream()
-                .filter(name -> !env.getOrDefault(name, "").isEmpty())
+                .filter(name -> !env.getOrDefault(name, "").isBlank())
                 .toList();
         if (set.size() > 1) {
             throw new StartupException(
@@ -51,11 +51,11 @@ public final class MasterKeySource {
                 "the master key is needed, in " + VARIABLES + "; a new one can be made with 'openssl rand -hex 32'"));
     }
 
-    /** The text of a key file, as editors save it. Its last line ending is not part of the key. */
+    /** The text of a key file, as editors save it. */
     public static String passphraseIn(byte[] content, String name) {
         String text = content.length > MAX_BYTES
                 ? ""
-                : Texts.decode(content).orElse("").replaceFirst("[\r\n]+\\z", "");
+                : Texts.decode(content).orElse("").stripTrailing();
         if (text.isEmpty()) {
             throw new StartupException(name + " must give the master key as text, of 1 to " + MAX_BYTES + " bytes");
         }
