@@ -3,6 +3,7 @@ package dev.stark.api.access;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.api.intake.Fingerprints;
 import dev.stark.api.intake.Refusal;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -82,6 +83,12 @@ public final class Authenticator {
                 List.copyOf(token.getNamespaces()),
                 Optional.of(token),
                 () -> Tokens.lapse(state.tokens().require(row), Instant.now()));
+    }
+
+    /** For a request that {@link #authenticate} has passed. */
+    public Fingerprints fingerprintsFor(@Nullable String authorization) {
+        return new Fingerprints(
+                key, credentialIn(requireNonNullElse(authorization, "")).orElse(""));
     }
 
     /** Some clients of a schema registry know only basic authentication. There the token is the password. */

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Caller;
+import dev.stark.api.intake.Fingerprints;
 import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.Sender;
 import dev.stark.domain.input.Faults;
@@ -37,6 +38,7 @@ public final class Call implements AutoCloseable {
     private final Incoming request;
     private final String method;
     private final Caller caller;
+    private final Fingerprints fingerprints;
     private final List<Plaintext> held = new ArrayList<>();
     private final Map<String, Long> written = new ConcurrentHashMap<>();
     private Plaintext body = Plaintext.owning(new byte[0]);
@@ -48,7 +50,8 @@ public final class Call implements AutoCloseable {
     private volatile @Nullable String stream;
     private volatile @Nullable String forbiddenNamespace;
 
-    Call(String method, Incoming request, Caller caller) {
+    Call(String method, Incoming request, Caller caller, Fingerprints fingerprints) {
+        this.fingerprints = fingerprints;
         this.method = method;
         this.request = request;
         this.caller = caller;
@@ -73,22 +76,18 @@ public final class Call implements AutoCloseable {
 
     /** Bits for a new token. Under an idempotency key they follow from it, so a repeat is shown the same token. */
     public byte[] unguessable(CommandKey key) {
-        String repeat = request.header("Idempotency-Key");
-        return repeat == null
-                ? Bearer.randomBits()
-                : key.derive("token " + actor().getId() + " " + sender().requestDigest() + " " + repeat);
+        return idempotencyKey()
+                .map(repeat -> key.derive(
+                        "token " + actor().getId() + " " + unkeyed(repeat).requestDigest() + " " + repeat))
+                .orElseGet(Bearer::randomBits);
     }
 
     /** Starts the clock of a write. */
     public Sender sender() {
-        String route = method + " " + request.target() + " " + request.header("If-Match");
-        String key = request.header("Idempotency-Key");
-        if (key != null && !IDEMPOTENCY_KEY.matcher(key).matches()) {
-            throw Refusal.invalid("Idempotency-Key", "must be 1 to 255 visible ASCII characters");
-        }
-        return request.sender(actor(), route, body.reveal())
-                .orElseGet(
-                        () -> key == null ? Sender.of(actor()) : Sender.idempotent(actor(), key, route, body.reveal()))
+        return request.sender(actor(), routeText(), body.reveal())
+                .map(fingerprints::keyDigest)
+                .or(() -> idempotencyKey().map(key -> fingerprints.keyDigestAndId(unkeyed(key), key)))
+                .orElseGet(() -> Sender.of(actor()))
                 .watchedBy(outcome -> written.merge(outcome.getStream(), outcome.getSequence(), Math::max));
     }
 
@@ -249,6 +248,23 @@ public final class Call implements AutoCloseable {
         return Stream.of(subject, request.pathParameter("name"), request.pathParameter("id"))
                 .filter(name -> name != null && NameRule.KEY.accepts(name))
                 .findFirst();
+    }
+
+    private Optional<String> idempotencyKey() {
+        String key = request.header("Idempotency-Key");
+        if (key != null && !IDEMPOTENCY_KEY.matcher(key).matches()) {
+            throw Refusal.invalid("Idempotency-Key", "must be 1 to 255 visible ASCII characters");
+        }
+        return Optional.ofNullable(key);
+    }
+
+    private Sender unkeyed(String idempotencyKey) {
+        return Sender.idempotent(actor(), idempotencyKey, routeText(), body.reveal());
+    }
+
+    /** What the request is, apart from its body. */
+    private String routeText() {
+        return method + " " + request.target() + " " + request.header("If-Match");
     }
 
     private static String checked(String field, @Nullable String name, NameRule rule) {

@@ -78,7 +78,11 @@ public final class Gate {
         Deque<Runnable> cleanUp = new ArrayDeque<>();
         Call call;
         try {
-            call = new Call(route.method(), request, authenticate(route, request));
+            call = new Call(
+                    route.method(),
+                    request,
+                    authenticate(route, request),
+                    authenticator.fingerprintsFor(request.header("Authorization")));
             admit(route, cleanUp);
         } catch (RuntimeException e) {
             return CompletableFuture.failedFuture(e);

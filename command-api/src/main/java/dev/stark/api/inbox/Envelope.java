@@ -155,7 +155,6 @@ final class Envelope implements Incoming, AutoCloseable {
         return threads;
     }
 
-    /** The id is on the topic for all to see, so it is the token that keys the digest. */
     @Override
     public Optional<Sender> sender(Actor actor, String route, byte[] body) {
         return Optional.of(Sender.named(actor, id, requireNonNull(head.token()), route, body)

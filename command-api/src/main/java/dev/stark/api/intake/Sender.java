@@ -46,18 +46,15 @@ public record Sender(
         return of(new Actor(ActorKind.SYSTEM, "system", "stark"));
     }
 
-    /** The same caller and key give the same command id. */
+    /**
+     * The same caller and key give the same command id. Whoever guesses the key can compute the id and the digest, so
+     * a caller's request goes through {@link Fingerprints} before it is sent.
+     */
     public static Sender idempotent(Actor actor, String key, String route, byte[] body) {
-        ByteBuffer id = ByteBuffer.wrap(Digests.sha256((actor.getId() + " " + key).getBytes(UTF_8)));
-        return named(
-                actor,
-                new UUID((id.getLong() & ~0xF000L) | 0x4000L, (id.getLong() >>> 2) | Long.MIN_VALUE),
-                key,
-                route,
-                body);
+        return named(actor, idFrom(Digests.sha256((actor.getId() + " " + key).getBytes(UTF_8))), key, route, body);
     }
 
-    /** @param key is stored nowhere, so the digest that it keys is no help in guessing a value in the request */
+    /** As {@link #idempotent}, for a caller who chooses the command id. */
     public static Sender named(Actor actor, UUID commandId, String key, String route, byte[] body) {
         Mac digest = Digests.hmac(key.getBytes(UTF_8));
         digest.update((route + "\n").getBytes(UTF_8));
@@ -80,6 +77,16 @@ public record Sender(
     public Command command(String stream, SpecificRecord body) {
         return new Command(
                 commandId, UUID.randomUUID(), stream, actor, Instant.now(), decideBy, requestDigest, body, new Tag());
+    }
+
+    Sender identifiedBy(UUID id, String digest) {
+        return new Sender(actor, id, digest, deadline, decideBy, witness);
+    }
+
+    /** A version 4 UUID. */
+    static UUID idFrom(byte[] hash) {
+        ByteBuffer bits = ByteBuffer.wrap(hash);
+        return new UUID((bits.getLong() & ~0xF000L) | 0x4000L, (bits.getLong() >>> 2) | Long.MIN_VALUE);
     }
 
     long millisLeft() {
