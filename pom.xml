@@ -27,8 +27,9 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!--
-      Not a later line yet. The 4.4.0 broker drops a transaction's markers while a partition has no leader (KAFKA-20734),
-      so a kill during a commit can block the event log for good. EmbeddedBrokerTest says when that is fixed.
+      Not a later line yet. The 4.3.0, 4.3.1 and 4.4.0 brokers drop a transaction's markers while a partition has no
+      leader (KAFKA-20734), so a kill during a commit can block the event log for good. EmbeddedBrokerTest says
+      when that is fixed.
     -->
     <kafka.version>4.1.2</kafka.version>
     <avro.version>1.12.2</avro.version>

@@ -39,11 +39,12 @@ record Broker(KafkaAccess access, Optional<Guest> guest) {
             throws IOException, InterruptedException {
         ServerConfig.Kafka kafka = requireNonNull(config.kafka());
         IntFunction<KafkaAccess> withReplicas = replicas -> new KafkaAccess(
-                requireNonNull(kafka.properties()),
-                requireNonNullElse(kafka.topicPrefix(), DEFAULT_PREFIX),
-                requireNonNullElse(kafka.partitions(), DEFAULT_EXTERNAL_PARTITIONS),
-                replicas,
-                forgetAfter);
+                        requireNonNull(kafka.properties()),
+                        requireNonNullElse(kafka.topicPrefix(), DEFAULT_PREFIX),
+                        requireNonNullElse(kafka.partitions(), DEFAULT_EXTERNAL_PARTITIONS),
+                        replicas,
+                        forgetAfter)
+                .allowingLateForgetting(requireNonNullElse(kafka.allowLateForgetting(), false));
         Integer replicas = kafka.replicationFactor();
         KafkaAccess access = withReplicas.apply(
                 replicas != null

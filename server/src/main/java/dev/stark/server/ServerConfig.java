@@ -53,7 +53,8 @@ record ServerConfig(
             @Nullable Map<String, String> properties,
             @Nullable String topicPrefix,
             @Nullable Integer partitions,
-            @Nullable Integer replicationFactor) {}
+            @Nullable Integer replicationFactor,
+            @Nullable Boolean allowLateForgetting) {}
 
     record Registry(
             @Nullable String url,
@@ -176,7 +177,12 @@ record ServerConfig(
             throw new StartupException(file + ": kafka.partitions and kafka.replicationFactor must be from 1 to 256");
         }
         properties.replaceAll((name, value) -> expanded(name, value, file, env));
-        return new Kafka(properties, kafka.topicPrefix(), kafka.partitions(), kafka.replicationFactor());
+        return new Kafka(
+                properties,
+                kafka.topicPrefix(),
+                kafka.partitions(),
+                kafka.replicationFactor(),
+                kafka.allowLateForgetting());
     }
 
     private static @Nullable String beside(Path file, @Nullable String path) {

@@ -57,6 +57,7 @@ public final class ClusterSetup {
                             .formatted(kafka.name(Topic.CLUSTER)));
         }
         if (known.isEmpty()) {
+            existing.forEach(topics::applyWindow);
             topics.create(missing);
             return unwrap(propose(ClusterKeys.generate(masters.get(0), kafka.partitions())), masters);
         }

@@ -31,6 +31,7 @@ import org.apache.kafka.common.utils.Utils;
  * @param prefix starts the name of every topic, group and transaction, so clusters can share a Kafka
  * @param forgetAfter how soon a destroyed key must be off the brokers' disks
  * @param shared whether other servers may be on this cluster, as they cannot be on an embedded broker
+ * @param allowsLateForgetting whether to run on a Kafka that will not keep to {@code forgetAfter}
  * @param registryIds from our schema ids to those of an external registry
  */
 public record KafkaAccess(
@@ -40,6 +41,7 @@ public record KafkaAccess(
         int replicationFactor,
         Duration forgetAfter,
         boolean shared,
+        boolean allowsLateForgetting,
         Map<Integer, Integer> registryIds) {
     /** A lone record leaves at once, and those that come while it is synced share the next sync. */
     static final Map<String, Object> BATCHING = Map.of(
@@ -68,11 +70,17 @@ public record KafkaAccess(
             int partitions,
             int replicationFactor,
             Duration forgetAfter) {
-        this(properties, prefix, partitions, replicationFactor, forgetAfter, false, Map.of());
+        this(properties, prefix, partitions, replicationFactor, forgetAfter, false, false, Map.of());
     }
 
     public KafkaAccess asShared(Map<Integer, Integer> ids) {
-        return new KafkaAccess(properties, prefix, partitions, replicationFactor, forgetAfter, true, ids);
+        return new KafkaAccess(
+                properties, prefix, partitions, replicationFactor, forgetAfter, true, allowsLateForgetting, ids);
+    }
+
+    public KafkaAccess allowingLateForgetting(boolean allowed) {
+        return new KafkaAccess(
+                properties, prefix, partitions, replicationFactor, forgetAfter, shared, allowed, registryIds);
     }
 
     public Serializer<byte[]> valueWriter() {

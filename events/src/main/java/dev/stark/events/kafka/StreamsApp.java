@@ -11,7 +11,6 @@ import java.util.Properties;
 import org.apache.kafka.clients.admin.AdminClientConfig;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.producer.ProducerConfig;
-import org.apache.kafka.common.config.TopicConfig;
 import org.apache.kafka.common.errors.InvalidPidMappingException;
 import org.apache.kafka.common.errors.InvalidTxnStateException;
 import org.apache.kafka.common.errors.RetriableException;
@@ -66,8 +65,8 @@ public final class StreamsApp implements Part {
         config.put(StreamsConfig.consumerPrefix(ConsumerConfig.ISOLATION_LEVEL_CONFIG), "read_committed");
         config.put(StreamsConfig.producerPrefix(ProducerConfig.ACKS_CONFIG), "all");
         config.put(StreamsConfig.producerPrefix(ProducerConfig.MAX_REQUEST_SIZE_CONFIG), Topic.MAX_RECORD_BYTES);
-        config.put(StreamsConfig.topicPrefix(TopicConfig.MAX_MESSAGE_BYTES_CONFIG), Topic.MAX_RECORD_BYTES);
-        kafka.durability().forEach((setting, value) -> config.put(StreamsConfig.topicPrefix(setting), value));
+        TopicAdmin.with(kafka, topics -> topics.settings.changelog(kafka.prefix() + "." + name + "-dry-run"))
+                .forEach((setting, value) -> config.put(StreamsConfig.topicPrefix(setting), value));
         config.putAll(own);
         this.name = name;
         this.streams = new KafkaStreams(topology, config);

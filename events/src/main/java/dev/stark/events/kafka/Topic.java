@@ -44,12 +44,19 @@ public enum Topic {
         settings.putAll(forgetting(forgetAfter));
         settings.put(TopicConfig.MAX_MESSAGE_BYTES_CONFIG, Integer.toString(MAX_RECORD_BYTES));
         settings.put(TopicConfig.UNCLEAN_LEADER_ELECTION_ENABLE_CONFIG, "false");
-        if (this == INBOX) {
-            // A producer's clock must not hold retention up, nor its compression hide a record's size.
-            settings.put(TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG, "LogAppendTime");
-            settings.put(TopicConfig.COMPRESSION_TYPE_CONFIG, "uncompressed");
-        }
+        settings.putAll(precautions());
         return settings;
+    }
+
+    /** Another program's clock must not hold retention up, nor its compression hide a record's size. */
+    Map<String, String> precautions() {
+        return this == INBOX
+                ? Map.of(
+                        TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG,
+                        "LogAppendTime",
+                        TopicConfig.COMPRESSION_TYPE_CONFIG,
+                        "uncompressed")
+                : Map.of();
     }
 
     boolean isPartitioned() {

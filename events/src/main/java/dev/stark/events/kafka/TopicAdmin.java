@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import java.time.Duration;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -15,20 +14,16 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.AlterConfigOp;
-import org.apache.kafka.clients.admin.Config;
-import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.config.ConfigResource;
-import org.apache.kafka.common.config.TopicConfig;
+import org.apache.kafka.common.TopicPartitionInfo;
 import org.apache.kafka.common.errors.TopicExistsException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.slf4j.LoggerFactory;
 
 /** Creates, checks and adjusts the product's topics. Every failure is a {@link StartupException}. */
 public final class TopicAdmin {
@@ -36,17 +31,22 @@ public final class TopicAdmin {
 
     private final KafkaAccess kafka;
     private final Admin admin;
+    final TopicSettings settings;
 
-    private TopicAdmin(KafkaAccess kafka, Admin admin) {
+    TopicAdmin(KafkaAccess kafka, Admin admin) {
         this.kafka = kafka;
         this.admin = admin;
+        this.settings = new TopicSettings(kafka, admin, this);
     }
 
     public static <T> T with(KafkaAccess kafka, Function<TopicAdmin, T> action) {
         Admin admin = null;
         try {
             admin = kafka.admin();
-            return action.apply(new TopicAdmin(kafka, admin));
+            TopicAdmin topics = new TopicAdmin(kafka, admin);
+            T result = action.apply(topics);
+            topics.settings.warnings().forEach(LoggerFactory.getLogger(TopicAdmin.class)::warn);
+            return result;
         } catch (KafkaException e) {
             throw unusable(kafka, e);
         } finally {
@@ -71,25 +71,22 @@ public final class TopicAdmin {
                 .offset();
     }
 
+    /** If Kafka refuses a setting that one of them needs, none is created. */
     public void create(List<Topic> topics) {
-        createAll(topics.stream()
-                .map(topic ->
-                        newTopic(kafka.name(topic), kafka.partitionCount(topic), topic.settings(kafka.forgetAfter())))
-                .toList());
+        createAll(topics.stream().map(settings::negotiate).toList());
+        topics.forEach(this::check);
+        topics.forEach(this::applyWindow);
     }
 
-    public void create(String name, int partitions, Map<String, String> settings) {
-        createAll(List.of(newTopic(name, partitions, settings)));
+    public void create(String name, int partitions, Map<String, String> essential) {
+        createAll(List.of(settings.newTopic(
+                name,
+                partitions,
+                TopicSettings.plus(essential, settings.acceptedDurability(name, partitions, essential)))));
     }
 
     public void allow(List<org.apache.kafka.common.acl.AclBinding> rules) {
         await(admin.createAcls(rules).all());
-    }
-
-    private NewTopic newTopic(String name, int partitions, Map<String, String> settings) {
-        Map<String, String> all = new HashMap<>(settings);
-        all.putAll(kafka.durability());
-        return new NewTopic(name, partitions, (short) kafka.replicationFactor()).configs(all);
     }
 
     /** One that another server has just made is no error. */
@@ -108,46 +105,20 @@ public final class TopicAdmin {
     /** Refuses a topic that would lose data. */
     void check(Topic topic) {
         String name = kafka.name(topic);
-        int partitions = awaitKnown(() -> requireNonNull(
+        List<TopicPartitionInfo> partitions = awaitKnown(() -> requireNonNull(
                         admin.describeTopics(List.of(name)).topicNameValues().get(name)))
-                .partitions()
-                .size();
-        if (partitions != kafka.partitionCount(topic)) {
+                .partitions();
+        if (partitions.size() != kafka.partitionCount(topic)) {
             throw new StartupException(
                     "topic %s has %d partitions where %d are configured; the count cannot change once a cluster exists"
-                            .formatted(name, partitions, kafka.partitionCount(topic)));
+                            .formatted(name, partitions.size(), kafka.partitionCount(topic)));
         }
-        Config config = configOf(topic);
-        topic.required().forEach((setting, value) -> require(name, config, setting, value::equals, value));
-        require(
-                name,
-                config,
-                TopicConfig.MAX_MESSAGE_BYTES_CONFIG,
-                bytes -> Long.parseLong(bytes) >= Topic.MAX_RECORD_BYTES,
-                "at least " + Topic.MAX_RECORD_BYTES);
-        if (Integer.parseInt(config.get(TopicConfig.MIN_IN_SYNC_REPLICAS_CONFIG).value()) < 2) {
-            require(
-                    name,
-                    config,
-                    TopicConfig.FLUSH_MESSAGES_INTERVAL_CONFIG,
-                    "1"::equals,
-                    "1, or min.insync.replicas at least 2");
-        }
+        settings.check(topic, partitions.get(0).replicas().size());
     }
 
     /** Brings the topic in line with the window for forgetting, if that has changed. */
     void applyWindow(Topic topic) {
-        Config config = configOf(topic);
-        List<AlterConfigOp> changes = topic.forgetting(kafka.forgetAfter()).entrySet().stream()
-                .filter(wanted ->
-                        !wanted.getValue().equals(config.get(wanted.getKey()).value()))
-                .map(wanted -> new AlterConfigOp(
-                        new ConfigEntry(wanted.getKey(), wanted.getValue()), AlterConfigOp.OpType.SET))
-                .toList();
-        if (!changes.isEmpty()) {
-            await(admin.incrementalAlterConfigs(Map.of(resource(topic), changes))
-                    .all());
-        }
+        settings.applyWindow(topic);
     }
 
     public <T> T await(Future<T> future) {
@@ -167,7 +138,7 @@ public final class TopicAdmin {
     }
 
     /** A topic that another server has just made reaches the brokers one by one. */
-    private <T> T awaitKnown(Supplier<Future<T>> question) {
+    <T> T awaitKnown(Supplier<Future<T>> question) {
         long end = System.nanoTime() + PATIENCE.toNanos();
         while (true) {
             try {
@@ -178,23 +149,6 @@ public final class TopicAdmin {
                 }
                 LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
             }
-        }
-    }
-
-    private Config configOf(Topic topic) {
-        return awaitKnown(() -> requireNonNull(
-                admin.describeConfigs(List.of(resource(topic))).values().get(resource(topic))));
-    }
-
-    private ConfigResource resource(Topic topic) {
-        return new ConfigResource(ConfigResource.Type.TOPIC, kafka.name(topic));
-    }
-
-    private static void require(String topic, Config config, String setting, Predicate<String> fit, String wanted) {
-        String value = config.get(setting).value();
-        if (!fit.test(value)) {
-            throw new StartupException("topic %s has %s=%s, which would lose data; it must be %s"
-                    .formatted(topic, setting, value, wanted));
         }
     }
 

@@ -79,7 +79,12 @@ public final class Brokers {
                 "-XX:TieredStopAtLevel=1",
                 "-Xmx512m",
                 "-cp",
-                User.installed() + "/lib/*",
+                User.installed() + "/lib/*:"
+                        + ManagedKafkaPolicy.class
+                                .getProtectionDomain()
+                                .getCodeSource()
+                                .getLocation()
+                                .getPath(),
                 "kafka.Kafka",
                 "broker-" + id + ".properties")));
     }
