@@ -12,6 +12,7 @@
 
   <properties>
     <stark.kafka.image/>
+    <stark.excluded.tags>slow</stark.excluded.tags>
   </properties>
 
   <dependencies>
@@ -61,6 +62,12 @@
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <version>1.5.1</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.github.siom79.japicmp</groupId>
+      <artifactId>japicmp</artifactId>
+      <version>0.27.0</version>
       <scope>test</scope>
     </dependency>
   </dependencies>
@@ -114,6 +121,7 @@
               <!-- These tests mostly wait, so two run at a time. This order starts the longest first. -->
               <forkCount>2</forkCount>
               <runOrder>reversealphabetical</runOrder>
+              <excludedGroups>${stark.excluded.tags}</excludedGroups>
               <systemPropertyVariables>
                 <stark.fork>${surefire.forkNumber}</stark.fork>
                 <stark.archive>${project.build.directory}/stark-${project.version}.tar.gz</stark.archive>
@@ -128,6 +136,13 @@
   </build>
 
   <profiles>
+    <!-- Adds the end-to-end tests that have @Tag("slow"). -->
+    <profile>
+      <id>slow</id>
+      <properties>
+        <stark.excluded.tags/>
+      </properties>
+    </profile>
     <!-- The tests' external Kafka runs in Docker. -->
     <profile>
       <id>containers</id>

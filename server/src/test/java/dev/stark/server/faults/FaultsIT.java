@@ -21,6 +21,7 @@ import java.util.Random;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -28,6 +29,7 @@ import org.junit.jupiter.api.Test;
  * properties {@code faults.rounds} and {@code faults.seed} make the long run of docs/operations.md, and {@code faults.only}
  * keeps to one kind.
  */
+@Tag("slow")
 class FaultsIT {
     private static final int ROUNDS = Integer.getInteger("faults.rounds", 4);
     private static final long SEED = Long.getLong("faults.seed", 1);
