@@ -35,6 +35,10 @@ class AccessIT {
             GET    /registry/subjects/{name}/versions vwaVWA
             GET    /registry/subjects/{name}/versions/{number} vwaVWA
             GET    /registry/schemas/ids/{number}     vwaVWA
+            GET    /registry/schemas/ids/{number}/versions vwaVWA
+            GET    /registry/schemas/ids/{number}/subjects vwaVWA
+            GET    /registry/config                   vwaVWA
+            GET    /registry/config/{name}            vwaVWA
             GET    /                                  open
             GET    /node                              open
             GET    /web/{folder}/{name}               open

@@ -13,6 +13,7 @@ import dev.stark.schemas.Wire;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -23,6 +24,9 @@ import org.apache.avro.Schema;
 /** What programs are written against: the OpenAPI document, and the Avro schemas under the routes of Confluent's registry. */
 public final class ContractRoutes {
     private static final String REGISTRY = "/registry";
+
+    /** Each schema reads all earlier ones. The reverse does not hold, as a union may gain a branch. */
+    private static final Map<String, String> COMPATIBILITY = Map.of("compatibilityLevel", "BACKWARD_TRANSITIVE");
 
     private final Map<String, List<Schema>> subjects;
 
@@ -47,16 +51,46 @@ public final class ContractRoutes {
                         REGISTRY + "/subjects/{name}/versions/{number}",
                         Access.VIEWER,
                         call -> withSubject(call, versions -> version(call, versions))),
-                Route.read(REGISTRY + "/schemas/ids/{number}", Access.VIEWER, this::byId));
+                Route.read(
+                        REGISTRY + "/schemas/ids/{number}",
+                        Access.VIEWER,
+                        call -> withId(
+                                call, uses -> Map.of("schema", uses.get(0).schema()))),
+                Route.read(
+                        REGISTRY + "/schemas/ids/{number}/versions",
+                        Access.VIEWER,
+                        call -> withId(
+                                call,
+                                uses -> uses.stream()
+                                        .map(use -> new Use(use.subject(), use.version()))
+                                        .toList())),
+                Route.read(
+                        REGISTRY + "/schemas/ids/{number}/subjects",
+                        Access.VIEWER,
+                        call -> withId(
+                                call,
+                                uses -> uses.stream()
+                                        .map(Version::subject)
+                                        .distinct()
+                                        .toList())),
+                Route.read(REGISTRY + "/config", Access.VIEWER, call -> json(200, COMPATIBILITY)),
+                Route.read(
+                        REGISTRY + "/config/{name}",
+                        Access.VIEWER,
+                        call -> withSubject(call, versions -> json(200, COMPATIBILITY))));
     }
 
-    private Reply byId(Call call) {
-        return subjects.values().stream()
-                .flatMap(List::stream)
-                .filter(schema -> call.pathPart("number").equals(Integer.toString(Wire.idOf(schema))))
-                .findFirst()
-                .map(schema -> json(200, Map.of("schema", schema.toString())))
-                .orElseGet(() -> notFound(40403, "there is no schema with this id"));
+    private Reply withId(Call call, Function<List<Version>, Object> answer) {
+        List<Version> uses = new ArrayList<>();
+        subjects.forEach((subject, versions) -> {
+            for (int i = 0; i < versions.size(); i++) {
+                int id = Wire.idOf(versions.get(i));
+                if (call.pathPart("number").equals(Integer.toString(id))) {
+                    uses.add(new Version(subject, i + 1, id, versions.get(i).toString()));
+                }
+            }
+        });
+        return uses.isEmpty() ? notFound(40403, "there is no schema with this id") : json(200, answer.apply(uses));
     }
 
     private Reply withSubject(Call call, Function<List<Schema>, Reply> answer) {
@@ -92,6 +126,8 @@ public final class ContractRoutes {
             throw new UncheckedIOException(e);
         }
     }
+
+    private record Use(String subject, int version) {}
 
     private record Version(String subject, int version, int id, String schema) {}
 }

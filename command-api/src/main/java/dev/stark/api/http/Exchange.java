@@ -36,7 +36,10 @@ record Exchange(Request request, Response response, Callback done) {
                     .put("Referrer-Policy", "no-referrer");
             send(reply, raw.mediaType(), raw.text().getBytes(UTF_8));
         } else {
-            send(reply, "application/json", Json.bytes(reply.envelope()));
+            send(
+                    reply,
+                    "application/json",
+                    Json.bytes(reply.envelopeAt(request.getHttpURI().getPath())));
         }
     }
 

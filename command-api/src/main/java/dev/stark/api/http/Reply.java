@@ -3,6 +3,7 @@ package dev.stark.api.http;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonProperty;
 import dev.stark.api.access.Caller;
 import dev.stark.api.intake.Refusal;
 import java.io.IOException;
@@ -79,6 +80,13 @@ public record Reply(int status, Object envelope, @Nullable String position) {
         return envelope instanceof Failure failure && failure.error().details().containsKey(Refusal.PASSING);
     }
 
+    /** The body for this path. Under the schema registry's, a refusal also has the two fields that its clients read. */
+    Object envelopeAt(@Nullable String path) {
+        return envelope instanceof Failure failure && (path + "/").startsWith("/registry/")
+                ? new RegistryFailure(status, failure.error().message(), false, failure.error())
+                : envelope;
+    }
+
     Reply at(@Nullable String written) {
         return new Reply(status, envelope, written);
     }
@@ -106,6 +114,9 @@ public record Reply(int status, Object envelope, @Nullable String position) {
     private record Success(boolean success, Object data) {}
 
     private record Failure(boolean success, Problem error) {}
+
+    private record RegistryFailure(
+            @JsonProperty("error_code") int errorCode, String message, boolean success, Problem error) {}
 
     private record Problem(
             String code,

@@ -85,6 +85,30 @@ paths:
       responses: {'200': {description: 'The schema''s JSON, as a string',
           content: {application/vnd.schemaregistry.v1+json: {schema: {type: object, properties: {schema: {type: string}}}}}},
         '404': {$ref: '#/components/responses/NotRegistered'}, default: {$ref: '#/components/responses/Error'}}}
+  /registry/schemas/ids/{number}/versions:
+    get: {operationId: listSchemaVersions, tags: [contract], x-access: viewer, summary: List where a schema is used, security: [{bearer: []}, {basic: []}],
+      parameters: [{$ref: '#/components/parameters/Position'}, {name: number, in: path, required: true, schema: {type: integer}}],
+      responses: {'200': {description: Subjects and versions,
+          content: {application/vnd.schemaregistry.v1+json: {schema: {type: array, items: {type: object, properties: {subject: {type: string}, version: {type: integer}}}}}}},
+        '404': {$ref: '#/components/responses/NotRegistered'}, default: {$ref: '#/components/responses/Error'}}}
+  /registry/schemas/ids/{number}/subjects:
+    get: {operationId: listSchemaSubjects, tags: [contract], x-access: viewer, summary: List a schema's subjects, security: [{bearer: []}, {basic: []}],
+      parameters: [{$ref: '#/components/parameters/Position'}, {name: number, in: path, required: true, schema: {type: integer}}],
+      responses: {'200': {description: Their names,
+          content: {application/vnd.schemaregistry.v1+json: {schema: {type: array, items: {type: string}}}}},
+        '404': {$ref: '#/components/responses/NotRegistered'}, default: {$ref: '#/components/responses/Error'}}}
+  /registry/config:
+    get: {operationId: getCompatibility, tags: [contract], x-access: viewer, summary: Read the compatibility level, security: [{bearer: []}, {basic: []}],
+      parameters: [{$ref: '#/components/parameters/Position'}],
+      responses: {'200': {description: The level,
+          content: {application/vnd.schemaregistry.v1+json: {schema: {type: object, properties: {compatibilityLevel: {type: string}}}}}},
+        default: {$ref: '#/components/responses/Error'}}}
+  /registry/config/{name}:
+    get: {operationId: getSubjectCompatibility, tags: [contract], x-access: viewer, summary: Read a subject's compatibility level, security: [{bearer: []}, {basic: []}],
+      parameters: [{$ref: '#/components/parameters/Position'}, {$ref: '#/components/parameters/Name'}],
+      responses: {'200': {description: The level,
+          content: {application/vnd.schemaregistry.v1+json: {schema: {type: object, properties: {compatibilityLevel: {type: string}}}}}},
+        '404': {$ref: '#/components/responses/NotRegistered'}, default: {$ref: '#/components/responses/Error'}}}
 
   /api/secrets:
     get: {operationId: listSecrets, tags: [secrets], x-access: viewer, summary: List secrets,
