@@ -22,6 +22,17 @@
     <fileSet>
       <directory>../deploy/systemd</directory>
       <outputDirectory>systemd</outputDirectory>
+      <includes>
+        <include>*.service</include>
+      </includes>
+    </fileSet>
+    <fileSet>
+      <directory>../deploy/systemd</directory>
+      <outputDirectory>systemd</outputDirectory>
+      <fileMode>0755</fileMode>
+      <includes>
+        <include>start-agent</include>
+      </includes>
     </fileSet>
   </fileSets>
   <dependencySets>

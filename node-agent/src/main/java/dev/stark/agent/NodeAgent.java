@@ -85,11 +85,12 @@ public final class NodeAgent {
         } catch (IOException e) {
             if (options.confinement() == AgentOptions.Confinement.REQUIRED) {
                 throw new StartupException(
-                        e.getMessage() + "; install it, or pass --no-sandbox to let pods see all that this user can",
+                        e.getMessage()
+                                + "\nTo run without it, pass --no-sandbox, which lets pods see all that this user can",
                         e);
             }
-            notices.add("Pods run without a sandbox, as " + e.getMessage()
-                    + ". They can read your files, and find their mounts under $STARK_POD_ROOT.");
+            notices.add("Pods run without a sandbox, as " + e.getMessage());
+            notices.add("They can read your files, and find their mounts under $STARK_POD_ROOT.");
             return new NoSandbox();
         }
     }

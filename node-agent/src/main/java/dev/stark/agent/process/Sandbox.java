@@ -55,7 +55,8 @@ public final class Sandbox implements Launcher {
         String complaint = new String(trial.getErrorStream().readAllBytes(), UTF_8).strip();
         PrivateFiles.deleteTree(folder);
         if (trial.onExit().join().exitValue() != 0) {
-            throw new IOException("bubblewrap does not work here (" + complaint + ")");
+            throw new IOException("bubblewrap does not work here (" + complaint + "): "
+                    + SandboxAdvice.of(sandbox.bubblewrap, Path.of("/proc/sys")));
         }
         return sandbox;
     }
