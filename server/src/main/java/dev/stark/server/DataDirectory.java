@@ -1,5 +1,6 @@
 package dev.stark.server;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.agent.disk.DirectoryLock;
@@ -29,7 +30,7 @@ final class DataDirectory {
     }
 
     static DataDirectory open(Path path, Lifetime lifetime) throws IOException {
-        lifetime.own(DirectoryLock.acquire(path));
+        lifetime.own(DirectoryLock.acquire(createDurably(path)));
         if (Files.isRegularFile(path.resolve(EPHEMERAL))) {
             throw new StartupException(path + " was left by an ephemeral server whose key is gone; delete it");
         }
@@ -38,6 +39,22 @@ final class DataDirectory {
                     + " was cut short; delete its kafka directory and the file 'restoring', and restore again");
         }
         return new DataDirectory(path.toAbsolutePath().normalize());
+    }
+
+    /** A new directory, and all that is synced inside it, is lost in a power cut until its parent has been synced. */
+    static Path createDurably(Path directory) throws IOException {
+        Path parent = directory.toAbsolutePath().getParent();
+        if (parent != null && !Files.isDirectory(directory)) {
+            createDurably(parent);
+            PrivateFiles.createDirectories(directory);
+            PrivateFiles.sync(parent);
+        }
+        return directory;
+    }
+
+    /** False also for a file that is empty or all zeros, as a power cut leaves one on a disk that ignores syncs. */
+    static boolean hasContent(Path file) throws IOException {
+        return Files.exists(file) && Files.readString(file, ISO_8859_1).chars().anyMatch(each -> each != 0);
     }
 
     /** Deleted when the lifetime ends, so it must hold nothing but what an earlier ephemeral server left. */
@@ -84,6 +101,11 @@ final class DataDirectory {
 
     String adminToken() throws IOException {
         String token = readOrCreate("admin.token", Bearer::newAccessToken);
+        if (token.matches("stark_[0-9a-f]{0,63}")) {
+            // It was cut short, and is of no use to anybody.
+            Files.delete(adminTokenFile());
+            return adminToken();
+        }
         if (!Bearer.isAccessToken(token)) {
             throw new StartupException(
                     adminTokenFile() + " holds no token that a server made; delete it to get a new one");
@@ -92,7 +114,7 @@ final class DataDirectory {
     }
 
     String readOrCreate(String name, Supplier<String> content) throws IOException {
-        if (!Files.exists(resolve(name))) {
+        if (!hasContent(resolve(name))) {
             PrivateFiles.write(resolve(name), (content.get() + "\n").getBytes(UTF_8));
         }
         return read(name);

@@ -12,7 +12,6 @@ import java.io.PrintStream;
 import java.net.BindException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
@@ -25,7 +24,6 @@ import java.util.concurrent.CompletionException;
 import java.util.stream.Stream;
 import kafka.server.KafkaConfig;
 import kafka.server.KafkaRaftServer;
-import org.apache.kafka.common.Uuid;
 import org.apache.kafka.common.utils.Time;
 import org.apache.kafka.metadata.storage.Formatter;
 import org.apache.kafka.server.common.MetadataVersion;
@@ -135,8 +133,10 @@ public final class EmbeddedBroker implements AutoCloseable {
     }
 
     private static KafkaRaftServer boot(Path directory, Properties config) {
-        if (!Files.exists(directory.resolve("meta.properties"))) {
-            format(directory, 1, Uuid.randomUuid().toString());
+        try {
+            BrokerFormat.ensure(directory);
+        } catch (IOException e) {
+            throw new StartupException(PrivateFiles.reason(e), e);
         }
         KafkaRaftServer server = new KafkaRaftServer(KafkaConfig.fromProps(config, false), Time.SYSTEM);
         server.startup();

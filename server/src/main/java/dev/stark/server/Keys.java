@@ -42,7 +42,7 @@ final class Keys implements KeyKeeper {
         this.keptInDirectory = source.isEmpty() && !ephemeral;
         if (!keptInDirectory) {
             candidates.add(source.map(MasterKeySource::load).orElseGet(() -> MasterKey.fromPassphrase(randomKey())));
-        } else if (data.holdsACluster() && !Files.exists(data.resolve(KEY_FILE))) {
+        } else if (data.holdsACluster() && !DataDirectory.hasContent(data.resolve(KEY_FILE))) {
             throw new StartupException(
                     data.path() + " was made with a master key that it does not hold; set STARK_MASTER_KEY to it");
         } else {
@@ -51,11 +51,11 @@ final class Keys implements KeyKeeper {
             read(NEXT_KEY_FILE).ifPresent(candidates::add);
         }
         // The cluster's own record would tell as much, but only after the broker had started and written to its files.
+        List<String> noted = notedIds();
         if (data.holdsACluster()
-                && Files.exists(data.resolve(ID_FILE))
+                && !noted.isEmpty()
                 && Collections.disjoint(
-                        Files.readAllLines(data.resolve(ID_FILE)),
-                        candidates.stream().map(MasterKey::id).toList())) {
+                        noted, candidates.stream().map(MasterKey::id).toList())) {
             throw new StartupException("the master key is not the one that " + data.path()
                     + " was last used with; set STARK_MASTER_KEY to that one");
         }
@@ -125,9 +125,19 @@ final class Keys implements KeyKeeper {
         }
     }
 
+    /** Leaves out a line that a power cut has damaged, which says nothing about any key. */
+    private List<String> notedIds() throws IOException {
+        int length = candidates.get(0).id().length();
+        return DataDirectory.hasContent(data.resolve(ID_FILE))
+                ? Files.readAllLines(data.resolve(ID_FILE)).stream()
+                        .filter(id -> id.length() == length)
+                        .toList()
+                : List.of();
+    }
+
     private Optional<MasterKey> read(String name) throws IOException {
         Path file = data.resolve(name);
-        return Files.exists(file)
+        return DataDirectory.hasContent(file)
                 ? Optional.of(MasterKey.fromPassphrase(
                         MasterKeySource.passphraseIn(Files.readAllBytes(file), file.toString())))
                 : Optional.empty();

@@ -54,8 +54,8 @@ record ServerCertificate(SSLContext context, String keyPin, boolean isGenerated)
     static ServerCertificate generated(Path directory) throws IOException {
         Path certificate = directory.resolve("server.crt");
         Path key = directory.resolve("server.key");
-        if (!Files.exists(certificate)) {
-            PrivateFiles.createDirectories(directory);
+        if (!DataDirectory.hasContent(certificate)) {
+            DataDirectory.createDurably(directory);
             generate(certificate, key);
         }
         return of(load(certificate, key), true);
