@@ -61,17 +61,21 @@ final class DataDirectory {
     static DataDirectory ephemeral(Path path, Lifetime lifetime) throws IOException {
         if (Files.exists(path)
                 && !Files.isRegularFile(path.resolve(EPHEMERAL))
-                && !PrivateFiles.list(path).isEmpty()) {
+                && !PrivateFiles.list(path).stream()
+                        .allMatch(entry -> entry.endsWith(DirectoryLock.FILE)
+                                && entry.toFile().isFile()
+                                && entry.toFile().length() == 0)) {
             throw new StartupException(
                     "--ephemeral would delete " + path + ", which is not empty; choose another --data-dir");
         }
         lifetime.own(DirectoryLock.acquire(path));
         for (Path leftover : PrivateFiles.list(path)) {
-            if (!leftover.endsWith(DirectoryLock.FILE)) {
+            if (!leftover.endsWith(DirectoryLock.FILE) && !leftover.endsWith(EPHEMERAL)) {
                 PrivateFiles.deleteTree(leftover);
             }
         }
-        Files.createFile(path.resolve(EPHEMERAL));
+        Files.write(path.resolve(EPHEMERAL), new byte[0]);
+        PrivateFiles.sync(path);
         lifetime.<AutoCloseable>own(() -> PrivateFiles.deleteTree(path.toRealPath()));
         return new DataDirectory(path.toAbsolutePath().normalize());
     }

@@ -15,6 +15,7 @@ import java.util.Optional;
 import org.apache.kafka.metadata.bootstrap.BootstrapDirectory;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -138,6 +139,18 @@ class FirstStartTest {
         cut.apply(tls.resolve("server.crt"));
         assertThat(ServerCertificate.generated(tls).keyPin())
                 .isEqualTo(ServerCertificate.generated(tls).keyPin());
+    }
+
+    @Test
+    void anEphemeralServerTakesADirectoryThatHoldsOnlyItsLock() throws IOException {
+        Path lock =
+                Files.writeString(Files.createDirectory(root.resolve("brief")).resolve("lock"), "a user's file");
+        assertThatThrownBy(() -> DataDirectory.ephemeral(lock.getParent(), lifetime))
+                .hasMessageContaining("not empty");
+        Cut.EMPTY.apply(lock);
+        DataDirectory.ephemeral(lock.getParent(), lifetime);
+        lifetime.close();
+        assertThat(lock.getParent()).doesNotExist();
     }
 
     private MasterKey key() throws IOException {
