@@ -51,6 +51,7 @@ import dev.stark.domain.state.Table;
 import dev.stark.domain.token.Tokens;
 import dev.stark.events.crypto.Bearer;
 import dev.stark.events.crypto.ClusterKeys;
+import dev.stark.events.crypto.MasterKey;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Lifetime;
 import dev.stark.events.kafka.Part;
@@ -61,6 +62,8 @@ import dev.stark.schemas.namespace.CreateNamespace;
 import dev.stark.schemas.namespace.Quota;
 import dev.stark.schemas.node.DeleteNode;
 import dev.stark.schemas.token.IssueToken;
+import java.io.IOException;
+import java.io.OutputStream;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -74,6 +77,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
 import org.slf4j.Logger;
@@ -91,6 +95,8 @@ public final class CommandApi {
     private final CommandBus bus;
     private final Presence presence = new Presence();
     private final SignInLinks links = new SignInLinks();
+    private final Meters meters = new Meters();
+    private final ClusterRoutes cluster;
     private final Peers peers;
     private final Scheduler scheduler;
     private final Rewrapper rewrapper;
@@ -104,7 +110,6 @@ public final class CommandApi {
         KafkaAccess kafka = backend.kafka();
         ClusterKeys keys = backend.keys();
         Projector projector = backend.projector();
-        Meters meters = new Meters();
         Executor workers = pool("stark-worker", 8, lifetime);
         this.backend = backend;
         serves = backend.self().duties().contains(Duty.API);
@@ -125,6 +130,7 @@ public final class CommandApi {
         NodeTasks tasks = lifetime.own(new NodeTasks(presence, keys.commands(), backend.self()));
         rewrapper = lifetime.own(new Rewrapper(keys.masters(), backend.dataKeys(), bus));
         nodes = new NodeRoutes(reads, bus, presence, keys, listener.pin());
+        cluster = lifetime.own(new ClusterRoutes(backend, bus, workers));
         routes = Stream.of(
                         health.routes(),
                         new StatusRoutes(backend, peers, presence, health, meters)
@@ -153,6 +159,24 @@ public final class CommandApi {
 
     public List<Route> routes() {
         return routes;
+    }
+
+    public Backend backend() {
+        return backend;
+    }
+
+    public Meters meters() {
+        return meters;
+    }
+
+    /** For a fault that needs an operator while the server goes on serving. Every server's status shows it. */
+    public void reportInStatus(Supplier<Optional<String>> problem) {
+        peers.report(problem);
+    }
+
+    /** Returns the master key that the backup is under. */
+    public MasterKey backUpTo(OutputStream out) throws IOException {
+        return cluster.backUpTo(out);
     }
 
     /** Waits until every part has caught up, then makes sure of the default namespace. */
@@ -247,7 +271,7 @@ public final class CommandApi {
                         new TokenRoutes(reads, bus, keys.commands()).routes(),
                         lifetime.own(new AuditRoutes(backend.kafka(), keys, backend.projector()))
                                 .routes(),
-                        lifetime.own(new ClusterRoutes(backend, bus, workers)).routes(),
+                        cluster.routes(),
                         new NamespaceRoutes(reads, bus).routes(),
                         new ServiceRoutes(reads, bus, candidates, presence).routes(),
                         new PodRoutes(reads, bus, candidates, presence).routes(lengthy),

@@ -9,6 +9,7 @@ import dev.stark.api.CommandApi;
 import dev.stark.api.Duty;
 import dev.stark.api.http.Listener;
 import dev.stark.cli.node.MachineOptions;
+import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Foreground;
 import dev.stark.cli.shell.Settings;
 import dev.stark.cli.shell.Verb;
@@ -62,6 +63,9 @@ final class DevCommand extends Verb {
     @Mixin
     private TimingOptions timing = new TimingOptions();
 
+    @Mixin
+    private BackupOptions backups = new BackupOptions();
+
     @Override
     protected void run() throws IOException {
         Foreground.run(this::serve);
@@ -73,11 +77,16 @@ final class DevCommand extends Verb {
         machine.check();
         Duration forgetAfter = timing.forgetAfter(ServerConfig.DEFAULTS);
         Optional<MasterKeySource> source = MasterKeySource.in(terminal().env());
+        Path lasting = requireNonNullElse(dataDir, terminal().starkHome().resolve("dev"));
+        Optional<BackupOptions.Schedule> schedule = backups.over(ServerConfig.DEFAULTS, lasting);
+        if (schedule.isPresent() && ephemeral && source.isEmpty()) {
+            throw CliFailure.invalid(
+                    "nobody could open these backups, as --ephemeral keeps no master key; set STARK_MASTER_KEY");
+        }
         ServerSocketChannel socket = Endpoints.bind(address, lifetime);
         DataDirectory data = ephemeral
                 ? DataDirectory.ephemeral(dataDir == null ? Files.createTempDirectory("stark-dev-") : dataDir, lifetime)
-                : DataDirectory.open(
-                        requireNonNullElse(dataDir, terminal().starkHome().resolve("dev")), lifetime);
+                : DataDirectory.open(lasting, lifetime);
         Keys keys = new Keys(data, source, ephemeral);
         // Early, because a client started at the same moment is waiting for these files.
         String cli = setUpCli(url, data, lifetime);
@@ -108,6 +117,7 @@ final class DevCommand extends Verb {
         LocalNode node = lifetime.own(LocalNode.start(agent, api, url));
         api.beReadyOnlyWithANode();
         api.open();
+        schedule.ifPresent(wanted -> ScheduledBackups.start(wanted, api, lifetime));
 
         terminal().print("Ready at " + url + ", with node \"" + LocalNode.NAME + "\".");
         terminal().print("  Console      " + url + api.signInLink(data.adminToken()) + " (signs in once)");
@@ -115,6 +125,7 @@ final class DevCommand extends Verb {
         terminal().print("  Master key   " + keys.describe());
         terminal().print("  Kafka login  " + data.resolve(KafkaClientFile.NAME));
         terminal().print("  Log          " + data.resolve("stark.log"));
+        schedule.ifPresent(wanted -> terminal().print("  Backups      " + wanted.directory()));
         agent.notices().forEach(terminal()::print);
         terminal().print(cli);
         node.awaitDeletion();

@@ -81,6 +81,9 @@ final class ServerCommand extends Verb {
     private TimingOptions timing = new TimingOptions();
 
     @Mixin
+    private BackupOptions backups = new BackupOptions();
+
+    @Mixin
     private LogFormat logFormat = new LogFormat();
 
     @Override
@@ -95,6 +98,7 @@ final class ServerCommand extends Verb {
         Path directory = config.dataDirectory(dataDir, terminal());
         Timings timings = timing.over(config);
         Set<Duty> duties = duties(config);
+        Optional<BackupOptions.Schedule> schedule = backups.over(config, directory);
         logFormat.apply();
         Foreground.run(lifetime -> {
             ServerSocketChannel socket = Endpoints.bind(address, lifetime);
@@ -117,6 +121,12 @@ final class ServerCommand extends Verb {
                 api.admit(data.adminToken());
             }
             api.open();
+            if (duties.contains(Duty.API)) {
+                schedule.ifPresent(wanted -> ScheduledBackups.start(wanted, api, lifetime));
+            } else if (schedule.isPresent()) {
+                LoggerFactory.getLogger(ServerCommand.class)
+                        .warn("This server takes no backups, as it lacks the role api");
+            }
 
             String url = Endpoints.url(address, certificate.isPresent());
             String reachable = address.getAddress().isAnyLocalAddress() ? "https://HOST:" + address.getPort() : url;

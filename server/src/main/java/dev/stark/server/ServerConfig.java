@@ -39,9 +39,10 @@ record ServerConfig(
         @Nullable String forgetAfter,
         @Nullable String advertise,
         @Nullable List<String> roles,
-        @Nullable Registry schemaRegistry) {
+        @Nullable Registry schemaRegistry,
+        @Nullable Backups backup) {
     static final ServerConfig DEFAULTS =
-            new ServerConfig(null, null, null, null, null, null, null, null, null, null, null);
+            new ServerConfig(null, null, null, null, null, null, null, null, null, null, null, null);
 
     private static final int MAX_BYTES = 1024 * 1024;
     private static final Pattern VARIABLE = Pattern.compile("\\$\\{([A-Za-z_][A-Za-z0-9_]*)}");
@@ -55,6 +56,11 @@ record ServerConfig(
             @Nullable Integer partitions,
             @Nullable Integer replicationFactor,
             @Nullable Boolean allowLateForgetting) {}
+
+    record Backups(
+            @Nullable String directory,
+            @Nullable String interval,
+            @Nullable Integer keep) {}
 
     record Registry(
             @Nullable String url,
@@ -126,7 +132,10 @@ record ServerConfig(
                 forgetAfter,
                 advertise,
                 roles,
-                schemaRegistry == null ? null : resolved(schemaRegistry, file, env));
+                schemaRegistry == null ? null : resolved(schemaRegistry, file, env),
+                backup == null
+                        ? null
+                        : new Backups(beside(file, backup.directory()), backup.interval(), backup.keep()));
     }
 
     private Registry resolved(Registry registry, Path file, Map<String, String> env) {

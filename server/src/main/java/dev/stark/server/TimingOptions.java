@@ -52,8 +52,7 @@ final class TimingOptions {
                 pick(podRetention, "podRetention", config.podRetention(), Timings.DEFAULTS.podRetention()));
     }
 
-    private static Duration pick(
-            @Nullable Duration option, String setting, @Nullable String configured, Duration otherwise) {
+    static Duration pick(@Nullable Duration option, String setting, @Nullable String configured, Duration otherwise) {
         try {
             return requireNonNullElse(option, configured == null ? otherwise : new Durations().convert(configured));
         } catch (CommandLine.TypeConversionException e) {

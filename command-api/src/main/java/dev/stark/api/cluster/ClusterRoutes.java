@@ -116,6 +116,13 @@ public final class ClusterRoutes implements AutoCloseable {
         return true;
     }
 
+    /** A backup of the server's own accord. Returns the master key that it is under. */
+    public MasterKey backUpTo(OutputStream out) throws IOException {
+        CommandBus.accepted(bus.send(Sender.system(), State.CLUSTER_STREAM, new RecordNotice(new BackupTaken()))
+                .join());
+        return writeBackup(out);
+    }
+
     private CompletableFuture<Reply> backup(Call call) {
         return bus.send(Sender.of(call.actor()), State.CLUSTER_STREAM, new RecordNotice(new BackupTaken()))
                 .thenApply(outcome -> {
@@ -125,7 +132,7 @@ public final class ClusterRoutes implements AutoCloseable {
     }
 
     /** The keys are gathered from before the end of the log is fixed until after it, so none that it needs is missed. */
-    private void writeBackup(OutputStream out) throws IOException {
+    private MasterKey writeBackup(OutputStream out) throws IOException {
         AtomicReference<EventSource> events = new AtomicReference<>();
         Stream<NamedKey> dataKeys = backend.dataKeys().allDuring(() -> {
             events.set(new KafkaEvents(backend.kafka(), () -> {}));
@@ -138,6 +145,7 @@ public final class ClusterRoutes implements AutoCloseable {
             master = masters.current();
         }
         Backup.write(cluster, master, dataKeys, requireNonNull(events.get()), out);
+        return master;
     }
 
     private record Rotate(@Nullable String masterKey) {}

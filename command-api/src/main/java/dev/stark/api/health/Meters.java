@@ -49,7 +49,7 @@ public final class Meters {
         inbox.labelValues(result).inc();
     }
 
-    void gauge(String name, String help, DoubleSupplier value) {
+    public void gauge(String name, String help, DoubleSupplier value) {
         gauges(name, help, List.of(), each -> each.call(value.getAsDouble()));
     }
 

@@ -113,6 +113,12 @@ public final class StatusRoutes {
                 .filter(server -> !server.getWaitingFor().isEmpty())
                 .forEach(server -> problems.add("the server at " + server.getUrl() + " is not ready: "
                         + String.join(", ", server.getWaitingFor())));
+        // The details can name a namespace or a path of the server.
+        servers.forEach(server -> server.getProblems()
+                .forEach(problem -> problems.add("the server at " + server.getUrl()
+                        + (call.caller().seesAll()
+                                ? " reports that " + problem
+                                : " reports a problem that a token for all namespaces can see"))));
         Spelling.all(Duty.class).stream()
                 .filter(role ->
                         servers.stream().noneMatch(server -> server.getRoles().contains(role)))

@@ -17,6 +17,8 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
@@ -48,6 +50,7 @@ public final class Peers implements Follower.Reader, AutoCloseable {
     private final Duration interval;
     private final Producer<String, byte[]> producer;
     private final Follower follower;
+    private final List<Supplier<Optional<String>>> problems = new CopyOnWriteArrayList<>();
     private final Semaphore due = new Semaphore(0);
     private final Thread thread = new Thread(this::run, "stark-announcer");
 
@@ -79,6 +82,11 @@ public final class Peers implements Follower.Reader, AutoCloseable {
         lag = projectionLag;
         follower.start();
         thread.start();
+    }
+
+    /** It is asked at each announcement, so it must not block. */
+    public void report(Supplier<Optional<String>> problem) {
+        problems.add(problem);
     }
 
     public void announceSoon() {
@@ -177,6 +185,7 @@ public final class Peers implements Follower.Reader, AutoCloseable {
                 presence.linkedHere(),
                 presence.subscribedHere(),
                 leaving,
+                problems.stream().flatMap(problem -> problem.get().stream()).toList(),
                 new Tag());
     }
 
