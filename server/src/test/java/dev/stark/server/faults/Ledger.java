@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Function;
 import java.util.function.Predicate;
 
@@ -26,7 +27,31 @@ final class Ledger {
      */
     record Write(String name, String secret, Integer ifVersion, Told told, int version) {}
 
+    /** An acknowledged destruction of one version, or with {@link #WHOLE} the deletion of a secret. */
+    record Destruction(String secret, int version) {
+        static final int WHOLE = 0;
+
+        boolean covers(int other) {
+            return version == WHOLE || version == other;
+        }
+    }
+
     private final Queue<Write> writes = new ConcurrentLinkedQueue<>();
+    private final List<Destruction> destructions = new CopyOnWriteArrayList<>();
+    private final Queue<String> contradictions = new ConcurrentLinkedQueue<>();
+
+    void add(Destruction destruction) {
+        destructions.add(destruction);
+    }
+
+    List<Destruction> destructions() {
+        return List.copyOf(destructions);
+    }
+
+    /** An answer that an earlier one rules out. */
+    void contradiction(String what) {
+        contradictions.add(what);
+    }
 
     void add(Write write) {
         writes.add(write);
@@ -40,7 +65,7 @@ final class Ledger {
     List<String> violations(Function<String, List<String>> history) {
         Map<String, List<String>> histories = new HashMap<>();
         Set<String> won = new HashSet<>();
-        List<String> found = new ArrayList<>();
+        List<String> found = new ArrayList<>(contradictions);
         for (Write write : writes) {
             List<String> versions = histories.computeIfAbsent(write.secret(), history);
             int version = versions.indexOf(write.name()) + 1;
@@ -59,6 +84,37 @@ final class Ledger {
                             || (version > 0 && version != write.ifVersion() + 1))) {
                 found.add("not the one winner: " + write);
             }
+        }
+        return found;
+    }
+
+    /** @param openable for a secret, the versions that some source says can still be opened */
+    List<String> revivals(Function<String, Set<Integer>> openable) {
+        Map<String, Set<Integer>> known = new HashMap<>();
+        return destructions.stream()
+                .filter(gone ->
+                        known.computeIfAbsent(gone.secret(), openable).stream().anyMatch(gone::covers))
+                .map(gone -> "came back: " + gone)
+                .toList();
+    }
+
+    /**
+     * A pod only moves forward. An old value in its files would be a destroyed one, as old versions soon are.
+     *
+     * @param seen the values that it found in its file, one after another
+     * @param versions the name of the write behind each version, from the first
+     */
+    static List<String> stepsBack(List<String> seen, List<String> versions) {
+        List<String> found = new ArrayList<>();
+        int highest = 0;
+        for (String value : seen) {
+            int version = versions.indexOf(value) + 1;
+            if (version == 0) {
+                found.add("never written: " + value);
+            } else if (version < highest) {
+                found.add("went back: version " + version + " after " + highest);
+            }
+            highest = Math.max(highest, version);
         }
         return found;
     }

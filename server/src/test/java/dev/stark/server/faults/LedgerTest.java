@@ -3,6 +3,9 @@ package dev.stark.server.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -23,5 +26,26 @@ class LedgerTest {
                 .singleElement()
                 .asString()
                 .startsWith(violation);
+    }
+
+    @Test
+    void aDestroyedVersionOrAnyOfADeletedSecretMustStayShut() {
+        Ledger ledger = new Ledger();
+        ledger.add(new Ledger.Destruction("old", 2));
+        ledger.add(new Ledger.Destruction("deleted", Ledger.Destruction.WHOLE));
+
+        assertThat(ledger.revivals(Map.of("old", Set.of(1, 3), "deleted", Set.<Integer>of())::get))
+                .isEmpty();
+        assertThat(ledger.revivals(Map.of("old", Set.of(2, 3), "deleted", Set.of(1))::get))
+                .hasSize(2);
+    }
+
+    @Test
+    void aPodMaySkipAndRepeatVersionsButNotGoBack() {
+        List<String> versions = List.of("a", "b", "c", "d");
+
+        assertThat(Ledger.stepsBack(List.of("a", "c", "c", "d"), versions)).isEmpty();
+        assertThat(Ledger.stepsBack(List.of("c", "b", "x", "d"), versions))
+                .containsExactly("went back: version 2 after 3", "never written: x");
     }
 }

@@ -1,7 +1,7 @@
 package dev.stark.server.faults;
 
 import static dev.stark.server.harness.Tools.eventually;
-import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.client.CommandPublisher;
 import dev.stark.client.KafkaSettings;
@@ -16,35 +16,44 @@ import dev.stark.server.harness.SharedKafka;
 import dev.stark.server.harness.Tools;
 import dev.stark.server.harness.User;
 import java.io.IOException;
+import java.io.Writer;
+import java.net.http.HttpClient;
 import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.ListTopicsOptions;
 
-/** Three brokers, two servers and two agents, and the things that can be done to them. */
+/** Three brokers, two servers and two agents on the {@link Network}, and the things that can be done to them. */
 final class Rig implements AutoCloseable {
     /** Longer than a member of Kafka's groups, or a broker, is waited for. */
     private static final Duration PAUSE = Duration.ofSeconds(8);
 
+    private static final Duration POLL = Duration.ofMillis(250);
+    private static final int PORT = 7878;
+
     final User user = new User();
     final KafkaAccess kafka;
     private final Brokers brokers;
-    private final List<Integer> ports = List.of(Tools.freePort(), Tools.freePort());
+    private final Path certificate = user.home.resolve("server.crt");
     private final Daemon[] servers = new Daemon[2];
-    private final List<Daemon> everyServer = new ArrayList<>();
+    private final Map<String, Daemon> everyProcess = new LinkedHashMap<>();
     private final Daemon[] agents = new Daemon[2];
 
     Rig() throws IOException {
         brokers = new Brokers(
                 user,
-                3,
+                Network.BROKERS,
+                Network.on("brokers"),
                 Map.of(
                         "offsets.topic.replication.factor", "3",
                         "transaction.state.log.replication.factor", "3",
@@ -55,8 +64,20 @@ final class Rig implements AutoCloseable {
                         "request.timeout.ms", "5000"));
         kafka = new KafkaAccess(Map.of("bootstrap.servers", brokers.addresses()), "stark", 3, 3, Duration.ofHours(1));
         eventually().until(() -> TopicAdmin.with(kafka, TopicAdmin::countBrokers) == 3);
-        Files.writeString(user.home.resolve("config.yml"), SharedKafka.yaml(kafka));
-        user.env.putAll(Map.of("STARK_MASTER_KEY", "a master key that is long enough", "STARK_URL", urls(0)));
+        IntStream.range(0, 3).forEach(id -> note("broker-" + id, brokers.get(id)));
+        Tools.sh(
+                user.home,
+                "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 30 -subj /CN=stark"
+                        + " -keyout server.key -out server.crt -addext subjectAltName=IP:"
+                        + String.join(",IP:", Network.SERVERS));
+        Files.writeString(
+                user.home.resolve("config.yml"),
+                SharedKafka.yaml(kafka) + "tls: {certificate: server.crt, key: server.key}\n");
+        writeNewMasterKey();
+        user.env.putAll(Map.of(
+                "STARK_MASTER_KEY_FILE", user.home.resolve("master.key").toString(),
+                "STARK_URL", urls(0),
+                "STARK_CA_FILE", certificate.toString()));
         IntStream.range(0, 2).forEach(this::launchServer);
         Stream.of(servers).forEach(server -> server.awaitOutput("is ready at"));
         user.env.put(
@@ -68,13 +89,15 @@ final class Rig implements AutoCloseable {
                                 .orElseThrow())
                         .strip());
         for (int id = 0; id < 2; id++) {
-            agents[id] = user.startAgent(urls(id), "agent-" + id, "--no-sandbox");
+            agents[id] = note(
+                    "agent-" + id,
+                    user.startAgent(urls(id), "agent-" + id, "--no-sandbox", "--ca-file", certificate.toString()));
         }
     }
 
     /** It tries this server first. */
     StarkClient client(int server) {
-        return StarkClient.connect(ServerAddress.of(urls(server)), user.env.get("STARK_TOKEN"));
+        return StarkClient.connect(ServerAddress.of(urls(server)).signedBy(certificate), user.env.get("STARK_TOKEN"));
     }
 
     CommandPublisher publisher() {
@@ -83,10 +106,28 @@ final class Rig implements AutoCloseable {
         return CommandPublisher.connect(KafkaSettings.of(properties), user.env.get("STARK_TOKEN"));
     }
 
+    /** Returns when the new key is in force, and the servers have the data keys still to wrap again. */
+    void rotateMasterKey() throws IOException {
+        awaitRewrapped();
+        writeNewMasterKey();
+        client(0).cluster().rotateKey(null);
+    }
+
+    void awaitRewrapped() {
+        for (StarkClient server : List.of(client(0), client(1))) {
+            eventually()
+                    .alias("every data key is under the master key in force")
+                    .until(() -> server.cluster().keyStatus().keysToRewrap() == 0);
+        }
+    }
+
     /** Each returns the way to undo it. */
     Runnable killBroker(int id) {
         brokers.get(id).kill();
-        return () -> brokers.restart(id);
+        return () -> {
+            brokers.restart(id);
+            note("broker-" + id, brokers.get(id));
+        };
     }
 
     Runnable killServer(int id) {
@@ -94,9 +135,30 @@ final class Rig implements AutoCloseable {
         return () -> launchServer(id);
     }
 
+    /** They are back before their groups miss them, so they keep their partitions and have nothing to go on from. */
+    Runnable loseState(int... ids) {
+        IntStream.of(ids).forEach(id -> servers[id].kill());
+        IntStream.of(ids).forEach(id -> Tools.sh(user.home, "rm -r server-" + id + "/state"));
+        IntStream.of(ids).forEach(this::launchServer);
+        return () -> {};
+    }
+
+    Runnable cutServer(int id) {
+        return cut(List.of(id), List.of(0, 1, 2));
+    }
+
+    Runnable cutAllServers() {
+        return cut(List.of(0, 1), List.of(0, 1, 2));
+    }
+
+    Runnable cutLink(int server, int broker) {
+        return cut(List.of(server), List.of(broker));
+    }
+
     Runnable killAgent(int id) {
         agents[id].kill();
-        return () -> agents[id] = user.start("node agent start --no-sandbox --data-dir agent-" + id);
+        return () ->
+                agents[id] = note("agent-" + id, user.start("node agent start --no-sandbox --data-dir agent-" + id));
     }
 
     Runnable pauseBroker(int id) {
@@ -115,6 +177,8 @@ final class Rig implements AutoCloseable {
     void awaitWhole() {
         try (Admin admin = kafka.admin()) {
             eventually()
+                    .alias("every replica is in sync")
+                    .pollInterval(POLL)
                     .ignoreExceptions()
                     .until(() -> admin
                             .describeTopics(admin.listTopics(new ListTopicsOptions().listInternal(true))
@@ -127,21 +191,25 @@ final class Rig implements AutoCloseable {
                             .flatMap(topic -> topic.partitions().stream())
                             .allMatch(partition -> partition.isr().size() == 3));
         }
-        for (int port : ports) {
+        HttpClient http = ServerAddress.of(urls(0)).signedBy(certificate).newHttpClient();
+        for (int id = 0; id < 2; id++) {
+            Api server = new Api(url(id), null, http);
             eventually()
+                    .alias("server " + id + " is ready")
+                    .pollInterval(POLL)
                     .ignoreExceptions()
-                    .until(() -> new Api("http://127.0.0.1:" + port, null)
-                                    .get("/ready")
-                                    .status()
-                            == 200);
+                    .until(() -> server.get("/ready").status() == 200);
         }
     }
 
-    /** Of every server that was started, and of the brokers that run now. */
-    String logs() {
-        return Stream.concat(everyServer.stream(), IntStream.range(0, 3).mapToObj(brokers::get))
-                .map(Daemon::output)
-                .collect(joining("\n-----\n"));
+    /** Of every process that was started. */
+    void saveLogs(Path file) throws IOException {
+        try (Writer out = Files.newBufferedWriter(file)) {
+            for (Map.Entry<String, Daemon> process : everyProcess.entrySet()) {
+                out.write(
+                        "----- " + process.getKey() + "\n" + process.getValue().output());
+            }
+        }
     }
 
     @Override
@@ -149,21 +217,55 @@ final class Rig implements AutoCloseable {
         user.close();
     }
 
+    private Runnable cut(List<Integer> serverIds, List<Integer> brokerIds) {
+        String broker = brokers.addresses().split(",", -1)[brokerIds.get(0)];
+        eventually().alias("the link works before it is cut").until(() -> Network.reaches(serverIds.get(0), broker));
+        Runnable heal = notBeforeThePauseIsOver(Network.cut(
+                serverIds.stream().map(Network.SERVERS::get).toList(),
+                brokerIds.stream().map(Network.BROKERS::get).toList()));
+        assertThat(Network.reaches(serverIds.get(0), broker))
+                .as("the link works after it was cut")
+                .isFalse();
+        return heal;
+    }
+
     private static Runnable pause(Daemon process) {
         process.signal("STOP");
+        return notBeforeThePauseIsOver(() -> process.signal("CONT"));
+    }
+
+    private static Runnable notBeforeThePauseIsOver(Runnable undo) {
         Instant end = Instant.now().plus(PAUSE);
         return () -> {
             eventually().until(() -> Instant.now().isAfter(end));
-            process.signal("CONT");
+            undo.run();
         };
     }
 
     private void launchServer(int id) {
-        servers[id] = user.start("server config.yml --data-dir server-" + id + " --port " + ports.get(id));
-        everyServer.add(servers[id]);
+        ProcessBuilder builder = user.process(User.words("server config.yml --data-dir server-%d --host %s --port %d"
+                .formatted(id, Network.SERVERS.get(id), PORT)));
+        builder.command().addAll(0, Network.on("server-" + id));
+        servers[id] = note("server-" + id, user.start(builder));
     }
 
-    private String urls(int first) {
-        return "http://127.0.0.1:" + ports.get(first) + ",http://127.0.0.1:" + ports.get(1 - first);
+    private void writeNewMasterKey() throws IOException {
+        Files.move(
+                Files.writeString(user.home.resolve("next.key"), UUID.randomUUID() + " " + UUID.randomUUID()),
+                user.home.resolve("master.key"),
+                StandardCopyOption.ATOMIC_MOVE);
+    }
+
+    private Daemon note(String name, Daemon process) {
+        everyProcess.put(name + ", started at " + Instant.now(), process);
+        return process;
+    }
+
+    private static String urls(int first) {
+        return url(first) + "," + url(1 - first);
+    }
+
+    private static String url(int server) {
+        return "https://" + Network.SERVERS.get(server) + ":" + PORT;
     }
 }

@@ -16,7 +16,9 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 
 /** Callers that write without pause, over REST and through the inbox, and note what they are told. */
@@ -45,7 +47,7 @@ final class Writers implements AutoCloseable {
 
     void creating(SecretsClient secrets) {
         start(name -> {
-            String namespace = NAMESPACES.get(Math.floorMod(name.hashCode(), NAMESPACES.size()));
+            String namespace = namespaceOf(name);
             note(name, namespace + "/" + name, null, () -> secrets.create(namespace, name, "opaque", content(name)));
         });
     }
@@ -76,10 +78,62 @@ final class Writers implements AutoCloseable {
         });
     }
 
+    /** By turns it destroys the version before the current one, and asks the other client to roll back to a destroyed one. */
+    void destroying(SecretsClient one, SecretsClient other, String namespace, String secret) {
+        List<Integer> destroyed = new ArrayList<>();
+        AtomicBoolean destroysNext = new AtomicBoolean(true);
+        start(name -> {
+            if (destroysNext.get()) {
+                int version = one.get(namespace, secret).version() - 1;
+                if (version > 0 && !destroyed.contains(version)) {
+                    one.destroy(namespace, secret, version);
+                    ledger.add(new Ledger.Destruction(namespace + "/" + secret, version));
+                    destroyed.add(version);
+                    destroysNext.set(false);
+                }
+                return;
+            }
+            // The latest, since a lost transaction or a stale store would bring that one back.
+            int version = destroyed.get(destroyed.size() - 1);
+            try {
+                other.rollBack(namespace, secret, version, null);
+                ledger.contradiction("came back: a rollback to the destroyed version " + version + " of " + secret);
+            } catch (StarkException e) {
+                if (e.status() != 409) {
+                    throw e;
+                }
+            }
+            destroysNext.set(true);
+        });
+    }
+
+    /** By turns it creates a secret and deletes it. */
+    void deleting(SecretsClient secrets) {
+        AtomicReference<String> created = new AtomicReference<>();
+        start(name -> {
+            String doomed = created.getAndSet(null);
+            if (doomed == null) {
+                secrets.create(namespaceOf(name), name, "opaque", content(name));
+                created.set(name);
+                return;
+            }
+            try {
+                secrets.delete(namespaceOf(doomed), doomed, false);
+                ledger.add(new Ledger.Destruction(namespaceOf(doomed) + "/" + doomed, Ledger.Destruction.WHOLE));
+            } catch (StarkException e) {
+                if (e.status() == 404) {
+                    ledger.contradiction("lost, or deleted twice: " + doomed);
+                }
+                throw e;
+            }
+        });
+    }
+
     /** Returns once each writer has had a write answered that it began after this call. */
     void awaitProgress() {
         long now = System.nanoTime();
         Tools.eventually()
+                .alias("every writer is answered")
                 .atMost(Duration.ofMinutes(3))
                 .until(() -> lastAnswers.stream().allMatch(began -> began.get() > now));
     }
@@ -98,6 +152,10 @@ final class Writers implements AutoCloseable {
         threads.shutdown();
     }
 
+    private static String namespaceOf(String name) {
+        return NAMESPACES.get(Math.floorMod(name.hashCode(), NAMESPACES.size()));
+    }
+
     private void start(java.util.function.Consumer<String> write) {
         AtomicLong lastAnswer = new AtomicLong(Long.MIN_VALUE);
         lastAnswers.add(lastAnswer);
@@ -111,6 +169,7 @@ final class Writers implements AutoCloseable {
                     Thread.sleep(PACE.toMillis());
                     began = System.nanoTime();
                 } catch (StarkException | CompletionException unanswered) {
+                    System.out.printf("  a writer was told: %s%n", unanswered.getMessage());
                     Thread.sleep(PACE.toMillis());
                 }
             }

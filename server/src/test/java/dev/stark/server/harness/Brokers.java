@@ -7,11 +7,11 @@ import dev.stark.server.EmbeddedBroker;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Writer;
-import java.net.InetAddress;
 import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
@@ -19,15 +19,29 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.common.Uuid;
 
-/** Kafka brokers in processes of their own, on loopback. Each is a controller too. */
+/** Kafka brokers in processes of their own. Each is a controller too. */
 public final class Brokers {
     private final User host;
+    private final List<String> addresses;
+    private final List<String> wrapper;
     private final List<Integer> ports;
     private final List<Daemon> running = new ArrayList<>();
 
-    /** @param settings win over those of the embedded broker */
+    /** On loopback. The settings win over those of the embedded broker. */
     public Brokers(User host, int count, Map<String, String> settings) throws IOException {
+        this(host, Collections.nCopies(count, "127.0.0.1"), List.of(), settings);
+    }
+
+    /**
+     * @param addresses where each listens for clients
+     * @param wrapper a command that executes its arguments where those addresses are
+     */
+    public Brokers(User host, List<String> addresses, List<String> wrapper, Map<String, String> settings)
+            throws IOException {
+        int count = addresses.size();
         this.host = host;
+        this.addresses = addresses;
+        this.wrapper = wrapper;
         this.ports = Stream.generate(Tools::freePort).limit(count).toList();
         List<Integer> controllers =
                 Stream.generate(Tools::freePort).limit(count).toList();
@@ -42,8 +56,7 @@ public final class Brokers {
             config.putAll(Map.of(
                     "node.id", Integer.toString(id),
                     "log.dirs", host.home.resolve("logs-" + id).toString(),
-                    "listeners",
-                            "CLIENT://127.0.0.1:" + ports.get(id) + ",CONTROLLER://127.0.0.1:" + controllers.get(id),
+                    "listeners", "CLIENT://" + address(id) + ",CONTROLLER://127.0.0.1:" + controllers.get(id),
                     "listener.security.protocol.map", "CLIENT:PLAINTEXT,CONTROLLER:PLAINTEXT",
                     "controller.quorum.voters",
                             IntStream.range(0, count)
@@ -60,7 +73,7 @@ public final class Brokers {
     }
 
     public String addresses() {
-        return ports.stream().map(port -> "127.0.0.1:" + port).collect(joining(","));
+        return IntStream.range(0, ports.size()).mapToObj(this::address).collect(joining(","));
     }
 
     public Daemon get(int id) {
@@ -72,8 +85,12 @@ public final class Brokers {
         awaitListening(id);
     }
 
+    private String address(int id) {
+        return addresses.get(id) + ":" + ports.get(id);
+    }
+
     private Daemon launch(int id) {
-        return host.start(host.inHome(new ProcessBuilder(
+        ProcessBuilder builder = host.inHome(new ProcessBuilder(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-XX:+UseSerialGC",
                 "-XX:TieredStopAtLevel=1",
@@ -86,13 +103,15 @@ public final class Brokers {
                                 .getLocation()
                                 .getPath(),
                 "kafka.Kafka",
-                "broker-" + id + ".properties")));
+                "broker-" + id + ".properties"));
+        builder.command().addAll(0, wrapper);
+        return host.start(builder);
     }
 
     private void awaitListening(int id) {
         Tools.eventually().ignoreExceptionsInstanceOf(IOException.class).until(() -> {
             assertThat(get(id).handle().isAlive()).as(get(id).output()).isTrue();
-            try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), ports.get(id))) {
+            try (Socket socket = new Socket(addresses.get(id), ports.get(id))) {
                 return socket.isConnected();
             }
         });
