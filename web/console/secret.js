@@ -33,9 +33,10 @@ function holder(pod, latest) {
 
 /**
  * @param {string} name
- * @param {{version: number, pods: Holder[]}} status
+ * @param {{version: number, pods: Holder[], lost: Holder[]}} status
  */
-function picture(name, { version, pods }) {
+function picture(name, { version, pods: running, lost }) {
+  const pods = [...running, ...lost.map((pod) => ({ ...pod, status: 'lost', current: false }))];
   if (pods.length === 0) return h('p', { class: 'empty' }, 'No pod holds it. Give it to one with ', code(`stark service create NAME --secret ${name} -- COMMAND`), '.');
   const groups = [...new Set(pods.map((pod) => pod.serviceName))].map((service) => {
     const own = pods.filter((pod) => pod.serviceName === service);

@@ -8,6 +8,7 @@ import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.cluster.ClusterRecord;
+import dev.stark.schemas.log.Actor;
 import dev.stark.schemas.log.Command;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.Rejection;
@@ -38,6 +39,7 @@ public final class Changes {
     private final BiConsumer<State, Event> evolve;
     private final Draft draft;
     private final State state;
+    private final State before;
     private final Instant now;
     private final long lastSequence;
     private final List<Event> events = new ArrayList<>();
@@ -53,6 +55,7 @@ public final class Changes {
         this.evolve = evolve;
         this.draft = Draft.over(rows);
         this.state = new State(draft);
+        this.before = new State(rows);
         Optional<StreamHead> head = state.heads().get(Table.key(command.getStream()));
         this.lastSequence = head.map(StreamHead::getSequence).orElse(0L);
         this.now = head.map(StreamHead::getTime)
@@ -62,6 +65,15 @@ public final class Changes {
 
     public State state() {
         return state;
+    }
+
+    /** The state without this command's events. To read, not to write. */
+    public State before() {
+        return before;
+    }
+
+    public Actor actor() {
+        return command.getActor();
     }
 
     public String stream() {

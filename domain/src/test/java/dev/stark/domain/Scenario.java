@@ -12,6 +12,7 @@ import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Actor;
 import dev.stark.schemas.log.ActorKind;
 import dev.stark.schemas.log.Command;
+import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.log.Tag;
@@ -42,6 +43,7 @@ import dev.stark.schemas.secret.VolumeInjection;
 import dev.stark.schemas.secret.WrappedKey;
 import dev.stark.schemas.service.CreateService;
 import dev.stark.schemas.service.ServiceSpec;
+import dev.stark.schemas.store.StreamHead;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.List;
@@ -55,7 +57,11 @@ public final class Scenario {
     public final Draft rows = Draft.empty();
     public final State state = new State(rows);
     public Instant now = Instant.parse("2030-01-01T00:00:00Z");
+    /** The scheduler too sends reports, for a silent node. */
+    public ActorKind reporter = ActorKind.NODE;
+
     private final Decider decider = new Decider();
+    private long attempts;
     private String stream = "default";
 
     public Scenario() {
@@ -116,20 +122,28 @@ public final class Scenario {
 
     /** Applies the events through {@code evolve}, as a replay would, not through the decision's own draft. */
     public Decision when(SpecificRecord body) {
-        Decision decision = decider.decide(
+        Decision decision = rehearse(body);
+        for (Event event : decision.events()) {
+            decider.evolve(state, event);
+            state.heads().put(Table.key(stream), new StreamHead(event.getSequence(), new Tag(), event.getTime()));
+        }
+        return decision;
+    }
+
+    /** Decides and applies nothing. Ids are counted, so that a seeded history is the same each time. */
+    public Decision rehearse(SpecificRecord body) {
+        return decider.decide(
                 rows,
                 new Command(
                         UUID.randomUUID(),
-                        UUID.randomUUID(),
+                        new UUID(0, ++attempts),
                         stream,
-                        new Actor(ActorKind.SYSTEM, "s", "s"),
+                        new Actor(body instanceof ReportPod ? reporter : ActorKind.SYSTEM, "s", "s"),
                         now,
                         now,
                         null,
                         body,
                         new Tag()));
-        decision.events().forEach(event -> decider.evolve(state, event));
-        return decision;
     }
 
     /** Returns the kinds of the events. */

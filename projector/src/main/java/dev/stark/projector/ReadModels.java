@@ -20,6 +20,9 @@ import dev.stark.schemas.store.Count;
 import dev.stark.schemas.store.PodHistoryEntry;
 import dev.stark.schemas.store.SecretHistoryEntry;
 import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -109,9 +112,24 @@ public final class ReadModels {
         return state.pods().resolve(views.pendingPods().list(""));
     }
 
-    /** Those that finished first. */
-    public List<Pod> finishedPods(int limit) {
-        return state.pods().resolve(views.finishedPods().list("", limit));
+    /**
+     * Pods that finished more than the retention from now, before it or, by a wrong clock, after it. A lost pod is left out
+     * while its node may return: its record is what says that it holds its secrets.
+     */
+    public List<Pod> podsToRemove(Instant now, Duration retention, int limit) {
+        String from = Table.ordered(Math.max(0, now.minus(retention).toEpochMilli()));
+        String until = Table.ordered(now.plus(retention).toEpochMilli());
+        List<Pod> due = new ArrayList<>();
+        views.finishedPods().scanLazily("", (key, pointer) -> {
+            if (key.compareTo(from) < 0 || key.compareTo(until) > 0) {
+                state.pods()
+                        .get(pointer.get().getKey())
+                        .filter(pod -> !awaitsItsNode(pod))
+                        .ifPresent(due::add);
+            }
+            return due.size() < limit;
+        });
+        return due;
     }
 
     public Optional<ByteBuffer> bundle(PackRef pack) {
@@ -142,6 +160,13 @@ public final class ReadModels {
 
     public List<NodeDeleted> deletedNodes() {
         return views.deletedNodes().list("");
+    }
+
+    private boolean awaitsItsNode(Pod pod) {
+        return PodLife.isLost(pod, state)
+                && Optional.ofNullable(pod.getPlacement())
+                        .flatMap(node -> node(node.getNodeId()))
+                        .isPresent();
     }
 
     /** A service's stream, id and name. */

@@ -129,8 +129,17 @@ public final class DeleteCommand extends ManifestVerb {
                 secretsOf.put(named.apply("service", service.name()), service.secrets());
             }
             stark.pods().list(namespace).stream()
-                    .filter(pod -> pod.serviceId() == null && !pod.status().matches("stopping|stopped|failed"))
+                    .filter(pod -> !pod.status().matches("stopping|stopped|failed"))
                     .forEach(pod -> {
+                        if (pod.serviceName() != null) {
+                            // A pod that is left from an earlier template has other secrets than its service.
+                            secretsOf.computeIfPresent(
+                                    named.apply("service", pod.serviceName()),
+                                    (service, secrets) -> Stream.concat(secrets.stream(), pod.secrets().stream())
+                                            .distinct()
+                                            .toList());
+                            return;
+                        }
                         Item.Name name = named.apply(
                                 "pod", requireNonNullElse(pod.name(), pod.id().toString()));
                         all.put(name, () -> stark.pods().stop(pod.id(), false));

@@ -57,6 +57,7 @@ final class ChangeOptions {
                 shown = progress;
             }
             if (behind.isEmpty()) {
+                status.lost().forEach(pod -> terminal.note("warning: " + SecretVersions.describeLost(pod)));
                 return;
             }
             if (Instant.now().isAfter(giveUp)) {

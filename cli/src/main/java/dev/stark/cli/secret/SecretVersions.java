@@ -10,6 +10,8 @@ import dev.stark.protocol.VersionView;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -17,6 +19,11 @@ import picocli.CommandLine.Option;
 /** The verbs about a secret's versions. */
 final class SecretVersions {
     private SecretVersions() {}
+
+    static String describeLost(SecretStatusView.Holder pod) {
+        return "pod " + PodText.shortId(pod.podId()) + " was given up, but may still run on node " + pod.nodeName()
+                + (pod.version() == null ? "" : " with version " + pod.version());
+    }
 
     @Command(
             name = "history",
@@ -68,6 +75,7 @@ final class SecretVersions {
                             .add("STATUS", pod -> pod.status() + PodText.because(pod.statusMessage()))
                             .print(status.pods(), terminal());
                 }
+                status.lost().forEach(pod -> terminal().print("Lost: " + describeLost(pod) + "."));
             });
         }
     }
@@ -104,7 +112,16 @@ final class SecretVersions {
 
         @Override
         protected void run() throws IOException, InterruptedException {
-            stark().secrets().get(namespace(), name);
+            SecretStatusView status = stark().secrets().status(namespace(), name);
+            long holders = Stream.concat(status.pods().stream(), status.lost().stream())
+                    .filter(pod -> version != status.version() && Objects.equals(pod.version(), version))
+                    .count();
+            if (holders > 0) {
+                terminal()
+                        .note("warning: version " + version + " is held by " + holders
+                                + (holders == 1 ? " pod" : " pods")
+                                + ", and destroying it takes it from none; see: stark secret status " + name);
+            }
             confirm(force.given(), "Destroy version " + version + " of secret \"" + name + "\" for good?");
             stark().secrets().destroy(namespace(), name, version);
             show(Map.of("destroyed", true), "version " + version + " of secret \"" + name + "\" destroyed");

@@ -178,7 +178,9 @@ final class NodeConnection implements TaskTarget {
                 report);
         if (command.isEmpty()) {
             close(Link.REFUSED, "a report was malformed");
-        } else if (reads.pod(report.podId()).filter(PodLife::isFinished).isEmpty()) {
+        } else if (reads.pod(report.podId())
+                .filter(pod -> PodLife.isFinished(pod) && !PodLife.isLost(pod, reads.state()))
+                .isEmpty()) {
             submit(report.namespace(), command.get());
         }
     }

@@ -5,6 +5,9 @@ import dev.stark.api.intake.Refusal;
 import dev.stark.domain.Rejections;
 import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
+import dev.stark.schemas.pod.Owner;
+import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodSpec;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,14 +26,11 @@ public final class Users {
                                 || !uses.test(service.getSpec().getTemplate())
                                 || users.add("service "
                                         + Rejections.quote(service.getNamespace() + "/" + service.getName())));
-        state.pods()
-                .scan(
-                        "",
-                        (key, pod) -> !caller.sees(pod.getNamespace())
-                                || pod.getOwner() != null
-                                || PodLife.isFinished(pod)
-                                || !uses.test(pod.getSpec())
-                                || users.add("pod " + Rejections.quote(pod.getId())));
+        state.pods().forEach("", pod -> {
+            if (caller.sees(pod.getNamespace()) && uses.test(pod.getSpec()) && isUserItself(pod, state, uses)) {
+                users.add("pod " + Rejections.quote(pod.getId()));
+            }
+        });
         return users;
     }
 
@@ -41,5 +41,17 @@ public final class Users {
                     409,
                     thing + " is used by " + Rejections.some(users) + "; stop that first, or pass --ignore-in-use");
         }
+    }
+
+    /** A service's pod that is left from an earlier template may use what the present one does not. */
+    private static boolean isUserItself(Pod pod, State state, Predicate<PodSpec> uses) {
+        Owner owner = pod.getOwner();
+        return owner == null
+                ? !PodLife.isFinished(pod)
+                : PodLife.isLive(pod)
+                        && state.services()
+                                .get(Table.key(pod.getNamespace(), owner.getServiceName()))
+                                .filter(service -> uses.test(service.getSpec().getTemplate()))
+                                .isEmpty();
     }
 }

@@ -181,17 +181,14 @@ public final class Scheduler implements AutoCloseable {
                                     candidates.suiting(service.getSpec().getTemplate())))
                     .get();
         }
-        Instant cutoff = Instant.now().minus(timings.podRetention());
         sendEach(
-                reads.finishedPods(REMOVED_AT_ONCE).stream()
-                        .filter(pod -> requireNonNull(pod.getStoppedAt()).isBefore(cutoff))
-                        .toList(),
+                reads.podsToRemove(Instant.now(), timings.podRetention(), REMOVED_AT_ONCE),
                 pod -> new RemovePod(pod.getId()));
     }
 
     private boolean isGone(Pod run) {
         Duration patience = Collections.min(List.of(RUN_TIMEOUT, timings.nodeTimeout()));
-        return run.getCreatedAt().plus(patience).isBefore(Instant.now())
+        return Duration.between(run.getCreatedAt(), Instant.now()).abs().compareTo(patience) > 0
                 && presence.silenceOf(requireNonNull(run.getPlacement()).getNodeId())
                                 .compareTo(patience)
                         > 0;

@@ -15,7 +15,8 @@ import dev.stark.api.intake.SecretIntake;
 import dev.stark.api.pod.PodPresenter;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.input.Spelling;
-import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.secret.Holders;
 import dev.stark.domain.secret.Secrets;
 import dev.stark.domain.state.Table;
 import dev.stark.projector.ReadModels;
@@ -30,6 +31,7 @@ import dev.stark.schemas.secret.KeyInfo;
 import dev.stark.schemas.secret.Secret;
 import dev.stark.schemas.secret.SecretVersion;
 import dev.stark.schemas.store.SecretHistoryEntry;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -83,12 +85,17 @@ public final class VersionRoutes {
 
     private Reply status(Call call) {
         Secret secret = secrets.find(call);
-        return Reply.ok(new SecretStatusView(
-                secret.getCurrent().getNumber(),
-                Bindings.livePods(secret, reads.state()).stream()
-                        .filter(pod -> pod.getPlacement() != null)
-                        .map(pod -> holder(pod, secret))
-                        .toList()));
+        List<SecretStatusView.Holder> running = new ArrayList<>();
+        List<SecretStatusView.Holder> lost = new ArrayList<>();
+
+        for (Pod pod : Holders.of(secret, reads.state())) {
+            if (!PodLife.isFinished(pod)) {
+                running.add(holder(pod, secret));
+            } else if (!reads.isDeletedNode(requireNonNull(pod.getPlacement()).getNodeId())) {
+                lost.add(holder(pod, secret));
+            }
+        }
+        return Reply.ok(new SecretStatusView(secret.getCurrent().getNumber(), running, lost));
     }
 
     private SecretStatusView.Holder holder(Pod pod, Secret secret) {

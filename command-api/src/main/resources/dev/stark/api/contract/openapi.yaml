@@ -728,7 +728,9 @@ components:
         restoredFrom: {type: [integer, 'null']}, writtenBy: {type: string}, writtenAt: {type: string, format: date-time},
         destroyedAt: {type: [string, 'null'], format: date-time}}}
     SecretStatusView: {x-record: dev.stark.protocol.SecretStatusView, type: object,
-      properties: {version: {type: integer}, pods: {type: array, items: {$ref: '#/components/schemas/SecretHolder'}}}}
+      properties: {version: {type: integer}, pods: {type: array, items: {$ref: '#/components/schemas/SecretHolder'}},
+        lost: {type: array, items: {$ref: '#/components/schemas/SecretHolder'},
+          description: 'Pods that were given up while their node was silent, and may still run there'}}}
     SecretHolder: {x-record: dev.stark.protocol.SecretStatusView$Holder, type: object,
       properties: {podId: {type: string, format: uuid}, serviceName: {type: [string, 'null']}, nodeName: {type: string},
         status: {$ref: '#/components/schemas/PodStatus'}, statusMessage: {type: [string, 'null']},

@@ -12,6 +12,7 @@ import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.service.Rollouts;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
+import dev.stark.schemas.log.ActorKind;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.pod.AbandonPod;
@@ -131,6 +132,12 @@ public final class PodCommands {
             return Verdict.notFound("pod", command.getId(), changes.stream());
         }
         if (PodLife.isFinished(pod)) {
+            if (changes.actor().getKind() == ActorKind.NODE
+                    && PodLife.isFinished(command.getCondition().getStatus())
+                    && PodLife.isLost(pod, changes.state())) {
+                PodCondition old = pod.getCondition();
+                PodLife.setStatus(pod, old.getStatus(), old.getMessage() + "; the node has since ended it", changes);
+            }
             return Verdict.done();
         }
         if (!command.getHeld().isEmpty() && !command.getHeld().equals(pod.getHeld())) {

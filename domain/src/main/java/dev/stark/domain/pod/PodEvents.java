@@ -6,6 +6,7 @@ import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.service.Rollouts;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
+import dev.stark.schemas.log.ActorKind;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.namespace.Resources;
 import dev.stark.schemas.pod.Isolation;
@@ -121,14 +122,21 @@ public final class PodEvents {
             change.accept(pod);
             Rollouts.changed(before, pod, state);
             if (wasLive && !PodLife.isLive(pod)) {
+                Bindings.forgetUse(Bindings.userOf(pod), pod.getSpec(), pod.getNamespace(), state);
                 Owner owner = pod.getOwner();
                 if (owner == null) {
-                    Bindings.forgetUse(Bindings.userOf(pod), pod.getSpec(), pod.getNamespace(), state);
                     Optional.ofNullable(pod.getSpec().getName())
                             .ifPresent(name -> state.namedPods().delete(Table.key(pod.getNamespace(), name)));
                 } else {
                     state.livePodsOfService().delete(Table.key(owner.getServiceId(), id));
                 }
+            }
+            String key = Table.key(event.getStream(), id);
+            if (event.getBody() instanceof PodRemoved
+                    || (PodLife.isFinished(pod) && event.getActor().getKind() == ActorKind.NODE)) {
+                state.departingPods().delete(key);
+            } else if (wasLive && !PodLife.isLive(pod) && pod.getPlacement() != null) {
+                state.departingPods().put(key, new Pointer(key));
             }
             if (!wasFinished && PodLife.isFinished(pod)) {
                 account(pod, state, Amounts::minus);

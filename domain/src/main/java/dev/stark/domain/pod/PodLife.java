@@ -1,6 +1,8 @@
 package dev.stark.domain.pod;
 
 import dev.stark.domain.Changes;
+import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
 import dev.stark.schemas.pod.Lifecycle;
 import dev.stark.schemas.pod.OnChange;
 import dev.stark.schemas.pod.Pod;
@@ -28,6 +30,14 @@ public final class PodLife {
     /** True while the pod is meant to run. */
     public static boolean isLive(Pod pod) {
         return !isFinished(pod) && pod.getCondition().getStatus() != PodStatus.STOPPING;
+    }
+
+    /** True if it was given up, and its node has not said since that it ended. Its process may still run. */
+    public static boolean isLost(Pod pod, State state) {
+        return isFinished(pod)
+                && state.departingPods()
+                        .get(Table.key(pod.getNamespace(), pod.getId()))
+                        .isPresent();
     }
 
     /** Whether its process is started again after it ended well, or failed, or was killed. */

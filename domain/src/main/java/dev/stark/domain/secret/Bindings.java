@@ -9,6 +9,7 @@ import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
+import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.SecretBinding;
@@ -20,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Which services and pods use which secrets, and whether they can. */
 public final class Bindings {
@@ -53,7 +55,7 @@ public final class Bindings {
 
     /** Empty if such a pod could be given its secrets now. */
     public static Optional<Rejection> check(PodSpec spec, Changes changes) {
-        Map<String, SecretVersion> present = present(spec, changes);
+        Map<String, SecretVersion> present = present(spec, changes.stream(), changes.state());
         List<String> missing = secretsOf(spec).stream()
                 .filter(name -> !present.containsKey(name) && needs(spec, name))
                 .toList();
@@ -87,8 +89,8 @@ public final class Bindings {
                         .delete(Table.key(namespace, secret), Table.key(user.getKind(), user.getName())));
     }
 
-    /** The pods that use a secret and are meant to run. */
-    public static List<Pod> livePods(Secret secret, State state) {
+    /** The pods of the secret's users that are meant to run. An outdated one may come twice, or not use the secret. */
+    static Stream<Pod> livePods(Secret secret, State state) {
         return state.secretUsers().list(Table.key(secret.getNamespace(), secret.getName())).stream()
                 .flatMap(user -> {
                     String key = Table.key(secret.getNamespace(), user.getName());
@@ -96,23 +98,56 @@ public final class Bindings {
                             ? state.services().get(key).stream()
                                     .flatMap(service -> Services.livePods(service, state).stream())
                             : state.pods().get(key).stream();
-                })
-                .filter(pod -> secretsOf(pod.getSpec()).contains(secret.getName()))
-                .toList();
+                });
     }
 
-    /** Empty if the secrets that exist still suit this user. */
+    /**
+     * Empty if the secrets that exist still suit this user. A service's outdated pod does not object to the command that
+     * changes the template, so that a key and its service can change together, nor once it is broken already.
+     */
     static Optional<Rejection> conflictOf(SecretUser user, Changes changes) {
         String key = changes.key(user.getName());
-        PodSpec spec = user.getKind().equals(SERVICE)
-                ? changes.state().services().require(key).getSpec().getTemplate()
-                : changes.state().pods().require(key).getSpec();
-        return new Layout(spec, present(spec, changes)).conflict();
+        State state = changes.state();
+        if (user.getKind().equals(SERVICE)) {
+            return conflict(state.services().require(key).getSpec().getTemplate(), changes.stream(), state);
+        }
+        Pod pod = state.pods().require(key);
+        State before = changes.before();
+        return conflict(pod.getSpec(), changes.stream(), state)
+                .filter(any -> pod.getOwner() == null
+                        || (templateOf(pod, before).equals(templateOf(pod, state))
+                                && conflict(pod.getSpec(), changes.stream(), before)
+                                        .isEmpty()));
     }
 
-    private static Map<String, SecretVersion> present(PodSpec spec, Changes changes) {
+    /** For a message. */
+    static String describe(SecretUser user, Changes changes) {
+        return user.getKind() + " " + quote(user.getName())
+                + ownerOf(user, changes)
+                        .map(owner -> " of service " + quote(owner.getServiceName()))
+                        .orElse("");
+    }
+
+    /** Present if the user is a pod that is left from an earlier template of its service. */
+    static Optional<Owner> ownerOf(SecretUser user, Changes changes) {
+        return user.getKind().equals(SERVICE)
+                ? Optional.empty()
+                : changes.state().pods().get(changes.key(user.getName())).map(Pod::getOwner);
+    }
+
+    private static Optional<PodSpec> templateOf(Pod pod, State state) {
+        return Optional.ofNullable(pod.getOwner())
+                .flatMap(owner -> state.services().get(Table.key(pod.getNamespace(), owner.getServiceName())))
+                .map(service -> service.getSpec().getTemplate());
+    }
+
+    private static Optional<Rejection> conflict(PodSpec spec, String namespace, State state) {
+        return new Layout(spec, present(spec, namespace, state)).conflict();
+    }
+
+    private static Map<String, SecretVersion> present(PodSpec spec, String namespace, State state) {
         return secretsOf(spec).stream()
-                .flatMap(name -> changes.state().secrets().get(changes.key(name)).stream())
+                .flatMap(name -> state.secrets().get(Table.key(namespace, name)).stream())
                 .collect(Collectors.toMap(Secret::getName, Secret::getCurrent));
     }
 }

@@ -202,7 +202,7 @@ public final class Secrets {
                 .flatMap(user -> Bindings.conflictOf(user, changes)
                         .map(conflict -> new Rejection(
                                 conflict.getCode(),
-                                "this would break " + describe(user) + ": " + conflict.getMessage(),
+                                "this would break " + Bindings.describe(user, changes) + ": " + conflict.getMessage(),
                                 conflict.getFaults(),
                                 List.of()))
                         .stream())
@@ -225,19 +225,20 @@ public final class Secrets {
         if (!users.isEmpty() && !command.getIgnoreInUse()) {
             return Verdict.reject(
                     RejectionCode.CONFLICT,
-                    "secret %s is used by %s; remove it there first, or pass --ignore-in-use"
+                    "secret %s is used by %s; %s, or pass --ignore-in-use"
                             .formatted(
                                     quote(secret.getName()),
                                     Rejections.some(users.stream()
-                                            .map(Secrets::describe)
-                                            .toList())));
+                                            .map(user -> Bindings.describe(user, changes))
+                                            .toList()),
+                                    users.stream()
+                                                    .anyMatch(user -> Bindings.ownerOf(user, changes)
+                                                            .isPresent())
+                                            ? "wait until the pods of the earlier template are replaced (resume the service if it is paused)"
+                                            : "remove it there first"));
         }
         remove(secret, changes);
         return Verdict.accept(secret);
-    }
-
-    private static String describe(SecretUser user) {
-        return user.getKind() + " " + quote(user.getName());
     }
 
     private static void created(SecretCreated body, Event event, State state) {

@@ -38,6 +38,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.function.Predicate;
 
 /** Services, and keeping the right number of their pods. */
 public final class Services {
@@ -64,13 +65,20 @@ public final class Services {
                             Bindings.userOf(service), service.getSpec().getTemplate(), event.getStream(), state);
                     Bindings.recordUse(
                             Bindings.userOf(service), body.getSpec().getTemplate(), event.getStream(), state);
+                    boolean newTemplate = !service.getSpec()
+                            .getTemplate()
+                            .equals(body.getSpec().getTemplate());
                     service.setSpec(body.getSpec());
+                    if (newTemplate) {
+                        recordUseByPods(service, pod -> Replacements.isOutdated(pod, service), state);
+                    }
                     service.setUpdatedAt(event.getTime());
                 }));
         on.evolve(ServiceDeleted.class, (body, event, state) -> {
             String key = keyOf(body.getService(), event);
             Service service = state.services().require(key);
             Bindings.forgetUse(Bindings.userOf(service), service.getSpec().getTemplate(), event.getStream(), state);
+            recordUseByPods(service, pod -> true, state);
             state.services().delete(key);
         });
     }
@@ -238,6 +246,17 @@ public final class Services {
                 event.getTime());
         state.services().put(keyOf(owner, event), service);
         Bindings.recordUse(Bindings.userOf(service), service.getSpec().getTemplate(), event.getStream(), state);
+    }
+
+    /** A pod keeps the secrets of its own spec, so one that its service's template does not stand for is a user itself. */
+    private static void recordUseByPods(Service service, Predicate<Pod> onItsOwn, State state) {
+        for (Pod pod : livePods(service, state)) {
+            if (onItsOwn.test(pod)) {
+                Bindings.recordUse(Bindings.userOf(pod), pod.getSpec(), pod.getNamespace(), state);
+            } else {
+                Bindings.forgetUse(Bindings.userOf(pod), pod.getSpec(), pod.getNamespace(), state);
+            }
+        }
     }
 
     private static String keyOf(Owner service, Event event) {

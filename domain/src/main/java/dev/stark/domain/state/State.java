@@ -9,6 +9,7 @@ import dev.stark.schemas.pack.Pack;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.secret.Secret;
 import dev.stark.schemas.service.Service;
+import dev.stark.schemas.store.Count;
 import dev.stark.schemas.store.Pointer;
 import dev.stark.schemas.store.SecretUser;
 import dev.stark.schemas.store.StreamHead;
@@ -41,7 +42,10 @@ public final class State {
         return new Table<>(rows, "secret", Secret.class);
     }
 
-    /** Grouped by namespace and secret name, then by kind of user and its name. Rows outlive a secret that is deleted while in use. */
+    /**
+     * Grouped by namespace and secret name, then by kind of user and its name. Rows outlive a secret that is deleted while in use.
+     * A service stands for those of its pods that have its template. Every other pod that is meant to run is a user itself.
+     */
     public Groups<SecretUser> secretUsers() {
         return new Groups<>(rows, "secret-user", SecretUser.class);
     }
@@ -71,6 +75,11 @@ public final class State {
         return new Table<>(rows, "service-pod", Pointer.class);
     }
 
+    /** Pods that are not meant to run any more, and whose node has not said that they ended. By namespace and id. */
+    public Table<Pointer> departingPods() {
+        return new Table<>(rows, "departing-pod", Pointer.class);
+    }
+
     /** By service id and pod id. */
     public Table<Pointer> podsWaitingToRestart() {
         return new Table<>(rows, "restart-queue", Pointer.class);
@@ -94,6 +103,11 @@ public final class State {
     /** By hash. */
     public Table<JoinToken> joinTokens() {
         return new Table<>(rows, "join-token", JoinToken.class);
+    }
+
+    /** When each join token was made, in milliseconds since 1970, by hash. */
+    public Table<Count> joinTokenTimes() {
+        return new Table<>(rows, "join-token-time", Count.class);
     }
 
     /** By hash. */

@@ -8,6 +8,7 @@ import static dev.stark.domain.Scenario.spec;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.domain.Scenario;
+import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.namespace.CreateNamespace;
 import dev.stark.schemas.namespace.DeleteNamespace;
@@ -32,6 +33,8 @@ class NamespacesTest {
     @Test
     void aLargeNamespaceIsEmptiedInStepsAndLeavesNoRow() {
         List<String> rowsBefore = rows();
+        // The stream outlives its namespace.
+        rowsBefore.add(0, Table.key("head", "big"));
         given.in("big").accept(new CreateNamespace(UUID.randomUUID(), Map.of(), new Quota()));
         IntStream.rangeClosed(0, Namespaces.DRAIN_BATCH)
                 .forEach(i -> given.accept(createSecret("s" + i, env(""), key("k"))));
