@@ -17,6 +17,7 @@ import dev.stark.schemas.namespace.Resources;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.secret.WrappedKey;
 import dev.stark.schemas.store.StreamHead;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -34,6 +35,12 @@ import org.jspecify.annotations.Nullable;
 public final class Changes {
     private static final int BYTES_OF_A_POD = 8 * 1024;
     private static final int MAX_POD_BYTES = 48 * 1024 * 1024;
+
+    /**
+     * Commands overtake each other by seconds, and a stream's time does not go back for that. A longer step back is a
+     * clock that was wrong, then or now. Following it keeps one wrong time from standing in for all later ones.
+     */
+    private static final Duration MOST_DISORDER = Duration.ofSeconds(15);
 
     private final Command command;
     private final BiConsumer<State, Event> evolve;
@@ -60,6 +67,7 @@ public final class Changes {
         this.lastSequence = head.map(StreamHead::getSequence).orElse(0L);
         this.now = head.map(StreamHead::getTime)
                 .filter(command.getIssuedAt()::isBefore)
+                .filter(command.getIssuedAt().plus(MOST_DISORDER)::isAfter)
                 .orElse(command.getIssuedAt());
     }
 

@@ -14,6 +14,7 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -54,6 +55,7 @@ public final class EmbeddedBroker implements AutoCloseable {
     /** @param port is taken if it is free; otherwise any is */
     public static EmbeddedBroker start(Path directory, Duration forgetAfter, int port, String guestPassword)
             throws IOException {
+        FutureTimestamps.reset(directory, Instant.now(), forgetAfter.dividedBy(8));
         String password = UUID.randomUUID().toString();
         String client;
         String controller;

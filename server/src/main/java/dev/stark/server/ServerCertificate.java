@@ -19,7 +19,6 @@ import java.security.KeyStore;
 import java.security.SecureRandom;
 import java.security.cert.Certificate;
 import java.security.spec.ECGenParameterSpec;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.Base64;
 import java.util.Date;
@@ -36,7 +35,10 @@ import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 
 /** The certificate that the server presents: the operator's, or one made at the first start for clients to pin. */
 record ServerCertificate(SSLContext context, String keyPin, boolean isGenerated) {
-    private static final Duration GENERATED_LIFE = Duration.ofDays(20 * 365);
+    /** It is trusted by its key and kept for good, so its dates must not depend on the clock at the first start. */
+    private static final Instant VALID_FROM = Instant.parse("2000-01-01T00:00:00Z");
+
+    private static final Instant VALID_UNTIL = Instant.parse("9999-12-31T23:59:59Z");
 
     static ServerCertificate given(Path certificate, Path key) throws IOException {
         return of(load(certificate, key), false);
@@ -94,15 +96,15 @@ record ServerCertificate(SSLContext context, String keyPin, boolean isGenerated)
             generator.initialize(new ECGenParameterSpec("secp256r1"));
             KeyPair pair = generator.generateKeyPair();
             X500Name name = new X500Name("CN=Stark Secrets");
-            Instant now = Instant.now();
+
             GeneralName[] hosts = {
                 new GeneralName(GeneralName.dNSName, "localhost"), new GeneralName(GeneralName.iPAddress, "127.0.0.1")
             };
             byte[] signed = new JcaX509v3CertificateBuilder(
                             name,
                             new BigInteger(127, new SecureRandom()),
-                            Date.from(now.minus(Duration.ofDays(1))),
-                            Date.from(now.plus(GENERATED_LIFE)),
+                            Date.from(VALID_FROM),
+                            Date.from(VALID_UNTIL),
                             name,
                             pair.getPublic())
                     .addExtension(Extension.subjectAlternativeName, false, new GeneralNames(hosts))

@@ -10,6 +10,7 @@ import dev.stark.api.intake.Refusal;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.BrokenLogException;
 import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.SteadyClock;
 import dev.stark.projector.Projector;
 import dev.stark.projector.audit.Audit;
 import dev.stark.projector.audit.KafkaEvents;
@@ -170,7 +171,7 @@ public final class AuditRoutes implements AutoCloseable {
 
     private static final class Lines {
         final OutputStream out;
-        Instant lastBeat = Instant.now();
+        Instant lastBeat = SteadyClock.now();
 
         Lines(OutputStream out) {
             this.out = out;
@@ -187,8 +188,8 @@ public final class AuditRoutes implements AutoCloseable {
         /** Sends what is buffered, and finds out if the caller has gone. */
         void beat() {
             try {
-                if (Instant.now().isAfter(lastBeat.plus(Link.STREAM_BEAT))) {
-                    lastBeat = Instant.now();
+                if (SteadyClock.now().isAfter(lastBeat.plus(Link.STREAM_BEAT))) {
+                    lastBeat = SteadyClock.now();
                     out.write('\n');
                 }
                 out.flush();

@@ -5,6 +5,7 @@ import dev.stark.api.intake.Sender;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.events.crypto.MasterKeys;
 import dev.stark.events.kafka.DataKeys;
+import dev.stark.events.kafka.SteadyClock;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.cluster.NamedKey;
 import dev.stark.schemas.cluster.RewrapKeys;
@@ -58,7 +59,7 @@ public final class Rewrapper implements AutoCloseable {
 
     /** Just after a change, writes that were already on their way still bring keys under the old master key. */
     private void passIfDue() {
-        Instant now = Instant.now();
+        Instant now = SteadyClock.now();
         if (!masters.current().id().equals(lastMasterId)) {
             lastMasterId = masters.current().id();
             eagerUntil = now.plus(Sender.PATIENCE);
@@ -70,7 +71,7 @@ public final class Rewrapper implements AutoCloseable {
                 pass();
             } catch (ExecutionException | RuntimeException e) {
                 LOG.warn("Could not wrap data keys again: {}", e.toString());
-                eagerUntil = Instant.now().plusSeconds(1);
+                eagerUntil = SteadyClock.now().plusSeconds(1);
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();
             }

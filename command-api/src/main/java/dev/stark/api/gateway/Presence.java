@@ -4,6 +4,7 @@ import dev.stark.protocol.link.Link;
 import dev.stark.schemas.peer.Announcement;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -22,14 +23,24 @@ public final class Presence {
     /** Each {@code stark run} is a node, so they cannot all be remembered. */
     private static final Duration REMEMBERED = Duration.ofDays(7);
 
+    private final InstantSource steady;
+    private final InstantSource wall;
     private final Map<UUID, NodeConnection> connections = new ConcurrentHashMap<>();
     private final Map<UUID, Instant> subscribers = new ConcurrentHashMap<>();
     private final Map<UUID, Instant> heard = new ConcurrentHashMap<>();
     private final List<Runnable> arrivalListeners = new CopyOnWriteArrayList<>();
     private final List<Runnable> localListeners = new CopyOnWriteArrayList<>();
     private volatile Map<UUID, Announcement> elsewhere = Map.of();
-    private volatile Instant listeningSince = Instant.now();
-    private volatile Instant listeningUntil = Instant.now();
+    private volatile Instant listeningSince;
+    private volatile Instant listeningUntil;
+
+    /** @param steady measures silence, so that a step of the wall clock gives up no pod */
+    public Presence(InstantSource steady, InstantSource wall) {
+        this.steady = steady;
+        this.wall = wall;
+        this.listeningSince = steady.instant();
+        this.listeningUntil = listeningSince;
+    }
 
     public boolean isOnline(UUID nodeId) {
         return connections.containsKey(nodeId) || elsewhere.containsKey(nodeId) || isSubscribedHere(nodeId);
@@ -47,12 +58,15 @@ public final class Presence {
         return isOnline(nodeId)
                 ? Duration.ZERO
                 : Duration.between(
-                        lastHeard(nodeId).filter(since::isBefore).orElse(since),
-                        Collections.min(List.of(Instant.now(), listeningUntil)));
+                        Optional.ofNullable(heard.get(nodeId))
+                                .filter(since::isBefore)
+                                .orElse(since),
+                        Collections.min(List.of(steady.instant(), listeningUntil)));
     }
 
     public Optional<Instant> lastHeard(UUID nodeId) {
-        return Optional.ofNullable(heard.get(nodeId));
+        return Optional.ofNullable(heard.get(nodeId))
+                .map(then -> wall.instant().minus(Duration.between(then, steady.instant())));
     }
 
     /** Of a node at any server. */
@@ -76,7 +90,7 @@ public final class Presence {
     public void hearSubscriber(UUID nodeId) {
         boolean news = !isSubscribedHere(nodeId);
         hear(nodeId);
-        subscribers.put(nodeId, Instant.now().plus(Link.SILENCE));
+        subscribers.put(nodeId, steady.instant().plus(Link.SILENCE));
         if (news) {
             arrived();
         }
@@ -100,11 +114,11 @@ public final class Presence {
     /** This server has heard all that there was to hear, and is taken to until its next announcement is due. */
     public void listened(boolean afterAGap) {
         if (afterAGap) {
-            listeningSince = Instant.now();
+            listeningSince = steady.instant();
         }
-        listeningUntil = Instant.now().plus(Link.HEARTBEAT);
-        subscribers.values().removeIf(Instant.now()::isAfter);
-        heard.values().removeIf(Instant.now().minus(REMEMBERED)::isAfter);
+        listeningUntil = steady.instant().plus(Link.HEARTBEAT);
+        subscribers.values().removeIf(steady.instant()::isAfter);
+        heard.values().removeIf(steady.instant().minus(REMEMBERED)::isAfter);
     }
 
     Optional<NodeConnection> session(UUID nodeId) {
@@ -126,7 +140,7 @@ public final class Presence {
     }
 
     void hear(UUID nodeId) {
-        heard.put(nodeId, Instant.now());
+        heard.put(nodeId, steady.instant());
     }
 
     void leave(UUID nodeId, NodeConnection connection) {
@@ -141,7 +155,7 @@ public final class Presence {
     }
 
     private boolean isSubscribedHere(UUID nodeId) {
-        return subscribers.getOrDefault(nodeId, Instant.MIN).isAfter(Instant.now());
+        return subscribers.getOrDefault(nodeId, Instant.MIN).isAfter(steady.instant());
     }
 
     private void arrived() {

@@ -7,6 +7,7 @@ import dev.stark.domain.Handlers;
 import dev.stark.domain.Verdict;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
+import dev.stark.domain.token.Tokens;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.node.DeleteNode;
@@ -19,9 +20,11 @@ import dev.stark.schemas.node.Node;
 import dev.stark.schemas.node.NodeDeleted;
 import dev.stark.schemas.node.NodeDescribed;
 import dev.stark.schemas.node.NodeEnrolled;
+import dev.stark.schemas.store.Count;
 import dev.stark.schemas.store.Pointer;
 import dev.stark.schemas.volume.VolumeDeleted;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Optional;
 import java.util.UUID;
 
@@ -54,10 +57,11 @@ public final class Nodes {
                             .forEach(volume -> changes.emit(new VolumeDeleted(volume, false)));
                     changes.emit(new NodeDeleted(node.getId(), node.getName()));
                 }));
-        on.evolve(
-                JoinTokenIssued.class,
-                (body, event, state) ->
-                        state.joinTokens().put(Table.key(body.getToken().getHash()), body.getToken()));
+        on.evolve(JoinTokenIssued.class, (body, event, state) -> {
+            String key = Table.key(body.getToken().getHash());
+            state.joinTokens().put(key, body.getToken());
+            state.joinTokenTimes().put(key, new Count(event.getTime().toEpochMilli()));
+        });
         on.evolve(NodeEnrolled.class, Nodes::enrolled);
         on.evolve(
                 NodeDescribed.class,
@@ -102,6 +106,16 @@ public final class Nodes {
             return Verdict.reject(
                     RejectionCode.TOKEN_EXPIRED,
                     "the join token expired at " + token.getExpiresAt() + "; make another with: stark node token NAME");
+        }
+        Optional<Instant> ahead = state.joinTokenTimes()
+                .get(Table.key(token.getHash()))
+                .map(millis -> Instant.ofEpochMilli(millis.getRows()))
+                .filter(made -> Tokens.isFromTheFuture(made, token.getExpiresAt(), changes.now()));
+        if (ahead.isPresent()) {
+            return Verdict.reject(
+                    RejectionCode.TOKEN_INVALID,
+                    Tokens.fromTheFuture("join token", ahead.get(), changes.now())
+                            + "make another with: stark node token NAME");
         }
         if (isTaken(token.getNodeName(), changes)) {
             return nameTaken(token.getNodeName());

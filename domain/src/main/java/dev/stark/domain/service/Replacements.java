@@ -49,10 +49,12 @@ public final class Replacements {
         return left;
     }
 
+    /** A start that lies ahead was recorded by a wrong clock, and waiting for it would halt the service. */
     private static boolean isSteady(Pod pod, Instant now) {
         return pod.getCondition().getReady()
                 && Optional.ofNullable(pod.getStartedAt())
-                        .filter(start -> !start.plus(STEADY).isAfter(now))
+                        .filter(start ->
+                                start.isAfter(now) || !start.plus(STEADY).isAfter(now))
                         .isPresent();
     }
 }

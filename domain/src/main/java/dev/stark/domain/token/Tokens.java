@@ -25,6 +25,8 @@ public final class Tokens {
     public static final int MAX_NAMESPACES = 100;
     public static final Duration MAX_LIFE = Duration.ofDays(3650);
 
+    private static final Duration CLOCK_SLACK = Duration.ofMinutes(5);
+
     private Tokens() {}
 
     public static void register(Handlers on) {
@@ -57,11 +59,27 @@ public final class Tokens {
             return Optional.of(Rejections.of(
                     RejectionCode.TOKEN_INVALID, "the token was revoked; sign in with another: stark login"));
         }
+        if (expiry != null && isFromTheFuture(token.getCreatedAt(), expiry, now)) {
+            return Optional.of(Rejections.of(
+                    RejectionCode.TOKEN_INVALID,
+                    fromTheFuture("token", token.getCreatedAt(), now) + "sign in with another: stark login"));
+        }
         return expiry != null && !now.isBefore(expiry)
                 ? Optional.of(Rejections.of(
                         RejectionCode.TOKEN_EXPIRED,
                         "the token expired at " + expiry + "; sign in with another: stark login"))
                 : Optional.empty();
+    }
+
+    /** True if a fast clock made it, and so would more than double its life. */
+    public static boolean isFromTheFuture(Instant made, Instant expiry, Instant now) {
+        Duration ahead = Duration.between(now, made);
+        return ahead.compareTo(CLOCK_SLACK) > 0 && ahead.compareTo(Duration.between(made, expiry)) > 0;
+    }
+
+    /** The start of the message for that, to which the caller adds the way out. */
+    public static String fromTheFuture(String kind, Instant made, Instant now) {
+        return "the %s was made at %s, but the server's clock says %s; if that is right, ".formatted(kind, made, now);
     }
 
     private static Verdict issue(IssueToken command, Changes changes) {

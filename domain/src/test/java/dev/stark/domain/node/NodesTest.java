@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stark.domain.Scenario;
 import dev.stark.domain.namespace.Amounts;
 import dev.stark.domain.state.State;
+import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.node.DeleteNode;
 import dev.stark.schemas.node.EnrolNode;
@@ -13,6 +14,8 @@ import dev.stark.schemas.node.JoinToken;
 import dev.stark.schemas.node.NodeProfile;
 import dev.stark.schemas.volume.CreateVolume;
 import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Map;
 import java.util.UUID;
 import org.junit.jupiter.api.Test;
@@ -48,6 +51,31 @@ class NodesTest {
         given.accept(issue("h"));
         given.now = given.now.plusSeconds(60);
         given.reject(enrol("h", 1), RejectionCode.TOKEN_EXPIRED);
+    }
+
+    @Test
+    void afterADayFastANewTokenWorksAndOneFromThenDoesNotLiveADayLonger() {
+        Instant right = given.now;
+        given.now = right.plus(Duration.ofDays(1));
+        given.accept(issue("fast"));
+
+        given.now = right;
+        assertThat(given.reject(enrol("fast", 1), RejectionCode.TOKEN_INVALID).getMessage())
+                .contains("clock");
+        given.accept(issue("right"));
+        assertThat(given.when(enrol("right", 1)).events())
+                .extracting(Event::getTime)
+                .containsExactly(right);
+    }
+
+    @Test
+    void aCommandThatWasOvertakenDoesNotTurnTheStreamsTimeBack() {
+        Instant later = given.now;
+        given.accept(issue("first"));
+        given.now = later.minusSeconds(14);
+        assertThat(given.when(issue("second")).events())
+                .extracting(Event::getTime)
+                .containsExactly(later);
     }
 
     @Test

@@ -175,6 +175,22 @@ class ServicesTest {
     }
 
     @Test
+    void aReplacementGoesOnAfterAPodStartedByAFastClock() {
+        Owner service = create(2, node("a", 9));
+        given.now = given.now.plusSeconds(86_400);
+        given.pods().forEach(pod -> given.report(pod, PodStatus.RUNNING));
+        given.accept(new PutService("api", null, PodRules.specOf(List.of("next")), List.of(node("a", 9))));
+        given.livePods().forEach(pod -> given.report(pod, PodStatus.RUNNING));
+
+        given.now = given.now.minusSeconds(86_000);
+        given.accept(new AdjustService(service, null, null, List.of(node("a", 9))));
+
+        assertThat(given.livePods())
+                .extracting(pod -> pod.getSpec().getCommand().get(0))
+                .containsExactly("next", "next");
+    }
+
+    @Test
     void theWorkloadsOfOneApplyShareTheRoomOfTheNodes() {
         List<Candidate> nodes = List.of(node("a", 1), node("b", 1));
         given.accept(new Apply(Stream.of("x", "y", "z")

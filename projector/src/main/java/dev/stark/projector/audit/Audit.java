@@ -50,9 +50,16 @@ public record Audit(ClusterKeys keys, EventSource source, Path scratch, Optional
         try (ScratchRows rows = new ScratchRows(scratch)) {
             State state = new State(rows);
             Replay replay = new Replay(keys.chain());
+            Cut cut = new Cut(at, Instant.now());
             source.read(raw -> Optional.of(replay.next(raw, state))
-                    .filter(event -> !event.getTime().isAfter(at))
+                    .filter(cut::count)
                     .ifPresent(event -> replay.evolve(state, event)));
+            if (cut.hasStragglers()) {
+                State heads = new State(Draft.empty());
+                source.read(raw -> Optional.of(replay.next(raw, heads))
+                        .filter(cut::isStraggler)
+                        .ifPresent(event -> replay.evolve(state, event)));
+            }
             Items.describe(state, at, item -> {
                 if (namespace == null || namespace.equals(item.namespace())) {
                     each.accept(item);

@@ -43,6 +43,7 @@ import dev.stark.schemas.secret.SecretCreated;
 import dev.stark.schemas.secret.SecretType;
 import dev.stark.schemas.secret.SecretUpdated;
 import dev.stark.schemas.secret.SecretVersion;
+import dev.stark.schemas.secret.SecretVersionDestroyed;
 import dev.stark.schemas.secret.WrappedKey;
 import dev.stark.schemas.store.PodHistoryEntry;
 import java.io.ByteArrayOutputStream;
@@ -158,6 +159,26 @@ class AuditTest {
                 .contains(
                         "secret{version=2, type=opaque, keys=password, user}",
                         "pod{status=scheduled, node=worker, holds=db v1}");
+    }
+
+    @Test
+    void aReplayIsNotMisledByEventsOfAWrongClock() {
+        Instant farAhead = Instant.parse("9000-01-01T00:00:00Z");
+        append(ADMIN, new SecretUpdated(version(5)), farAhead);
+        append(ADMIN, new SecretUpdated(version(6)), farAhead);
+        append(ADMIN, new SecretVersionDestroyed(secret, "db", 5));
+        append(ADMIN, new SecretUpdated(version(7)));
+        append(ADMIN, new SecretUpdated(version(8)));
+        append(ADMIN, new SecretUpdated(version(9)), Instant.EPOCH);
+        append(ADMIN, new SecretUpdated(version(10)));
+
+        Map.of(6, 2, 12, 4, 13, 6, 17, 10).forEach((second, version) -> {
+            List<String> items = new ArrayList<>();
+            audit(false).replay(Instant.ofEpochSecond(second), null, item -> items.add(item.kind() + item.facts()));
+            assertThat(items)
+                    .as("at second %d", second)
+                    .anyMatch(item -> item.startsWith("secret{version=" + version + ","));
+        });
     }
 
     @Test
@@ -286,15 +307,11 @@ class AuditTest {
     }
 
     private void append(Actor actor, SpecificRecord body) {
-        Event event = new Event(
-                "ns",
-                log.size() + 1L,
-                Instant.ofEpochSecond(log.size() + 1L),
-                actor,
-                UUID.randomUUID(),
-                body,
-                new Tag(),
-                new Tag());
+        append(actor, body, Instant.ofEpochSecond(log.size() + 1L));
+    }
+
+    private void append(Actor actor, SpecificRecord body, Instant time) {
+        Event event = new Event("ns", log.size() + 1L, time, actor, UUID.randomUUID(), body, new Tag(), new Tag());
         log.add(keys.chain()
                 .link(new State(readModels).heads().get(Table.key("ns")).orElseGet(Chain::start), event));
         new Projection().apply(event, readModels);
