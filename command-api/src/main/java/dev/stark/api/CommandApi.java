@@ -15,6 +15,7 @@ import dev.stark.api.gateway.Presence;
 import dev.stark.api.health.Health;
 import dev.stark.api.health.Meters;
 import dev.stark.api.health.StatusRoutes;
+import dev.stark.api.http.FairQueue;
 import dev.stark.api.http.Gate;
 import dev.stark.api.http.HttpFront;
 import dev.stark.api.http.Listener;
@@ -266,7 +267,7 @@ public final class CommandApi {
             Candidates candidates, Gateway gateway, NodeTasks tasks, Executor workers, Lifetime lifetime) {
         ClusterKeys keys = backend.keys();
         SecretIntake intake = new SecretIntake(keys.secrets(), reads, backend.dataKeys(), bus, workers);
-        Executor lengthy = pool("stark-lengthy", 4, lifetime);
+        FairQueue lengthy = new FairQueue(pool("stark-lengthy", 4, lifetime));
         return Stream.of(
                         new SecretRoutes(reads, intake, bus).routes(lengthy),
                         new VersionRoutes(reads, intake, bus, presence).routes(),

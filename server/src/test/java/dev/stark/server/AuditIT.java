@@ -26,15 +26,15 @@ class AuditIT {
                         .strip())
                 .toList();
         try {
-            // A token may have four, and the server eight.
+            // Of the eight, the first token gets five, the second two and the third the last.
             for (int i = 0; i < 11; i++) {
                 HttpURLConnection follower = (HttpURLConnection) URI.create(api.url() + "/api/audit/log?follow=true")
                         .toURL()
                         .openConnection();
                 followers.add(follower);
                 follower.setReadTimeout(60_000);
-                follower.setRequestProperty("Authorization", "Bearer " + tokens.get(i / 5));
-                assertThat(follower.getResponseCode()).isEqualTo(i < 10 && i % 5 < 4 ? 200 : 429);
+                follower.setRequestProperty("Authorization", "Bearer " + tokens.get(i < 6 ? 0 : i < 9 ? 1 : 2));
+                assertThat(follower.getResponseCode()).isEqualTo(i == 5 || i == 8 || i == 10 ? 429 : 200);
             }
             assertThat(api.send("POST", "/api/audit/verify", "{}").status()).isEqualTo(200);
         } finally {

@@ -21,6 +21,11 @@ public record Caller(
         return new Caller(actor, List.of(), Optional.empty(), Optional::empty);
     }
 
+    /** Whose share of the server's budgets its requests use: each token and each node has its own. */
+    public String id() {
+        return actor.getId();
+    }
+
     public boolean seesAll() {
         return namespaces.isEmpty();
     }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stark.api.access.Access;
 import dev.stark.api.http.Call;
+import dev.stark.api.http.FairQueue;
 import dev.stark.api.http.Reply;
 import dev.stark.api.http.Route;
 import dev.stark.api.intake.CommandBus;
@@ -26,7 +27,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 import java.util.stream.IntStream;
 
 /**
@@ -49,7 +49,7 @@ public final class ApplyRoutes {
         this.bus = bus;
     }
 
-    public List<Route> routes(Executor lengthy) {
+    public List<Route> routes(FairQueue lengthy) {
         return List.of(Route.of("POST", "/api/apply", Access.WRITER, this::apply)
                 .withBodyUpTo(MAX_BODY_BYTES)
                 .taking("dryRun")

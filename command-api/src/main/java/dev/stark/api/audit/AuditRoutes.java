@@ -89,7 +89,7 @@ public final class AuditRoutes implements AutoCloseable {
             throw Refusal.invalid("resource", "must be KIND/NAME, as secret/db, or one of " + String.join(", ", KINDS));
         }
         return stream(
-                (follow ? followers : threads).shareOf(call.caller()),
+                (follow ? followers : threads).shareOf(call.caller().id()),
                 false,
                 (trail, answer) -> trail.log(filter, follow, visible(call, AuditEntry::namespace, answer)));
     }
@@ -98,7 +98,7 @@ public final class AuditRoutes implements AutoCloseable {
         Instant at = call.time("at").orElseThrow(() -> Refusal.invalid("at", "is required"));
         String namespace = call.namespaceIfGiven().orElse(null);
         return stream(
-                threads.shareOf(call.caller()),
+                threads.shareOf(call.caller().id()),
                 false,
                 (trail, answer) -> trail.replay(at, namespace, visible(call, ReplayedItem::namespace, answer)));
     }
@@ -109,7 +109,7 @@ public final class AuditRoutes implements AutoCloseable {
             throw Refusal.invalid("resource", "must be node/NAME, node/ID or secret/NAME");
         }
         return stream(
-                threads.shareOf(call.caller()),
+                threads.shareOf(call.caller().id()),
                 false,
                 (trail, answer) -> trail.exposure(filter, visible(call, Exposure::namespace, answer)));
     }
@@ -119,7 +119,8 @@ public final class AuditRoutes implements AutoCloseable {
         if (earlier != null && !earlier.isWhole()) {
             throw Refusal.invalid("checkpoint", "is not one that a verification gave");
         }
-        return stream(threads, true, (trail, answer) -> answer.accept(trail.verify(earlier)));
+        return stream(
+                threads.shareOf(call.caller().id()), true, (trail, answer) -> answer.accept(trail.verify(earlier)));
     }
 
     private static AuditFilter filterOf(Call call) {

@@ -37,7 +37,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The master key and backups over REST. */
 public final class ClusterRoutes implements AutoCloseable {
-    private static final int MAX_BACKUPS = 2;
+    private static final int MAX_BACKUPS = 3;
 
     private final Backend backend;
     private final MasterKeys masters;
@@ -127,7 +127,12 @@ public final class ClusterRoutes implements AutoCloseable {
         return bus.send(Sender.of(call.actor()), State.CLUSTER_STREAM, new RecordNotice(new BackupTaken()))
                 .thenApply(outcome -> {
                     CommandBus.accepted(outcome);
-                    return Reply.streamed("application/octet-stream", 0, this::writeBackup, () -> {}, threads);
+                    return Reply.streamed(
+                            "application/octet-stream",
+                            0,
+                            this::writeBackup,
+                            () -> {},
+                            threads.shareOf(call.caller().id()));
                 });
     }
 

@@ -10,6 +10,7 @@ import dev.stark.events.kafka.Follower;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Part;
 import dev.stark.events.kafka.PublicSchemas;
+import dev.stark.events.kafka.SteadyClock;
 import dev.stark.events.kafka.Topic;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.link.Link;
@@ -28,14 +29,12 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.eclipse.jetty.websocket.api.Session;
 
 /** Where agents dial in. It relays each node's deliveries unopened, and turns its reports into commands. */
 public final class Gateway implements AutoCloseable {
-    private static final int MAX_HANDSHAKES = 256;
 
     private final ReadModels reads;
     private final CommandBus bus;
@@ -48,7 +47,7 @@ public final class Gateway implements AutoCloseable {
     private final boolean shared;
     private final List<ToNode.Schema> schemas;
     private final Map<UUID, CompletableFuture<Boolean>> awaited = new ConcurrentHashMap<>();
-    private final Semaphore handshakes = new Semaphore(MAX_HANDSHAKES);
+    private final Handshakes handshakes = new Handshakes(SteadyClock.INSTANCE);
 
     public Gateway(Backend backend, CommandBus bus, Presence presence, Health health, Executor workers) {
         KafkaAccess kafka = backend.kafka();

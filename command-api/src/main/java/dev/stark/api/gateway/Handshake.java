@@ -19,9 +19,7 @@ import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.Base64;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import org.eclipse.jetty.websocket.api.Callback;
 import org.eclipse.jetty.websocket.api.Session;
@@ -42,16 +40,18 @@ public final class Handshake implements Session.Listener.AutoDemanding {
 
     private final ReadModels reads;
     private final BooleanSupplier open;
-    private final Semaphore slots;
+    private final Handshakes slots;
     private final Admission admission;
     private final byte[] challenge = new byte[32];
-    private final AtomicBoolean holdsSlot = new AtomicBoolean();
+    /** One object, as it also stands for this socket among the slots. */
+    private final Runnable evict = this::makeRoom;
+
     private volatile @Nullable Session socket;
     private volatile @Nullable Claim claim;
     private volatile @Nullable NodeConnection connection;
     private volatile boolean refused;
 
-    Handshake(ReadModels reads, BooleanSupplier open, Semaphore slots, Admission admission) {
+    Handshake(ReadModels reads, BooleanSupplier open, Handshakes slots, Admission admission) {
         this.reads = reads;
         this.open = open;
         this.slots = slots;
@@ -64,14 +64,14 @@ public final class Handshake implements Session.Listener.AutoDemanding {
         session.setMaxTextMessageSize(MAX_FRAME_BYTES);
         session.setMaxBinaryMessageSize(MAX_FRAME_BYTES);
         session.setIdleTimeout(Link.SILENCE);
-        if (!open.getAsBoolean() || !slots.tryAcquire()) {
+        if (!open.getAsBoolean() || !slots.tryBegin(evict)) {
             refuse(Link.TRY_AGAIN, "the server is not ready, or busy");
             return;
         }
-        holdsSlot.set(true);
+
         CompletableFuture.delayedExecutor(PATIENCE.toSeconds(), TimeUnit.SECONDS)
                 .execute(() -> {
-                    if (holdsSlot.get()) {
+                    if (slots.end(evict)) {
                         refuse(Link.REFUSED, "no proof came in time");
                     }
                 });
@@ -92,7 +92,7 @@ public final class Handshake implements Session.Listener.AutoDemanding {
         } else if (claimed == null && frame instanceof ToServer.Hello hello) {
             challenge(hello);
         } else if (claimed != null && frame instanceof ToServer.Proof proof && isAnswer(proof.answer())) {
-            releaseSlot();
+            slots.end(evict);
             requireNonNull(socket).setMaxTextMessageSize(Link.MAX_FRAME_BYTES);
             connection = admission.admit(requireNonNull(socket), claimed.node(), claimed.profile());
         } else {
@@ -146,17 +146,15 @@ public final class Handshake implements Session.Listener.AutoDemanding {
         session.close(code, reason, Callback.from(session::disconnect, failure -> session.disconnect()));
     }
 
+    private void makeRoom() {
+        refuse(Link.TRY_AGAIN, "the server is busy, and no proof has come");
+    }
+
     private void ended() {
-        releaseSlot();
+        slots.end(evict);
         NodeConnection admitted = connection;
         if (admitted != null) {
             admitted.close(Link.TRY_AGAIN, "the connection ended");
-        }
-    }
-
-    private void releaseSlot() {
-        if (holdsSlot.getAndSet(false)) {
-            slots.release();
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.stark.api.gateway;
 
+import dev.stark.api.http.Budget;
 import dev.stark.api.intake.CommandBus;
 import dev.stark.api.intake.Sender;
 import dev.stark.domain.pod.PodLife;
@@ -41,7 +42,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One node that has proved its key. Whatever goes wrong, the cure is to hang up: both sides then start afresh. */
-final class NodeConnection implements TaskTarget {
+final class NodeConnection {
     private static final Logger LOG = LoggerFactory.getLogger(NodeConnection.class);
     private static final int MAX_REPORTS_IN_FLIGHT = 4096;
 
@@ -55,6 +56,8 @@ final class NodeConnection implements TaskTarget {
 
     private final Outbox outbox;
     private final Semaphore reports = new Semaphore(MAX_REPORTS_IN_FLIGHT);
+    private final Budget tasks = new Budget(Channels.MAX_OPEN);
+    private final Budget followedLogs = new Budget(Channels.MAX_OPEN_TO_FOLLOW);
     private final AtomicLong channelIds = new AtomicLong();
     private final Channels channels = new Channels(this::send);
     private final AtomicBoolean closed = new AtomicBoolean();
@@ -79,9 +82,22 @@ final class NodeConnection implements TaskTarget {
         this.outbox = new Outbox(socket, workers, () -> close(Link.TRY_AGAIN, "a frame could not be sent"));
     }
 
-    @Override
-    public Channel open(Task task) throws TaskException {
-        Channel channel = channels.open(channelIds.incrementAndGet(), task);
+    Channel open(Task task, String caller) throws TaskException {
+        List<Budget> budgets = Channels.follows(task) ? List.of(tasks, followedLogs) : List.of(tasks);
+        List<Budget> taken =
+                budgets.stream().takeWhile(budget -> budget.tryTake(caller, 1)).toList();
+        Runnable giveBack = () -> taken.forEach(budget -> budget.giveBack(caller, 1));
+        Channel channel;
+        try {
+            if (taken.size() < budgets.size()) {
+                throw new TaskException(
+                        429, "this caller has its share of the node's transfers, commands and logs in progress");
+            }
+            channel = channels.open(channelIds.incrementAndGet(), task, giveBack);
+        } catch (TaskException e) {
+            giveBack.run();
+            throw e;
+        }
         send(new ToNode.Open(channel.id(), task));
         return channel;
     }

@@ -1,5 +1,8 @@
 package dev.stark.api.gateway;
 
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stark.api.access.Caller;
 import dev.stark.api.http.Reply;
 import dev.stark.api.http.Slots;
 import dev.stark.api.intake.Refusal;
@@ -21,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs tasks on nodes for callers. Each holds a thread while it lasts, so their number is bounded. */
 public final class NodeTasks implements AutoCloseable {
-    private static final int MAX_RUNNING = 128;
+    private static final int MAX_RUNNING = 192;
 
     /** What is done with a task's channel once the node has accepted it. */
     public interface Use<T> {
@@ -41,15 +44,16 @@ public final class NodeTasks implements AutoCloseable {
         this.dialer = new PeerDialer(key);
     }
 
-    public Optional<TaskTarget> find(UUID nodeId) {
+    public Optional<TaskTarget> find(Caller caller, UUID nodeId) {
         return presence.session(nodeId)
-                .map(TaskTarget.class::cast)
-                .or(() -> presence.serverLinkedTo(nodeId).map(server -> dialer.through(server, nodeId)));
+                .<TaskTarget.Opener>map(connection -> connection::open)
+                .or(() -> presence.serverLinkedTo(nodeId).map(server -> dialer.through(server, nodeId)))
+                .map(opener -> new TaskTarget(caller.id(), opener));
     }
 
     /** @throws Refusal if the node is offline, or takes no tasks */
-    public TaskTarget reach(UUID nodeId, String nodeName) {
-        return find(nodeId)
+    public TaskTarget reach(Caller caller, UUID nodeId, String nodeName) {
+        return find(caller, nodeId)
                 .orElseThrow(() -> presence.isOnline(nodeId)
                         ? Refusal.ofStatus(
                                 409,
@@ -59,23 +63,26 @@ public final class NodeTasks implements AutoCloseable {
                                 "node " + Rejections.quote(nodeName) + " is offline; try again when it is back"));
     }
 
-    /** Empty unless the caller is a server of this cluster. */
-    public Optional<PeerSession> forPeer(@Nullable String authorization, @Nullable String nodeId) {
+    /** Empty unless a server of this cluster asks. It names its caller, whose share counts here too. */
+    public Optional<PeerSession> forPeer(
+            @Nullable String authorization, @Nullable String nodeId, @Nullable String caller) {
         if (authorization == null
                 || nodeId == null
                 || !key.isPassword(authorization.replaceFirst("^Bearer ", ""), PeerSession.purpose(self.id()))) {
             return Optional.empty();
         }
         return Optional.of(new PeerSession(
-                task -> presence.session(UUID.fromString(nodeId))
-                        .orElseThrow(() ->
-                                new TaskException(503, "the node has just gone offline; try again when it is back"))
-                        .open(task),
+                new TaskTarget(
+                        requireNonNullElse(caller, ""),
+                        (task, whose) -> presence.session(UUID.fromString(nodeId))
+                                .orElseThrow(() -> new TaskException(
+                                        503, "the node has just gone offline; try again when it is back"))
+                                .open(task, whose)),
                 this));
     }
 
     public <T> CompletableFuture<T> run(TaskTarget node, Task task, Use<T> use) {
-        return onThread(() -> {
+        return onThread(node.caller(), () -> {
             Channel channel = node.open(task);
             try {
                 channel.awaitAccepted();
@@ -88,11 +95,16 @@ public final class NodeTasks implements AutoCloseable {
 
     /** Passes the node's answer on as it comes. Until the node has accepted the task, a failure is an ordinary error. */
     public CompletableFuture<Reply> relay(TaskTarget node, Task task, String mediaType) {
-        return onThread(() -> {
+        return onThread(node.caller(), () -> {
             Channel channel = node.open(task);
             try {
                 long size = channel.awaitAccepted();
-                return Reply.streamed(mediaType, size, out -> copy(channel.in(), out), () -> release(channel), threads);
+                return Reply.streamed(
+                        mediaType,
+                        size,
+                        out -> copy(channel.in(), out),
+                        () -> release(channel),
+                        threads.shareOf(node.caller()));
             } catch (IOException e) {
                 release(channel);
                 throw e;
@@ -119,10 +131,10 @@ public final class NodeTasks implements AutoCloseable {
         channel.close();
     }
 
-    private <T> CompletableFuture<T> onThread(Callable<T> work) {
+    private <T> CompletableFuture<T> onThread(String caller, Callable<T> work) {
         CompletableFuture<T> result = new CompletableFuture<>();
         try {
-            threads.execute(() -> {
+            threads.shareOf(caller).execute(() -> {
                 try {
                     result.complete(work.call());
                 } catch (TaskException e) {
@@ -135,7 +147,7 @@ public final class NodeTasks implements AutoCloseable {
             });
         } catch (RejectedExecutionException e) {
             result.completeExceptionally(Refusal.ofStatus(
-                    429, "the server already has " + MAX_RUNNING + " transfers, commands and logs in progress"));
+                    429, "this caller has its share of the server's transfers, commands and logs in progress"));
         }
         return result;
     }

@@ -40,26 +40,24 @@ final class PeerDialer {
         this.key = key;
     }
 
-    TaskTarget through(Announcement server, UUID nodeId) {
-        return task -> {
+    TaskTarget.Opener through(Announcement server, UUID nodeId) {
+        return (task, caller) -> {
             Tunnel tunnel = new Tunnel();
             Channel channel = tunnel.channels.open(1, task);
-            tunnel.socket = dial(server, nodeId, tunnel);
+            tunnel.socket = dial(server, "?node=" + nodeId + "&caller=" + caller, tunnel);
             tunnel.send(new ToNode.Open(channel.id(), task));
             return channel;
         };
     }
 
-    private WebSocket dial(Announcement server, UUID nodeId, Tunnel tunnel) throws IOException {
+    private WebSocket dial(Announcement server, String query, Tunnel tunnel) throws IOException {
         try {
             return byPin.computeIfAbsent(Optional.ofNullable(server.getPin()), PeerDialer::clientFor)
                     .newWebSocketBuilder()
                     .header("Authorization", "Bearer " + key.password(PeerSession.purpose(server.getServerId())))
                     .connectTimeout(PATIENCE)
                     .buildAsync(
-                            URI.create(
-                                    server.getUrl().replaceFirst("^http", "ws") + PeerSession.PATH + "?node=" + nodeId),
-                            tunnel)
+                            URI.create(server.getUrl().replaceFirst("^http", "ws") + PeerSession.PATH + query), tunnel)
                     .join();
         } catch (CompletionException e) {
             throw new TaskException(

@@ -5,6 +5,7 @@ import dev.stark.api.Duty;
 import dev.stark.api.access.Access;
 import dev.stark.api.gateway.Presence;
 import dev.stark.api.http.Call;
+import dev.stark.api.http.FairQueue;
 import dev.stark.api.http.Reply;
 import dev.stark.api.http.Route;
 import dev.stark.api.peer.Peers;
@@ -98,7 +99,7 @@ public final class StatusRoutes {
         return List.of(
                 Route.read("/api/status", Access.VIEWER, this::status).despiteFailure(),
                 Route.read("/metrics", Access.CLUSTER_VIEWER, call -> meters.scrape())
-                        .on(scraper)
+                        .on(new FairQueue(scraper))
                         .despiteFailure());
     }
 

@@ -8,22 +8,23 @@ import dev.stark.domain.secret.Plaintext;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Semaphore;
 
-/** A request's body as it comes in, within the route's limit and the room that all bodies share. Closing wipes it. */
+/** A request's body as it comes in, within the route's limit and its caller's share of the room for bodies. Closing wipes it. */
 final class Body implements AutoCloseable {
     private static final int FIRST_ROOM = 4096;
 
     private final int limit;
-    private final Semaphore sharedRoom;
+    private final Budget room;
+    private final String caller;
     private byte[] buffer = new byte[0];
     private long length;
     private int reserved;
     private boolean crowdedOut;
 
-    Body(int limit, Semaphore sharedRoom) {
+    Body(int limit, Budget room, String caller) {
         this.limit = limit;
-        this.sharedRoom = sharedRoom;
+        this.room = room;
+        this.caller = caller;
     }
 
     /** No thread waits for a slow sender. It fails with a {@link Refusal}. */
@@ -33,12 +34,15 @@ final class Body implements AutoCloseable {
             return CompletableFuture.failedFuture(tooLarge());
         }
         grow((int) declared);
+        if (crowdedOut) {
+            return CompletableFuture.failedFuture(Refusal.busy("bodies"));
+        }
         return request.readBody(this::add).thenApply(nothing -> {
             if (length > limit) {
                 throw tooLarge();
             }
             if (crowdedOut) {
-                throw Refusal.busy();
+                throw Refusal.busy("bodies");
             }
             return Plaintext.owning(length == buffer.length ? buffer : Arrays.copyOf(buffer, (int) length));
         });
@@ -47,10 +51,9 @@ final class Body implements AutoCloseable {
     @Override
     public void close() {
         Arrays.fill(buffer, (byte) 0);
-        sharedRoom.release(reserved);
+        room.giveBack(caller, reserved);
     }
 
-    /** What there is no room for is read and dropped, or its sender would see a broken connection and no 429. */
     private boolean add(ByteBuffer piece) {
         int start = (int) length;
         length += piece.remaining();
@@ -63,13 +66,15 @@ final class Body implements AutoCloseable {
         if (!crowdedOut) {
             piece.get(buffer, start, piece.remaining());
         }
-        return true;
+        return !crowdedOut;
     }
 
     private void grow(int size) {
-        crowdedOut = crowdedOut || !sharedRoom.tryAcquire(size - reserved);
+        // Given back first, so that a caller's only body counts as its first however it grows.
+        room.giveBack(caller, reserved);
+        crowdedOut = !room.tryTake(caller, size);
+        reserved = crowdedOut ? 0 : size;
         if (!crowdedOut) {
-            reserved = size;
             try (Plaintext smaller = Plaintext.owning(buffer)) {
                 buffer = Arrays.copyOf(smaller.reveal(), size);
             }

@@ -18,12 +18,34 @@ import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
+import org.jspecify.annotations.Nullable;
 
 /** Writes the reply to one HTTP request. */
-record Exchange(Request request, Response response, Callback done) {
+final class Exchange {
     private static final String CORRELATION_ID = "X-Correlation-ID";
     private static final Pattern ECHOED = Pattern.compile("[\\x20-\\x7E]{1,128}");
     private static final int STREAM_BUFFER_BYTES = 32 * 1024;
+
+    /** A socket takes this much at once, so a smaller reply waits for no reader. */
+    private static final int UNCOUNTED_REPLY_BYTES = 16 * 1024;
+    /** A larger reply counts as this, so that it can be had at all. */
+    private static final int MOST_COUNTED_REPLY_BYTES = 32 * 1024 * 1024;
+
+    private final Request request;
+    private final Response response;
+    private final Callback done;
+    private volatile @Nullable Share share;
+
+    Exchange(Request request, Response response, Callback done) {
+        this.request = request;
+        this.response = response;
+        this.done = done;
+    }
+
+    /** A reply is in memory until its caller has read it. That of a write is never refused, as the write is done. */
+    void chargeTo(Budget budget, String caller) {
+        share = request.getMethod().equals("GET") ? new Share(budget, caller) : null;
+    }
 
     void send(Reply reply) {
         if (reply.envelope() instanceof Reply.Streamed streamed) {
@@ -44,6 +66,18 @@ record Exchange(Request request, Response response, Callback done) {
     }
 
     private void send(Reply reply, String mediaType, byte[] body) {
+        Share own = share;
+        int counted = Math.min(body.length, MOST_COUNTED_REPLY_BYTES);
+        if (own == null || counted <= UNCOUNTED_REPLY_BYTES) {
+            write(reply, mediaType, body, done);
+        } else if (own.budget().tryTake(own.caller(), counted)) {
+            write(reply, mediaType, body, Callback.from(() -> own.budget().giveBack(own.caller(), counted), done));
+        } else {
+            send(Reply.of(Refusal.busy("unread replies")));
+        }
+    }
+
+    private void write(Reply reply, String mediaType, byte[] body, Callback written) {
         HttpFields.Mutable headers = begin(reply.status(), mediaType);
         if (reply.position() != null) {
             headers.put(Link.POSITION_HEADER, reply.position());
@@ -56,7 +90,7 @@ record Exchange(Request request, Response response, Callback done) {
         if (!request.consumeAvailable()) {
             headers.put(HttpHeader.CONNECTION, "close");
         }
-        response.write(true, ByteBuffer.wrap(body), done);
+        response.write(true, ByteBuffer.wrap(body), written);
     }
 
     private void stream(Reply.Streamed streamed) {
@@ -70,7 +104,8 @@ record Exchange(Request request, Response response, Callback done) {
             });
         } catch (RejectedExecutionException e) {
             streamed.release().run();
-            send(Reply.of(Refusal.ofStatus(429, "the server has too many streams open")));
+            send(Reply.of(
+                    Refusal.ofStatus(429, "this caller has its share of the server's streams open; close one first")));
         }
     }
 
@@ -101,4 +136,6 @@ record Exchange(Request request, Response response, Callback done) {
                 .put(HttpHeader.CACHE_CONTROL, "no-store")
                 .put("X-Content-Type-Options", "nosniff");
     }
+
+    private record Share(Budget budget, String caller) {}
 }

@@ -10,21 +10,18 @@ import dev.stark.api.intake.RefusalLog;
 import dev.stark.api.intake.Sender;
 import dev.stark.protocol.link.Link;
 import dev.stark.schemas.cluster.RequestRefused;
-import java.io.IOException;
-import java.io.OutputStream;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** What every request passes before its handler: the server's health, the caller's token, and the limits on load. */
 public final class Gate {
-    static final int MAX_CALLS = 2048;
-    static final int MAX_BODY_BYTES_IN_FLIGHT = 64 * 1024 * 1024;
+    static final int MAX_CALLS = 3072;
+    static final int MAX_BODY_BYTES_IN_FLIGHT = 96 * 1024 * 1024;
 
     private static final Logger LOG = LoggerFactory.getLogger(Gate.class);
 
@@ -33,8 +30,8 @@ public final class Gate {
     private final Health health;
     private final Authenticator authenticator;
     private final RefusalLog refusals;
-    private final Semaphore calls = new Semaphore(MAX_CALLS);
-    private final Semaphore bodyBytes = new Semaphore(MAX_BODY_BYTES_IN_FLIGHT);
+    private final Budget calls = new Budget(MAX_CALLS);
+    private final Budget bodyBytes = new Budget(MAX_BODY_BYTES_IN_FLIGHT);
 
     public Gate(Health health, Authenticator authenticator, RefusalLog refusals, Positions positions, Meters meters) {
         this.positions = positions;
@@ -58,9 +55,7 @@ public final class Gate {
 
     /** Waits for the calls that have begun, as long as a write may take. Streams are not waited for. */
     public void awaitQuiet() throws InterruptedException {
-        if (calls.tryAcquire(MAX_CALLS, Sender.PATIENCE.toMillis(), TimeUnit.MILLISECONDS)) {
-            calls.release(MAX_CALLS);
-        }
+        calls.awaitUnused(Sender.PATIENCE);
     }
 
     static Reply explain(Throwable failure) {
@@ -83,7 +78,6 @@ public final class Gate {
                     request,
                     authenticate(route, request),
                     authenticator.fingerprintsFor(request.header("Authorization")));
-            admit(route, cleanUp);
         } catch (RuntimeException e) {
             return CompletableFuture.failedFuture(e);
         }
@@ -91,17 +85,17 @@ public final class Gate {
         return CompletableFuture.completedFuture(call)
                 .thenCompose(admitted -> run(route, request, call, cleanUp))
                 .thenApply(reply -> reply.onlyWhileAllowed(call.caller()).at(positions.of(call.written())))
-                .exceptionallyCompose(
-                        failure -> CompletableFuture.allOf(record(route, call, failure), drain(route, call))
-                                .thenCompose(recorded -> CompletableFuture.failedFuture(failure)))
-                .whenComplete((answer, failure) -> cleanUp.forEach(Runnable::run));
+                .whenComplete((answer, failure) -> cleanUp.forEach(Runnable::run))
+                .exceptionallyCompose(failure -> CompletableFuture.allOf(
+                                record(route, call, failure), drain(route, request, call.caller(), failure))
+                        .thenCompose(recorded -> CompletableFuture.failedFuture(failure)));
     }
 
     private Caller authenticate(Route route, Incoming request) {
 
         Caller caller = authenticator.authenticate(route.access(), request.header("Authorization"));
         if (route.access() != Access.ANYONE) {
-            request.authenticated();
+            request.authenticated(caller.id());
         }
         health.failure()
                 .filter(any -> route.needsHealth() && route.access() != Access.ANYONE)
@@ -115,6 +109,7 @@ public final class Gate {
     }
 
     private CompletableFuture<Reply> run(Route route, Incoming request, Call call, Deque<Runnable> cleanUp) {
+        admit(route, call.caller(), cleanUp);
         call.caller().require(route.access());
         if (route.method().equals("GET")) {
             return route.handler().apply(call);
@@ -123,7 +118,7 @@ public final class Gate {
             call.refuseStrays(route);
             return route.handler().apply(call);
         }
-        Body body = new Body(route.maxBodyBytes(), bodyBytes);
+        Body body = new Body(route.maxBodyBytes(), bodyBytes, call.caller().id());
         cleanUp.push(body::close);
         return body.readFrom(request).thenCompose(content -> {
             call.setBody(content);
@@ -132,18 +127,19 @@ public final class Gate {
         });
     }
 
-    /** Many clients read no reply until they have sent all, and would see only a broken connection. */
-    private static CompletableFuture<?> drain(Route route, Call call) {
-        Runnable readOn = () -> {
-            try {
-                call.streamedBody().transferTo(OutputStream.nullOutputStream());
-            } catch (IOException | Refusal e) {
-                // The caller has gone or lapsed, and needs no reply.
-            }
-        };
-        return route.maxBodyBytes() == Route.STREAMED
-                ? CompletableFuture.runAsync(readOn, task -> new Thread(task, "stark-drain").start())
-                : CompletableFuture.allOf();
+    /**
+     * Reads and drops the rest of a refused body, with no permit and no thread. Many clients read no reply until they have
+     * sent all, and would see only a broken connection.
+     */
+    private static CompletableFuture<?> drain(Route route, Incoming request, Caller caller, Throwable failure) {
+        boolean streamed = route.maxBodyBytes() == Route.STREAMED;
+        if (!streamed && !(Refusal.causeOf(failure) instanceof Refusal refusal && refusal.status() == 429)) {
+            return CompletableFuture.allOf();
+        }
+        AtomicLong room = new AtomicLong(streamed ? Long.MAX_VALUE : route.maxBodyBytes());
+        return request.readBody(piece -> room.addAndGet(-piece.remaining()) >= 0
+                        && caller.lapse().get().isEmpty())
+                .exceptionally(gone -> null);
     }
 
     /** Of reads, only those that were forbidden are worth a record. */
@@ -165,13 +161,13 @@ public final class Gate {
     }
 
     /** The reads that show what is wrong with a server are wanted most when it is full. */
-    private void admit(Route route, Deque<Runnable> cleanUp) {
+    private void admit(Route route, Caller caller, Deque<Runnable> cleanUp) {
         if (route.access() != Access.ANYONE
                 && (route.needsHealth() || !route.method().equals("GET"))) {
-            if (!calls.tryAcquire()) {
-                throw Refusal.busy();
+            if (!calls.tryTake(caller.id(), 1)) {
+                throw Refusal.busy("requests");
             }
-            cleanUp.push(calls::release);
+            cleanUp.push(() -> calls.giveBack(caller.id(), 1));
         }
     }
 }

@@ -27,13 +27,16 @@ public final class HttpFront implements AutoCloseable {
     /** None waits for a caller or for Kafka, and more would only take the cores from the decider. */
     private static final int MAX_THREADS = Math.max(12, 4 * Runtime.getRuntime().availableProcessors());
 
-    private static final int MAX_CONNECTIONS = 10_000;
+    /** With the callers' and the strangers' at their limits, there is still room for every node. */
+    private static final int MAX_CONNECTIONS = 12_500;
+
     private static final Duration IDLE = Duration.ofSeconds(30);
 
     /** A call is over a moment before its reply has left. */
     private static final Duration LAST_REPLIES = Duration.ofMillis(100);
 
     private final Strangers strangers = new Strangers();
+    private final CallerConnections connections = new CallerConnections();
     private final Server server = new Server(new org.eclipse.jetty.util.thread.QueuedThreadPool(MAX_THREADS, 4));
 
     public HttpFront(Listener listener, List<Route> routes, Gate gate, Optional<Gateway> gateway, NodeTasks tasks) {
@@ -53,14 +56,15 @@ public final class HttpFront implements AutoCloseable {
             container.addMapping(PeerSession.PATH, (request, response, callback) -> {
                 Optional<PeerSession> session = tasks.forPeer(
                         request.getHeaders().get(HttpHeader.AUTHORIZATION),
-                        Request.extractQueryParameters(request).getValue("node"));
+                        Request.extractQueryParameters(request).getValue("node"),
+                        Request.extractQueryParameters(request).getValue("caller"));
                 if (session.isEmpty()) {
                     Response.writeError(request, response, callback, 401);
                 }
                 return session.orElse(null);
             });
         });
-        link.setHandler(new RouteHandler(routes, gate, strangers));
+        link.setHandler(new RouteHandler(routes, gate, strangers, connections));
         server.setHandler(link);
     }
 
@@ -89,6 +93,7 @@ public final class HttpFront implements AutoCloseable {
         http.setHeaderCacheSize(0);
         HttpConnectionFactory plain = new HttpConnectionFactory(http);
         plain.addEventListener(strangers);
+        plain.addEventListener(connections);
         ServerConnector connector;
         if (listener.tls().isPresent()) {
             // A pinned certificate need not name the host that clients dial.

@@ -1,21 +1,30 @@
 package dev.stark.api.http;
 
-import dev.stark.api.intake.Refusal;
+import static java.util.Objects.requireNonNullElse;
+
+import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
+import org.apache.commons.io.input.ProxyInputStream;
 import org.eclipse.jetty.io.Content;
-import org.eclipse.jetty.server.Request;
 import org.jspecify.annotations.Nullable;
 
 /** A request that came over HTTP. */
 record HttpIncoming(
-        Request request, Map<String, String> pathParameters, Map<String, List<String>> query, Runnable onAuthenticated)
+        PacedRequest request,
+        Map<String, String> pathParameters,
+        Map<String, List<String>> query,
+        Consumer<String> onAuthenticated)
         implements Incoming {
+    /** A body without end must not keep one of the few threads. */
+    private static final int PIECES_IN_A_TURN = 64;
+
     @Override
     public String door() {
         return "rest";
@@ -46,7 +55,12 @@ record HttpIncoming(
 
     @Override
     public InputStream streamedBody() {
-        return Content.Source.asInputStream(request);
+        return new ProxyInputStream(Content.Source.asInputStream(request)) {
+            @Override
+            protected void handleIOException(IOException e) {
+                throw request.refusalFor(requireNonNullElse(e.getCause(), e));
+            }
+        };
     }
 
     @Override
@@ -55,20 +69,25 @@ record HttpIncoming(
     }
 
     @Override
-    public void authenticated() {
-        onAuthenticated.run();
+    public void authenticated(String caller) {
+        onAuthenticated.accept(caller);
     }
 
     private void readOn(Predicate<ByteBuffer> reader, CompletableFuture<Void> done) {
+        int pieces = 0;
         for (Content.Chunk chunk = request.read(); chunk != null; chunk = request.read()) {
             if (Content.Chunk.isFailure(chunk)) {
-                done.completeExceptionally(Refusal.invalid("body", "was cut short"));
+                done.completeExceptionally(request.refusalFor(chunk.getFailure()));
                 return;
             }
             boolean more = reader.test(chunk.getByteBuffer()) && !chunk.isLast();
             chunk.release();
             if (!more) {
                 done.complete(null);
+                return;
+            }
+            if (++pieces == PIECES_IN_A_TURN) {
+                threads().execute(() -> readOn(reader, done));
                 return;
             }
         }

@@ -37,8 +37,12 @@ public interface Incoming {
     /** Where the request goes on after a wait. */
     Executor threads();
 
-    /** Told once the caller is known. */
-    default void authenticated() {}
+    /**
+     * Told once the caller is known.
+     *
+     * @throws Refusal if the caller has used up its share of this door
+     */
+    default void authenticated(String caller) {}
 
     /**
      * For a door at which the caller names the command.

@@ -3,7 +3,6 @@ package dev.stark.api.http;
 import dev.stark.api.access.Access;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -66,8 +65,9 @@ public record Route(
     }
 
     /** For a handler that can take long, which would keep a thread from all other requests. */
-    public Route on(Executor threads) {
-        return handledBy(call -> CompletableFuture.completedFuture(call).thenComposeAsync(handler, threads));
+    public Route on(FairQueue threads) {
+        return handledBy(call -> CompletableFuture.completedFuture(call)
+                .thenComposeAsync(handler, threads.of(call.caller().id())));
     }
 
     public String name() {

@@ -2,6 +2,8 @@ package dev.stark.api.http;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.api.intake.Refusal;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
@@ -15,11 +17,20 @@ import org.eclipse.jetty.util.Callback;
 
 /** Takes each HTTP request to its route, through the gate. It returns before the reply, so no thread waits for Kafka. */
 final class RouteHandler extends Handler.Abstract {
+    private static final Duration BODY_PATIENCE = Duration.ofSeconds(15);
+    /** A tar may be made as it is sent. */
+    private static final Duration STREAM_PATIENCE = Duration.ofSeconds(30);
+
+    private static final int MAX_REPLY_BYTES_IN_FLIGHT = 96 * 1024 * 1024;
+
+    private final Budget replyBytes = new Budget(MAX_REPLY_BYTES_IN_FLIGHT);
+    private final CallerConnections connections;
     private final Router router;
     private final Gate gate;
     private final Strangers strangers;
 
-    RouteHandler(List<Route> routes, Gate gate, Strangers strangers) {
+    RouteHandler(List<Route> routes, Gate gate, Strangers strangers, CallerConnections connections) {
+        this.connections = connections;
         this.router = new Router(routes);
         this.gate = gate;
         this.strangers = strangers;
@@ -31,14 +42,14 @@ final class RouteHandler extends Handler.Abstract {
         // A silent caller is timed out in a read or a write. While the server is the silent one, it may wait.
         request.addIdleTimeoutListener(timeout -> false);
         Exchange exchange = new Exchange(request, response, callback);
-        answer(request, response).thenAccept(exchange::send).exceptionally(failure -> {
+        answer(request, response, exchange).thenAccept(exchange::send).exceptionally(failure -> {
             exchange.send(Gate.explain(failure));
             return null;
         });
         return true;
     }
 
-    private CompletableFuture<Reply> answer(Request request, Response response) {
+    private CompletableFuture<Reply> answer(Request request, Response response, Exchange exchange) {
         Router.Match match = router.find(requireNonNullElse(request.getHttpURI().getDecodedPath(), "*"))
                 .orElse(null);
         if (match == null) {
@@ -59,8 +70,16 @@ final class RouteHandler extends Handler.Abstract {
             return refuse(400);
         }
         EndPoint connection = request.getConnectionMetaData().getConnection().getEndPoint();
-        return gate.answer(
-                route, new HttpIncoming(request, match.parameters(), query, () -> strangers.release(connection)));
+        PacedRequest paced =
+                new PacedRequest(request, route.maxBodyBytes() == Route.STREAMED ? STREAM_PATIENCE : BODY_PATIENCE);
+        return gate.answer(route, new HttpIncoming(paced, match.parameters(), query, caller -> {
+            // One that is refused stays a stranger's, and so is closed when room is needed.
+            if (!connections.assign(connection, caller)) {
+                throw Refusal.busy("connections");
+            }
+            strangers.release(connection);
+            exchange.chargeTo(replyBytes, caller);
+        }));
     }
 
     private static CompletableFuture<Reply> refuse(int status) {

@@ -9,6 +9,7 @@ import dev.stark.api.http.Router;
 import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.Sender;
 import dev.stark.domain.secret.Plaintext;
+import dev.stark.events.crypto.Bearer;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.Inbox;
 import dev.stark.protocol.link.Link;
@@ -67,6 +68,11 @@ final class Envelope implements Incoming, AutoCloseable {
 
     UUID id() {
         return id;
+    }
+
+    /** Stands for its token, which is not checked until the record is carried out. */
+    String caller() {
+        return Bearer.hash(requireNonNullElse(head.token(), ""));
     }
 
     Instant deadline() {

@@ -117,11 +117,12 @@ public final class Refusal extends RuntimeException {
         return new Refusal(503, "SERVICE_UNAVAILABLE", message, Map.of(PASSING, true));
     }
 
-    public static Refusal busy() {
+    /** @param what the budget of which the caller can have no more */
+    public static Refusal busy(String what) {
         return new Refusal(
                 429,
                 "RATE_LIMIT_EXCEEDED",
-                "the server has too much in flight; try again in a second",
+                "the server has no room for more " + what + " of this caller; try again in a second",
                 Map.of(PASSING, true));
     }
 

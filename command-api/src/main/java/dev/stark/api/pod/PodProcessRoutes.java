@@ -60,11 +60,11 @@ public final class PodProcessRoutes {
         Pod pod = PodRoutes.find(call, reads);
         Task.Logs task = new Task.Logs(pod.getId(), PodRoutes.tail(call), call.flag("previous"), call.flag("follow"));
         if (task.follow()) {
-            return tasks.relay(nodeOf(pod), task, JsonLines.MEDIA_TYPE);
+            return tasks.relay(nodeOf(call, pod), task, JsonLines.MEDIA_TYPE);
         }
         CompletableFuture<List<LogEntry>> entries = pod.getPlacement() == null
                 ? CompletableFuture.completedFuture(List.of())
-                : collect(nodeOf(pod), task, LogEntry.class);
+                : collect(nodeOf(call, pod), task, LogEntry.class);
         return entries.thenApply(found -> Reply.ok("entries", found));
     }
 
@@ -75,7 +75,7 @@ public final class PodProcessRoutes {
         Faults faults = new Faults();
         PodRules.checkCommand("command", command, faults);
         Refusal.ifAny(faults);
-        TaskTarget node = nodeOf(pod);
+        TaskTarget node = nodeOf(call, pod);
         return bus.execute(Sender.of(call.actor()), pod.getNamespace(), new ExecInPod(pod.getId(), command), Pod.class)
                 .thenCompose(recorded -> tasks.relay(node, new Task.Exec(pod.getId(), command), JsonLines.MEDIA_TYPE));
     }
@@ -91,7 +91,7 @@ public final class PodProcessRoutes {
         List<CompletableFuture<Void>> lanes = new ArrayList<>(Collections.nCopies(16, CompletableFuture.allOf()));
         Queue<UsageView> usage = new ConcurrentLinkedQueue<>();
         for (UUID nodeId : Set.copyOf(nodeOfPod.values())) {
-            tasks.find(nodeId)
+            tasks.find(call.caller(), nodeId)
                     .ifPresent(node -> lanes.add(lanes.remove(0)
                             .thenCompose(before -> collect(node, new Task.Usage(), UsageView.class))
                             .thenAccept(found -> found.stream()
@@ -110,12 +110,12 @@ public final class PodProcessRoutes {
         });
     }
 
-    private TaskTarget nodeOf(Pod pod) {
+    private TaskTarget nodeOf(Call call, Pod pod) {
         Placement node = pod.getPlacement();
         if (node == null) {
             throw Refusal.ofStatus(409, "pod " + pod.getId() + " has no node");
         }
-        return tasks.reach(node.getNodeId(), node.getNodeName());
+        return tasks.reach(call.caller(), node.getNodeId(), node.getNodeName());
     }
 
     private record Exec(@Nullable List<String> command) {}

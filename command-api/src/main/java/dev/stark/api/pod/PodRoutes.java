@@ -3,6 +3,7 @@ package dev.stark.api.pod;
 import dev.stark.api.access.Access;
 import dev.stark.api.gateway.Presence;
 import dev.stark.api.http.Call;
+import dev.stark.api.http.FairQueue;
 import dev.stark.api.http.Listing;
 import dev.stark.api.http.Reply;
 import dev.stark.api.http.Route;
@@ -31,7 +32,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 import java.util.function.Predicate;
 
 /** Pods over REST. */
@@ -50,7 +50,7 @@ public final class PodRoutes {
         this.presenter = new PodPresenter(presence);
     }
 
-    public List<Route> routes(Executor lengthy) {
+    public List<Route> routes(FairQueue lengthy) {
         return List.of(
                 Route.of("POST", "/api/pods", Access.WRITER, this::create),
                 Route.read("/api/pods", Access.VIEWER, this::list).on(lengthy),

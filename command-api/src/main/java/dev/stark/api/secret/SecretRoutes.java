@@ -2,6 +2,7 @@ package dev.stark.api.secret;
 
 import dev.stark.api.access.Access;
 import dev.stark.api.http.Call;
+import dev.stark.api.http.FairQueue;
 import dev.stark.api.http.Reply;
 import dev.stark.api.http.Route;
 import dev.stark.api.intake.CommandBus;
@@ -17,7 +18,6 @@ import dev.stark.schemas.secret.Secret;
 import dev.stark.schemas.secret.SecretType;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 
 /** Secrets over REST. Values go in; only metadata comes out. */
 public final class SecretRoutes {
@@ -38,7 +38,7 @@ public final class SecretRoutes {
         this.bus = bus;
     }
 
-    public List<Route> routes(Executor lengthy) {
+    public List<Route> routes(FairQueue lengthy) {
         return List.of(
                 Route.of("POST", "/api/secrets", Access.WRITER, this::create).withBodyUpTo(MAX_BODY_BYTES),
                 Route.read("/api/secrets", Access.VIEWER, list::of).on(lengthy),

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stark.api.access.Access;
 import dev.stark.api.gateway.NodeTasks;
 import dev.stark.api.gateway.TaskTarget;
+import dev.stark.api.http.Budget;
 import dev.stark.api.http.Call;
 import dev.stark.api.http.Reply;
 import dev.stark.api.http.Route;
@@ -26,7 +27,6 @@ import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Semaphore;
 import java.util.function.BiFunction;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
@@ -41,7 +41,7 @@ public final class VolumeContentRoutes {
     private final ReadModels reads;
     private final CommandBus bus;
     private final NodeTasks tasks;
-    private final Semaphore jsonDownloads = new Semaphore(2);
+    private final Budget jsonDownloads = new Budget(3);
 
     public VolumeContentRoutes(ReadModels reads, CommandBus bus, NodeTasks tasks) {
         this.reads = reads;
@@ -67,7 +67,8 @@ public final class VolumeContentRoutes {
                         : tasks.run(
                                 node,
                                 new Task.Download(name),
-                                channel -> Reply.ok(Map.of("volumeName", name, "files", files(channel)))));
+                                channel ->
+                                        Reply.ok(Map.of("volumeName", name, "files", files(channel, node.caller())))));
     }
 
     private CompletableFuture<Reply> upload(Call call) {
@@ -88,7 +89,7 @@ public final class VolumeContentRoutes {
             Call call, boolean upload, BiFunction<TaskTarget, String, CompletableFuture<Reply>> transfer) {
         Node node = VolumeRoutes.nodeOf(call, reads);
         String name = VolumeRoutes.find(call, node, reads).getName();
-        TaskTarget connection = tasks.reach(node.getId(), node.getName());
+        TaskTarget connection = tasks.reach(call.caller(), node.getId(), node.getName());
         return bus.execute(
                         Sender.of(call.actor()),
                         State.CLUSTER_STREAM,
@@ -97,9 +98,9 @@ public final class VolumeContentRoutes {
                 .thenCompose(volume -> transfer.apply(connection, name));
     }
 
-    private List<Entry> files(Channel channel) throws IOException {
-        if (!jsonDownloads.tryAcquire()) {
-            throw Refusal.ofStatus(429, "two downloads as JSON are in progress; try again, or ask for a tar");
+    private List<Entry> files(Channel channel, String caller) throws IOException {
+        if (!jsonDownloads.tryTake(caller, 1)) {
+            throw Refusal.ofStatus(429, "too many downloads as JSON are in progress; try again, or ask for a tar");
         }
         try {
             byte[] archive = channel.awaitAccepted() > MAX_JSON_TAR_BYTES
@@ -118,7 +119,7 @@ public final class VolumeContentRoutes {
             }
             return files;
         } finally {
-            jsonDownloads.release();
+            jsonDownloads.giveBack(caller, 1);
         }
     }
 

@@ -155,7 +155,7 @@ public final class VolumeRoutes {
                     .thenApply(volume -> deleted);
         }
         Sender sender = call.sender();
-        TaskTarget connection = tasks.reach(node.getId(), node.getName());
+        TaskTarget connection = tasks.reach(call.caller(), node.getId(), node.getName());
         return purge(connection, name, true)
                 .thenCompose(agreed -> bus.execute(
                         sender, State.CLUSTER_STREAM, new DeleteVolume(node.getId(), name, true, only), Volume.class))

@@ -664,6 +664,7 @@ components:
             FORBIDDEN,                                              # 403
             NOT_FOUND, MISSING_SECRETS,                             # 404
             METHOD_NOT_ALLOWED,                                     # 405
+            REQUEST_TIMEOUT,                                        # 408
             CONFLICT, MOUNT_PATH_CONFLICT, ENV_NAME_CONFLICT,       # 409
             PRECONDITION_FAILED,                                    # 412
             PAYLOAD_TOO_LARGE,                                      # 413, 414, 431

@@ -7,9 +7,9 @@ import java.util.function.Consumer;
 
 /** The open channels of one connection. */
 public final class Channels {
-    private static final int MAX_OPEN = 32;
+    public static final int MAX_OPEN = 48;
     /** Logs that are followed never end, so they leave room for the other tasks. */
-    private static final int MAX_OPEN_TO_FOLLOW = 24;
+    public static final int MAX_OPEN_TO_FOLLOW = 36;
 
     private final Consumer<ChannelFrame> wire;
     private final Map<Long, Channel> open = new ConcurrentHashMap<>();
@@ -20,15 +20,28 @@ public final class Channels {
         this.wire = wire;
     }
 
-    public synchronized Channel open(long id, Task task) throws TaskException {
+    public static boolean follows(Task task) {
+        return task instanceof Task.Logs logs && logs.follow();
+    }
+
+    public Channel open(long id, Task task) throws TaskException {
+        return open(id, task, () -> {});
+    }
+
+    /** @param onClose runs once, when the channel is closed */
+    public synchronized Channel open(long id, Task task, Runnable onClose) throws TaskException {
         if (ended) {
             throw new TaskException(503, "the node's connection ended");
         }
-        if (open.size() >= (task instanceof Task.Logs logs && logs.follow() ? MAX_OPEN_TO_FOLLOW : MAX_OPEN)) {
+        if (open.size() >= (follows(task) ? MAX_OPEN_TO_FOLLOW : MAX_OPEN)) {
             throw new TaskException(
                     429, "the node already has " + open.size() + " transfers, commands and logs in progress");
         }
-        Channel channel = new Channel(id, wire, () -> open.remove(id));
+        Channel channel = new Channel(id, wire, () -> {
+            if (open.remove(id) != null) {
+                onClose.run();
+            }
+        });
         open.put(id, channel);
         return channel;
     }

@@ -53,11 +53,11 @@ class ChannelTest {
     @Test
     void onlySoManyAreOpenAtOnceAndFollowedLogsLeaveRoomForOtherTasks() throws IOException {
         Task follow = new Task.Logs(UUID.randomUUID(), 0, false, true);
-        for (int id = 0; id < 24; id++) {
+        for (int id = 0; id < 36; id++) {
             server.open(id, follow);
         }
-        assertThatThrownBy(() -> server.open(98, follow)).hasMessageContaining("already has 24");
-        for (int id = 24; id < 32; id++) {
+        assertThatThrownBy(() -> server.open(98, follow)).hasMessageContaining("already has 36");
+        for (int id = 36; id < 48; id++) {
             server.open(id, new Task.Usage());
         }
         assertThat(catchThrowableOfType(TaskException.class, () -> server.open(99, new Task.Usage()))
