@@ -96,7 +96,7 @@ services:
     restart: unless-stopped
     command: [node, agent, start, --url, "https://server:7878", --data-dir, /var/lib/stark-agent,
               --token-file, /var/lib/stark-agent/join.token, --no-sandbox]
-    stop_grace_period: 30s
+    stop_grace_period: 1h1m # The longest --grace. The agent exits as soon as its pods have.
     networks: [nodes]
     volumes: ["agent:/var/lib/stark-agent"]
     depends_on:

@@ -4,7 +4,7 @@ import { inNode, keep, recall, resultOf } from './database.js';
 
 /** @import { Identity } from './records.js' */
 
-export const PROFILE = { runtimeType: 'browser', cpu: 1000 * navigator.hardwareConcurrency, memory: 2048, pods: 20, runsPacks: true };
+export const PROFILE = { runtimeType: 'browser', cpu: 1000 * navigator.hardwareConcurrency, memory: 2048, pods: 20, runsPacks: true, features: ['exclusive-volumes'] };
 
 /** @returns {Promise<Identity | undefined>} */
 export const loadIdentity = () => recall('identity', 'node');

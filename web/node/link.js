@@ -42,7 +42,8 @@ function converse(identity, pods, ticker, onOnline) {
       case 'Schema': return pods.opener.learn(frame.id, fromBase64(frame.record));
       case 'Delivery': return pods.deliver(fromBase64(frame.record));
       case 'Forget': return pods.forget(frame.podId);
-      case 'VolumeList': return pods.volumes.setRecords(frame.volumes);
+      case 'VolumeList': return pods.setVolumes(frame.volumes);
+      case 'VolumePods': return pods.setVolumePods(frame.pods);
       case 'Bundle': return pods.addBundle(fromBase64(frame.content));
       default: return tasks.receive(frame);
     }

@@ -46,6 +46,8 @@ export class Pod {
   #backOff = 1;
   #retry = 0;
   #obstructed = false;
+  /** @type {string | undefined} Why the node itself stops the process. */
+  #condemnedFor;
   #id;
   #namespace;
   #node;
@@ -78,12 +80,28 @@ export class Pod {
   }
 
   leave() {
-    this.#stop('leave', GRACE_SECONDS);
+    this.#stop('leave', this.#graceSeconds);
   }
 
-  /** @param {string} volume */
-  hasMounted(volume) {
-    return this.#running !== undefined && this.spec?.mounts.some((mount) => mount.volume === volume);
+  get id() {
+    return this.#id;
+  }
+
+  get stopping() {
+    return this.#intent !== 'run' || this.#condemnedFor !== undefined;
+  }
+
+  get #graceSeconds() {
+    return this.spec?.lifecycle.graceSeconds ?? GRACE_SECONDS;
+  }
+
+  /** A process keeps the files of a deleted volume, but not once they are another's. */
+  stopIfAVolumeWasTaken() {
+    const { volumes } = this.#node;
+    const taken = this.spec?.mounts.find((mount) => mount.volume !== null && volumes.has(mount.volume) && !volumes.mayMount(mount, this.#namespace));
+    if (!taken || this.stopping) return;
+    this.#condemnedFor = `another volume took the name "${taken.volume}"`;
+    this.#running?.stop(this.#graceSeconds);
   }
 
   /**
@@ -103,7 +121,7 @@ export class Pod {
       this.#backOff = 1;
       return this.#start();
     }
-    if (this.#intent !== 'run') return;
+    if (this.stopping) return;
     if (onChange !== 'RESTART') this.#running.mounts.replaceSecrets(payload.volumes);
     const behind = this.#running.fixed !== fixedPart(payload);
     const wanted = behind && !run.hold && (onChange === 'RESTART' || (onChange === 'AUTO' && restartPolicy !== 'NEVER'));
@@ -111,7 +129,7 @@ export class Pod {
     if (this.#turn !== 'RESTARTING') this.#turn = !wanted || !payload.ofService ? 'SETTLED' : permitted ? 'RESTARTING' : 'WAITING';
     if (wanted && this.#turn !== 'WAITING') {
       this.#report('STARTING', 'restarting, as a secret changed');
-      this.#stop('replace', GRACE_SECONDS);
+      this.#stop('replace', this.#graceSeconds);
     } else {
       this.#reportRunning();
     }
@@ -125,8 +143,7 @@ export class Pod {
     if (!pack) return this.#finish('FAILED', 'a browser runs only packs');
     const source = this.#node.bundles.get(pack.sha256);
     if (source === undefined) this.#node.send({ type: 'WantBundle', podId: this.#id });
-    const missing = mounts.find(({ volume }) => volume !== null && !this.#node.volumes.mayMount(volume, this.#namespace));
-    const obstacle = run.hold ?? (missing && `the node has no volume "${missing.volume}" that this namespace may mount`);
+    const obstacle = run.hold ?? mounts.map((mount) => this.#node.obstacle(this.#id, this.#namespace, mount)).find(Boolean);
     this.#obstructed = Boolean(obstacle) || source === undefined;
     if (obstacle || source === undefined) {
       this.#retry = setTimeout(() => this.#start(), OBSTACLE_RETRY_MILLIS);
@@ -136,6 +153,7 @@ export class Pod {
     this.logs.beginProcess();
     const stop = startPack(source, settingsOf(this.#id, this.#namespace, payload), view, this.logs, (exit) => this.#exited(exit));
     this.#running = { stop, mounts: view, fixed: fixedPart(payload), since: Date.now() };
+    this.#node.running.add(this);
     this.#held = run.secrets;
     this.#save({ starts: this.#note.starts + 1 });
     this.#reportRunning();
@@ -161,13 +179,18 @@ export class Pod {
   }
 
   /** @param {Exit} exit */
-  #exited({ how, failed }) {
+  #exited(exit) {
+    const condemnedFor = this.#condemnedFor;
+    const { how, failed } = condemnedFor ? { how: condemnedFor, failed: true } : exit;
+    this.#condemnedFor = undefined;
+    this.#node.running.delete(this);
+    queueMicrotask(() => this.#node.retryObstructed());
     if (Date.now() - (this.#running?.since ?? 0) > BACK_OFF_FORGOTTEN_MILLIS) this.#backOff = 1;
     this.#running = undefined;
     if (this.#turn === 'WAITING') this.#turn = 'SETTLED';
     if (this.#intent !== 'run') return this.#stopped(`stopped on request: ${how}`);
     const policy = this.spec?.lifecycle.restartPolicy;
-    if (policy !== 'ALWAYS' && !(policy === 'ON_FAILURE' && failed)) return this.#finish(failed ? 'FAILED' : 'STOPPED', how);
+    if (policy !== 'ALWAYS' && !(policy === 'ON_FAILURE' && failed) && !(policy === 'ON_CRASH' && condemnedFor)) return this.#finish(failed ? 'FAILED' : 'STOPPED', how);
     this.#save({ lastExit: how });
     this.#report('STARTING', `${how}; restarting in ${this.#backOff} s`);
     this.#retry = setTimeout(() => this.#start(), this.#backOff * 1000);

@@ -6,18 +6,22 @@ import { Pod } from './pod.js';
 import { Volumes } from './volumes.js';
 
 /** @import { Bytes } from '../common/bytes.js' */
-/** @import { Identity, Report } from './records.js' */
+/** @import { Identity, Mount, Report, VolumeRecord } from './records.js' */
 
 export class Pods {
   volumes = new Volumes();
   /** @type {Map<string, Pod>} */
   all = new Map();
+  /** @type {Set<Pod>} Those with a process, which a pod can still have after it is forgotten. */
+  running = new Set();
   /** @type {Map<string, string>} By their SHA-256, so that a pod runs only what its signed delivery names. */
   bundles = new Map();
   /** @type {(frame: object) => void} */
   send = () => {};
   /** @type {Map<string, Report>} */
   #reports = new Map();
+  /** @type {Set<string>} The pods that mount a volume and are meant to run, as the server last said. */
+  #meantToRun = new Set();
   #onChange;
 
   /**
@@ -65,7 +69,46 @@ export class Pods {
   async addBundle(bundle) {
     const hash = new Uint8Array(await crypto.subtle.digest('SHA-256', bundle));
     this.bundles.set(Array.from(hash, (byte) => byte.toString(16).padStart(2, '0')).join(''), textOf(bundle));
+    this.retryObstructed();
+  }
+
+  /** @param {VolumeRecord[]} records */
+  async setVolumes(records) {
+    await this.volumes.setRecords(records);
+    this.running.forEach((pod) => pod.stopIfAVolumeWasTaken());
+    this.retryObstructed();
+  }
+
+  /** @param {string[]} podIds */
+  setVolumePods(podIds) {
+    this.#meantToRun = new Set(podIds);
+    this.retryObstructed();
+  }
+
+  retryObstructed() {
     this.all.forEach((pod) => pod.retryIfObstructed());
+  }
+
+  /** @param {string} volume */
+  on(volume) {
+    return [...this.running].filter((pod) => pod.spec?.mounts.some((mount) => mount.volume === volume));
+  }
+
+  /**
+   * Why a pod may not start on this mount yet, by the rules of the agent's VolumeFence.
+   * @param {string} podId
+   * @param {string} namespace
+   * @param {Mount} mount
+   */
+  obstacle(podId, namespace, mount) {
+    const { volume } = mount;
+    if (volume === null) return undefined;
+    if (!this.volumes.mayMount(mount, namespace)) return `the node has no volume "${volume}" that this namespace may mount`;
+    const others = this.on(volume);
+    if (others.length === 0) return undefined;
+    if (others.some((other) => other.stopping || !this.#meantToRun.has(other.id))) return `waiting for a pod that is stopping to leave volume "${volume}"`;
+    if (this.volumes.recordOf(volume)?.exclusive) return `waiting for exclusive volume "${volume}", on which another pod runs`;
+    return this.#meantToRun.has(podId) ? undefined : `waiting to hear from the server which pods share volume "${volume}"`;
   }
 
   /** @param {string[]} podIds */

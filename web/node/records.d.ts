@@ -12,12 +12,14 @@ export interface Delivery {
   order: Run | { graceSeconds: number };
 }
 export interface Run { secrets: Held[]; sealed: Bytes; hold: string | null; restartPermit: number }
+export interface Mount { volume: string | null; mountPath: string; ownVolume?: boolean }
+export interface VolumeRecord { id: string; name: string; namespace: string | null; mayAdopt: boolean; exclusive: boolean }
 export interface Payload {
   spec: {
     pack: { id: string; name: string; version: string; sha256: string } | null;
     env: Map<string, string>;
-    mounts: { volume: string | null; mountPath: string }[];
-    lifecycle: { restartPolicy: string; onChange: string; cpuLimit: number; memoryLimit: number };
+    mounts: Mount[];
+    lifecycle: { restartPolicy: string; onChange: string; cpuLimit: number; memoryLimit: number; graceSeconds?: number };
   };
   env: Map<string, Bytes>;
   volumes: { mountPath: string; files: Map<string, Bytes> }[];

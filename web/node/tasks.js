@@ -81,10 +81,11 @@ export class Tasks {
   async #perform(task, channel) {
     switch (task.type) {
       case 'Logs': return this.#logs(task, channel);
-      case 'Download': return this.#download(task.volume, channel);
+      case 'Download': return this.#download(task, channel);
       case 'Usage': return channel.say('Accepted', { size: 0 });
       case 'Purge':
-        if ([...this.#pods.all.values()].some((pod) => pod.hasMounted(task.volume))) throw refusal(409, `volume "${task.volume}" is mounted; stop its pods, and wait until they have stopped`);
+        this.#requireSame(task);
+        if (this.#pods.on(task.volume).length > 0) throw refusal(409, `volume "${task.volume}" is mounted; stop its pods, and wait until they have stopped`);
         if (!task.dryRun) await this.#pods.volumes.erase(task.volume);
         return channel.say('Accepted', { size: 0 });
       default: throw refusal(409, 'the node is a browser, which runs no commands and takes no uploads');
@@ -115,16 +116,26 @@ export class Tasks {
     }
   }
 
+  /** @param {{volume: string, volumeId: string | null}} task */
+  #requireSame({ volume, volumeId }) {
+    const id = this.#pods.volumes.recordOf(volume)?.id;
+    if (id && volumeId && id !== volumeId) throw refusal(409, `volume "${volume}" was deleted meanwhile, and another has its name`);
+  }
+
   /**
-   * @param {string} volume
+   * @param {{volume: string, volumeId: string | null}} task
    * @param {Channel} channel
    */
-  async #download(volume, channel) {
+  async #download(task, channel) {
+    const { volume } = task;
     const { volumes } = this.#pods;
+    this.#requireSame(task);
     if (!volumes.has(volume)) throw refusal(409, `the node has no volume "${volume}", or its data is another namespace's`);
     channel.say('Accepted', { size: 0 });
     for (const path of await volumes.paths(volume)) {
-      await channel.write(fileEntry(path, utf8((await volumes.directory(volume).read(path)) ?? '')));
+      const content = await volumes.directory(volume).read(path);
+      this.#requireSame(task);
+      await channel.write(fileEntry(path, utf8(content ?? '')));
     }
     await channel.write(END);
   }

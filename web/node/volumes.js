@@ -1,8 +1,7 @@
 // Volumes, in the database "stark-volumes": each file is a string under the key stark-volumes/VOLUME/PATH.
 import { database, keep, recall, resultOf } from './database.js';
 
-/** @import { Directory } from './records.js' */
-/** @typedef {{name: string, namespace: string | null, mayAdopt: boolean}} VolumeRecord */
+/** @import { Directory, Mount, VolumeRecord } from './records.js' */
 
 const MAX_FILE_CHARACTERS = 64 * 1024 * 1024;
 const MAX_PATH_CHARACTERS = 4096;
@@ -60,12 +59,19 @@ export class Volumes {
     return this.#records.has(volume);
   }
 
+  /** @param {string} volume */
+  recordOf(volume) {
+    return this.#records.get(volume);
+  }
+
   /**
-   * @param {string} volume
+   * @param {Mount} mount
    * @param {string} namespace
    */
-  mayMount(volume, namespace) {
-    return this.has(volume) && (this.#records.get(volume)?.namespace ?? namespace) === namespace;
+  mayMount({ volume, ownVolume }, namespace) {
+    if (volume === null) return true;
+    const owner = this.#records.get(volume)?.namespace;
+    return owner === namespace || (owner === null && !ownVolume);
   }
 
   /**

@@ -3,7 +3,7 @@ import { execFile, execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { after, before, test } from 'node:test';
 import { promisify } from 'node:util';
-import { NAMESPACE, URL, api, eventually, launch, logsOf, open, screenshot } from './harness.js';
+import { NAMESPACE, URL, api, eventually, launch, logsOf, open, request, screenshot } from './harness.js';
 
 const NODE = NAMESPACE;
 let browser;
@@ -157,6 +157,51 @@ test("a pack reaches neither the page's storage nor another volume, and one that
   await printed(broken, /SyntaxError/);
   await eventually(async () => (await podOf(broken)).status === 'failed');
   assert.equal((await api('POST', '/api/pods', { command: ['true'], nodeId: NODE })).pod.status, 'pending');
+});
+
+/** Notes its start and its end in the volume. Once asked to stop, it goes on until the secret file says "go". */
+const LINGERER = pack(`await context.appendFile('/app/data/log', 'start ' + context.env.WHO + '\\n'); console.log('up');
+  while (!context.lifecycle.isShuttingDown || (await context.readFile('/run/gate/state').catch(() => 'go')) !== 'go') await new Promise((wake) => setTimeout(wake, 20));
+  await context.appendFile('/app/data/log', 'end ' + context.env.WHO + '\\n');`);
+const waits = (pod, pattern) => eventually(async () => pattern.test((await podOf(pod)).statusMessage));
+const logIn = async (volume) => (await stored())[`stark-volumes files stark-volumes/${volume}/log`];
+const another = async (name, WHO, more = {}) => (await api('POST', '/api/pods', { packName: name, nodeId: NODE, volumeMounts: [{ name, mountPath: '/app/data' }], env: { WHO }, ...more })).pod.id;
+
+test('a pod that is stopping keeps new pods and a purge off its volume, even once it is forgotten', async () => {
+  const name = `${NAMESPACE}-fence`;
+  await api('POST', '/api/secrets', { name: 'gate', data: { state: 'stay' }, injection: { mode: 'volume', mountPath: '/run/gate' } });
+  const old = await run('fence', LINGERER, { env: { WHO: 'old' }, secrets: ['gate'], terminationGracePeriodSeconds: 6 });
+  await printed(old, /up/);
+  // As when a pod's record was removed while its node was out of reach.
+  tamper = (frame) => (frame.includes('"Delivery"') ? ((tamper = (next) => next), JSON.stringify({ type: 'Forget', podId: old })) : frame);
+  await api('DELETE', `/api/pods/${old}`);
+  await eventually(async () => (await logsOf(old)).length === 0);
+  await assert.rejects(api('DELETE', `/api/volumes/name/${name}?nodeId=${NODE}&purge=true&ignoreInUse=true`), /is mounted/);
+  const next = await another(name, 'new');
+  await waits(next, /waiting for a pod that is stopping/);
+  assert.equal(await logIn(name), 'start old\n');
+  await printed(next, /up/);
+  await api('DELETE', `/api/pods/${next}`);
+});
+
+test('an exclusive volume has one pod at a time, and a volume that passes to another namespace loses its pods', async () => {
+  const name = `${NAMESPACE}-only`;
+  const other = `${NAMESPACE}-b`;
+  await api('POST', '/api/packs', { name, version: '1.0.0', runtimeTag: 'browser', bundleContent: LINGERER });
+  await api('POST', '/api/volumes', { name, nodeId: NODE, exclusive: true });
+  const first = await another(name, 'first');
+  await printed(first, /up/);
+  const second = await another(name, 'second');
+  await waits(second, /exclusive volume/);
+  await api('DELETE', `/api/pods/${first}`);
+  await printed(second, /up/);
+
+  await api('POST', '/api/namespaces', { name: other });
+  await api('DELETE', `/api/volumes/name/${name}?nodeId=${NODE}&ignoreInUse=true`);
+  assert.equal((await request('POST', '/api/volumes', { name, nodeId: NODE, namespace: other })).status, 201);
+  await waits(second, /the node has no volume/);
+  assert.equal(await logIn(name), 'start first\nend first\nstart second\nend second\n');
+  assert.ok((await request('DELETE', `/api/namespaces/name/${other}?ignoreInUse=true`)).ok);
 });
 
 test('a full quota is a clear error, and leaves the file as it was', async () => {

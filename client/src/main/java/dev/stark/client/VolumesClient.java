@@ -1,5 +1,6 @@
 package dev.stark.client;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.VolumeView;
 import java.io.IOException;
@@ -26,12 +27,14 @@ public final class VolumesClient {
 
     /** @param namespace the only one whose pods may mount it; null for any */
     public VolumeView create(String node, String name, @Nullable String namespace) {
+        return create(node, name, namespace, false);
+    }
+
+    /** @param exclusive only one pod at a time runs on it */
+    public VolumeView create(String node, String name, @Nullable String namespace, boolean exclusive) {
+        ObjectNode body = Json.object().put("name", name).put("nodeId", node).put("namespace", namespace);
         return transport.one(
-                new Request("POST", "/api/volumes")
-                        .sending(Json.object()
-                                .put("name", name)
-                                .put("nodeId", node)
-                                .put("namespace", namespace)),
+                new Request("POST", "/api/volumes").sending(exclusive ? body.put("exclusive", true) : body),
                 "volume",
                 VolumeView.class);
     }

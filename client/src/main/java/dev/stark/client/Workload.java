@@ -103,6 +103,18 @@ public final class Workload {
         return this;
     }
 
+    /** @param signal what asks the process to stop, in place of TERM: INT, QUIT and the like */
+    public Workload stopSignal(String signal) {
+        json.put("stopSignal", signal);
+        return this;
+    }
+
+    /** The time between the stop signal and SIGKILL, in place of 30 s. */
+    public Workload terminationGracePeriodSeconds(int seconds) {
+        json.put("terminationGracePeriodSeconds", seconds);
+        return this;
+    }
+
     public Workload startupProbe(HealthProbe probe) {
         json.set("startupProbe", probe.toJson());
         return this;

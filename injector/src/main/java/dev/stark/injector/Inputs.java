@@ -1,5 +1,7 @@
 package dev.stark.injector;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.secret.DataKeyName;
@@ -119,7 +121,7 @@ final class Inputs {
             return end(stop.getPodId(), stop.getGraceSeconds(), event);
         } else if (body instanceof PodConditionChanged changed
                 && PodLife.isFinished(changed.getCondition().getStatus())) {
-            return end(changed.getPodId(), PodLife.GRACE_SECONDS, event);
+            return end(changed.getPodId(), null, event);
         }
         return List.of();
     }
@@ -171,9 +173,11 @@ final class Inputs {
                 .toList();
     }
 
-    private List<InjectedPod> end(UUID podId, int graceSeconds, Event event) {
+    /** @param graceSeconds null for the pod's own */
+    private List<InjectedPod> end(UUID podId, @Nullable Integer graceSeconds, Event event) {
         return revise(Table.key(event.getStream(), podId), event, pod -> {
-            pod.setGraceSeconds(graceSeconds);
+            pod.setGraceSeconds(requireNonNullElse(
+                    graceSeconds, pod.getCreated().getSpec().getLifecycle().getGraceSeconds()));
             useKeys(event.getStream(), pod).forEach(podsOfSecret::delete);
         });
     }

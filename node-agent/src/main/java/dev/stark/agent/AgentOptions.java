@@ -1,5 +1,6 @@
 package dev.stark.agent;
 
+import dev.stark.domain.node.Feature;
 import dev.stark.protocol.link.Profile;
 import java.nio.file.Path;
 import java.util.List;
@@ -12,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param cgroup a control group in which pods' cpu limits are enforced
  * @param exposed directories of this machine that pods may read
  * @param hidden directories that pods must not see, even inside an exposed one
+ * @param tmpMegabytes each pod's share of temporary files in memory
  */
 public record AgentOptions(
         Path directory,
@@ -19,8 +21,10 @@ public record AgentOptions(
         List<Path> exposed,
         List<Path> hidden,
         @Nullable Path cgroup,
-        int maxPods) {
+        int maxPods,
+        int tmpMegabytes) {
     public static final int DEFAULT_MAX_PODS = 250;
+    public static final int DEFAULT_TMP_MEGABYTES = 256;
 
     /** Whether pods run in a sandbox. */
     public enum Confinement {
@@ -35,6 +39,11 @@ public record AgentOptions(
                         com.sun.management.OperatingSystemMXBean.class)
                 .getTotalMemorySize();
         return new Profile(
-                "node", Runtime.getRuntime().availableProcessors() * 1000L, memory >> 20, maxPods, runsPacks);
+                "node",
+                Runtime.getRuntime().availableProcessors() * 1000L,
+                memory >> 20,
+                maxPods,
+                runsPacks,
+                Feature.names());
     }
 }

@@ -7,6 +7,7 @@ import dev.stark.agent.link.Tasks;
 import dev.stark.agent.pod.Machine;
 import dev.stark.agent.pod.Pods;
 import dev.stark.agent.process.Cgroups;
+import dev.stark.agent.process.CleanStart;
 import dev.stark.agent.process.HostView;
 import dev.stark.agent.process.Launcher;
 import dev.stark.agent.process.NoSandbox;
@@ -42,8 +43,15 @@ public final class NodeAgent {
         runtime = lifetime.own(RuntimeDirectory.notedIn(options.directory().resolve("runtime-directory")));
         Optional<Cgroups> cgroups =
                 options.cgroup() == null ? Optional.empty() : Optional.of(new Cgroups(options.cgroup()));
-        machine = Machine.in(options.directory(), chooseLauncher(), runtime.path(), cgroups);
+        machine = Machine.in(options.directory(), chooseLauncher(), runtime.path(), cgroups, options.tmpMegabytes());
         profile = options.profile(machine.packs().isAvailable());
+        if (machine.launcher().isolates() && !machine.launcher().capsTemporaryFiles()) {
+            notices.add(
+                    "A pod past --tmp-size is killed, not refused the space: that needs bubblewrap 0.7, nsenter and nested user namespaces.");
+        }
+        if (!CleanStart.isAvailable()) {
+            notices.add("Pods inherit this process's umask and ignored signals, as there is no GNU env 8.31 or later.");
+        }
         if (!runtime.isInMemory()) {
             notices.add("This machine has no tmpfs, so pods' secret files are on disk, in " + runtime.path()
                     + ", while they run.");

@@ -68,7 +68,7 @@ final class DevCommand extends Verb {
 
     @Override
     protected void run() throws IOException {
-        Foreground.run(this::serve);
+        Foreground.runWithPods(this::serve);
     }
 
     private void serve(Lifetime lifetime) throws IOException, InterruptedException {

@@ -23,6 +23,7 @@ final class WorkloadManifest {
             "imagePullSecrets",
             "nodeSelector",
             "restartPolicy",
+            "terminationGracePeriodSeconds",
             "initContainers",
             "nodeName",
             "dnsPolicy",
@@ -86,6 +87,7 @@ final class WorkloadManifest {
                 .orElse("Always")
                 .replace("OnF", "on-f")
                 .toLowerCase(Locale.ROOT));
+        readStop(spec, container, workload, warnings);
         Tree resources = container.get("resources");
         workload.requesting(
                 Quantities.millicores(resources.get("requests.cpu")),
@@ -106,6 +108,17 @@ final class WorkloadManifest {
                 inputs.secrets(),
                 WEIGHT,
                 warnings);
+    }
+
+    private static void readStop(Tree spec, Tree container, Workload workload, List<String> warnings) {
+        container.get("lifecycle.stopSignal").ifText().ifPresent(workload::stopSignal);
+        spec.get("terminationGracePeriodSeconds").ifNumber().ifPresent(seconds -> {
+            if (seconds > PodLife.MAX_GRACE_SECONDS) {
+                warnings.add(
+                        "terminationGracePeriodSeconds is cut to " + PodLife.MAX_GRACE_SECONDS + ", the most here");
+            }
+            workload.terminationGracePeriodSeconds(Math.min(seconds, PodLife.MAX_GRACE_SECONDS));
+        });
     }
 
     private static Tree containerOf(Tree object, Tree spec) {
@@ -130,8 +143,8 @@ final class WorkloadManifest {
                 .flatMap(part -> part.entries().entrySet().stream())
                 .filter(field -> !PASSED_OVER.contains(field.getKey())
                         && field.getValue().hasContent())
-                .filter(field -> !field.getKey().equals("terminationGracePeriodSeconds")
-                        || field.getValue().number() != PodLife.GRACE_SECONDS)
+                .filter(field -> !field.getKey().equals("lifecycle")
+                        || !field.getValue().entries().keySet().equals(Set.of("stopSignal")))
                 .map(field -> field.getKey().matches("[A-Za-z]{1,40}") ? field.getKey() : "(a field)")
                 .toList();
         if (!rest.isEmpty()) {

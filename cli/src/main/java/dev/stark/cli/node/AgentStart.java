@@ -76,7 +76,7 @@ final class AgentStart extends Verb {
         Path directory = requireNonNullElse(dataDir, terminal().starkHome().resolve("agent"));
         AgentOptions options = machine.toAgentOptions(
                 directory, AgentOptions.Confinement.REQUIRED, List.of(terminal().starkHome()));
-        Foreground.run(lifetime -> {
+        Foreground.runWithPods(lifetime -> {
             NodeAgent agent = new NodeAgent(options, lifetime);
             agent.notices().forEach(terminal()::note);
             Identity identity = identify(agent, directory);

@@ -40,7 +40,18 @@ public final class MachineOptions {
             description = "A control group that the agent may write to, for enforcing cpu limits.")
     private @Nullable Path cgroup;
 
+    @Option(
+            names = "--tmp-size",
+            paramLabel = "MB",
+            order = 24,
+            description = "What each pod may keep in /tmp and /dev/shm, which are in memory. The default is "
+                    + AgentOptions.DEFAULT_TMP_MEGABYTES + ".")
+    private int tmpMegabytes = AgentOptions.DEFAULT_TMP_MEGABYTES;
+
     public void check() {
+        if (tmpMegabytes < 1) {
+            throw CliFailure.invalid("--tmp-size must be at least 1");
+        }
         if (maxPods < 0 || maxPods > Link.MAX_PODS) {
             throw CliFailure.invalid("--max-pods must be from 0 to " + Link.MAX_PODS);
         }
@@ -62,7 +73,8 @@ public final class MachineOptions {
                 exposedPaths(),
                 hidden,
                 cgroup,
-                maxPods);
+                maxPods,
+                tmpMegabytes);
     }
 
     private List<Path> exposedPaths() {

@@ -3,6 +3,7 @@ package dev.stark.cli.pod;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.cli.shell.CliFailure;
+import dev.stark.cli.shell.Durations;
 import dev.stark.cli.shell.Pairs;
 import dev.stark.client.HealthProbe;
 import dev.stark.client.Workload;
@@ -14,6 +15,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Option;
 
 /** How a pod's process is watched and bounded. */
@@ -70,13 +72,40 @@ final class LifecycleOptions {
                     "When a secret changes: auto (files in place, a rolling restart for variables), restart, signal:HUP or none.")
     private @Nullable String onChange;
 
+    @Option(
+            names = "--stop-signal",
+            paramLabel = "SIGNAL",
+            order = 24,
+            description = "What asks the process to stop: TERM (the default), INT, QUIT, HUP, USR1, USR2 or WINCH.")
+    private @Nullable String stopSignal;
+
+    @Option(
+            names = "--grace",
+            paramLabel = "TIME",
+            order = 25,
+            converter = Grace.class,
+            description = "From the stop signal to SIGKILL, such as 90 or 2m. The default is 30s, the most 1h.")
+    private @Nullable Integer grace;
+
     void applyTo(Workload workload) {
+        Optional.ofNullable(stopSignal).ifPresent(workload::stopSignal);
+        Optional.ofNullable(grace).ifPresent(workload::terminationGracePeriodSeconds);
         Optional.ofNullable(onChange).ifPresent(workload::onChange);
         Optional.ofNullable(restart).ifPresent(workload::restartPolicy);
         Optional.ofNullable(startup).map(text -> probe("--startup", text)).ifPresent(workload::startupProbe);
         Optional.ofNullable(liveness).map(text -> probe("--liveness", text)).ifPresent(workload::livenessProbe);
         Optional.ofNullable(readiness).map(text -> probe("--readiness", text)).ifPresent(workload::readinessProbe);
         workload.limitedTo(cpuLimit, memoryLimit);
+    }
+
+    /** Bare seconds, as in a manifest, or a time with a unit. */
+    static final class Grace implements ITypeConverter<Integer> {
+        @Override
+        public Integer convert(String text) {
+            return text.matches("[0-9]{1,9}")
+                    ? Integer.parseInt(text)
+                    : (int) Math.min(new Durations().convert(text).toSeconds(), Integer.MAX_VALUE);
+        }
     }
 
     private static HealthProbe probe(String option, String text) {

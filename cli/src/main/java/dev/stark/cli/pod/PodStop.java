@@ -7,7 +7,7 @@ import picocli.CommandLine.Option;
 
 @Command(
         name = "stop",
-        description = "Stop a pod: SIGTERM, then SIGKILL after 30 s. A service replaces it.",
+        description = "Stop a pod: its stop signal, then SIGKILL after its grace period. A service replaces it.",
         footer = "  stark pod stop 3f2a91c0")
 final class PodStop extends PodVerb {
     @Option(

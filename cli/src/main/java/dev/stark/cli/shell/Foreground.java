@@ -1,5 +1,6 @@
 package dev.stark.cli.shell;
 
+import dev.stark.domain.pod.PodLife;
 import dev.stark.events.kafka.Lifetime;
 import java.io.IOException;
 import java.time.Duration;
@@ -19,6 +20,15 @@ public final class Foreground {
     private Foreground() {}
 
     public static void run(Work work) throws IOException {
+        run(CLOSING_PATIENCE, work);
+    }
+
+    /** For work that has pods, whose grace periods must not be cut short. */
+    public static void runWithPods(Work work) throws IOException {
+        run(CLOSING_PATIENCE.plusSeconds(PodLife.MAX_GRACE_SECONDS), work);
+    }
+
+    private static void run(Duration patience, Work work) throws IOException {
         Thread worker = Thread.currentThread();
         AtomicBoolean working = new AtomicBoolean(true);
         CompletableFuture<Void> closed = new CompletableFuture<>();
@@ -26,7 +36,7 @@ public final class Foreground {
             if (working.getAndSet(false)) {
                 worker.interrupt();
             }
-            closed.completeOnTimeout(null, CLOSING_PATIENCE.toSeconds(), TimeUnit.SECONDS)
+            closed.completeOnTimeout(null, patience.toSeconds(), TimeUnit.SECONDS)
                     .join();
         }));
         Lifetime lifetime = new Lifetime();

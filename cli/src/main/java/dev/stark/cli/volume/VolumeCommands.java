@@ -41,9 +41,12 @@ public final class VolumeCommands {
         @Option(names = "--namespace", paramLabel = "NAME", description = "Let only this namespace's pods mount it.")
         private @Nullable String namespace;
 
+        @Option(names = "--exclusive", description = "Let only one pod at a time run on it, as a database needs.")
+        private boolean exclusive;
+
         @Override
         protected void run() throws IOException, InterruptedException {
-            VolumeView created = stark().volumes().create(volume.node, volume.name(), namespace);
+            VolumeView created = stark().volumes().create(volume.node, volume.name(), namespace, exclusive);
             show(created, "volume \"" + created.name() + "\" created on node \"" + created.nodeName() + "\"");
         }
     }
@@ -90,6 +93,7 @@ public final class VolumeCommands {
                             .add("Id", VolumeView::id)
                             .add("Node", VolumeView::nodeName)
                             .add("Namespace", VolumeView::namespace)
+                            .add("Exclusive", any -> found.exclusive() ? "yes" : "no")
                             .add("Created", VolumeView::createdAt)
                             .add("Used by", any -> users.isEmpty() ? "nothing" : users)
                             .describe(found, terminal()));

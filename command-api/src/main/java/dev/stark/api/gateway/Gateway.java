@@ -4,6 +4,9 @@ import dev.stark.api.Backend;
 import dev.stark.api.health.Health;
 import dev.stark.api.intake.CommandBus;
 import dev.stark.api.intake.Sender;
+import dev.stark.domain.pod.PodEvents;
+import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.volume.Volumes;
 import dev.stark.events.crypto.DeliverySigner;
 import dev.stark.events.crypto.DeliveryVerifier;
 import dev.stark.events.kafka.Follower;
@@ -19,6 +22,10 @@ import dev.stark.schemas.Wire;
 import dev.stark.schemas.node.Node;
 import dev.stark.schemas.node.NodeDeleted;
 import dev.stark.schemas.node.NodeProfile;
+import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.pod.PodConditionChanged;
+import dev.stark.schemas.pod.PodScheduled;
+import dev.stark.schemas.pod.PodStopRequested;
 import dev.stark.schemas.volume.VolumeCreated;
 import dev.stark.schemas.volume.VolumeDeleted;
 import java.util.Base64;
@@ -80,8 +87,22 @@ public final class Gateway implements AutoCloseable {
                 reads.node(deleted.getVolume().getNodeId())
                         .flatMap(node -> presence.session(node.getId()))
                         .ifPresent(NodeConnection::sendVolumes);
+            } else if (startsOrEndsAPod(event.getBody())) {
+                PodEvents.subject(event)
+                        .flatMap(reads::pod)
+                        .filter(pod -> !Volumes.namesIn(pod.getSpec()).isEmpty())
+                        .map(Pod::getPlacement)
+                        .flatMap(node -> presence.session(node.getNodeId()))
+                        .ifPresent(NodeConnection::volumePodsChanged);
             }
         });
+    }
+
+    private static boolean startsOrEndsAPod(Object event) {
+        return event instanceof PodScheduled
+                || event instanceof PodStopRequested
+                || (event instanceof PodConditionChanged changed
+                        && PodLife.isFinished(changed.getCondition().getStatus()));
     }
 
     public Part deliveries() {

@@ -3,9 +3,11 @@ package dev.stark.api.gateway;
 import dev.stark.api.http.Budget;
 import dev.stark.api.intake.CommandBus;
 import dev.stark.api.intake.Sender;
+import dev.stark.domain.node.Feature;
 import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
+import dev.stark.domain.volume.Volumes;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.link.Channel;
 import dev.stark.protocol.link.ChannelFrame;
@@ -35,6 +37,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Collectors;
 import org.apache.avro.specific.SpecificRecord;
 import org.eclipse.jetty.websocket.api.Callback;
 import org.eclipse.jetty.websocket.api.Session;
@@ -61,6 +64,7 @@ final class NodeConnection {
     private final AtomicLong channelIds = new AtomicLong();
     private final Channels channels = new Channels(this::send);
     private final AtomicBoolean closed = new AtomicBoolean();
+    private volatile boolean keepsVolumesExclusive;
 
     NodeConnection(
             Session socket,
@@ -102,12 +106,30 @@ final class NodeConnection {
         return channel;
     }
 
-    /** Synchronized, so that the list that is read last is also sent last. */
+    /**
+     * Synchronized, so that the list that is read last is also sent last. An agent that was downgraded is not told of an
+     * exclusive volume, and so mounts it for no pod.
+     */
     synchronized void sendVolumes() {
         send(new ToNode.VolumeList(reads.state().volumes().list(Table.key(node.getId())).stream()
-                .map(volume ->
-                        new ToNode.VolumeList.Entry(volume.getName(), volume.getNamespace(), volume.getMayAdopt()))
+                .filter(volume -> keepsVolumesExclusive || !volume.getExclusive())
+                .map(volume -> new ToNode.VolumeList.Entry(
+                        volume.getId(),
+                        volume.getName(),
+                        volume.getNamespace(),
+                        volume.getMayAdopt(),
+                        volume.getExclusive()))
                 .toList()));
+    }
+
+    void volumePodsChanged() {
+        outbox.offerLater(
+                node.getId(),
+                () -> Optional.of(new ToNode.VolumePods(reads.podsOfNode(node.getId()).stream()
+                        .filter(pod -> PodLife.isLive(pod)
+                                && !Volumes.namesIn(pod.getSpec()).isEmpty())
+                        .map(Pod::getId)
+                        .collect(Collectors.toSet()))));
     }
 
     void begin(NodeProfile profile, List<ToNode> schemas) {
@@ -115,7 +137,9 @@ final class NodeConnection {
         List<UUID> delivered = index.podsOf(node.getId());
         Set<UUID> pods = new HashSet<>(delivered);
         reads.podsOfNode(node.getId()).forEach(pod -> pods.add(pod.getId()));
+        keepsVolumesExclusive = Feature.EXCLUSIVE_VOLUMES.isIn(profile);
         sendVolumes();
+        volumePodsChanged();
         delivered.forEach(this::podChanged);
         outbox.begin(new ToNode.Snapshot(pods), schemas);
         if (!profile.equals(node.getProfile())) {

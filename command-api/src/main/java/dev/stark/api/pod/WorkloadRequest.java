@@ -1,6 +1,5 @@
 package dev.stark.api.pod;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Caller;
@@ -12,9 +11,11 @@ import dev.stark.domain.input.MountPath;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.input.Spelling;
 import dev.stark.domain.pack.Versions;
+import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.pod.PodRules;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.service.Services;
+import dev.stark.domain.state.Table;
 import dev.stark.domain.volume.Volumes;
 import dev.stark.projector.ReadModels;
 import dev.stark.schemas.namespace.Resources;
@@ -25,10 +26,12 @@ import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.RestartPolicy;
 import dev.stark.schemas.pod.SecretBinding;
 import dev.stark.schemas.pod.VolumeMount;
+import dev.stark.schemas.volume.Volume;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -49,6 +52,8 @@ public record WorkloadRequest(
         @Nullable List<String> emptyDirs,
         @Nullable String restartPolicy,
         @Nullable String onChange,
+        @Nullable String stopSignal,
+        @Nullable Integer terminationGracePeriodSeconds,
         @Nullable ProbeRequest startupProbe,
         @Nullable ProbeRequest livenessProbe,
         @Nullable ProbeRequest readinessProbe,
@@ -78,7 +83,9 @@ public record WorkloadRequest(
                 limits.cpu(),
                 limits.memory(),
                 OnChange.AUTO,
-                ""));
+                "",
+                requireNonNullElse(stopSignal, PodLife.STOP_SIGNAL).replaceFirst("^SIG", ""),
+                requireNonNullElse(terminationGracePeriodSeconds, PodLife.GRACE_SECONDS)));
         PodRules.setOnChange(onChange, spec.getLifecycle(), faults);
         // As in Kubernetes, a limit without a request is the request too.
         Amount requests = requireNonNullElse(resourceRequests, limits);
@@ -99,9 +106,14 @@ public record WorkloadRequest(
         if (nodeId != null) {
             Node node = NodeRoutes.resolve(reads, nodeId);
             spec.setNodeId(node.getId());
-            orEmpty(volumeMounts)
-                    .forEach(mount -> Refusal.ifPresent(Volumes.checkMount(
-                            requireNonNull(mount.name()), node, podNamespace, caller.seesAll(), reads.state())));
+            for (VolumeMount mount : spec.getMounts()) {
+                String volume = mount.getVolume();
+                if (volume != null) {
+                    Optional<Volume> found = reads.state().volumes().get(Table.key(node.getId(), volume));
+                    Refusal.ifPresent(Volumes.checkMount(volume, node, podNamespace, caller.seesAll(), reads.state()));
+                    Volumes.bind(mount, found.orElseThrow(() -> Refusal.of(Volumes.notFound(volume, node.getName()))));
+                }
+            }
         }
         return spec;
     }
@@ -123,6 +135,10 @@ public record WorkloadRequest(
         }
         if (packName != null && command != null) {
             faults.invalid("command", "cannot be given with a pack");
+        }
+        if (packName != null && stopSignal != null) {
+            faults.invalid(
+                    "stopSignal", "cannot be given with a pack, which learns of its end through context.onShutdown");
         }
         if (packVersion != null) {
             Versions.check("packVersion", packVersion, faults);
@@ -147,12 +163,15 @@ public record WorkloadRequest(
         orEmpty(volumeMounts)
                 .forEach(mount -> mounts.add(new VolumeMount(
                         NameRule.DNS_LABEL.check("volumeMounts.name", mount.name(), faults),
-                        MountPath.check("volumeMounts.mountPath", mount.mountPath(), faults))));
+                        MountPath.check("volumeMounts.mountPath", mount.mountPath(), faults),
+                        false,
+                        false)));
         if (!mounts.isEmpty() && nodeId == null) {
             faults.required("nodeId", "is required with a volume, which lives on one node; give --node");
         }
         orEmpty(emptyDirs)
-                .forEach(path -> mounts.add(new VolumeMount(null, MountPath.check("emptyDirs", path, faults))));
+                .forEach(path ->
+                        mounts.add(new VolumeMount(null, MountPath.check("emptyDirs", path, faults), false, false)));
         return mounts;
     }
 

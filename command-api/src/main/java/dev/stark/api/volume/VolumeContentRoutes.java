@@ -62,13 +62,13 @@ public final class VolumeContentRoutes {
         return record(
                 call,
                 false,
-                (node, name) -> tar
-                        ? tasks.relay(node, new Task.Download(name), TAR)
+                (node, volume) -> tar
+                        ? tasks.relay(node, new Task.Download(volume.getName(), volume.getId()), TAR)
                         : tasks.run(
                                 node,
-                                new Task.Download(name),
-                                channel ->
-                                        Reply.ok(Map.of("volumeName", name, "files", files(channel, node.caller())))));
+                                new Task.Download(volume.getName(), volume.getId()),
+                                channel -> Reply.ok(Map.of(
+                                        "volumeName", volume.getName(), "files", files(channel, node.caller())))));
     }
 
     private CompletableFuture<Reply> upload(Call call) {
@@ -76,26 +76,27 @@ public final class VolumeContentRoutes {
         return record(
                 call,
                 true,
-                (node, name) -> tasks.run(node, new Task.Upload(name, replace), channel -> {
-                    long bytes = call.streamedBody().transferTo(channel.out());
-                    channel.end();
-                    // The node ends its side once the files are in place.
-                    channel.in().transferTo(OutputStream.nullOutputStream());
-                    return Reply.ok("bytes", bytes);
-                }));
+                (node, volume) ->
+                        tasks.run(node, new Task.Upload(volume.getName(), volume.getId(), replace), channel -> {
+                            long bytes = call.streamedBody().transferTo(channel.out());
+                            channel.end();
+                            // The node ends its side once the files are in place.
+                            channel.in().transferTo(OutputStream.nullOutputStream());
+                            return Reply.ok("bytes", bytes);
+                        }));
     }
 
     private CompletableFuture<Reply> record(
-            Call call, boolean upload, BiFunction<TaskTarget, String, CompletableFuture<Reply>> transfer) {
+            Call call, boolean upload, BiFunction<TaskTarget, Volume, CompletableFuture<Reply>> transfer) {
         Node node = VolumeRoutes.nodeOf(call, reads);
-        String name = VolumeRoutes.find(call, node, reads).getName();
+        Volume volume = VolumeRoutes.find(call, node, reads);
         TaskTarget connection = tasks.reach(call.caller(), node.getId(), node.getName());
         return bus.execute(
                         Sender.of(call.actor()),
                         State.CLUSTER_STREAM,
-                        new TransferVolume(node.getId(), name, upload),
+                        new TransferVolume(node.getId(), volume.getName(), upload),
                         Volume.class)
-                .thenCompose(volume -> transfer.apply(connection, name));
+                .thenCompose(recorded -> transfer.apply(connection, volume));
     }
 
     private List<Entry> files(Channel channel, String caller) throws IOException {

@@ -102,7 +102,8 @@ public final class VolumeRoutes {
                 name,
                 NodeRoutes.resolve(reads, requireNonNull(request.nodeId())).getId(),
                 namespace,
-                call.caller().seesAll());
+                call.caller().seesAll(),
+                Boolean.TRUE.equals(request.exclusive()));
         return bus.execute(call.sender(), State.CLUSTER_STREAM, command, Volume.class)
                 .thenApply(volume -> Reply.created(Map.of("volume", view(volume))));
     }
@@ -156,11 +157,11 @@ public final class VolumeRoutes {
         }
         Sender sender = call.sender();
         TaskTarget connection = tasks.reach(call.caller(), node.getId(), node.getName());
-        return purge(connection, name, true)
+        return purge(connection, new Task.Purge(name, only, true))
                 .thenCompose(agreed -> bus.execute(
                         sender, State.CLUSTER_STREAM, new DeleteVolume(node.getId(), name, true, only), Volume.class))
                 .thenCompose(volume -> (isLastOfItsName(volume)
-                                ? purge(connection, name, false)
+                                ? purge(connection, new Task.Purge(name, volume.getId(), false))
                                 : CompletableFuture.completedFuture(-1))
                         .exceptionally(failure -> {
                             throw Refusal.ofStatus(
@@ -183,9 +184,8 @@ public final class VolumeRoutes {
                 .isPresent();
     }
 
-    private CompletableFuture<Integer> purge(TaskTarget node, String name, boolean dryRun) {
-        return tasks.run(
-                node, new Task.Purge(name, dryRun), channel -> channel.in().read());
+    private CompletableFuture<Integer> purge(TaskTarget node, Task.Purge task) {
+        return tasks.run(node, task, channel -> channel.in().read());
     }
 
     private static boolean mounts(PodSpec spec, UUID nodeId, String name) {
@@ -200,11 +200,13 @@ public final class VolumeRoutes {
                 reads.node(volume.getNodeId()).map(Node::getName).orElse(""),
                 volume.getNamespace(),
                 volume.getCreatedAt(),
-                volume.getCreatedAt());
+                volume.getCreatedAt(),
+                volume.getExclusive());
     }
 
     private record Create(
             @Nullable String name,
             @Nullable String nodeId,
-            @Nullable String namespace) {}
+            @Nullable String namespace,
+            @Nullable Boolean exclusive) {}
 }

@@ -764,6 +764,8 @@ components:
         volumeMounts: {type: array, items: {$ref: '#/components/schemas/VolumeMount'}}, emptyDirs: {type: array, items: {type: string}},
         restartPolicy: {$ref: '#/components/schemas/RestartPolicy'},
         onChange: {type: string, default: auto, pattern: '^(auto|restart|none|signal:(SIG)?(HUP|INT|QUIT|TERM|USR1|USR2|WINCH))$'},
+        stopSignal: {type: string, default: TERM, pattern: '^(SIG)?(HUP|INT|QUIT|TERM|USR1|USR2|WINCH)$', description: Not for a pack},
+        terminationGracePeriodSeconds: {type: integer, default: 30, minimum: 0, maximum: 3600},
         startupProbe: {$ref: '#/components/schemas/ProbeRequest'}, livenessProbe: {$ref: '#/components/schemas/ProbeRequest'},
         readinessProbe: {$ref: '#/components/schemas/ProbeRequest'}, nodeId: {type: string, description: A name or an id; needed with volumeMounts},
         labels: {type: object, additionalProperties: {type: string}}, scheduling: {$ref: '#/components/schemas/Scheduling'},
@@ -866,10 +868,12 @@ components:
       properties: {stdout: {type: string, contentEncoding: base64}, stderr: {type: string, contentEncoding: base64}, exitCode: {type: integer}}}
     VolumeRequest: {x-record: dev.stark.api.volume.VolumeRoutes$Create, type: object, required: [name, nodeId],
       properties: {name: {type: string}, nodeId: {type: string, description: A name or an id},
+        exclusive: {type: boolean, default: false, description: Only one pod at a time runs on it},
         namespace: {type: string,
           description: 'The only one whose pods may mount it; without it, any. A token that is limited to namespaces must give one'}}}
     VolumeView: {x-record: dev.stark.protocol.VolumeView, type: object,
       properties: {id: {type: string, format: uuid}, name: {type: string}, nodeId: {type: string, format: uuid}, nodeName: {type: string},
+        exclusive: {type: boolean},
         namespace: {type: [string, 'null']}, createdAt: {type: string, format: date-time}, updatedAt: {type: string, format: date-time}}}
     VolumeFile: {x-record: dev.stark.api.volume.VolumeContentRoutes$Entry, type: object,
       properties: {path: {type: string}, data: {type: string, contentEncoding: base64}}}
@@ -892,7 +896,8 @@ components:
     Profile: {x-record: dev.stark.protocol.link.Profile, type: object, required: [runtimeType],
       description: 'The millicores, megabytes and pods that a node offers',
       properties: {runtimeType: {type: string, enum: [node, browser, subscriber]}, cpu: {type: integer, format: int64}, memory: {type: integer, format: int64},
-        pods: {type: integer, minimum: 0, maximum: 1000}, runsPacks: {type: boolean}}}
+        pods: {type: integer, minimum: 0, maximum: 1000}, runsPacks: {type: boolean},
+        features: {type: array, items: {type: string}, description: 'Of exclusive-volumes and stop-signal, those that it supports'}}}
     EnrolmentGranted: {x-record: dev.stark.protocol.link.Enrolment$Granted, type: object,
       properties: {nodeId: {type: string, format: uuid}, name: {type: string},
         clusterKey: {type: string, contentEncoding: base64, description: The Ed25519 key that signs deliveries},

@@ -3,6 +3,7 @@ package dev.stark.domain.pod;
 import dev.stark.domain.Changes;
 import dev.stark.domain.input.Spelling;
 import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.node.Feature;
 import dev.stark.domain.pack.Packs;
 import dev.stark.schemas.namespace.Resources;
 import dev.stark.schemas.node.Node;
@@ -45,6 +46,7 @@ public final class Placer {
         boolean inBrowser = node.getProfile().getRuntimeType().equals(Spelling.of(PackRuntime.BROWSER));
         return (pack == null || Packs.canRun(node.getProfile(), pack))
                 && !(inBrowser && needsProcesses(spec))
+                && Feature.neededBy(spec).stream().allMatch(feature -> feature.isIn(node.getProfile()))
                 && (spec.getNodeId() == null || node.getId().equals(spec.getNodeId()))
                 && node.getLabels()
                         .entrySet()
@@ -93,6 +95,7 @@ public final class Placer {
                         pack.getRuntime() == PackRuntime.BROWSER
                                 ? "a browser to run the pack"
                                 : "Node.js to run the pack"));
+        Feature.neededBy(spec).forEach(feature -> needs.add("an agent new enough for " + Spelling.of(feature)));
         if (!spec.getNodeSelector().isEmpty()) {
             needs.add("the labels " + new TreeMap<>(spec.getNodeSelector()));
         }

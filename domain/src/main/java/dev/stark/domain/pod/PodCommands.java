@@ -12,6 +12,7 @@ import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.service.Rollouts;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
+import dev.stark.domain.volume.Volumes;
 import dev.stark.schemas.log.ActorKind;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
@@ -55,7 +56,12 @@ public final class PodCommands {
                 (command, changes) -> change(command.getId(), changes, pod -> {
                     if (PodLife.isLive(pod) || (command.getForce() && !PodLife.isFinished(pod))) {
                         PodLife.stop(
-                                pod, "stopped on request", command.getForce() ? 0 : PodLife.GRACE_SECONDS, changes);
+                                pod,
+                                "stopped on request",
+                                command.getForce()
+                                        ? 0
+                                        : pod.getSpec().getLifecycle().getGraceSeconds(),
+                                changes);
                     }
                 }));
         on.decide(
@@ -101,10 +107,11 @@ public final class PodCommands {
         Optional<Pod> old = state.namedPods()
                 .get(changes.key(requireNonNull(command.getSpec().getName())))
                 .flatMap(pointer -> state.pods().get(pointer.getKey()));
-        if (old.filter(pod -> pod.getSpec().equals(command.getSpec())).isPresent()) {
+        if (old.filter(pod -> Volumes.isUnchanged(pod.getSpec(), command.getSpec()))
+                .isPresent()) {
             return Verdict.accept(old.get());
         }
-        old.ifPresent(pod -> PodLife.stop(pod, "it was applied with another spec", PodLife.GRACE_SECONDS, changes));
+        old.ifPresent(pod -> PodLife.stop(pod, "it was applied with another spec", changes));
         return create(new CreatePod(changes.newId(), command.getSpec(), command.getCandidates()), changes);
     }
 

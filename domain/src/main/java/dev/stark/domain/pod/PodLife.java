@@ -15,7 +15,9 @@ import dev.stark.schemas.pod.Rollout;
 
 /** The stages of a pod's life. */
 public final class PodLife {
+    public static final String STOP_SIGNAL = "TERM";
     public static final int GRACE_SECONDS = 30;
+    public static final int MAX_GRACE_SECONDS = 3600;
 
     private PodLife() {}
 
@@ -56,8 +58,12 @@ public final class PodLife {
                 || (lifecycle.getOnChange() == OnChange.AUTO && lifecycle.getRestartPolicy() != RestartPolicy.NEVER);
     }
 
-    /** Asks the pod's node to stop it, or ends at once a pod that has no node. */
-    public static void stop(Pod pod, String reason, int graceSeconds, Changes changes) {
+    /** Asks the pod's node to stop it within its grace period, or ends at once a pod that has no node. */
+    public static void stop(Pod pod, String reason, Changes changes) {
+        stop(pod, reason, pod.getSpec().getLifecycle().getGraceSeconds(), changes);
+    }
+
+    static void stop(Pod pod, String reason, int graceSeconds, Changes changes) {
         if (pod.getPlacement() == null) {
             setStatus(pod, PodStatus.STOPPED, reason, changes);
         } else {

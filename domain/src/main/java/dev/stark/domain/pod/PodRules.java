@@ -31,15 +31,26 @@ public final class PodRules {
     private static final int MAX_ENV_BYTES = 32 * 1024;
     private static final int MAX_PROBE_SECONDS = 24 * 60 * 60;
     private static final int MIN_CPU_LIMIT = 10;
+    private static final List<String> SIGNALS = List.of("HUP", "INT", "QUIT", "TERM", "USR1", "USR2", "WINCH");
     private static final Pattern ON_CHANGE =
-            Pattern.compile("(auto|restart|none)|signal:(?:SIG)?(HUP|INT|QUIT|TERM|USR1|USR2|WINCH)");
+            Pattern.compile("(auto|restart|none)|signal:(?:SIG)?(" + String.join("|", SIGNALS) + ")");
     private static final Pattern URL_PATH = Pattern.compile("/([A-Za-z0-9._~!$&'()*+,;=:@/?-]|%[0-9A-Fa-f]{2}){0,255}");
 
     private PodRules() {}
 
     /** A pod that runs this command once and has nothing else. */
     public static PodSpec specOf(List<String> command) {
-        Lifecycle lifecycle = new Lifecycle(RestartPolicy.ON_CRASH, null, null, null, 0L, 0L, OnChange.AUTO, "");
+        Lifecycle lifecycle = new Lifecycle(
+                RestartPolicy.ON_CRASH,
+                null,
+                null,
+                null,
+                0L,
+                0L,
+                OnChange.AUTO,
+                "",
+                PodLife.STOP_SIGNAL,
+                PodLife.GRACE_SECONDS);
         return new PodSpec(
                 command,
                 null,
@@ -72,6 +83,10 @@ public final class PodRules {
         Lifecycle lifecycle = spec.getLifecycle();
         checkAmount("cpu", spec.getRequests().getCpu(), lifecycle.getCpuLimit(), MIN_CPU_LIMIT, faults);
         checkAmount("memory", spec.getRequests().getMemory(), lifecycle.getMemoryLimit(), 1, faults);
+        if (!SIGNALS.contains(lifecycle.getStopSignal())) {
+            faults.invalid("stopSignal", "must be one of " + String.join(", ", SIGNALS));
+        }
+        faults.requireRange("terminationGracePeriodSeconds", lifecycle.getGraceSeconds(), 0, PodLife.MAX_GRACE_SECONDS);
         checkProbe("startupProbe", lifecycle.getStartup(), faults);
         checkProbe("livenessProbe", lifecycle.getLiveness(), faults);
         checkProbe("readinessProbe", lifecycle.getReadiness(), faults);
@@ -90,8 +105,7 @@ public final class PodRules {
         Matcher choice = ON_CHANGE.matcher(requireNonNullElse(text, "auto"));
         if (!choice.matches()) {
             faults.invalid(
-                    "onChange",
-                    "must be auto, restart, none, or signal: and one of HUP, INT, QUIT, TERM, USR1, USR2, WINCH");
+                    "onChange", "must be auto, restart, none, or signal: and one of " + String.join(", ", SIGNALS));
             return;
         }
         lifecycle.setOnChange(

@@ -40,7 +40,7 @@ public final class Replacements {
         Comparator<Pod> order = Comparator.comparing(pod -> replicas == 0 && !suited.contains(pod.getPlacement()));
         for (Pod pod : live.stream().sorted(order).toList()) {
             if (isOutdated(pod, service) && (mayGoOn || !pod.getCondition().getReady())) {
-                PodLife.stop(pod, "its service was changed", PodLife.GRACE_SECONDS, changes);
+                PodLife.stop(pod, "its service was changed", changes);
                 mayGoOn = false;
             } else {
                 left.add(pod);

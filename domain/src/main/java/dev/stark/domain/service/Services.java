@@ -14,6 +14,7 @@ import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
+import dev.stark.domain.volume.Volumes;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
@@ -98,7 +99,7 @@ public final class Services {
                     RejectionCode.CONFLICT,
                     "service %s already exists in namespace %s".formatted(quote(name), quote(changes.stream())));
         }
-        Optional<Rejection> unfit = Bindings.check(command.getSpec().getTemplate(), changes);
+        Optional<Rejection> unfit = check(command.getSpec(), changes);
         if (unfit.isPresent()) {
             return Verdict.reject(unfit.get());
         }
@@ -129,14 +130,16 @@ public final class Services {
                 requireNonNullElse(command.getReplicas(), old.getReplicas()),
                 old.getPaused(),
                 old.getVisibility(),
-                command.getTemplate());
+                Volumes.isUnchanged(old.getTemplate(), command.getTemplate())
+                        ? old.getTemplate()
+                        : command.getTemplate());
         if (spec.equals(old)) {
             return Verdict.accept(before);
         }
         changes.emit(new ServiceUpdated(ownerOf(before), spec));
         Service service = changes.state().services().require(changes.key(before.getName()));
         // A pod that is being replaced counts against the quota until it has stopped, so only growth must fit at once.
-        return Bindings.check(spec.getTemplate(), changes)
+        return check(spec, changes)
                 .or(() -> reconcile(service, command.getCandidates(), changes)
                         .filter(any -> spec.getReplicas() > old.getReplicas()))
                 .map(Verdict::reject)
@@ -163,11 +166,13 @@ public final class Services {
         boolean grows = spec.getReplicas() != old.getReplicas()
                 && (spec.getReplicas() == 0 || spec.getReplicas() > old.getReplicas());
         return grows
-                ? Bindings.check(spec.getTemplate(), changes)
-                        .or(() -> shortfall)
-                        .map(Verdict::reject)
-                        .orElse(Verdict.accept(service))
+                ? check(spec, changes).or(() -> shortfall).map(Verdict::reject).orElse(Verdict.accept(service))
                 : Verdict.accept(service);
+    }
+
+    private static Optional<Rejection> check(ServiceSpec spec, Changes changes) {
+        return Bindings.check(spec.getTemplate(), changes)
+                .or(() -> Volumes.checkReplicas(spec.getTemplate(), spec.getReplicas()));
     }
 
     /** Stops, places and creates pods as the spec asks. Returns why it could not create them all. */
@@ -210,7 +215,7 @@ public final class Services {
             if (replicas == 0 ? placement != null && nodes.add(placement.getNodeId()) : kept.size() < replicas) {
                 kept.add(pod);
             } else {
-                PodLife.stop(pod, "its service was scaled down", PodLife.GRACE_SECONDS, changes);
+                PodLife.stop(pod, "its service was scaled down", changes);
             }
         }
         return kept;
@@ -221,8 +226,7 @@ public final class Services {
         if (service == null) {
             return Verdict.notFound("service", command.getService().getServiceName(), changes.stream());
         }
-        livePods(service, changes.state())
-                .forEach(pod -> PodLife.stop(pod, "its service was deleted", PodLife.GRACE_SECONDS, changes));
+        livePods(service, changes.state()).forEach(pod -> PodLife.stop(pod, "its service was deleted", changes));
         changes.emit(new ServiceDeleted(command.getService()));
         return Verdict.accept(service);
     }

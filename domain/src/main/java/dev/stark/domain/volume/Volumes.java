@@ -1,17 +1,21 @@
 package dev.stark.domain.volume;
 
 import static dev.stark.domain.Rejections.quote;
+import static java.util.Objects.requireNonNull;
 
 import dev.stark.domain.Changes;
 import dev.stark.domain.Handlers;
 import dev.stark.domain.Rejections;
 import dev.stark.domain.Verdict;
+import dev.stark.domain.node.Feature;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
+import dev.stark.schemas.Wire;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.node.Node;
 import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.pod.VolumeMount;
 import dev.stark.schemas.volume.CreateVolume;
 import dev.stark.schemas.volume.DeleteVolume;
 import dev.stark.schemas.volume.TransferVolume;
@@ -67,6 +71,43 @@ public final class Volumes {
         return volumeNamespace == null || volumeNamespace.equals(podNamespace);
     }
 
+    /** Whether the volume that has a mount's name today is one that the mount can mean. */
+    public static boolean matches(VolumeMount mount, @Nullable String volumeNamespace, String podNamespace) {
+        return mount.getOwnVolume() ? podNamespace.equals(volumeNamespace) : admits(volumeNamespace, podNamespace);
+    }
+
+    /** Notes in the mount which volume its name stands for, as the name may later pass to another. */
+    public static void bind(VolumeMount mount, Volume volume) {
+        mount.setOwnVolume(volume.getNamespace() != null);
+        mount.setExclusive(volume.getExclusive());
+    }
+
+    /** A spec of format 1 does not say whose its volumes are, which is no reason to replace its pods. */
+    public static boolean isUnchanged(PodSpec stored, PodSpec applied) {
+        PodSpec unbound = Wire.decode(PodSpec.class, Wire.encode(applied));
+        unbound.getMounts().forEach(mount -> mount.setOwnVolume(false));
+        return stored.equals(applied) || stored.equals(unbound);
+    }
+
+    public static List<String> namesIn(PodSpec spec) {
+        return spec.getMounts().stream()
+                .map(VolumeMount::getVolume)
+                .filter(Objects::nonNull)
+                .distinct()
+                .toList();
+    }
+
+    /** A second replica on an exclusive volume would wait for ever. */
+    public static Optional<Rejection> checkReplicas(PodSpec template, int replicas) {
+        return template.getMounts().stream()
+                .filter(mount -> mount.getExclusive() && replicas > 1)
+                .findFirst()
+                .map(mount -> Rejections.of(
+                        RejectionCode.CONFLICT,
+                        "volume %s is exclusive, so a service that mounts it can have only one replica"
+                                .formatted(quote(requireNonNull(mount.getVolume())))));
+    }
+
     public static boolean isMounted(String volume, PodSpec spec) {
         return spec.getMounts().stream().anyMatch(mount -> volume.equals(mount.getVolume()));
     }
@@ -113,13 +154,20 @@ public final class Volumes {
         if (node == null) {
             return Verdict.notFound("node", command.getNodeId(), changes.stream());
         }
+        if (command.getExclusive() && !Feature.EXCLUSIVE_VOLUMES.isIn(node.getProfile())) {
+            return Verdict.reject(
+                    RejectionCode.CONFLICT,
+                    "node %s cannot keep a volume exclusive; upgrade its agent and start it"
+                            .formatted(quote(node.getName())));
+        }
         Volume volume = new Volume(
                 command.getId(),
                 command.getName(),
                 node.getId(),
                 command.getNamespace(),
                 changes.now(),
-                command.getMayAdopt());
+                command.getMayAdopt(),
+                command.getExclusive());
         boolean leftByAnother = !command.getMayAdopt()
                 && state.leftVolumes()
                         .get(keyOf(volume))

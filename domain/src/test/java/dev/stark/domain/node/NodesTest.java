@@ -4,20 +4,27 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.domain.Scenario;
 import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.pod.Placer;
 import dev.stark.domain.state.State;
+import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.node.DeleteNode;
+import dev.stark.schemas.node.DescribeNode;
 import dev.stark.schemas.node.EnrolNode;
 import dev.stark.schemas.node.IssueJoinToken;
 import dev.stark.schemas.node.JoinToken;
 import dev.stark.schemas.node.NodeProfile;
+import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.pod.VolumeMount;
 import dev.stark.schemas.volume.CreateVolume;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.function.Predicate;
 import org.junit.jupiter.api.Test;
 
 class NodesTest {
@@ -32,7 +39,7 @@ class NodesTest {
                 UUID.randomUUID(),
                 hash,
                 ByteBuffer.wrap(new byte[] {(byte) key}),
-                new NodeProfile("node", Amounts.none(), true));
+                new NodeProfile("node", Amounts.none(), true, List.of()));
     }
 
     @Test
@@ -88,13 +95,36 @@ class NodesTest {
     }
 
     @Test
+    void onlyANodeThatAnnouncesAFeatureGetsWhatNeedsIt() {
+        given.accept(issue("h"));
+        EnrolNode old = enrol("h", 1);
+        given.accept(old);
+        CreateVolume exclusive = new CreateVolume(UUID.randomUUID(), "data", old.getId(), null, true, true);
+        PodSpec interrupted = Scenario.spec();
+        interrupted.getLifecycle().setStopSignal("INT");
+        PodSpec alone = Scenario.spec();
+        alone.setMounts(List.of(new VolumeMount("data", "/data", false, true)));
+        List<PodSpec> specs = List.of(Scenario.spec(), interrupted, alone);
+        Predicate<PodSpec> suits = spec -> Placer.suits(given.state.nodes().require(Table.key(old.getId())), spec);
+
+        given.reject(exclusive, RejectionCode.CONFLICT);
+        assertThat(specs).filteredOn(suits).containsExactly(Scenario.spec());
+
+        given.accept(new DescribeNode(old.getId(), new NodeProfile("node", Amounts.none(), true, Feature.names())));
+        given.accept(exclusive);
+        assertThat(specs).allMatch(suits);
+    }
+
+    @Test
     void aVolumesNameIsUniqueOnItsNodeAndItsRecordGoesWithTheNode() {
         given.accept(issue("h"));
         EnrolNode node = enrol("h", 1);
         given.accept(node);
-        given.accept(new CreateVolume(UUID.randomUUID(), "data", node.getId(), null, true));
-        given.reject(new CreateVolume(UUID.randomUUID(), "data", node.getId(), null, true), RejectionCode.CONFLICT);
+        given.accept(new CreateVolume(UUID.randomUUID(), "data", node.getId(), null, true, false));
+        given.reject(
+                new CreateVolume(UUID.randomUUID(), "data", node.getId(), null, true, false), RejectionCode.CONFLICT);
         assertThat(given.accept(new DeleteNode(node.getId()))).containsExactly("VolumeDeleted", "NodeDeleted");
-        given.reject(new CreateVolume(UUID.randomUUID(), "data", node.getId(), null, true), RejectionCode.NOT_FOUND);
+        given.reject(
+                new CreateVolume(UUID.randomUUID(), "data", node.getId(), null, true, false), RejectionCode.NOT_FOUND);
     }
 }

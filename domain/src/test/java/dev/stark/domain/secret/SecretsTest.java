@@ -167,7 +167,7 @@ class SecretsTest {
                 false,
                 null,
                 Map.of())));
-        spec.setMounts(List.of(new VolumeMount("data", "/app/data")));
+        spec.setMounts(List.of(new VolumeMount("data", "/app/data", false, false)));
         given.accept(createService("s", 1, spec));
         assertThat(given.reject(given.updateSecret("db", env(""), key("other")), RejectionCode.VALIDATION_ERROR)
                         .getMessage())

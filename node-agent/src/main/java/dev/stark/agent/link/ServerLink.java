@@ -106,6 +106,8 @@ public final class ServerLink {
                     pods.forget(forget.podId());
                 } else if (frame instanceof ToNode.VolumeList list) {
                     pods.setVolumes(list.volumes());
+                } else if (frame instanceof ToNode.VolumePods meant) {
+                    pods.setVolumePods(meant.pods());
                 } else if (frame instanceof ToNode.Bundle bundle) {
                     pods.addBundle(Base64.getDecoder().decode(bundle.content()));
                 } else if (frame instanceof ChannelFrame piece) {

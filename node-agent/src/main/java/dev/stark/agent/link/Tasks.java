@@ -15,6 +15,7 @@ import dev.stark.protocol.link.Channel;
 import dev.stark.protocol.link.Link;
 import dev.stark.protocol.link.Task;
 import dev.stark.protocol.link.TaskException;
+import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -75,15 +76,14 @@ public final class Tasks {
         } else if (task instanceof Task.Usage) {
             usage(channel);
         } else if (task instanceof Task.Download download) {
-            Path directory = volumes.open(download.volume());
-            channel.accept(TarWriter.estimate(directory));
-            TarWriter.write(directory, channel.out());
+            download(download, channel);
         } else if (task instanceof Task.Upload upload) {
             upload(upload, channel);
         } else if (task instanceof Task.Purge purge) {
-            Path data = pods.whileUnmounted(
-                    purge.volume(),
-                    () -> purge.dryRun() ? volumes.rehearseTakeOut(purge.volume()) : volumes.takeOut(purge.volume()));
+            Path data = pods.whileUnmounted(purge.volume(), () -> {
+                volumes.requireSame(purge);
+                return purge.dryRun() ? volumes.rehearseTakeOut(purge.volume()) : volumes.takeOut(purge.volume());
+            });
             channel.accept(0);
             PrivateFiles.deleteTree(data);
         } else {
@@ -136,6 +136,20 @@ public final class Tasks {
         }
     }
 
+    /** A download lasts as long as its reader likes, so it checks at each write that the directory is still its volume's. */
+    private void download(Task.Download download, Channel channel) throws IOException {
+        volumes.requireSame(download);
+        Path directory = volumes.open(download.volume());
+        channel.accept(TarWriter.estimate(directory));
+        TarWriter.write(directory, new FilterOutputStream(channel.out()) {
+            @Override
+            public void write(byte[] bytes, int offset, int length) throws IOException {
+                volumes.requireSame(download);
+                out.write(bytes, offset, length);
+            }
+        });
+    }
+
     /** Unpacks beside the volume and swaps at the end, so a refused or broken upload changes nothing. */
     private void upload(Task.Upload upload, Channel channel) throws IOException, InterruptedException {
         Path incoming = volumes.newWorkPath();
@@ -153,6 +167,7 @@ public final class Tasks {
     }
 
     private Path requireReplaceable(Task.Upload upload) throws IOException {
+        volumes.requireSame(upload);
         Path directory = volumes.open(upload.volume());
         try (Stream<Path> entries = Files.list(directory)) {
             if (!upload.replace() && entries.findAny().isPresent()) {

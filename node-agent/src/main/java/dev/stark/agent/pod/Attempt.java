@@ -5,13 +5,17 @@ import static java.util.Objects.requireNonNull;
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.agent.process.Cgroups;
 import dev.stark.agent.process.Launcher;
+import dev.stark.agent.process.Listeners;
 import dev.stark.agent.process.ProcessTable;
+import dev.stark.agent.process.ProcessTree;
 import dev.stark.agent.process.Programs;
 import dev.stark.agent.process.RuntimeDirectory;
+import dev.stark.domain.volume.Volumes;
 import dev.stark.events.crypto.OpenedPayload;
 import dev.stark.schemas.external.ExternalTarget;
 import dev.stark.schemas.pod.PodSpec;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -34,12 +38,19 @@ final class Attempt {
     /** An exit code above this is the shell's way of saying "killed by a signal". */
     private static final int SIGNALLED = 128;
 
+    private final UUID podId;
+    private final VolumeWriters writers;
     private final Launcher launcher;
     private final Loop loop;
     private final Stage stage;
     private final PodSpec spec;
     private final Optional<Path> group;
     private final Process process;
+    private final Listeners listeners;
+
+    /** Only of a pod with a volume. */
+    private final CompletableFuture<Optional<ProcessTree>> tree = new CompletableFuture<>();
+
     private final Instant startedAt = Instant.now();
     private Future<?> nextLook = CompletableFuture.allOf();
     private boolean limited;
@@ -55,6 +66,8 @@ final class Attempt {
     record Exit(String how, boolean failed, boolean killed) {}
 
     Attempt(UUID podId, String namespace, Content content, Machine machine, Loop loop) throws IOException {
+        this.podId = podId;
+        this.writers = machine.writers();
         this.launcher = machine.launcher();
         this.loop = loop;
         this.spec = content.spec();
@@ -73,14 +86,26 @@ final class Attempt {
             }
         }
         RuntimeDirectory.recordProcess(stage.launch().folder(), process.pid());
+        this.listeners = new Listeners(process.pid());
     }
 
     /** @param onExit runs on the loop, once nothing of the attempt is left */
-    @SuppressWarnings("FutureReturnValueIgnored") // Handing a task to the loop cannot fail.
+    @SuppressWarnings("FutureReturnValueIgnored") // Neither step can fail.
     void watch(LogBuffer logs, java.util.function.Consumer<Exit> onExit) {
         logs.capture(process.getInputStream(), "info");
         logs.capture(process.getErrorStream(), "error");
-        process.onExit().thenRun(() -> loop.soon(() -> onExit.accept(cleanUp())));
+        loop.helpers().execute(this::findTree);
+        process.onExit()
+                .thenRunAsync(
+                        () -> {
+                            try {
+                                awaitTheRest();
+                                loop.soon(() -> onExit.accept(cleanUp()));
+                            } catch (InterruptedException e) {
+                                Thread.currentThread().interrupt();
+                            }
+                        },
+                        loop.helpers());
     }
 
     Process enter(List<String> command) throws IOException {
@@ -124,14 +149,15 @@ final class Attempt {
         });
     }
 
-    /** SIGTERM, and SIGKILL for the whole tree once the grace has run out. A second call can only shorten the grace. */
+    /** The pod's stop signal, and SIGKILL for the whole tree once the grace has run out. A second call can only shorten the grace. */
     void stop(Duration grace) {
+        tree.getNow(Optional.empty()).ifPresent(ProcessTree::noteMembers);
         boolean asked = !grace.isZero()
-                && (stopping
-                        || launcher.mainOf(process).map(ProcessHandle::destroy).orElse(false));
+                && (stopping || launcher.mainOf(process).map(this::askToStop).orElse(false));
         stopping = true;
         loop.after(asked ? grace : Duration.ZERO, () -> {
-            if (!ended) {
+            if (process.isAlive()) {
+                tree.getNow(Optional.empty()).ifPresent(ProcessTree::noteMembers);
                 launcher.kill(process);
             }
         });
@@ -139,14 +165,30 @@ final class Attempt {
 
     /** Stops it for a fault of its own, which then counts as how it ended. */
     void condemn(String reason, Duration grace) {
-        if (!ended) {
+        if (process.isAlive()) {
             condemnedFor = reason;
             stop(grace);
         }
     }
 
     boolean isOver() {
-        return stopping || ended;
+        return stopping || !process.isAlive();
+    }
+
+    UUID podId() {
+        return podId;
+    }
+
+    Duration grace() {
+        return Duration.ofSeconds(spec.getLifecycle().getGraceSeconds());
+    }
+
+    Listeners listeners() {
+        return listeners;
+    }
+
+    Path temporaryFiles() {
+        return launcher.temporaryFilesIn(stage.launch().folder());
     }
 
     PodSpec spec() {
@@ -176,9 +218,50 @@ final class Attempt {
         return group.map(path -> Cgroups.join(path, process)).orElse(false);
     }
 
+    private boolean askToStop(ProcessHandle main) {
+        String name = spec.getLifecycle().getStopSignal();
+        if (name.equals("TERM")) {
+            return main.destroy();
+        }
+        Programs.signal(name, Long.toString(main.pid()));
+        return true;
+    }
+
+    /** Off the loop. */
+    private void findTree() {
+        List<String> volumes = Volumes.namesIn(spec);
+        try {
+            if (!volumes.isEmpty()) {
+                Optional<VolumeWriters.Writer> writer = launcher.treeRootOf(
+                                process, stage.launch().folder())
+                        .map(root -> new VolumeWriters.Writer(podId, volumes, root, launcher.isolates()));
+                writer.ifPresent(writers::add);
+                tree.complete(writer.map(VolumeWriters.Writer::tree));
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        } finally {
+            tree.complete(Optional.empty());
+        }
+    }
+
+    /** Off the loop, since a killed process may take long to end, and a full /tmp to remove. */
+    private void awaitTheRest() throws InterruptedException {
+        launcher.kill(process);
+        Optional<ProcessTree> rest = tree.join();
+        if (rest.isPresent()) {
+            rest.get().killAndAwait();
+            writers.remove(podId);
+        }
+        try {
+            PrivateFiles.deleteTree(temporaryFiles());
+        } catch (IOException | UncheckedIOException e) {
+            LOG.debug("A pod's /tmp is left to the removal of its folder: {}", e.getMessage());
+        }
+    }
+
     private Exit cleanUp() {
         ended = true;
-        launcher.kill(process);
         try {
             stage.close();
         } catch (IOException e) {

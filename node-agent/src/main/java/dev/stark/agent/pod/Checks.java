@@ -2,6 +2,7 @@ package dev.stark.agent.pod;
 
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.agent.process.Launcher;
+import dev.stark.agent.process.Listeners;
 import dev.stark.schemas.pod.ExecCheck;
 import dev.stark.schemas.pod.HttpCheck;
 import dev.stark.schemas.pod.Probe;
@@ -20,6 +21,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 
 /** Makes one check of a probe, off the loop. The result is empty if it passed, and otherwise says why not. */
 final class Checks {
@@ -30,8 +32,15 @@ final class Checks {
         int millis = probe.getTimeoutSeconds() * 1000;
         Optional<String> late = Optional.of("no answer within " + probe.getTimeoutSeconds() + " s");
         if (!(probe.getCheck() instanceof ExecCheck exec)) {
-            return CompletableFuture.supplyAsync(() -> connect(probe.getCheck(), millis), threads)
-                    .completeOnTimeout(late, millis, TimeUnit.MILLISECONDS);
+            int port = probe.getCheck() instanceof HttpCheck http
+                    ? http.getPort()
+                    : ((TcpCheck) probe.getCheck()).getPort();
+            return ifItsOwn(
+                    port,
+                    attempt.listeners(),
+                    threads,
+                    () -> CompletableFuture.supplyAsync(() -> connect(probe.getCheck(), millis), threads)
+                            .completeOnTimeout(late, millis, TimeUnit.MILLISECONDS));
         }
         try {
             Process process = attempt.enter(exec.getCommand());
@@ -46,6 +55,24 @@ final class Checks {
         } catch (IOException e) {
             return CompletableFuture.completedFuture(Optional.of(PrivateFiles.reason(e)));
         }
+    }
+
+    /** Pods share the node's ports, and an answer from any process but the pod's own says nothing of the pod. */
+    private static CompletableFuture<Optional<String>> ifItsOwn(
+            int port, Listeners listeners, Executor threads, Supplier<CompletableFuture<Optional<String>>> check) {
+        Optional<String> taken = Optional.of("port " + port + " belongs to a process outside the pod");
+        return CompletableFuture.supplyAsync(() -> listeners.ownerOf(port), threads)
+                .thenCompose(owner -> switch (owner) {
+                    case THE_POD -> check.get();
+                    case ANOTHER -> CompletableFuture.completedFuture(taken);
+                    // Whoever answers has only just begun to listen.
+                    case UNKNOWN ->
+                        check.get()
+                                .thenApplyAsync(
+                                        failure -> failure.or(() -> taken.filter(
+                                                any -> listeners.ownerOf(port) == Listeners.Owner.ANOTHER)),
+                                        threads);
+                });
     }
 
     private static Optional<String> connect(Object check, int millis) {

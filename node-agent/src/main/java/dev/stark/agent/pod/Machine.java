@@ -14,6 +14,7 @@ import java.util.Optional;
  * What the pods of a node share.
  *
  * @param scratch holds the pods' empty directories, on disk
+ * @param tmpMegabytes each pod's share of temporary files in memory
  */
 public record Machine(
         Launcher launcher,
@@ -22,11 +23,14 @@ public record Machine(
         PodNotes notes,
         Reports reports,
         VolumeStore volumes,
+        VolumeWriters writers,
         PackRunner packs,
         Resolver resolver,
-        Optional<Cgroups> cgroups) {
+        Optional<Cgroups> cgroups,
+        int tmpMegabytes) {
     /** With the agent's files under their usual names in its directory. */
-    public static Machine in(Path directory, Launcher launcher, Path runtimeDirectory, Optional<Cgroups> cgroups)
+    public static Machine in(
+            Path directory, Launcher launcher, Path runtimeDirectory, Optional<Cgroups> cgroups, int tmpMegabytes)
             throws IOException {
         return new Machine(
                 launcher,
@@ -35,8 +39,10 @@ public record Machine(
                 new PodNotes(directory.resolve("pods")),
                 new Reports(),
                 new VolumeStore(directory.resolve("volumes")),
+                new VolumeWriters(directory.resolve("writers")),
                 new PackRunner(directory.resolve("packs")),
                 new Resolver(),
-                cgroups);
+                cgroups,
+                tmpMegabytes);
     }
 }

@@ -3,7 +3,9 @@ package dev.stark.agent.pod;
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.domain.Rejections;
 import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.volume.Volumes;
 import dev.stark.events.crypto.DeliveryOpener;
 import dev.stark.events.crypto.OpenedPayload;
 import dev.stark.protocol.link.ToServer.Status;
@@ -27,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Brings one pod in line with its latest delivery. It belongs to the loop. */
 final class PodRunner {
-    private static final Duration GRACE = Duration.ofSeconds(PodLife.GRACE_SECONDS);
+
     private static final Duration OBSTACLE_RETRY = Duration.ofSeconds(1);
     private static final Duration LOOKUP_RETRY = Duration.ofMillis(20);
 
@@ -47,6 +49,8 @@ final class PodRunner {
     private final String namespace;
     private final Machine machine;
     private final Loop loop;
+    private final VolumeFence fence;
+    private final Runnable onVolumesLeft;
     private final PodReporter reporter;
     private final PodOutput output = new PodOutput();
     private final BackOff backOff = new BackOff();
@@ -61,7 +65,10 @@ final class PodRunner {
     private Future<?> redelivery = CompletableFuture.allOf();
     private boolean obstructed;
 
-    PodRunner(UUID id, String namespace, Machine machine, Loop loop) {
+    /** @param onVolumesLeft runs when a process that had a volume is gone */
+    PodRunner(UUID id, String namespace, Machine machine, Loop loop, VolumeFence fence, Runnable onVolumesLeft) {
+        this.fence = fence;
+        this.onVolumesLeft = onVolumesLeft;
         this.id = id;
         this.namespace = namespace;
         this.machine = machine;
@@ -111,17 +118,28 @@ final class PodRunner {
         save(note.at(delivery));
     }
 
-    /** A volume or a bundle has arrived. */
+    /** A volume or a bundle has arrived, or another pod has left a volume. */
     void retryIfObstructed() {
         if (obstructed && content != null) {
             start();
         }
     }
 
+    /** A process keeps the directory of a deleted volume, but not once that is another's. */
+    void stopIfAVolumeWasTaken() {
+        attempt()
+                .ifPresent(attempt -> attempt.spec().getMounts().stream()
+                        .filter(mount -> machine.volumes().isTakenFrom(mount, namespace))
+                        .findFirst()
+                        .ifPresent(mount -> attempt.condemn(
+                                "another volume took the name " + Rejections.quote(requireNonNull(mount.getVolume())),
+                                attempt.grace())));
+    }
+
     /** Stops the process without a word to the server. */
-    CompletableFuture<Void> leave(Duration grace) {
+    CompletableFuture<Void> leave() {
         reporter.dropWaiting();
-        stop(Intent.LEAVE, grace);
+        stop(Intent.LEAVE, attempt().map(Attempt::grace).orElse(Duration.ZERO));
         return gone;
     }
 
@@ -167,7 +185,7 @@ final class PodRunner {
             turn = turn == Turn.WAITING ? Turn.SETTLED : turn;
             reporter.describe(process.rotation().held(), process.attempt().limitsNotEnforced());
             report(Status.STARTING, "restarting, as a secret changed", false);
-            stop(Intent.REPLACE, GRACE);
+            stop(Intent.REPLACE, process.attempt().grace());
         } else {
             reportRunning();
         }
@@ -184,7 +202,9 @@ final class PodRunner {
     private void start() {
         retry.cancel(false);
         Content latest = requireNonNull(content);
-        Optional<String> obstacle = latest.hold().or(() -> Stage.obstacle(namespace, latest.spec(), machine));
+        Optional<String> obstacle = latest.hold()
+                .or(() -> Stage.obstacle(namespace, latest.spec(), machine))
+                .or(() -> fence.obstacle(id, latest.spec()));
         obstructed = obstacle.isPresent();
         if (obstacle.isPresent()) {
             Optional.ofNullable(latest.spec().getPack())
@@ -217,7 +237,11 @@ final class PodRunner {
     }
 
     private void exited(Attempt.Exit exit) {
-        backOff.ranFor(attempt().orElseThrow().age());
+        Attempt attempt = attempt().orElseThrow();
+        backOff.ranFor(attempt.age());
+        if (!Volumes.namesIn(attempt.spec()).isEmpty()) {
+            loop.soon(onVolumesLeft);
+        }
         running = null;
         turn = turn == Turn.WAITING ? Turn.SETTLED : turn;
         if (intent == Intent.RUN) {

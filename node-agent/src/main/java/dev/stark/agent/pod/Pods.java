@@ -2,8 +2,6 @@ package dev.stark.agent.pod;
 
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.domain.Rejections;
-import dev.stark.domain.pod.PodLife;
-import dev.stark.domain.volume.Volumes;
 import dev.stark.events.crypto.DeliveryOpener;
 import dev.stark.protocol.link.TaskException;
 import dev.stark.protocol.link.ToNode;
@@ -15,6 +13,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -24,6 +23,7 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -35,8 +35,8 @@ import org.slf4j.LoggerFactory;
 public final class Pods implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Pods.class);
 
-    /** Shorter than a pod's own grace, since somebody is waiting at a terminal. */
-    private static final Duration SHUTDOWN_GRACE = Duration.ofSeconds(10);
+    /** At a shutdown, how long a process that was killed may take to end. The next agent waits for the rest. */
+    private static final Duration DYING = Duration.ofSeconds(5);
 
     /** Something quick to do while no pod starts or stops. */
     public interface Step<T> {
@@ -45,13 +45,20 @@ public final class Pods implements AutoCloseable {
 
     private final Machine machine;
     private final DeliveryOpener opener;
+    private final VolumeFence fence;
     private final Loop loop = new Loop();
+    private final AtomicBoolean closed = new AtomicBoolean();
     private final Map<UUID, PodRunner> runners = new ConcurrentHashMap<>();
 
     public Pods(Machine machine, DeliveryOpener opener) {
         this.machine = machine;
         this.opener = opener;
+        this.fence = new VolumeFence(machine, this::attempts);
         loop.soon(new MemoryWatch(loop, this::attempts)::run);
+        if (!machine.launcher().capsTemporaryFiles()) {
+            loop.soon(new TmpWatch(loop, this::attempts, machine.tmpMegabytes())::run);
+        }
+        machine.writers().endLeftovers(loop, this::retryObstructed);
     }
 
     /** A forged, misaddressed or older delivery is logged and has no effect. */
@@ -60,7 +67,9 @@ public final class Pods implements AutoCloseable {
             try {
                 PodDelivery delivery = opener.accept(record);
                 runners.computeIfAbsent(
-                                delivery.getPodId(), id -> new PodRunner(id, delivery.getNamespace(), machine, loop))
+                                delivery.getPodId(),
+                                id -> new PodRunner(
+                                        id, delivery.getNamespace(), machine, loop, fence, this::retryObstructed))
                         .apply(delivery, opener);
             } catch (UnreadableRecordException e) {
                 LOG.warn("Refused a delivery: {}", e.getMessage());
@@ -72,9 +81,20 @@ public final class Pods implements AutoCloseable {
         opener.learn(signedSchema);
     }
 
-    public void setVolumes(List<ToNode.VolumeList.Entry> volumes) {
-        machine.volumes().setRecords(volumes);
-        loop.soon(() -> runners.values().forEach(PodRunner::retryIfObstructed));
+    public void setVolumes(List<ToNode.VolumeList.Entry> volumes) throws InterruptedException {
+        loop.await(() -> {
+            machine.volumes().setRecords(volumes);
+            runners.values().forEach(PodRunner::stopIfAVolumeWasTaken);
+            retryObstructed();
+        });
+    }
+
+    /** @param podIds those that mount a volume and are meant to run */
+    public void setVolumePods(Set<UUID> podIds) {
+        loop.soon(() -> {
+            fence.setMeantToRun(podIds);
+            retryObstructed();
+        });
     }
 
     public void addBundle(byte[] bundle) {
@@ -142,7 +162,7 @@ public final class Pods implements AutoCloseable {
     /** @throws TaskException if a process has the volume mounted */
     public <T> T whileUnmounted(String volume, Step<T> step) throws IOException, InterruptedException {
         return loop.call(() -> {
-            if (attempts().anyMatch(attempt -> Volumes.isMounted(volume, attempt.spec()))) {
+            if (fence.isMounted(volume)) {
                 throw new TaskException(
                         409,
                         "volume " + Rejections.quote(volume)
@@ -152,17 +172,35 @@ public final class Pods implements AutoCloseable {
         });
     }
 
-    /** Stops every process. The pods stay the node's, and run again when the agent does. */
+    /** Stops every process, each within its grace period. The pods stay the node's, and run again when the agent does. */
     @Override
     public void close() {
+        if (closed.getAndSet(true)) {
+            return;
+        }
         CompletableFuture<CompletableFuture<Void>> allGone = new CompletableFuture<>();
-        loop.soon(() -> allGone.complete(CompletableFuture.allOf(runners.values().stream()
-                .map(runner -> runner.leave(SHUTDOWN_GRACE))
-                .toArray(CompletableFuture<?>[]::new))));
-        allGone.thenCompose(Function.identity())
-                .completeOnTimeout(null, SHUTDOWN_GRACE.toSeconds() + 5, TimeUnit.SECONDS)
-                .join();
+        loop.soon(() -> {
+            try {
+                allGone.complete(leaveAll());
+            } finally {
+                allGone.complete(CompletableFuture.allOf());
+            }
+        });
+        allGone.thenCompose(Function.identity()).join();
         loop.close();
+    }
+
+    private CompletableFuture<Void> leaveAll() {
+        Optional<Duration> longest = attempts().map(Attempt::grace).max(Comparator.naturalOrder());
+        longest.ifPresent(grace -> LOG.info("Stopping the pods, which may take up to {} s", grace.toSeconds()));
+        return CompletableFuture.allOf(
+                        runners.values().stream().map(PodRunner::leave).toArray(CompletableFuture<?>[]::new))
+                .completeOnTimeout(
+                        null, longest.orElse(Duration.ZERO).plus(DYING).toSeconds(), TimeUnit.SECONDS);
+    }
+
+    private void retryObstructed() {
+        runners.values().forEach(PodRunner::retryIfObstructed);
     }
 
     private Optional<PodRunner> runner(UUID podId) {
@@ -180,8 +218,7 @@ public final class Pods implements AutoCloseable {
             runners.forEach((id, runner) -> {
                 if (podId.test(id.toString())) {
                     machine.reports().remove(id);
-                    leaving.add(runner.leave(Duration.ofSeconds(PodLife.GRACE_SECONDS))
-                            .thenRun(() -> runners.remove(id)));
+                    leaving.add(runner.leave().thenRun(() -> runners.remove(id)));
                 }
             });
             List<Path> scratch = machine.notes().deleteIf(podId).stream()

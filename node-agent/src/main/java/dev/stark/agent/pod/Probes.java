@@ -1,7 +1,6 @@
 package dev.stark.agent.pod;
 
 import dev.stark.agent.process.Launcher;
-import dev.stark.domain.pod.PodLife;
 import dev.stark.schemas.pod.Lifecycle;
 import dev.stark.schemas.pod.Probe;
 import java.time.Duration;
@@ -51,7 +50,7 @@ final class Probes {
 
     private void condemn(String kind, String why) {
         String reason = "its " + kind + " probe failed: " + why;
-        attempt.condemn(reason, Duration.ofSeconds(PodLife.GRACE_SECONDS));
+        attempt.condemn(reason, attempt.grace());
         set(Optional.of(reason));
     }
 

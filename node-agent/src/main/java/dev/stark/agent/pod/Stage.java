@@ -48,8 +48,8 @@ final class Stage implements Closeable {
     /** Why a process cannot be started yet. Unlike a failure, it may pass by itself. */
     static Optional<String> obstacle(String namespace, PodSpec spec, Machine machine) {
         Optional<String> volume = spec.getMounts().stream()
+                .filter(mount -> !machine.volumes().mayMount(mount, namespace))
                 .flatMap(mount -> Stream.ofNullable(mount.getVolume()))
-                .filter(name -> !machine.volumes().mayMount(name, namespace))
                 .map(name -> "the node has no volume " + Rejections.quote(name) + " that this namespace may mount")
                 .findFirst();
         return volume.or(() -> Optional.ofNullable(spec.getPack())
@@ -116,6 +116,6 @@ final class Stage implements Closeable {
         }
         List<String> command =
                 pack == null ? spec.getCommand() : PackRunner.command(podId, pack, spec, secretFiles.keySet(), root);
-        return new Launch(command, plain, payload.env(), folder, mounts);
+        return new Launch(command, plain, payload.env(), folder, mounts, machine.tmpMegabytes());
     }
 }

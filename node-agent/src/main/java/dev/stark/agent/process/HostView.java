@@ -50,8 +50,12 @@ public final class HostView {
         return visible.stream().anyMatch(file::startsWith);
     }
 
-    /** Bubblewrap's arguments for this view, leaving room for the given mount points. */
-    List<String> arguments(List<Path> mountPoints) throws IOException {
+    /**
+     * Bubblewrap's arguments for this view, leaving room for the given mount points.
+     *
+     * @param sized whether it has --size, which keeps a pod from filling what covers a hidden directory
+     */
+    List<String> arguments(List<Path> mountPoints, boolean sized) throws IOException {
         List<String> arguments = new ArrayList<>();
         for (Path path : visible) {
             bind(path, mountPoints, arguments);
@@ -61,6 +65,7 @@ public final class HostView {
             for (Path secret : hidden) {
                 // A visible path may be a link, so the hidden directory is covered where the pod would meet it.
                 if (secret.startsWith(real)) {
+                    arguments.addAll(sized ? List.of("--size", "4096") : List.of());
                     arguments.addAll(List.of(
                             "--tmpfs", path.resolve(real.relativize(secret)).toString()));
                 }

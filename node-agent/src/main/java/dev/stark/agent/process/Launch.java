@@ -12,15 +12,21 @@ import java.util.Optional;
  * @param plain the variables that are not secret
  * @param secret the variables from secrets, which win over {@code plain}
  * @param folder in memory, and this start's alone
+ * @param tmpMegabytes the most that it may keep in temporary files
  */
 public record Launch(
-        List<String> command, Map<String, String> plain, SecretValues secret, Path folder, List<Mount> mounts) {
+        List<String> command,
+        Map<String, String> plain,
+        SecretValues secret,
+        Path folder,
+        List<Mount> mounts,
+        int tmpMegabytes) {
     /** A file or directory of this machine, and the path where the pod sees it. */
     public record Mount(Path source, String target, boolean writable) {}
 
     /** Another command in the same surroundings. */
     public Launch running(List<String> other, SecretValues variables) {
-        return new Launch(other, plain, variables, folder, mounts);
+        return new Launch(other, plain, variables, folder, mounts, tmpMegabytes);
     }
 
     /** Where the pod would find its program, for a clear error before anything starts. */

@@ -19,6 +19,15 @@ public sealed interface Launcher permits Sandbox, NoSandbox {
     /** The pod's own first process, which is the one to ask to stop. Empty if it is not there yet, or any more. */
     Optional<ProcessHandle> mainOf(Process process);
 
+    /** The root of its {@link ProcessTree}, which it may take a moment to have. Empty if nothing of it can be left. */
+    Optional<ProcessId> treeRootOf(Process process, Path folder) throws InterruptedException;
+
+    /** The directory of this machine in which a pod with this folder has its temporary files, unless they are capped. */
+    Path temporaryFilesIn(Path folder);
+
+    /** Whether the kernel holds a pod's temporary files to their share. */
+    boolean capsTemporaryFiles();
+
     /** Kills the process and all that it started, even if it has itself ended. */
     void kill(Process process);
 

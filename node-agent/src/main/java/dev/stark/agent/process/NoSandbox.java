@@ -10,7 +10,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
 /** Runs a pod as a plain child process, with its mounts under {@code $STARK_POD_ROOT}. It can see all that the agent can. */
@@ -51,14 +53,15 @@ public final class NoSandbox implements Launcher {
         } else if (command.get(0).startsWith("/")) {
             command.set(0, root + command.get(0));
         }
-        ProcessBuilder builder =
-                Programs.detached(command).directory(new File(root, "tmp")).redirectInput(new File("/dev/null"));
-        builder.environment().putAll(launch.plain());
+        Map<String, String> variables = new HashMap<>(launch.plain());
         launch.secret()
                 .keys()
-                .forEach(name -> builder.environment()
-                        .put(name, new String(launch.secret().get(name).reveal(), UTF_8)));
-        Process process = builder.start();
+                .forEach(name ->
+                        variables.put(name, new String(launch.secret().get(name).reveal(), UTF_8)));
+        Process process = CleanStart.of(command, variables)
+                .directory(new File(root, "tmp"))
+                .redirectInput(new File("/dev/null"))
+                .start();
         prepare.accept(process);
         return process;
     }
@@ -66,6 +69,22 @@ public final class NoSandbox implements Launcher {
     @Override
     public Optional<ProcessHandle> mainOf(Process process) {
         return Optional.of(process.toHandle());
+    }
+
+    @Override
+    public Optional<ProcessId> treeRootOf(Process process, Path folder) {
+        // One that has ended already may have left children.
+        return Optional.of(ProcessId.of(process.pid()).orElse(new ProcessId(process.pid(), "")));
+    }
+
+    @Override
+    public Path temporaryFilesIn(Path folder) {
+        return Path.of(rootOf(folder), "tmp");
+    }
+
+    @Override
+    public boolean capsTemporaryFiles() {
+        return false;
     }
 
     @Override

@@ -15,6 +15,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -28,13 +29,11 @@ public final class ProcessTable {
     private final Map<Long, List<Row>> sessions = new HashMap<>();
 
     public ProcessTable() {
-        for (String name : requireNonNullElse(PROC.toFile().list(), new String[0])) {
-            String stat = Character.isDigit(name.charAt(0)) ? read(name, "stat") : "";
-            // The fields are counted from the end of the name, which may hold spaces and brackets.
-            String[] fields = stat.substring(stat.lastIndexOf(')') + 1).strip().split(" ", -1);
+        for (long pid : pids().toList()) {
+            String[] fields = stat(pid);
             if (fields.length > 14) {
                 Row row = new Row(
-                        Long.parseLong(name),
+                        pid,
                         IntStream.rangeClosed(11, 14)
                                 .mapToLong(i -> Long.parseLong(fields[i]))
                                 .sum());
@@ -72,6 +71,30 @@ public final class ProcessTable {
                 .sum();
     }
 
+    List<Long> pidsUnder(long root) {
+        return tree(root).stream().map(Row::pid).toList();
+    }
+
+    static Stream<Long> pids() {
+        return Stream.of(requireNonNullElse(PROC.toFile().list(), new String[0]))
+                .filter(name -> Character.isDigit(name.charAt(0)))
+                .map(Long::valueOf);
+    }
+
+    /** The fields after the name, which may hold spaces and brackets. */
+    static String[] stat(long pid) {
+        String stat = read(pid, "stat");
+        return stat.substring(stat.lastIndexOf(')') + 1).strip().split(" ", -1);
+    }
+
+    static Optional<Path> link(long pid, String name) {
+        try {
+            return Optional.of(Files.readSymbolicLink(PROC.resolve(pid + "/" + name)));
+        } catch (IOException e) {
+            return Optional.empty();
+        }
+    }
+
     /** The root's session, which keeps orphans, and all descendants. */
     private Set<Row> tree(long root) {
         Set<Row> tree = new HashSet<>();
@@ -93,7 +116,7 @@ public final class ProcessTable {
     }
 
     /** Empty for a process that has ended. */
-    private static String read(Object pid, String file) {
+    static String read(Object pid, String file) {
         try (InputStream in = new FileInputStream(PROC + "/" + pid + "/" + file)) {
             return new String(in.readAllBytes(), ISO_8859_1);
         } catch (IOException e) {

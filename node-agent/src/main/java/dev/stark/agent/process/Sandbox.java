@@ -8,6 +8,7 @@ import dev.stark.domain.secret.SecretValues;
 import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -15,12 +16,20 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Runs a pod in bubblewrap: its own users, processes and mounts, no capabilities, and the host's network.
  *
  * <p>The options go to bubblewrap through a pipe. On its command line the values would show in the process list, and in
  * its environment a variable such as LD_PRELOAD would act outside the sandbox.
+ *
+ * <p>A pod's /tmp and /dev/shm are one tmpfs of a fixed size, so that it cannot fill the one that holds the node's secret
+ * files. An outer bubblewrap mounts it, since a command that enters the pod could not bind what is inside the sandbox.
  */
 public final class Sandbox implements Launcher {
     /** {@code /etc/hosts} is a link into it, since a file that is bound by itself cannot be replaced by a rename. */
@@ -32,49 +41,85 @@ public final class Sandbox implements Launcher {
     /** Not bubblewrap's --dev: for its terminals that nests a second user namespace, which no later command could join. */
     private static final List<String> DEVICES = words(
             "--tmpfs /dev --dev-bind /dev/null /dev/null --dev-bind /dev/zero /dev/zero --dev-bind /dev/full /dev/full"
-                    + " --dev-bind /dev/random /dev/random --dev-bind /dev/urandom /dev/urandom --dir /dev/shm --symlink /proc/self/fd /dev/fd"
+                    + " --dev-bind /dev/random /dev/random --dev-bind /dev/urandom /dev/urandom --symlink /proc/self/fd /dev/fd"
                     + " --symlink /proc/self/fd/0 /dev/stdin --symlink /proc/self/fd/1 /dev/stdout --symlink /proc/self/fd/2 /dev/stderr");
+
+    private static final String INFO_FILE = "sandbox.json";
+    private static final Pattern INIT_PID = Pattern.compile("\"child-pid\": *(\\d+)\\D");
 
     private final Path bubblewrap;
     private final HostView host;
 
-    private Sandbox(Path bubblewrap, HostView host) {
+    /** Null where temporary files cannot be capped. */
+    private final @Nullable Path nsenter;
+
+    private Sandbox(Path bubblewrap, HostView host, @Nullable Path nsenter) {
         this.bubblewrap = bubblewrap;
         this.host = host;
+        this.nsenter = nsenter;
     }
 
     /** @throws IOException with the reason, if no sandbox can be made on this machine */
     public static Sandbox probe(HostView host, Path runtimeDirectory) throws IOException {
-        Sandbox sandbox = new Sandbox(
-                Programs.findTool("bwrap").orElseThrow(() -> new IOException("bubblewrap (bwrap) is not installed")),
-                host);
+        Path bubblewrap =
+                Programs.findTool("bwrap").orElseThrow(() -> new IOException("bubblewrap (bwrap) is not installed"));
+        Optional<Path> nsenter = Programs.findTool("nsenter");
+        if (nsenter.isPresent()) {
+            try {
+                return new Sandbox(bubblewrap, host, nsenter.get()).tried(runtimeDirectory);
+            } catch (IOException e) {
+                // It has no --size, or user namespaces may not nest. If it cannot run at all, the next trial says why.
+            }
+        }
+        return new Sandbox(bubblewrap, host, null).tried(runtimeDirectory);
+    }
+
+    private Sandbox tried(Path runtimeDirectory) throws IOException {
         Path folder = runtimeDirectory.resolve("trial");
-        Process trial = sandbox.start(
-                new Launch(List.of("true"), Map.of("PATH", Programs.PATH), new SecretValues(), folder, List.of()),
+        Process trial = start(
+                new Launch(List.of("true"), Map.of("PATH", Programs.PATH), new SecretValues(), folder, List.of(), 1),
                 started -> {});
         String complaint = new String(trial.getErrorStream().readAllBytes(), UTF_8).strip();
         PrivateFiles.deleteTree(folder);
         if (trial.onExit().join().exitValue() != 0) {
             throw new IOException("bubblewrap does not work here (" + complaint + "): "
-                    + SandboxAdvice.of(sandbox.bubblewrap, Path.of("/proc/sys")));
+                    + SandboxAdvice.of(bubblewrap, Path.of("/proc/sys")));
         }
-        return sandbox;
+        return this;
     }
 
     @Override
     public Process start(Launch launch, java.util.function.Consumer<Process> prepare) throws IOException {
-        return spawn(launch, "", "--unshare-user --unshare-pid", prepare);
+        Path temporary = temporaryFilesIn(launch.folder());
+        String tmp = PrivateFiles.createDirectories(temporary.resolve("tmp")).toString();
+        String shm = PrivateFiles.createDirectories(temporary.resolve("shm")).toString();
+        List<String> outer = new ArrayList<>();
+        if (nsenter != null) {
+            outer.add(bubblewrap.toString());
+            outer.addAll(words(
+                    "--unshare-user --die-with-parent --dev-bind / / --size " + ((long) launch.tmpMegabytes() << 20)));
+            outer.addAll(List.of("--tmpfs", temporary.toString(), "--dir", tmp, "--dir", shm, "--"));
+        }
+        return spawn(launch, outer, " 4>\"$0\"", "--unshare-user --unshare-pid --info-fd 4", prepare);
     }
 
     /** A second sandbox with the same mounts, inside the first one's user and process namespaces. */
     @Override
     public Process enter(Process pod, Launch launch, java.util.function.Consumer<Process> prepare) throws IOException {
-        long init = mainOf(pod)
-                .flatMap(ProcessHandle::parent)
+        Optional<ProcessHandle> init = mainOf(pod).flatMap(ProcessHandle::parent);
+        long maker = init.flatMap(ProcessHandle::parent)
                 .orElseThrow(() -> new IOException("the pod's process is not running"))
                 .pid();
+        List<String> outer = nsenter == null
+                ? List.of()
+                : List.of(nsenter.toString(), "--preserve-credentials", "--user", "--mount", "--target=" + maker, "--");
         return spawn(
-                launch, " 4</proc/%d/ns/user 5</proc/%1$d/ns/pid".formatted(init), "--userns 4 --pidns 5", prepare);
+                launch,
+                outer,
+                " 4</proc/%d/ns/user 5</proc/%1$d/ns/pid"
+                        .formatted(init.orElseThrow().pid()),
+                "--userns 4 --pidns 5",
+                prepare);
     }
 
     @Override
@@ -82,8 +127,45 @@ public final class Sandbox implements Launcher {
         return "";
     }
 
+    /** Bubblewrap writes its init's process id before it lets the init go on. */
+    @Override
+    public Optional<ProcessId> treeRootOf(Process process, Path folder) throws InterruptedException {
+        while (true) {
+            boolean ended = process.waitFor(5, TimeUnit.MILLISECONDS);
+            try {
+                Matcher pid = INIT_PID.matcher(Files.readString(folder.resolve(INFO_FILE)));
+                if (pid.find()) {
+                    return ProcessId.of(Long.parseLong(pid.group(1)));
+                }
+            } catch (IOException e) {
+                // The shell has not made the file yet.
+            }
+            if (ended) {
+                return Optional.empty();
+            }
+        }
+    }
+
+    @Override
+    public Path temporaryFilesIn(Path folder) {
+        return folder.resolve("temporary");
+    }
+
+    @Override
+    public boolean capsTemporaryFiles() {
+        return nsenter != null;
+    }
+
+    /**
+     * @param outer the command that runs bubblewrap where the pod's temporary files are mounted
+     * @param redirections in which $0 is the file for bubblewrap's report
+     */
     private Process spawn(
-            Launch launch, String redirections, String namespaces, java.util.function.Consumer<Process> prepare)
+            Launch launch,
+            List<String> outer,
+            String redirections,
+            String namespaces,
+            java.util.function.Consumer<Process> prepare)
             throws IOException {
         if (!launch.findsItsOwnProgram() && launch.program().filter(host::shows).isEmpty()) {
             throw new IOException(
@@ -95,13 +177,12 @@ public final class Sandbox implements Launcher {
                 "/bin/sh",
                 "-c",
                 "exec \"$@\" 3<&0 </dev/null" + redirections,
-                "sh",
-                bubblewrap.toString(),
-                "--args",
-                "3",
-                "--"));
+                launch.folder().resolve(INFO_FILE).toString()));
+        command.addAll(outer);
+        command.addAll(List.of(bubblewrap.toString(), "--args", "3", "--"));
         command.addAll(launch.command());
-        Process process = Programs.detached(command).directory(new File("/")).start();
+        Process process =
+                CleanStart.of(command, Map.of()).directory(new File("/")).start();
         // Bubblewrap starts nothing before it has read its options.
         prepare.accept(process);
         try (OutputStream pipe = process.getOutputStream()) {
@@ -118,10 +199,11 @@ public final class Sandbox implements Launcher {
         return process;
     }
 
-    /** Bubblewrap's child is the sandbox's init, and the oldest child of that is the pod. */
+    /** The inner bubblewrap's child is the sandbox's init, and the oldest child of that is the pod. */
     @Override
     public Optional<ProcessHandle> mainOf(Process process) {
-        return process.children()
+        return (nsenter == null ? Stream.of(process.toHandle()) : process.children())
+                .flatMap(ProcessHandle::children)
                 .flatMap(ProcessHandle::children)
                 .min(Comparator.<ProcessHandle, Instant>comparing(
                                 child -> child.info().startInstant().orElse(Instant.MAX))
@@ -150,10 +232,8 @@ public final class Sandbox implements Launcher {
         List<String> options = new ArrayList<>(words(namespaces));
         options.addAll(CONFINEMENT);
         options.addAll(DEVICES);
-        options.addAll(List.of(
-                "--bind",
-                PrivateFiles.createDirectories(launch.folder().resolve("tmp")).toString(),
-                "/tmp"));
+        Path temporary = temporaryFilesIn(launch.folder());
+        options.addAll(List.of("--bind", temporary + "/tmp", "/tmp", "--bind", temporary + "/shm", "/dev/shm"));
         List<Path> mountPoints = new ArrayList<>(
                 launch.mounts().stream().map(mount -> Path.of(mount.target())).toList());
         Path hosts = Path.of("/etc/hosts");
@@ -161,13 +241,13 @@ public final class Sandbox implements Launcher {
             options.addAll(List.of("--symlink", HOSTS_DIRECTORY + "/hosts", hosts.toString()));
             mountPoints.add(hosts);
         }
-        options.addAll(host.arguments(mountPoints));
+        options.addAll(host.arguments(mountPoints, capsTemporaryFiles()));
         launch.mounts()
                 .forEach(mount -> options.addAll(List.of(
                         mount.writable() ? "--bind" : "--ro-bind",
                         mount.source().toString(),
                         mount.target())));
-        options.addAll(words("--remount-ro / --chdir /tmp"));
+        options.addAll(words("--remount-ro /dev --remount-ro / --chdir /tmp"));
         launch.plain().forEach((name, value) -> options.addAll(List.of("--setenv", name, value)));
         return options;
     }

@@ -3,9 +3,13 @@ package dev.stark.agent.volume;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.domain.Rejections;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.volume.Volumes;
+import dev.stark.protocol.link.Task;
+import dev.stark.protocol.link.TaskException;
 import dev.stark.protocol.link.ToNode;
+import dev.stark.schemas.pod.VolumeMount;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -16,6 +20,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** The volumes of this node, in {@code volumes/NAME}. Names that start with a dot are owners' notes and work in progress. */
 public final class VolumeStore {
@@ -43,10 +48,33 @@ public final class VolumeStore {
     }
 
     /** The last guard: a pod is accepted in one stream, and its volume can be deleted in another at the same moment. */
-    public boolean mayMount(String name, String namespace) {
-        return Optional.ofNullable(records.get(name))
-                .filter(entry -> Volumes.admits(entry.namespace(), namespace))
-                .isPresent();
+    public boolean mayMount(VolumeMount mount, String namespace) {
+        return mount.getVolume() == null
+                || recordOf(mount.getVolume())
+                        .filter(entry -> Volumes.matches(mount, entry.namespace(), namespace))
+                        .isPresent();
+    }
+
+    /** True if the mount's name, and with it the directory, has passed to a volume that the mount does not mean. */
+    public boolean isTakenFrom(VolumeMount mount, String namespace) {
+        return recordOf(mount.getVolume()).isPresent() && !mayMount(mount, namespace);
+    }
+
+    public boolean isExclusive(String name) {
+        return recordOf(name).filter(ToNode.VolumeList.Entry::exclusive).isPresent();
+    }
+
+    /** @throws TaskException if another volume has taken the name since the task was allowed */
+    public void requireSame(Task.OnVolume task) throws TaskException {
+        if (task.volumeId() != null
+                && recordOf(task.volume())
+                        .map(ToNode.VolumeList.Entry::id)
+                        .filter(id -> !id.equals(task.volumeId()))
+                        .isPresent()) {
+            throw new TaskException(
+                    409,
+                    "volume " + Rejections.quote(task.volume()) + " was deleted meanwhile, and another has its name");
+        }
     }
 
     /**
@@ -103,6 +131,10 @@ public final class VolumeStore {
         }
         PrivateFiles.sync(directory);
         return Files.move(old, newWorkPath(), StandardCopyOption.ATOMIC_MOVE);
+    }
+
+    private Optional<ToNode.VolumeList.Entry> recordOf(@Nullable String name) {
+        return Optional.ofNullable(name).map(records::get);
     }
 
     private Path pathOf(String name) throws IOException {

@@ -25,10 +25,12 @@ import dev.stark.schemas.pod.VolumeMount;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -150,7 +152,7 @@ class PodsTest {
     void aCommandEntersThePodAndSeesItsVariablesFilesAndEmptyDirectory() throws Exception {
         PodSecretPayload payload = payload(
                 "echo x >> $STARK_POD_ROOT/scratch/runs; echo tmp > made; echo up; exec sleep 600", "v", "f", "/m");
-        payload.getSpec().setMounts(List.of(new VolumeMount(null, "/scratch")));
+        payload.getSpec().setMounts(List.of(new VolumeMount(null, "/scratch", false, false)));
         node.deliver(node.run(pod, 1, payload));
         node.awaitLogs(pod, "up");
         node.restartAgent();
@@ -173,7 +175,8 @@ class PodsTest {
         PodSecretPayload payload =
                 payload("(x=$(head -c 60000000 /dev/zero | tr '\\0' x); sleep 600; echo $x) & wait", "", "");
         payload.getSpec()
-                .setLifecycle(new Lifecycle(RestartPolicy.NEVER, null, null, null, 100L, 30L, OnChange.AUTO, ""));
+                .setLifecycle(
+                        new Lifecycle(RestartPolicy.NEVER, null, null, null, 100L, 30L, OnChange.AUTO, "", "TERM", 30));
         node.deliver(node.run(pod, 1, payload));
         ToServer.Report report = node.awaitReport(pod, Status.FAILED);
         assertThat(report.lastExit()).isEqualTo("OOMKilled");
@@ -213,6 +216,51 @@ class PodsTest {
         assertThat(node.logs(pod)).contains("term");
         await().until(() -> !isSleeping(marker));
         assertThat(node.runtime.path()).isEmptyDirectory();
+    }
+
+    @Test
+    void aPodIsStoppedByItsOwnSignalAndHasItsGraceAtTheAgentsShutdown() throws Exception {
+        PodSecretPayload payload = payload("trap 'echo quit' QUIT; echo up; while :; do sleep 0.05; done", "", "");
+        payload.getSpec().getLifecycle().setStopSignal("QUIT");
+        payload.getSpec().getLifecycle().setGraceSeconds(2);
+        node.deliver(node.run(pod, 1, payload));
+        node.awaitLogs(pod, "up");
+        LogBuffer output = node.pods.output(pod, false);
+
+        long start = System.nanoTime();
+        node.pods.close();
+
+        assertThat(Duration.ofNanos(System.nanoTime() - start)).isBetween(Duration.ofSeconds(2), Duration.ofSeconds(9));
+        assertThat(TestNode.lines(output, 9, false)).containsExactly("up", "quit");
+    }
+
+    @Test
+    void aPodThatFillsItsTmpIsHeldToItsShareAndHoldsUpNoDelivery() throws Exception {
+        UUID other = UUID.randomUUID();
+        String watch = "while :; do cat $STARK_POD_ROOT/m/file; echo; sleep 0.1; done";
+        node.deliver(node.run(other, 1, payload(watch, "", "f1", "/m")));
+        String fill = "head -c 7M /dev/zero > a && echo fits; head -c 2M /dev/zero > b || echo full; exec sleep 600";
+        PodSecretPayload filler = payload(fill, "", "");
+        filler.getSpec().getLifecycle().setRestartPolicy(RestartPolicy.NEVER);
+        node.deliver(node.run(pod, 1, filler));
+
+        if (sandboxed) {
+            await().untilAsserted(() -> assertThat(node.logs(pod)).contains("fits", "full"));
+            Process more = node.pods.enter(
+                    pod,
+                    List.of(
+                            "sh",
+                            "-c",
+                            "for d in /dev/shm /dev /; do head -c 9999 /dev/zero > $d/c && exit 1; done; test -s a"));
+            assertThat(more.waitFor()).isZero();
+        } else {
+            assertThat(node.awaitReport(pod, Status.FAILED).message()).isEqualTo("its /tmp grew past 8 MB");
+        }
+        try (Stream<Path> shared = Files.walk(node.runtime.path())) {
+            assertThat(shared.mapToLong(file -> file.toFile().length()).sum()).isLessThan(1 << 20);
+        }
+        node.deliver(node.run(other, 2, payload(watch, "", "f2", "/m")));
+        await().untilAsserted(() -> assertThat(node.logs(other)).contains("f2"));
     }
 
     @Test

@@ -3,7 +3,6 @@ package dev.stark.agent.pod;
 import static dev.stark.agent.pod.TestNode.payload;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.sun.net.httpserver.HttpServer;
 import dev.stark.protocol.link.ToServer;
 import dev.stark.schemas.payload.PodSecretPayload;
 import dev.stark.schemas.pod.ExecCheck;
@@ -15,11 +14,10 @@ import dev.stark.schemas.pod.RestartPolicy;
 import dev.stark.schemas.pod.TcpCheck;
 import java.io.IOException;
 import java.net.InetAddress;
-import java.net.InetSocketAddress;
+import java.net.ServerSocket;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.UUID;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.apache.avro.specific.SpecificRecord;
 import org.junit.jupiter.api.AutoClose;
@@ -49,30 +47,65 @@ class ProbesTest {
     private void run(Probe startup, Probe liveness, Probe readiness) throws InterruptedException {
         PodSecretPayload payload = payload("exec sleep 600", "", "");
         payload.getSpec()
-                .setLifecycle(
-                        new Lifecycle(RestartPolicy.ON_CRASH, startup, liveness, readiness, 0L, 0L, OnChange.AUTO, ""));
+                .setLifecycle(new Lifecycle(
+                        RestartPolicy.ON_CRASH, startup, liveness, readiness, 0L, 0L, OnChange.AUTO, "", "TERM", 30));
         node.deliver(node.run(pod, 1, payload));
+    }
+
+    /** Answers with the status that the file /tmp/status holds, or else with 503. */
+    private UUID serve(int port, Probe startup, Probe readiness) throws InterruptedException {
+        String server = """
+        use IO::Socket::INET;
+        my $port = IO::Socket::INET->new(LocalAddr => "127.0.0.1:%d", Listen => 9, ReuseAddr => 1) or sleep;
+        $SIG{PIPE} = "IGNORE";
+        while (my $caller = $port->accept) {
+            while (<$caller>) { last if /^\\r$/ }
+            printf $caller "HTTP/1.0 %%d X\\r\\n\\r\\n", `cat status` || 503;
+        }
+        """.formatted(port);
+        UUID id = UUID.randomUUID();
+        PodSecretPayload payload = payload("perl -e \"$VALUE\" & wait", server, "");
+        payload.getSpec().getLifecycle().setStartup(startup);
+        payload.getSpec().getLifecycle().setReadiness(readiness);
+        node.deliver(node.run(id, 1, payload));
+        return id;
+    }
+
+    private static int freePort() throws IOException {
+        try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            return socket.getLocalPort();
+        }
     }
 
     @Test
     void readinessFollowsAnHttpCheckAndRestartsNothing() throws Exception {
-        AtomicInteger status = new AtomicInteger(503);
-        HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
-        server.createContext("/ready", exchange -> {
-            exchange.sendResponseHeaders(status.get(), -1);
-            exchange.close();
-        });
-        server.start();
-        try {
-            int port = server.getAddress().getPort();
-            run(every(new TcpCheck(port), 5), null, every(new HttpCheck(port, "/ready"), 1));
-            node.awaitReport(pod, report -> !report.ready() && report.message().endsWith("HTTP status 503"));
-            status.set(204);
-            node.awaitReport(pod, ToServer.Report::ready);
-        } finally {
-            server.stop(0);
+        int port = freePort();
+        UUID id = serve(port, every(new TcpCheck(port), 30), every(new HttpCheck(port, "/ready"), 1));
+        node.awaitReport(id, report -> !report.ready() && report.message().endsWith("HTTP status 503"));
+
+        node.pods.enter(id, List.of("sh", "-c", "echo 204 > status"));
+        node.awaitReport(id, ToServer.Report::ready);
+
+        node.pods.enter(id, List.of("rm", "status"));
+        assertThat(node.awaitReport(id, report -> !report.ready()).restarts()).isZero();
+    }
+
+    @Test
+    void aProbeIsNotAnsweredByAnotherPod() throws Exception {
+        int port = freePort();
+        UUID first = serve(port, null, every(new HttpCheck(port, "/"), 1));
+        node.awaitReport(first, report -> report.message().endsWith("HTTP status 503"));
+        node.pods.enter(first, List.of("sh", "-c", "echo 204 > status"));
+        node.awaitReport(first, ToServer.Report::ready);
+
+        for (SpecificRecord check : List.of(new HttpCheck(port, "/"), new TcpCheck(port))) {
+            UUID second = serve(port, null, every(check, 1));
+            assertThat(node.awaitReport(
+                                    second,
+                                    report -> report.ready() || report.message().contains("fails"))
+                            .message())
+                    .endsWith("port " + port + " belongs to a process outside the pod");
         }
-        assertThat(node.awaitReport(pod, report -> !report.ready()).restarts()).isZero();
     }
 
     @Test

@@ -44,6 +44,8 @@ import org.apache.avro.specific.SpecificRecord;
 
 /** A node's pods with real processes, fed by hand with deliveries as the injector would make them. */
 final class TestNode implements AutoCloseable {
+    static final int TMP_MEGABYTES = 8;
+
     final UUID nodeId = UUID.randomUUID();
     final NodeKey key = new NodeKey(NodeKey.newPrivateKey());
     final ClusterKeys cluster = newCluster();
@@ -60,7 +62,7 @@ final class TestNode implements AutoCloseable {
 
     TestNode(Path directory, Launcher launcher, Optional<Cgroups> cgroups) throws IOException {
         runtime = RuntimeDirectory.notedIn(directory.resolve("note"));
-        machine = Machine.in(directory, launcher, runtime.path(), cgroups);
+        machine = Machine.in(directory, launcher, runtime.path(), cgroups, TMP_MEGABYTES);
         reports = machine.reports();
         pods = newPods();
     }

@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.UUID;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -36,7 +37,7 @@ class VolumeStoreTest {
 
     private VolumeStore restartedWith(String namespace, boolean mayAdopt) throws IOException {
         VolumeStore store = new VolumeStore(directory);
-        store.setRecords(List.of(new ToNode.VolumeList.Entry("priv", namespace, mayAdopt)));
+        store.setRecords(List.of(new ToNode.VolumeList.Entry(UUID.randomUUID(), "priv", namespace, mayAdopt, false)));
         return store;
     }
 }

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import java.util.List;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** What the server can ask of a node over a {@link Channel}. */
 @JsonTypeInfo(use = JsonTypeInfo.Id.SIMPLE_NAME, property = "type", defaultImpl = Task.Unknown.class)
@@ -25,14 +26,23 @@ public sealed interface Task {
     /** Answered with lines of {@code UsageView}. */
     record Usage() implements Task {}
 
+    /** A task for the volume with this id, and for no other that has taken its name since. */
+    sealed interface OnVolume extends Task {
+        String volume();
+
+        /** Null from a server of the first release. */
+        @Nullable
+        UUID volumeId();
+    }
+
     /** Answered with a tar. */
-    record Download(String volume) implements Task {}
+    record Download(String volume, @Nullable UUID volumeId) implements OnVolume {}
 
     /** Takes a tar. */
-    record Upload(String volume, boolean replace) implements Task {}
+    record Upload(String volume, @Nullable UUID volumeId, boolean replace) implements OnVolume {}
 
     /** @param dryRun only check that no pod has the volume mounted */
-    record Purge(String volume, boolean dryRun) implements Task {}
+    record Purge(String volume, @Nullable UUID volumeId, boolean dryRun) implements OnVolume {}
 
     /** A task of a later release. */
     record Unknown() implements Task {}

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
     @JsonSubTypes.Type(ToNode.Schema.class),
     @JsonSubTypes.Type(ToNode.Forget.class),
     @JsonSubTypes.Type(ToNode.VolumeList.class),
+    @JsonSubTypes.Type(ToNode.VolumePods.class),
     @JsonSubTypes.Type(ToNode.Bundle.class),
     @JsonSubTypes.Type(ToNode.Open.class),
     @JsonSubTypes.Type(ChannelFrame.class)
@@ -29,6 +30,7 @@ public sealed interface ToNode
                 ToNode.Schema,
                 ToNode.Forget,
                 ToNode.VolumeList,
+                ToNode.VolumePods,
                 ToNode.Bundle,
                 ToNode.Open,
                 ChannelFrame {
@@ -53,11 +55,19 @@ public sealed interface ToNode
     /** All the node's volumes, sent again at each change. It mounts no other. */
     record VolumeList(List<Entry> volumes) implements ToNode {
         /**
+         * @param id null from a server of the first release
          * @param namespace the only one whose pods may mount it; null for any
          * @param mayAdopt whether it may take over data that another namespace left under its name
          */
-        public record Entry(String name, @Nullable String namespace, boolean mayAdopt) {}
+        public record Entry(
+                @Nullable UUID id, String name, @Nullable String namespace, boolean mayAdopt, boolean exclusive) {}
     }
+
+    /**
+     * The node's pods that mount a volume and are meant to run, sent again at each change. Deliveries of different pods keep
+     * no order, so this is how a node tells a replica from a replaced pod whose order to stop is still on its way.
+     */
+    record VolumePods(Set<UUID> pods) implements ToNode {}
 
     /** @param content in base64. The node files it under its hash, which a signed delivery must name. */
     record Bundle(String content) implements ToNode {}

@@ -62,8 +62,8 @@ public final class User implements AutoCloseable {
     public Daemon start(String line, String... more) {
         ProcessBuilder builder = process(words(line, more));
         if (System.getProperty("os.name").equals("Linux")) {
-            // A build that runs in the background hands down an ignored SIGINT.
-            builder.command().addAll(0, List.of("env", "--default-signal=INT"));
+            // A build in the background hands down an ignored SIGINT, and one under nohup an ignored SIGHUP.
+            builder.command().addAll(0, List.of("env", "--default-signal"));
         }
         return start(builder);
     }
