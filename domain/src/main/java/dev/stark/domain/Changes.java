@@ -105,8 +105,8 @@ public final class Changes {
 
     public void emit(SpecificRecord body) {
         long sequence = lastSequence + events.size() + 1;
-        Event event =
-                new Event(stream(), sequence, now, command.getActor(), command.getId(), body, new Tag(), new Tag());
+        Event event = new Event(
+                stream(), sequence, now, command.getActor(), command.getId(), body, false, null, new Tag(), new Tag());
         evolve.accept(state, event);
         events.add(event);
     }

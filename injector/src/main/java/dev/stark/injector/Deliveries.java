@@ -112,9 +112,7 @@ final class Deliveries implements AutoCloseable {
         if (known == null || version == null) {
             return !needed || problems.add("secret " + Rejections.quote(name) + " was deleted");
         }
-        EncryptedVersion content = ciphertexts
-                .writtenBy(namespace, known.getSequence(), known.getSecretId(), version)
-                .orElse(null);
+        EncryptedVersion content = ciphertexts.of(known.getSecretId(), version).orElse(null);
         if (content == null) {
             return false;
         }
@@ -130,9 +128,7 @@ final class Deliveries implements AutoCloseable {
         } catch (UnreadableRecordException e) {
             problems.add("secret " + Rejections.quote(name) + " is refused, as " + e.getMessage());
         }
-        if (!opened.containsKey(name)) {
-            inputs.awaitKey(keyName);
-        }
+
         return key.isPresent();
     }
 

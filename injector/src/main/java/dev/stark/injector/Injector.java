@@ -1,13 +1,15 @@
 package dev.stark.injector;
 
+import dev.stark.domain.state.Rows;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.DataKeys;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Part;
+import dev.stark.events.kafka.ProjectedLog;
 import dev.stark.events.kafka.RecordBytes;
-import dev.stark.events.kafka.StoreRows;
 import dev.stark.events.kafka.StreamsApp;
 import dev.stark.events.kafka.Topic;
+import dev.stark.schemas.log.Event;
 import java.nio.file.Path;
 import java.util.Map;
 import org.apache.kafka.clients.producer.ProducerConfig;
@@ -17,18 +19,25 @@ import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.Topology;
 
 /**
- * The injector's topology. Reading a stretch of the log again leads to the same rows and the same revisions, and never takes
- * a secret back to an older version, so a server that is alone needs no transaction. Among several, transactions fence a
- * paused server, whose late writes would otherwise be the ones that compaction keeps.
+ * The injector's topology. It has no store: a delivery follows from the projected log, and is the same whenever it is made, so a
+ * server that is alone needs no transaction. Among several, transactions fence a paused server, whose late writes would
+ * otherwise be the ones that compaction keeps.
  */
 public final class Injector {
-    static final String STORE = "injector";
+    /** What deliveries are made from. */
+    record Sources(ClusterKeys keys, ProjectedLog log, DataKeys dataKeys, Ciphertexts ciphertexts, int partitions) {}
 
     private Injector() {}
+
+    /** Keeps the injector's tables. The projected log must apply it to every event, whether this server injects or not. */
+    public static void fold(Event event, Rows rows) {
+        new Inputs(rows).apply(event);
+    }
 
     public static Part create(
             KafkaAccess kafka,
             ClusterKeys keys,
+            ProjectedLog log,
             DataKeys dataKeys,
             Ciphertexts ciphertexts,
             Path stateDir,
@@ -43,11 +52,14 @@ public final class Injector {
                 // A key and its event may come in either order, so neither waits for the other's topic.
                 StreamsConfig.MAX_TASK_IDLE_MS_CONFIG,
                 -1);
-        return new StreamsApp(
-                "injector", topology(kafka, keys, dataKeys, ciphertexts), config, kafka, stateDir, instanceId);
+        Topology topology = topology(
+                kafka,
+                new Sources(keys, log, dataKeys, ciphertexts, kafka.partitions()),
+                new PayloadsTopic(kafka, log));
+        return new StreamsApp("injector", topology, config, kafka, stateDir, instanceId);
     }
 
-    static Topology topology(KafkaAccess kafka, ClusterKeys keys, DataKeys dataKeys, Ciphertexts ciphertexts) {
+    static Topology topology(KafkaAccess kafka, Sources sources, Published published) {
         return new Topology()
                 .addSource(
                         "log",
@@ -56,10 +68,7 @@ public final class Injector {
                         kafka.name(Topic.EVENTS),
                         kafka.name(Topic.KEYS))
                 .addProcessor(
-                        "inject",
-                        () -> new InjectorProcessor(kafka.name(Topic.EVENTS), keys, dataKeys, ciphertexts),
-                        "log")
-                .addStateStore(StoreRows.builder(STORE), "inject")
+                        "inject", () -> new InjectorProcessor(kafka.name(Topic.EVENTS), sources, published), "log")
                 .addSink("payloads", kafka.name(Topic.PAYLOADS), new StringSerializer(), kafka.valueWriter(), "inject");
     }
 }

@@ -12,6 +12,7 @@ import dev.stark.domain.secret.Injections;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.Rows;
 import dev.stark.events.crypto.Chain;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.crypto.DeliveryOpener;
@@ -20,6 +21,7 @@ import dev.stark.events.crypto.NodeKey;
 import dev.stark.events.kafka.BrokenLogException;
 import dev.stark.events.kafka.DataKeys;
 import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.ProjectedLog;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.log.Actor;
 import dev.stark.schemas.log.ActorKind;
@@ -42,19 +44,21 @@ import dev.stark.schemas.secret.SecretDeleted;
 import dev.stark.schemas.secret.SecretType;
 import dev.stark.schemas.secret.SecretUpdated;
 import dev.stark.schemas.secret.SecretVersion;
-import dev.stark.schemas.store.InjectedSecret;
 import dev.stark.schemas.store.StreamHead;
 import java.lang.ref.WeakReference;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiPredicate;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
@@ -71,6 +75,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class InjectorTest {
     private final MasterKey master = MasterKey.fromPassphrase("m");
@@ -84,6 +90,9 @@ class InjectorTest {
     private final KafkaAccess kafka = new KafkaAccess(Map.of(), "t", 1, 1, Duration.ofHours(1));
     private final DataKeys dataKeys = new DataKeys(kafka, cluster -> {});
     private final Map<Integer, EncryptedVersion> ciphertexts = new HashMap<>();
+    private final Draft rows = Draft.empty();
+    private final List<byte[]> log = new ArrayList<>();
+    private final CompletableFuture<List<Published.Entry>> published = new CompletableFuture<>();
     private long keysSent;
     private TopologyTestDriver driver;
     private TestOutputTopic<String, byte[]> payloads;
@@ -96,9 +105,13 @@ class InjectorTest {
         driver = new TopologyTestDriver(
                 Injector.topology(
                         kafka,
-                        keys,
-                        dataKeys,
-                        (stream, sequence, id, number) -> Optional.ofNullable(ciphertexts.get(number))),
+                        new Injector.Sources(
+                                keys,
+                                new Folded(),
+                                dataKeys,
+                                (id, number) -> Optional.ofNullable(ciphertexts.get(number)),
+                                1),
+                        partition -> published),
                 config);
         payloads = driver.createOutputTopic("t.payloads", new StringDeserializer(), new ByteArrayDeserializer());
     }
@@ -127,13 +140,24 @@ class InjectorTest {
     }
 
     @Test
-    void aKeyThatWasWaitedForAndIsWrittenAgainRepeatsTheRevision() {
+    void aKeyThatWasWaitedForDeliversOnceThoughItIsWrittenAgain() {
         ProposedVersion first = version(1, "one");
         append(new SecretCreated(SecretType.OPAQUE, first.getContent()));
         placePod();
         sendKey(first);
         sendKey(first);
-        assertThat(List.of(next(), next())).allMatch(delivery -> delivery.getRevision() == head.getSequence());
+        assertThat(next().getRevision()).isEqualTo(head.getSequence());
+        assertThat(payloads.isEmpty()).isTrue();
+    }
+
+    @Test
+    void aKeyWhoseRecordAnotherInjectorTookIsFoundAllTheSame() {
+        ProposedVersion first = version(1, "one");
+        append(new SecretCreated(SecretType.OPAQUE, first.getContent()));
+        placePod();
+        readKey(DataKeyName.of("ns", first.getContent()).toString(), Wire.encode(first.getDataKey()));
+        driver.advanceWallClockTime(Duration.ofSeconds(5));
+        assertThat(password(next())).isEqualTo("one");
     }
 
     @Test
@@ -143,9 +167,10 @@ class InjectorTest {
     }
 
     @Test
-    void aCachedRowDoesNotKeepItsEventInMemory() {
+    void anEventIsNotKeptInMemory() {
         WeakReference<byte[]> event = new WeakReference<>(
                 append(new SecretCreated(SecretType.OPAQUE, version(1, "one").getContent())));
+        log.clear();
         placePod();
         System.gc();
         assertThat(event.get()).isNull();
@@ -199,29 +224,86 @@ class InjectorTest {
     }
 
     @Test
-    void anOldEventAppendedAgainStopsTheInjector() {
-        byte[] old = append(new NamespaceDeleted());
-        append(new NamespaceDeleted());
-        assertThatThrownBy(() -> send("t.events", "ns", old)).hasRootCauseInstanceOf(BrokenLogException.class);
+    void aForgedEventStopsTheInjector() {
+        byte[] forged = append(new NamespaceDeleted()).clone();
+        forged[forged.length - 1] ^= 1;
+        assertThatThrownBy(() -> send("t.events", "ns", forged)).hasRootCauseInstanceOf(BrokenLogException.class);
     }
 
     @Test
-    void readingTheLogAgainNeverTakesASecretBack() {
-        Inputs inputs = new Inputs(Draft.empty());
-        ProposedVersion old = version(1, "one");
-        ProposedVersion latest = version(2, "two");
-        for (ProposedVersion version : List.of(old, latest, old)) {
-            inputs.apply(new Event(
-                    "ns",
-                    (long) version.getContent().getVersion().getNumber(),
-                    Instant.EPOCH,
-                    null,
-                    null,
-                    new SecretUpdated(version.getContent()),
-                    null,
-                    null));
+    void readingTheLogAgainNeverTakesASecretBack(@TempDir Path state) {
+        runningPod();
+        ProposedVersion second = version(2, "two");
+        sendKey(second);
+        append(new SecretUpdated(second.getContent()));
+        restart(state);
+        log.forEach(record -> send("t.events", "ns", record));
+        PodDelivery only = next();
+        assertThat(password(only)).isEqualTo("two");
+        assertThat(only.getRevision()).isEqualTo(head.getSequence());
+        assertThat(payloads.isEmpty()).isTrue();
+    }
+
+    @Test
+    void readingTheLogAgainIssuesNoRemovedPod(@TempDir Path state) {
+        runningPod();
+        append(new PodStopRequested(podId, "asked", 7));
+        append(new PodRemoved(podId));
+        restart(state);
+        log.forEach(record -> send("t.events", "ns", record));
+        assertThat(payloads.isEmpty()).isTrue();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"missing,1", "older,1", "of another epoch,1", "present,0"})
+    void atItsStartItSendsADeliveryAgainUnlessTheTopicHasIt(String held, int expected, @TempDir Path state) {
+        runningPod();
+        restart(state);
+        published.complete(
+                held.equals("missing")
+                        ? List.of()
+                        : List.of(new Published.Entry(
+                                "ns",
+                                nodeId,
+                                podId,
+                                held.equals("of another epoch") ? 1 : 0,
+                                head.getSequence() - (held.equals("older") ? 1 : 0))));
+        driver.advanceWallClockTime(Duration.ofSeconds(1));
+        assertThat(payloads.readValuesToList())
+                .hasSize(expected)
+                .allMatch(record -> opener.accept(record).getRevision() == head.getSequence());
+
+        append(new PodRemoved(podId));
+        assertThat(payloads.readValuesToList()).containsOnlyNulls();
+    }
+
+    @Test
+    void atItsStartItRemovesTheDeliveryOfAPodThatIsGone() {
+        published.complete(List.of(new Published.Entry("ns", nodeId, podId, 0, 3)));
+        driver.advanceWallClockTime(Duration.ofSeconds(1));
+        assertThat(payloads.readRecordsToList())
+                .extracting(TestRecord::key, TestRecord::value)
+                .containsExactly(tuple(nodeId + "/" + podId, null));
+    }
+
+    @Test
+    void manyMissingDeliveriesAreSentInSteps(@TempDir Path state) {
+        for (int i = 0; i < 51; i++) {
+            UUID id = UUID.randomUUID();
+            append(new PodCreated(id, null, PodRules.specOf(List.of("true"))));
+            append(new PodScheduled(id, new Placement(nodeId, "n", ByteBuffer.wrap(nodeKey.publicKey()))));
         }
-        assertThat(inputs.secret("ns", "db")).map(InjectedSecret::getVersion).contains(2);
+        restart(state);
+        published.complete(List.of());
+        for (int expected : List.of(50, 1, 0)) {
+            driver.advanceWallClockTime(Duration.ofMillis(100));
+            assertThat(payloads.readValuesToList()).hasSize(expected);
+        }
+    }
+
+    private void restart(Path state) {
+        driver.close();
+        start(state);
     }
 
     private ProposedVersion runningPod() {
@@ -280,23 +362,71 @@ class InjectorTest {
                 new Actor(ActorKind.SYSTEM, "s", "s"),
                 UUID.randomUUID(),
                 body,
+                false,
+                null,
                 new Tag(),
                 new Tag());
         byte[] record = keys.chain().link(head, event);
         head = Chain.headAfter(event);
+        log.add(record);
+        Injector.fold(event, rows);
         send("t.events", "ns", record);
         return record;
     }
 
     private void send(String topic, String key, byte[] value) {
         if (topic.equals("t.keys")) {
-            dataKeys.read(new ConsumerRecords<>(
-                    Map.of(
-                            new TopicPartition(topic, 0),
-                            List.of(new ConsumerRecord<>(topic, 0, keysSent++, key, value))),
-                    Map.of()));
+            readKey(key, value);
         }
         driver.createInputTopic(topic, new StringSerializer(), new ByteArraySerializer())
                 .pipeInput(key, value);
+    }
+
+    private void readKey(String key, byte[] value) {
+        dataKeys.read(new ConsumerRecords<>(
+                Map.of(
+                        new TopicPartition("t.keys", 0),
+                        List.of(new ConsumerRecord<>("t.keys", 0, keysSent++, key, value))),
+                Map.of()));
+    }
+
+    /** Each event is folded before the injector is given it. */
+    private final class Folded implements ProjectedLog, ProjectedLog.Snapshot {
+        @Override
+        public Rows rows() {
+            return rows;
+        }
+
+        @Override
+        public ProjectedLog.Snapshot snapshot() {
+            return this;
+        }
+
+        @Override
+        public void awaitEvent(String stream, long sequence) {}
+
+        @Override
+        public void awaitCommitted(int partition) {}
+
+        @Override
+        public void awaitEnd(int partition) {}
+
+        @Override
+        public byte[] get(String key) {
+            return rows.get(key);
+        }
+
+        @Override
+        public void put(String key, byte[] value) {
+            throw new UnsupportedOperationException();
+        }
+
+        @Override
+        public void scan(String prefix, BiPredicate<String, byte[]> visitor) {
+            rows.scan(prefix, visitor);
+        }
+
+        @Override
+        public void close() {}
     }
 }

@@ -21,7 +21,7 @@ import java.util.concurrent.atomic.AtomicLong;
 
 /** Folds one event into the state and the views. */
 public final class Projection {
-    /** Rows under this prefix say where a store is in Kafka, not what the log holds. */
+    /** Rows under this prefix are kept by a server for its own work. A replay does not make them, so none is compared. */
     public static final String UNCOMPARED = "~";
 
     private final Decider decider = new Decider();

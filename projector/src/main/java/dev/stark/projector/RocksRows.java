@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.domain.state.Draft;
 import dev.stark.domain.state.Rows;
+import dev.stark.events.kafka.ProjectedLog;
 import dev.stark.events.kafka.StartupException;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -90,10 +91,10 @@ final class RocksRows implements Rows, AutoCloseable {
         scan(latest, prefix, visitor);
     }
 
-    Projector.Snapshot snapshot() {
+    ProjectedLog.Snapshot snapshot() {
         org.rocksdb.Snapshot moment = whileOpen(db::getSnapshot);
         ReadOptions then = new ReadOptions().setSnapshot(moment);
-        return new Projector.Snapshot() {
+        return new ProjectedLog.Snapshot() {
             @Override
             public byte @Nullable [] get(String key) {
                 return RocksRows.this.get(then, key);
@@ -148,6 +149,14 @@ final class RocksRows implements Rows, AutoCloseable {
                 rows.status();
                 return true;
             }
+        });
+    }
+
+    /** The end is not included. */
+    void deleteBetween(String from, String to) {
+        whileOpen(() -> {
+            db.deleteRange(writeOptions, from.getBytes(UTF_8), to.getBytes(UTF_8));
+            return true;
         });
     }
 

@@ -40,6 +40,8 @@ class WireTest {
                 new Actor(ActorKind.TOKEN, "id", "näme"),
                 UUID.randomUUID(),
                 new PodScheduled(UUID.randomUUID(), node),
+                false,
+                null,
                 new Tag(),
                 new Tag());
     }

@@ -29,6 +29,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.stream.Stream;
 import org.rocksdb.NativeLibraryLoader;
 
 /** Starts the projector and the API, and the decider and the injector if they are among the server's roles. */
@@ -58,24 +59,25 @@ final class ControlPlane {
         ClusterKeys keys = ClusterSetup.open(kafka, keeper.candidates());
         keeper.inForce(keys.masters().current());
         PublicSchemas.publish(kafka, keys.deliveries());
-        Path state =
-                PrivateFiles.createDirectories(data.resolve("state").resolve(keys.clusterId() + "-" + keys.epoch()));
+        Path state = PrivateFiles.createDirectories(data.state(keys));
         PrivateFiles.deleteTree(state.resolve("scratch"));
 
         DataKeys dataKeys =
                 new DataKeys(kafka, cluster -> keys.masters().advance(cluster, keeper::reload, keeper::inForce));
         Part keyReader = started(new Follower("key reader", kafka, dataKeys, Topic.KEYS, Topic.CLUSTER), lifetime);
-        Projector projector = started(new Projector(kafka, keys.chain(), state), lifetime);
+        Projector projector = started(
+                new Projector(kafka, keys.chain(), state, new CheckpointFile(data, keys), Injector::fold), lifetime);
         Backlog backlog = new Backlog();
-        List<Part> parts = new ArrayList<>(List.of(keyReader, projector));
+        List<Part> writers = new ArrayList<>();
         if (self.duties().contains(Duty.DECIDER)) {
-            parts.add(started(DeciderApp.create(kafka, keys, backlog, state, self.id()), lifetime));
+            writers.add(lifetime.own(DeciderApp.create(kafka, keys, projector, backlog, state, self.id())));
         }
-        Optional<Part> injector = self.duties().contains(Duty.INJECTOR)
-                ? Optional.of(
-                        lifetime.own(Injector.create(kafka, keys, dataKeys, projector::ciphertext, state, self.id())))
-                : Optional.empty();
-        injector.ifPresent(parts::add);
+        if (self.duties().contains(Duty.INJECTOR)) {
+            writers.add(lifetime.own(Injector.create(
+                    kafka, keys, projector, dataKeys, projector.reads()::ciphertext, state, self.id())));
+        }
+        List<Part> parts =
+                Stream.concat(Stream.of(keyReader, projector), writers.stream()).toList();
         CommandApi api = new CommandApi(
                 new Backend(
                         self,
@@ -90,10 +92,11 @@ final class ControlPlane {
                 listener,
                 timings,
                 lifetime);
-        // The injector has no keys or ciphertexts of its own, so it may begin only once they have all been read. The
-        // API listens by now, and tells a supervisor that the server lives.
+        // The decider and the injector work from what has been read, and would only hold up their partitions before
+        // then.
+        // The API listens by now, and tells a supervisor that the server lives.
         api.waitUntil(() -> keyReader.isReady() && projector.isReady());
-        injector.ifPresent(Part::start);
+        writers.forEach(Part::start);
         if (broker.guest().isPresent()) {
             Broker.Guest guest = broker.guest().get();
             guest.file().write(kafka, guest.login(), api.kafkaClientProperties());

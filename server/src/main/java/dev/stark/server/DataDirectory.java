@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stark.agent.disk.DirectoryLock;
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.events.crypto.Bearer;
+import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.Lifetime;
 import dev.stark.events.kafka.StartupException;
 import java.io.IOException;
@@ -97,6 +98,10 @@ final class DataDirectory {
 
     boolean holdsACluster() {
         return Files.exists(resolve("kafka"));
+    }
+
+    Path state(ClusterKeys keys) {
+        return resolve("state").resolve(keys.clusterId() + "-" + keys.epoch());
     }
 
     Path adminTokenFile() {

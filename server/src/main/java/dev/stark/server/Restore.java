@@ -6,7 +6,6 @@ import dev.stark.api.decider.DeciderApp;
 import dev.stark.api.intake.Sender;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Secrets;
-import dev.stark.domain.state.Draft;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -47,7 +46,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <ol>
  *   <li>The whole backup is verified.
- *   <li>Each event goes to its stream's partition, and the state that it folds into to the decider's changelog.
+ *   <li>Each event goes to its stream's partition.
  *   <li>The data keys of the versions that exist follow, then one event a stream that marks the restore.
  *   <li>The cluster's record comes last. Until it is there no server starts, so a restore that is cut short is never
  *       taken for a cluster.
@@ -117,12 +116,11 @@ final class Restore {
         cluster.setPartitions(kafka.partitions());
         cluster.setEpoch(Math.max(cluster.getEpoch() + 1, Instant.now().toEpochMilli()));
         State state = new State(rows);
-        backup.read(raw -> append(raw, true));
+        backup.read(raw -> append(raw));
         backup.readDataKeys(key -> DataKeyName.parse(key.getName())
                 .filter(name -> Secrets.hasKey(name, state))
                 .ifPresent(name -> send(
-                        record(kafka.name(Topic.KEYS), name.namespace(), key.getName(), Wire.encode(key.getKey())),
-                        true)));
+                        record(kafka.name(Topic.KEYS), name.namespace(), key.getName(), Wire.encode(key.getKey())))));
         UUID commandId = UUID.randomUUID();
         for (String key : state.heads().keys("")) {
             String stream = Table.parts(key).get(0);
@@ -134,30 +132,27 @@ final class Restore {
                     time,
                     Sender.system().actor(),
                     commandId,
-                    new StreamRestored(cluster.getEpoch()),
+                    new StreamRestored(cluster.getEpoch(), null),
+                    false,
+                    null,
                     new Tag(),
                     new Tag());
-            append(new EventSource.Raw(stream, chain.link(head, mark), "the mark of the restore"), false);
+            append(new EventSource.Raw(stream, chain.link(head, mark), "the mark of the restore"));
         }
         flush();
-        send(new ProducerRecord<>(kafka.name(Topic.CLUSTER), cluster.getId().toString(), Wire.encode(cluster)), false);
+        send(new ProducerRecord<>(kafka.name(Topic.CLUSTER), cluster.getId().toString(), Wire.encode(cluster)));
         flush();
     }
 
-    private void append(EventSource.Raw raw, boolean history) {
-        Draft draft = Draft.over(rows);
-        Event event = replay.next(raw, new State(draft));
-        replay.evolve(new State(draft), event);
+    private void append(EventSource.Raw raw) {
+        Event event = replay.next(raw, new State(rows));
+        replay.evolve(new State(rows), event);
         int partition = KafkaAccess.partitionOf(event.getStream(), kafka.partitions());
         ProducerRecord<String, byte[]> copy = new ProducerRecord<>(
                 kafka.name(Topic.EVENTS), partition, event.getTime().toEpochMilli(), event.getStream(), raw.bytes());
         copy.headers()
                 .add(Topic.TYPE_HEADER, event.getBody().getClass().getName().getBytes(UTF_8));
-        send(copy, history);
-        draft.forEachWrite((key, value) -> {
-            rows.put(key, value);
-            send(record(DeciderApp.changelog(kafka), event.getStream(), key, value), false);
-        });
+        send(copy);
     }
 
     private ProducerRecord<String, byte[]> record(String topic, String stream, String key, byte @Nullable [] value) {
@@ -165,10 +160,8 @@ final class Restore {
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The callback keeps the failure for flush().
-    private void send(ProducerRecord<String, byte[]> record, boolean history) {
-        if (history) {
-            record.headers().add(Topic.RESTORED_HEADER, new byte[0]);
-        }
+    private void send(ProducerRecord<String, byte[]> record) {
+
         producer.send(record, (written, problem) -> failure.compareAndSet(null, problem));
     }
 

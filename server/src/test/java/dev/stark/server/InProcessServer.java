@@ -17,7 +17,11 @@ import java.util.Optional;
 /** A server with every role, in this JVM, whose master key is "master". */
 record InProcessServer(CommandApi server, Api api) {
     static InProcessServer start(KafkaAccess kafka, Path data, Lifetime lifetime) throws Exception {
-        int port = Tools.freePort();
+        return start(kafka, data, Tools.freePort(), Timings.DEFAULTS, lifetime);
+    }
+
+    static InProcessServer start(KafkaAccess kafka, Path data, int port, Timings timings, Lifetime lifetime)
+            throws Exception {
         Listener listener = new Listener(
                 Endpoints.bind(Endpoints.address("127.0.0.1", port), lifetime), Optional.empty(), Optional.empty());
         DataDirectory directory = DataDirectory.open(data, lifetime);
@@ -27,7 +31,7 @@ record InProcessServer(CommandApi server, Api api) {
                 ControlPlane.self(directory, "http://127.0.0.1:" + port, Optional.empty(), EnumSet.allOf(Duty.class)),
                 new Keys(directory, MasterKeySource.in(Map.of("STARK_MASTER_KEY", "master")), false),
                 listener,
-                Timings.DEFAULTS,
+                timings,
                 lifetime);
         server.admit(directory.adminToken());
         server.open();

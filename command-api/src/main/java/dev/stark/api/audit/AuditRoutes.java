@@ -10,6 +10,7 @@ import dev.stark.api.intake.Refusal;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.BrokenLogException;
 import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.ProjectedLog;
 import dev.stark.events.kafka.SteadyClock;
 import dev.stark.projector.Projector;
 import dev.stark.projector.audit.Audit;
@@ -146,7 +147,7 @@ public final class AuditRoutes implements AutoCloseable {
                 0,
                 out -> {
                     Lines lines = new Lines(new BufferedOutputStream(out, 32 * 1024));
-                    try (Projector.Snapshot live = withReadModels ? projector.snapshot() : null) {
+                    try (ProjectedLog.Snapshot live = withReadModels ? projector.snapshot() : null) {
                         question.ask(
                                 new Audit(
                                         keys,

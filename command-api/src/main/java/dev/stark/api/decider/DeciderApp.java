@@ -4,6 +4,7 @@ import dev.stark.domain.secret.DataKeyName;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Part;
+import dev.stark.events.kafka.ProjectedLog;
 import dev.stark.events.kafka.StoreRows;
 import dev.stark.events.kafka.StreamsApp;
 import dev.stark.events.kafka.Topic;
@@ -22,13 +23,15 @@ import org.apache.kafka.streams.Topology;
 import org.apache.kafka.streams.processor.StreamPartitioner;
 import org.apache.kafka.streams.processor.WallclockTimestampExtractor;
 
-/** The only writer of events: one transaction holds a command's events, keys, state and outcome. */
+/** The only writer of events: one transaction holds a command's events, keys and outcome. */
 public final class DeciderApp {
+    /** The outcomes of commands that wrote no event. Its name is that of format 1, whose outcomes it thus keeps. */
     static final String STORE = "state";
 
     private DeciderApp() {}
 
-    public static Part create(KafkaAccess kafka, ClusterKeys keys, Backlog backlog, Path stateDir, String instanceId) {
+    public static Part create(
+            KafkaAccess kafka, ClusterKeys keys, ProjectedLog log, Backlog backlog, Path stateDir, String instanceId) {
         Map<String, Object> config = Map.of(
                 StreamsConfig.PROCESSING_GUARANTEE_CONFIG,
                 StreamsConfig.EXACTLY_ONCE_V2,
@@ -44,15 +47,15 @@ public final class DeciderApp {
                 // A record's own time is never used, and a forged one must not stop the stream.
                 StreamsConfig.DEFAULT_TIMESTAMP_EXTRACTOR_CLASS_CONFIG,
                 WallclockTimestampExtractor.class);
-        return new StreamsApp("decider", topology(kafka, keys, backlog), config, kafka, stateDir, instanceId);
+        return new StreamsApp("decider", topology(kafka, keys, log, backlog), config, kafka, stateDir, instanceId);
     }
 
-    /** The topic that Kafka Streams rebuilds the decider's state from. */
+    /** The topic that Kafka Streams rebuilds the decider's store from. */
     public static String changelog(KafkaAccess kafka) {
         return kafka.prefix() + ".decider-" + STORE + "-changelog";
     }
 
-    static Topology topology(KafkaAccess kafka, ClusterKeys keys, Backlog backlog) {
+    static Topology topology(KafkaAccess kafka, ClusterKeys keys, ProjectedLog log, Backlog backlog) {
 
         StreamPartitioner<String, byte[]> besideItsEvents = (topic, name, key, partitions) -> Optional.of(Set.of(
                 KafkaAccess.partitionOf(DataKeyName.parse(name).orElseThrow().namespace(), partitions)));
@@ -61,7 +64,7 @@ public final class DeciderApp {
         return new Topology()
                 .addSource(
                         "commands", new StringDeserializer(), new ByteArrayDeserializer(), kafka.name(Topic.COMMANDS))
-                .addProcessor("decide", () -> new DeciderProcessor(keys, kafka.partitions(), backlog), "commands")
+                .addProcessor("decide", () -> new DeciderProcessor(keys, log, kafka.partitions(), backlog), "commands")
                 .addStateStore(StoreRows.builder(STORE), "decide")
                 .addSink(Topic.EVENTS.name(), kafka.name(Topic.EVENTS), text, bytes, "decide")
                 .addSink(Topic.KEYS.name(), kafka.name(Topic.KEYS), text, bytes, besideItsEvents, "decide")

@@ -14,8 +14,10 @@ import dev.stark.domain.state.Table;
 import dev.stark.events.crypto.Chain;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.ProjectedLog;
 import dev.stark.events.kafka.StoreRows;
 import dev.stark.events.kafka.Topic;
+import dev.stark.projector.Receipts;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.log.Acceptance;
@@ -50,12 +52,15 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
     private final ClusterKeys keys;
     private final int partitions;
     private final Backlog backlog;
+    private final ProjectedLog log;
     private int polls;
-    private @Nullable StoreRows rows;
+    private @Nullable DeciderState state;
     private @Nullable Repeats repeats;
+    private @Nullable LeftoverRows leftovers;
 
-    DeciderProcessor(ClusterKeys keys, int partitions, Backlog backlog) {
+    DeciderProcessor(ClusterKeys keys, ProjectedLog log, int partitions, Backlog backlog) {
         this.keys = keys;
+        this.log = log;
         this.backlog = backlog;
         this.partitions = partitions;
     }
@@ -63,40 +68,44 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
     @Override
     public void init(ProcessorContext<String, byte[]> context) {
         super.init(context);
-        rows = new StoreRows(context.getStateStore(DeciderApp.STORE));
-        repeats = new Repeats(rows);
+        StoreRows store = new StoreRows(context.getStateStore(DeciderApp.STORE));
+        state = new DeciderState(log, context.taskId().partition());
+        repeats = new Repeats(store);
+        leftovers = new LeftoverRows(store);
     }
 
     @Override
     public void process(Record<String, byte[]> record) {
         RecordMetadata source = context().recordMetadata().orElseThrow();
         StoreRows.cacheWithout(source);
-        authentic(record.value(), source).ifPresent(this::answer);
-        if (EndOfBatch.marks(record)
-                && (++polls >= MOST_POLLS_A_COMMIT || !backlog.hasMoreAfter(source.partition(), source.offset()))) {
-            polls = 0;
-            context().commit();
+        authentic(record.value(), source)
+                .ifPresent(command -> send(
+                        Topic.OUTCOMES,
+                        command.getId().toString(),
+                        keys.commands().write(answer(command, source.offset()))));
+        if (EndOfBatch.marks(record)) {
+            requireNonNull(state).release();
+            if (++polls >= MOST_POLLS_A_COMMIT || !backlog.hasMoreAfter(source.partition(), source.offset())) {
+                polls = 0;
+                context().commit();
+            }
         }
     }
 
-    private void answer(Command command) {
-        Rows rows = requireNonNull(this.rows);
+    private Outcome answer(Command command, long offset) {
+        Rows rows = requireNonNull(state).rows();
         Instant now = Instant.ofEpochMilli(context().currentSystemTimeMs());
-        Repeats repeats = requireNonNull(this.repeats);
-        Outcome outcome = repeats.answer(command).orElseGet(() -> {
-            if (now.isAfter(command.getDeadline())) {
-                return outcome(
-                        command,
-                        0,
-                        Rejections.of(
-                                RejectionCode.DEADLINE_EXCEEDED,
-                                "the command was not reached before its deadline and had no effect; try again"));
-            }
-            Outcome first = decide(command, rows);
-            repeats.remember(command, first, now);
-            return first;
-        });
-        send(Topic.OUTCOMES, command.getId().toString(), keys.commands().write(outcome));
+        Receipts receipts = new Receipts(rows);
+        return requireNonNull(repeats)
+                .answer(command, receipts, now)
+                .orElseGet(() -> now.isAfter(command.getDeadline()) || Repeats.isOvertaken(command, offset, receipts)
+                        ? outcome(
+                                command,
+                                0,
+                                Rejections.of(
+                                        RejectionCode.DEADLINE_EXCEEDED,
+                                        "the command was not reached before its deadline and had no effect; try again"))
+                        : decide(command, offset, rows, now));
     }
 
     private Optional<Command> authentic(byte[] record, RecordMetadata source) {
@@ -116,37 +125,46 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
         }
     }
 
-    private Outcome decide(Command command, Rows rows) {
-        Table<StreamHead> heads = new State(rows).heads();
+    private Outcome decide(Command command, long offset, Rows rows, Instant now) {
         String stream = Table.key(command.getStream());
-        StreamHead head = heads.get(stream).orElseGet(Chain::start);
+        StreamHead head = new State(rows).heads().get(stream).orElseGet(Chain::start);
         Decision decision = decideSafely(command, rows);
+        List<Event> events = decision.events();
+        SpecificRecord result = decision.verdict() instanceof Verdict.Accept accept
+                ? new Acceptance(!events.isEmpty(), accept.resource())
+                : ((Verdict.Reject) decision.verdict()).rejection();
         decision.cluster()
                 .ifPresent(cluster -> send(Topic.CLUSTER, cluster.getId().toString(), Wire.encode(cluster)));
         decision.keys()
                 .forEach((name, key) ->
                         send(Topic.KEYS, name, key.map(Wire::encode).orElse(null)));
-        for (Event event : decision.events()) {
-            Record<String, byte[]> linked = new Record<>(
-                    event.getStream(),
-                    keys.chain().link(head, event),
-                    event.getTime().toEpochMilli());
-            linked.headers()
-                    .add(Topic.TYPE_HEADER, event.getBody().getClass().getName().getBytes(UTF_8));
-            context().forward(linked, Topic.EVENTS.name());
+        Outcome outcome = outcome(command, head.getSequence() + events.size(), result);
+        if (events.isEmpty()) {
+            requireNonNull(repeats).remember(command, outcome);
+            return outcome;
+        }
+        Event last = events.get(events.size() - 1);
+        last.setReceipt(Repeats.receiptOf(command, offset, result, now));
+        for (Event event : events) {
+            event.setContinues(event.getSequence() < last.getSequence());
+            append(head, event);
             head = Chain.headAfter(event);
         }
-        boolean changed = !decision.events().isEmpty();
-        if (changed) {
-            decision.state().forEachWrite(rows::put);
-            heads.put(stream, head);
-        }
-        return outcome(
-                command,
-                head.getSequence(),
-                decision.verdict() instanceof Verdict.Accept accept
-                        ? new Acceptance(changed, accept.resource())
-                        : ((Verdict.Reject) decision.verdict()).rejection());
+        new State(decision.state()).heads().put(stream, head);
+        new Receipts(decision.state()).file(last);
+        requireNonNull(state).advance(command.getStream(), head.getSequence(), decision.state());
+        requireNonNull(leftovers).step();
+        return outcome;
+    }
+
+    private void append(StreamHead head, Event event) {
+        Record<String, byte[]> linked = new Record<>(
+                event.getStream(),
+                keys.chain().link(head, event),
+                event.getTime().toEpochMilli());
+        linked.headers()
+                .add(Topic.TYPE_HEADER, event.getBody().getClass().getName().getBytes(UTF_8));
+        context().forward(linked, Topic.EVENTS.name());
     }
 
     /** A fault in a rule fails its one command. Thrown on, it would be met again at each start and block the stream. */

@@ -35,6 +35,7 @@ final class DeliveryIndex implements Follower.Reader, AutoCloseable {
     private static final Duration FETCH_PATIENCE = Duration.ofSeconds(5);
 
     private final DeliveryVerifier verifier;
+    private final long epoch;
     private final BiConsumer<UUID, UUID> onChange;
     private final Consumer<String, byte[]> fetcher;
 
@@ -42,7 +43,8 @@ final class DeliveryIndex implements Follower.Reader, AutoCloseable {
     private final ConcurrentNavigableMap<String, Entry> entries = new ConcurrentSkipListMap<>();
 
     /** @param onChange is given the node and the pod */
-    DeliveryIndex(KafkaAccess kafka, DeliveryVerifier verifier, BiConsumer<UUID, UUID> onChange) {
+    DeliveryIndex(KafkaAccess kafka, DeliveryVerifier verifier, long epoch, BiConsumer<UUID, UUID> onChange) {
+        this.epoch = epoch;
         this.verifier = verifier;
         this.onChange = onChange;
         this.fetcher = kafka.consumer(UNCOMMITTED);
@@ -93,6 +95,9 @@ final class DeliveryIndex implements Follower.Reader, AutoCloseable {
             return Optional.ofNullable(record.key()).map(entries::remove);
         }
         PodDelivery delivery = verifier.verify(record.value());
+        if (delivery.getEpoch() != epoch) {
+            throw new UnreadableRecordException("it is from before a restore");
+        }
         Optional<ByteBuffer> cached = Optional.of(record.value())
                 .filter(bytes -> bytes.length <= MAX_CACHED_BYTES)
                 .map(ByteBuffer::wrap);

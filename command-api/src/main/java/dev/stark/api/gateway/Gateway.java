@@ -71,10 +71,11 @@ public final class Gateway implements AutoCloseable {
                 .map(schema ->
                         new ToNode.Schema(Wire.idOf(schema), Base64.getEncoder().encodeToString(signer.sign(schema))))
                 .toList();
-        this.index = new DeliveryIndex(kafka, new DeliveryVerifier(signer.publicKey()), (node, pod) -> {
-            presence.session(node).ifPresent(connection -> connection.podChanged(pod));
-            Optional.ofNullable(awaited.get(pod)).ifPresent(change -> change.complete(true));
-        });
+        this.index = new DeliveryIndex(
+                kafka, new DeliveryVerifier(signer.publicKey()), backend.keys().epoch(), (node, pod) -> {
+                    presence.session(node).ifPresent(connection -> connection.podChanged(pod));
+                    Optional.ofNullable(awaited.get(pod)).ifPresent(change -> change.complete(true));
+                });
         this.follower = new Follower(
                 "gateway", kafka.tailingConsumer(DeliveryIndex.UNCOMMITTED), kafka.partitionsOf(Topic.PAYLOADS), index);
         backend.projector().onEvent(event -> {

@@ -2,6 +2,7 @@ package dev.stark.api.decider;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stark.api.intake.Sender;
 import dev.stark.domain.state.Table;
@@ -11,6 +12,10 @@ import dev.stark.events.crypto.MasterKey;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.StoreRows;
 import dev.stark.schemas.Wire;
+import dev.stark.schemas.cluster.BackupTaken;
+import dev.stark.schemas.cluster.ClaimId;
+import dev.stark.schemas.cluster.RecordNotice;
+import dev.stark.schemas.external.DeleteExternalService;
 import dev.stark.schemas.log.Acceptance;
 import dev.stark.schemas.log.Actor;
 import dev.stark.schemas.log.ActorKind;
@@ -27,9 +32,12 @@ import java.lang.ref.WeakReference;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.UUID;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
@@ -50,6 +58,8 @@ class DeciderAppTest {
 
     private final MasterKey master = MasterKey.fromPassphrase("m");
     private final ClusterKeys keys = ClusterKeys.unwrap(ClusterKeys.generate(master, 1), master);
+    private final FakeLog log = new FakeLog();
+    private final List<byte[]> sent = new ArrayList<>();
     private TopologyTestDriver driver;
     private TestInputTopic<String, byte[]> commands;
     private TestOutputTopic<String, byte[]> events;
@@ -60,7 +70,8 @@ class DeciderAppTest {
         Properties config = new Properties();
         config.put(StreamsConfig.STATE_DIR_CONFIG, state.toString());
         driver = new TopologyTestDriver(
-                DeciderApp.topology(new KafkaAccess(Map.of(), "t", 1, 1, Duration.ofHours(1)), keys, new Backlog()),
+                DeciderApp.topology(
+                        new KafkaAccess(Map.of(), "t", 1, 1, Duration.ofHours(1)), keys, log, new Backlog()),
                 config);
         commands = driver.createInputTopic("t.commands", new StringSerializer(), new ByteArraySerializer());
         events = driver.createOutputTopic("t.events", new StringDeserializer(), new ByteArrayDeserializer());
@@ -80,6 +91,79 @@ class DeciderAppTest {
         assertThat(((Rejection) send(keyed("another body"), create())).getMessage())
                 .contains("Idempotency-Key");
         assertThat(events.readValuesToList()).hasSize(2);
+    }
+
+    @Test
+    void withNothingButTheEventsItGoesOnWhereTheStreamEndsAndKnowsEveryRepeat(@TempDir Path empty) {
+        Object first = send(keyed("body"), create());
+        Sender other = Sender.idempotent(ACTOR, "other key", "POST /", new byte[0]);
+        Object refused = send(other, new DeleteExternalService("absent"));
+        restartWithNoStore(empty);
+        assertThat(send(keyed("body"), create())).isInstanceOf(Acceptance.class).isEqualTo(first);
+        assertThat(send(other, new DeleteExternalService("absent")))
+                .isInstanceOf(Rejection.class)
+                .isEqualTo(refused);
+        assertThat(((Rejection) send(keyed("another body"), create())).getMessage())
+                .contains("a different request");
+        assertThat(events.isEmpty()).isTrue();
+        send(Sender.of(ACTOR), new DeleteNamespace(false));
+        assertThat(keys.chain().read(events.readValue()).getSequence()).isEqualTo(3);
+    }
+
+    @Test
+    void aCommandThatChangedNothingStillChangesNothingWhenTheTopicIsReadAgain(@TempDir Path empty) {
+        send(Sender.system(), create());
+        send(Sender.system(), create());
+        send(Sender.system(), new DeleteNamespace(false));
+        restartWithNoStore(empty);
+        sent.forEach(record -> commands.pipeInput("ns", record));
+        assertThat(events.isEmpty()).isTrue();
+    }
+
+    @Test
+    void aNewCommandIsDecidedThoughItsTopicHasStartedOver(@TempDir Path empty) {
+        send(Sender.system(), create());
+        send(Sender.system(), new DeleteNamespace(false));
+        restartWithNoStore(empty);
+        Command next = unkeyed(Duration.ZERO).command("ns", create());
+        next.setIssuedAt(Instant.now().plusMillis(1));
+        commands.pipeInput("ns", keys.commands().write(next));
+        assertThat(events.readValuesToList()).hasSize(1);
+    }
+
+    @Test
+    void aRepeatOfARequestOfFormat1IsNotCarriedOutAgain(@TempDir Path empty) {
+        send(keyed("body"), create());
+        Event event = keys.chain().read(events.readValue());
+        event.setReceipt(null);
+        log.unread.add(event);
+        restartWithNoStore(empty);
+        assertThat(((Rejection) send(keyed("body"), new DeleteNamespace(false))).getMessage())
+                .contains("before an upgrade");
+        assertThat(events.isEmpty()).isTrue();
+    }
+
+    @Test
+    void theStateThatFormat1LeftInTheStoreGoesOnlyWithNewEventsAndItsOutcomesStay() {
+        StoreRows store = new StoreRows(driver.getKeyValueStore(DeciderApp.STORE));
+        for (int i = 0; i < 201; i++) {
+            store.put(Table.key("head", i), new byte[1]);
+            store.put(Table.key("secret", i), new byte[1]);
+        }
+        send(keyed("body"), new ClaimId());
+        send(Sender.of(ACTOR), new ClaimId());
+        assertThat(tablesOf(store)).contains("head", "secret");
+        for (int i = 0; i < 4; i++) {
+            send(Sender.of(ACTOR), new RecordNotice(new BackupTaken()));
+        }
+        assertThat(tablesOf(store)).containsExactly("brief-outcome", "outcome", "outcome-expiry");
+    }
+
+    @Test
+    void nothingIsAppendedOnceTheLogIsNoLongerFollowed() {
+        log.stopped = true;
+        assertThatThrownBy(() -> send(Sender.of(ACTOR), create())).hasRootCauseMessage("the projector has stopped");
+        assertThat(events.isEmpty()).isTrue();
     }
 
     @Test
@@ -131,7 +215,7 @@ class DeciderAppTest {
 
     @Test
     void aRememberedRefusalDoesNotKeepItsCommandInMemory() {
-        byte[] record = keys.commands().write(keyed("body").command("ns", new DeleteNamespace(false)));
+        byte[] record = keys.commands().write(Sender.system().command("ns", new DeleteNamespace(false)));
         WeakReference<byte[]> command = new WeakReference<>(record);
         commands.pipeInput("ns", record);
         record = null;
@@ -158,8 +242,21 @@ class DeciderAppTest {
 
     private void sendMany(int count, Duration later) {
         for (int i = 0; i < count; i++) {
-            send(unkeyed(later), create());
+            send(unkeyed(later), new ClaimId());
         }
+    }
+
+    /** Only the events are left, and the projector has not yet read them. */
+    private void restartWithNoStore(Path state) {
+        events.readValuesToList().stream().map(keys.chain()::read).forEach(log.unread::add);
+        driver.close();
+        start(state);
+    }
+
+    private static Set<String> tablesOf(StoreRows store) {
+        Set<String> tables = new TreeSet<>();
+        store.scanBetween("a", "z", (key, row) -> tables.add(Table.parts(key).get(0)) || !tables.isEmpty());
+        return tables;
     }
 
     private long remembered() {
@@ -182,7 +279,8 @@ class DeciderAppTest {
     }
 
     private Object send(Sender sender, SpecificRecord body) {
-        commands.pipeInput("ns", keys.commands().write(sender.command("ns", body)));
+        sent.add(keys.commands().write(sender.command("ns", body)));
+        commands.pipeInput("ns", sent.get(sent.size() - 1));
         return Wire.decode(Outcome.class, results.readValue()).getResult();
     }
 }

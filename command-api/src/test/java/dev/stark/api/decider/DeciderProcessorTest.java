@@ -25,7 +25,8 @@ class DeciderProcessorTest {
     void start() {
         MasterKey master = MasterKey.fromPassphrase("m");
         context.addStateStore(Stores.inMemoryKeyValueStore(DeciderApp.STORE).get());
-        processor = new DeciderProcessor(ClusterKeys.unwrap(ClusterKeys.generate(master, 1), master), 1, backlog);
+        processor = new DeciderProcessor(
+                ClusterKeys.unwrap(ClusterKeys.generate(master, 1), master), new FakeLog(), 1, backlog);
         processor.init(context);
     }
 

@@ -48,6 +48,11 @@ public final class Draft implements Rows {
         merge.visitWritesUpTo(prefix + Character.MAX_VALUE);
     }
 
+    /** Drops a write, so that reads see the rows beneath again. */
+    public void forget(String key) {
+        writes.remove(key);
+    }
+
     /** Hands over every write; a null value is a deletion. */
     public void forEachWrite(BiConsumer<String, byte @Nullable []> sink) {
         writes.forEach((key, value) -> sink.accept(key, value.orElse(null)));

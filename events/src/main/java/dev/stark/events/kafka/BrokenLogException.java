@@ -1,9 +1,15 @@
 package dev.stark.events.kafka;
 
-import dev.stark.schemas.UnreadableRecordException;
+import static java.util.Objects.requireNonNullElse;
 
-/** The event log holds a record that is changed, forged or out of place. Whoever meets it stops there. */
+import dev.stark.schemas.UnreadableRecordException;
+import java.util.Optional;
+import org.apache.kafka.common.KafkaException;
+
+/** The log holds a record that is damaged, forged or out of place, or has lost one. Whoever meets it stops there. */
 public final class BrokenLogException extends RuntimeException {
+    public static final String WAY_OUT = "stop the servers and run 'stark recover'";
+
     private static final long serialVersionUID = 1L;
 
     public BrokenLogException(int partition, long offset, UnreadableRecordException reason) {
@@ -11,6 +17,33 @@ public final class BrokenLogException extends RuntimeException {
     }
 
     public BrokenLogException(String where, UnreadableRecordException reason) {
-        super("the event log is broken at " + where + ": " + reason.getMessage());
+        this("the event log is broken at " + where + ": " + reason.getMessage());
+    }
+
+    public BrokenLogException(String damage) {
+        super(damage + "; " + WAY_OUT);
+    }
+
+    /** Empty unless the failure, or a cause of it, says that stored records are damaged. */
+    public static Optional<BrokenLogException> in(Throwable failure) {
+        for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+            if (cause instanceof BrokenLogException broken) {
+                return Optional.of(broken);
+            }
+            // Kafka's consumer has no type for this. It says the first of a bad checksum, and the second for the
+            // broker.
+            String message = String.valueOf(cause.getMessage());
+            if (cause instanceof KafkaException
+                    && (message.contains("is invalid, cause") || message.contains("corrupt message"))) {
+                return Optional.of(new BrokenLogException("records are damaged on Kafka's disk (" + message + ")"));
+            }
+        }
+        return Optional.empty();
+    }
+
+    /** A failure in words, with the way out if it is damage. */
+    static String explain(Throwable failure) {
+        Throwable told = in(failure).map(Throwable.class::cast).orElse(failure);
+        return requireNonNullElse(told.getMessage(), told.getClass().getSimpleName());
     }
 }

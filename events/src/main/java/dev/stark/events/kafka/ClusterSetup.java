@@ -64,13 +64,15 @@ public final class ClusterSetup {
         ClusterKeys keys = unwrap(known.get(), masters);
         Set<String> namesNow = missing.isEmpty() ? names : topics.names();
         missing.stream()
+                .filter(Topic::isIrreplaceable)
                 .map(kafka::name)
                 .filter(name -> !namesNow.contains(name))
                 .findFirst()
                 .ifPresent(name -> {
-                    throw new StartupException(
-                            "topic " + name + " is missing from a cluster that had it; restore it before starting");
+                    throw new StartupException("topic " + name
+                            + " is missing from a cluster that had it; put it back, or " + BrokenLogException.WAY_OUT);
                 });
+        topics.create(missing);
         existing.forEach(topics::applyWindow);
         return keys;
     }

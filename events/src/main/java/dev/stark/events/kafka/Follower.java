@@ -4,12 +4,15 @@ import static java.util.Objects.requireNonNullElse;
 
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
@@ -28,6 +31,9 @@ public final class Follower implements Part {
 
         /** An exception stops the follower for good. */
         void read(ConsumerRecords<String, byte[]> records);
+
+        /** All that was there at the start has been read. An exception stops the follower before it is ever ready. */
+        default void caughtUp() {}
     }
 
     private static final Logger LOG = LoggerFactory.getLogger(Follower.class);
@@ -40,6 +46,7 @@ public final class Follower implements Part {
     private final CompletableFuture<Void> caughtUp = new CompletableFuture<>();
     private final AtomicReference<@Nullable CompletableFuture<Void>> asked = new AtomicReference<>();
     private final List<Goal> goals = new ArrayList<>();
+    private final Map<TopicPartition, Long> positions = new HashMap<>();
     private volatile long lag;
     private volatile boolean closed;
     private volatile @Nullable String failure;
@@ -65,6 +72,15 @@ public final class Follower implements Part {
             consumer.wakeup();
         }
         return requireNonNullElse(earlier, mine).copy();
+    }
+
+    /** Returns false if the time passes, or the follower stops, before all up to the offset has been read. */
+    public boolean awaitPosition(TopicPartition partition, long offset, Duration patience) {
+        synchronized (positions) {
+            BooleanSupplier reached = () -> positions.getOrDefault(partition, -1L) >= offset;
+            Monitors.await(positions, () -> reached.getAsBoolean() || failure != null || closed, patience);
+            return reached.getAsBoolean();
+        }
     }
 
     /** How many records it was behind when it last heard from Kafka. */
@@ -114,16 +130,23 @@ public final class Follower implements Part {
             }
         } catch (RuntimeException | Error e) {
             LOG.error("The {} stopped", name, e);
-            failure = requireNonNullElse(e.getMessage(), e.getClass().getSimpleName());
+            failure = BrokenLogException.explain(e);
+            synchronized (positions) {
+                positions.notifyAll();
+            }
             Stream.concat(goals.stream().map(Goal::done), Stream.ofNullable(asked.get()))
                     .forEach(done -> done.completeExceptionally(e));
         }
     }
 
     private boolean readOn() {
-        goals.removeIf(goal ->
-                goal.ends().entrySet().stream().allMatch(end -> consumer.position(end.getKey()) >= end.getValue())
-                        && goal.done().complete(null));
+        Map<TopicPartition, Long> now =
+                partitions.stream().collect(Collectors.toMap(partition -> partition, consumer::position));
+        goals.removeIf(goal -> goal.isReachedAt(now) && complete(goal));
+        synchronized (positions) {
+            positions.putAll(now);
+            positions.notifyAll();
+        }
         if (asked.get() == null) {
             ConsumerRecords<String, byte[]> records = consumer.poll(Duration.ofMillis(goals.isEmpty() ? 10_000 : 20));
             if (!records.isEmpty()) {
@@ -134,6 +157,14 @@ public final class Follower implements Part {
                     .sum();
         }
         return true;
+    }
+
+    private boolean complete(Goal goal) {
+        // The first goal is that of the start, and no later one is nearer.
+        if (!caughtUp.isDone()) {
+            reader.caughtUp();
+        }
+        return goal.done().complete(null);
     }
 
     private Optional<Map<TopicPartition, Long>> ends() {
@@ -152,5 +183,9 @@ public final class Follower implements Part {
         return Optional.empty();
     }
 
-    private record Goal(Map<TopicPartition, Long> ends, CompletableFuture<Void> done) {}
+    private record Goal(Map<TopicPartition, Long> ends, CompletableFuture<Void> done) {
+        boolean isReachedAt(Map<TopicPartition, Long> positions) {
+            return ends.entrySet().stream().allMatch(end -> positions.getOrDefault(end.getKey(), 0L) >= end.getValue());
+        }
+    }
 }

@@ -17,6 +17,7 @@ import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.TopicConfig;
 import org.apache.kafka.common.serialization.Serializer;
@@ -156,6 +157,14 @@ public record KafkaAccess(
             config.put(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 4000);
         }
         return consumer(config);
+    }
+
+    /** Where the partitions end for a reader of committed records, or with what open transactions have written. */
+    public Map<TopicPartition, Long> ends(List<TopicPartition> partitions, IsolationLevel level, Duration patience) {
+        try (Consumer<String, byte[]> consumer =
+                consumer(Map.of(ConsumerConfig.ISOLATION_LEVEL_CONFIG, level.toString()))) {
+            return consumer.endOffsets(partitions, patience);
+        }
     }
 
     int requestTimeoutMillis() {

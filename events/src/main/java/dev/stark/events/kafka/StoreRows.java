@@ -21,7 +21,7 @@ public final class StoreRows implements Rows {
         this.store = store;
     }
 
-    /** On disk, with a changelog. Writes wait in a cache until the commit, and leave in the order of each row's last write. */
+    /** On disk, with a changelog. Writes wait in a cache until the commit. */
     public static StoreBuilder<KeyValueStore<String, byte[]>> builder(String name) {
         return Stores.keyValueStoreBuilder(Stores.persistentKeyValueStore(name), Serdes.String(), Serdes.ByteArray())
                 .withCachingEnabled();

@@ -1,7 +1,5 @@
 package dev.stark.events.kafka;
 
-import static java.util.Objects.requireNonNullElse;
-
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -122,7 +120,7 @@ public final class StreamsApp implements Part {
             root = cause;
         }
         LOG.error("The {} stopped", name, thrown);
-        failure = requireNonNullElse(root.getMessage(), root.getClass().getSimpleName());
+        failure = BrokenLogException.explain(BrokenLogException.in(thrown).isPresent() ? thrown : root);
         return StreamThreadExceptionResponse.SHUTDOWN_CLIENT;
     }
 }

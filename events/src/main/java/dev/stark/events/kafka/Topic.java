@@ -26,9 +26,6 @@ public enum Topic {
     /** On an event: the name of its body's record. */
     public static final String TYPE_HEADER = "stark-type";
 
-    /** On the events and keys that were copied from a backup. They are history, and cause no delivery. */
-    public static final String RESTORED_HEADER = "stark-restored";
-
     /** On a record that starts with an external registry's schema id: the four bytes of our own. */
     static final String SCHEMA_HEADER = "stark-schema";
 
@@ -57,6 +54,11 @@ public enum Topic {
                         TopicConfig.COMPRESSION_TYPE_CONFIG,
                         "uncompressed")
                 : Map.of();
+    }
+
+    /** True if it cannot be made again. Every other topic holds only what passes, or what follows from these. */
+    public boolean isIrreplaceable() {
+        return this == CLUSTER || this == EVENTS || this == KEYS;
     }
 
     boolean isPartitioned() {

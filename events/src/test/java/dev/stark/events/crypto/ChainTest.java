@@ -27,6 +27,8 @@ class ChainTest {
                         new Actor(ActorKind.SYSTEM, "s", "s"),
                         UUID.randomUUID(),
                         new NamespaceDeleted(),
+                        false,
+                        null,
                         new Tag(),
                         new Tag()));
     }

@@ -8,6 +8,7 @@ import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.events.crypto.Chain;
 import dev.stark.projector.Projection;
+import dev.stark.projector.SavedCheckpoint;
 import dev.stark.projector.ScratchRows;
 import dev.stark.protocol.audit.Checkpoint;
 import dev.stark.protocol.audit.Verification;
@@ -19,7 +20,6 @@ import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.UUID;
 import java.util.function.BiPredicate;
 import org.apache.kafka.common.KafkaException;
@@ -84,14 +84,7 @@ final class Verifier {
                             "the read models differ from a replay at " + row
                                     + "; stop the server and delete its state directory"));
         }
-        Map<String, Checkpoint.Head> heads = new TreeMap<>();
-        state.heads()
-                .scan(
-                        "",
-                        (key, head) -> heads.put(
-                                        Table.parts(key).get(0),
-                                        new Checkpoint.Head(head.getSequence(), hex(head.getLink())))
-                                == null);
+        Map<String, Checkpoint.Head> heads = SavedCheckpoint.headsOf(new Prefixed(replayed));
         return new Verification(
                 events, heads.size(), live.isPresent(), fault, fault == null ? new Checkpoint(clusterId, heads) : null);
     }

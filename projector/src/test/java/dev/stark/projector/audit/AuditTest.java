@@ -311,7 +311,8 @@ class AuditTest {
     }
 
     private void append(Actor actor, SpecificRecord body, Instant time) {
-        Event event = new Event("ns", log.size() + 1L, time, actor, UUID.randomUUID(), body, new Tag(), new Tag());
+        Event event = new Event(
+                "ns", log.size() + 1L, time, actor, UUID.randomUUID(), body, false, null, new Tag(), new Tag());
         log.add(keys.chain()
                 .link(new State(readModels).heads().get(Table.key("ns")).orElseGet(Chain::start), event));
         new Projection().apply(event, readModels);

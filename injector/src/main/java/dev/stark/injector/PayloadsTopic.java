@@ -1,0 +1,109 @@
+package dev.stark.injector;
+
+import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.ProjectedLog;
+import dev.stark.events.kafka.Topic;
+import dev.stark.schemas.UnreadableRecordException;
+import dev.stark.schemas.Wire;
+import dev.stark.schemas.payload.PodDelivery;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.TopicAuthorizationException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Reads the whole payloads topic, on a thread of its own, so that deliveries go on meanwhile. */
+final class PayloadsTopic implements Published {
+    private static final Logger LOG = LoggerFactory.getLogger(PayloadsTopic.class);
+    private static final Duration PATIENCE = Duration.ofSeconds(30);
+
+    private final KafkaAccess kafka;
+    private final ProjectedLog log;
+    private final Executor thread =
+            new ThreadPoolExecutor(0, 1, 1, TimeUnit.SECONDS, new LinkedBlockingQueue<>(), task -> {
+                Thread reader = new Thread(task, "stark-payloads-reader");
+                reader.setDaemon(true);
+                return reader;
+            });
+
+    /** A reading that has not begun. It serves all the partitions that are taken over together. */
+    private @Nullable CompletableFuture<Collection<Entry>> next;
+
+    PayloadsTopic(KafkaAccess kafka, ProjectedLog log) {
+        this.kafka = kafka;
+        this.log = log;
+    }
+
+    @Override
+    public synchronized CompletableFuture<List<Entry>> read(int partition) {
+        if (next == null) {
+            next = CompletableFuture.supplyAsync(
+                    this::readAll, CompletableFuture.delayedExecutor(20, TimeUnit.MILLISECONDS, thread));
+        }
+        return next.thenApply(all -> {
+            log.awaitCommitted(partition);
+            return all.stream()
+                    .filter(entry -> KafkaAccess.partitionOf(entry.namespace(), kafka.partitions()) == partition)
+                    .toList();
+        });
+    }
+
+    private Collection<Entry> readAll() {
+        synchronized (this) {
+            next = null;
+        }
+        Map<String, Entry> last = new HashMap<>();
+        List<TopicPartition> partitions = kafka.partitionsOf(Topic.PAYLOADS);
+        try (Consumer<String, byte[]> consumer = kafka.consumer()) {
+            Map<TopicPartition, Long> ends = kafka.ends(partitions, IsolationLevel.READ_UNCOMMITTED, PATIENCE);
+            consumer.assign(partitions);
+            long lastProgress = System.nanoTime();
+            while (ends.entrySet().stream()
+                    .anyMatch(end -> consumer.position(end.getKey(), PATIENCE) < end.getValue())) {
+                for (ConsumerRecord<String, byte[]> record : consumer.poll(Duration.ofMillis(100))) {
+                    last.compute(record.key(), (key, earlier) -> entryOf(record).orElse(null));
+                    lastProgress = System.nanoTime();
+                }
+                if (System.nanoTime() - lastProgress > PATIENCE.toNanos()) {
+                    throw new org.apache.kafka.common.errors.TimeoutException("the payloads topic did not answer");
+                }
+            }
+        } catch (TopicAuthorizationException e) {
+            LOG.warn(
+                    "The injector may not read {}, so it sends every delivery again and cannot remove stale ones",
+                    kafka.name(Topic.PAYLOADS));
+            return List.of();
+        }
+        return last.values();
+    }
+
+    private static Optional<Entry> entryOf(ConsumerRecord<String, byte[]> record) {
+        try {
+            return Optional.ofNullable(record.value())
+                    .map(bytes -> Wire.decode(PodDelivery.class, bytes))
+                    .filter(delivery -> (delivery.getNodeId() + "/" + delivery.getPodId()).equals(record.key()))
+                    .map(delivery -> new Entry(
+                            delivery.getNamespace(),
+                            delivery.getNodeId(),
+                            delivery.getPodId(),
+                            delivery.getEpoch(),
+                            delivery.getRevision()));
+        } catch (UnreadableRecordException e) {
+            return Optional.empty();
+        }
+    }
+}

@@ -1,0 +1,61 @@
+package dev.stark.server;
+
+import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.events.crypto.ClusterKeys;
+import dev.stark.events.kafka.StartupException;
+import dev.stark.projector.SavedCheckpoint;
+import dev.stark.protocol.Json;
+import dev.stark.protocol.audit.Checkpoint;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The server's own checkpoint, in the form that {@code audit verify} writes. */
+final class CheckpointFile implements SavedCheckpoint {
+    private static final Logger LOG = LoggerFactory.getLogger(CheckpointFile.class);
+
+    private final Path directory;
+    private final Path file;
+    private final UUID clusterId;
+
+    /** A restore or a recovery goes back on purpose, so each epoch has a file of its own. */
+    CheckpointFile(DataDirectory data, ClusterKeys keys) {
+        this.directory = data.resolve("checkpoints");
+        this.file = directory.resolve(keys.clusterId() + "-" + keys.epoch() + ".json");
+        this.clusterId = keys.clusterId();
+    }
+
+    @Override
+    public Map<String, Checkpoint.Head> read() {
+        if (!Files.exists(file)) {
+            return Map.of();
+        }
+        try {
+            Optional<Checkpoint> saved =
+                    Json.parse(Files.readAllBytes(file), Checkpoint.class).filter(Checkpoint::isWhole);
+            if (saved.isEmpty()) {
+                LOG.warn("{} is damaged, so it cannot show whether the log was cut; it will be written again", file);
+            }
+            return saved.map(Checkpoint::streams).orElse(Map.of());
+        } catch (IOException e) {
+            throw new StartupException(file + " cannot be read: " + PrivateFiles.reason(e), e);
+        }
+    }
+
+    @Override
+    public boolean save(Map<String, Checkpoint.Head> heads) {
+        try {
+            PrivateFiles.createDirectories(directory);
+            PrivateFiles.write(file, Json.bytes(new Checkpoint(clusterId, heads)));
+            return true;
+        } catch (IOException e) {
+            LOG.warn("Could not write {}: {}", file, PrivateFiles.reason(e));
+            return false;
+        }
+    }
+}
