@@ -1,14 +1,11 @@
 package dev.stark.agent.process;
 
-import static java.util.stream.Collectors.joining;
-
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.IntStream;
 
 /**
  * Starts a pod's process with default signals and umask. A child inherits both, so under {@code nohup} it would ignore
@@ -33,22 +30,44 @@ public final class CleanStart {
             return builder;
         }
         // A shell would drop or change some variables, so each passes it under a plain name, and env unpacks it.
-        List<String> pairs = variables.entrySet().stream()
-                .map(pair -> pair.getKey() + "=" + pair.getValue())
-                .toList();
-        IntStream.range(0, pairs.size()).forEach(i -> builder.environment().put("V" + i, pairs.get(i)));
-        String unpacking =
-                IntStream.range(0, pairs.size()).mapToObj(i -> " ${V" + i + "}").collect(joining("", "-i --", ""));
+        StringBuilder unpacking = new StringBuilder("-i --");
+        Map<String, String> packed = builder.environment();
+        variables.forEach((name, value) -> {
+            unpacking.append(' ');
+            for (String piece : piecesOf(name + "=" + value)) {
+                String plainName = "V" + packed.size();
+                packed.put(plainName, piece);
+                unpacking.append("${").append(plainName).append('}');
+            }
+        });
         List<String> whole = new ArrayList<>(List.of(
-                "/bin/sh", "-c", "umask 022; exec \"$@\"", "sh", ENV.get().toString(), RESET, "-S", unpacking));
+                "/bin/sh",
+                "-c",
+                "umask 022; exec \"$@\"",
+                "sh",
+                ENV.get().toString(),
+                RESET,
+                "-S",
+                unpacking.toString()));
         whole.addAll(builder.command());
         return builder.command(whole);
     }
 
+    /** The longest variable that Linux allows would not fit with a second name before it. */
+    private static List<String> piecesOf(String pair) {
+        if (pair.length() < 4096) {
+            return List.of(pair);
+        }
+        int middle = pair.offsetByCodePoints(0, 2048);
+        return List.of(pair.substring(0, middle), pair.substring(middle));
+    }
+
     private static boolean resetsSignals(Path env) {
+        ProcessBuilder trial = Programs.detached(
+                List.of(env.toString(), RESET, "-S", "-i -- ${V0}", "/bin/sh", "-c", "test \"$a$V0\" = 'b c'"));
+        trial.environment().put("V0", "a=b c");
         try {
-            return Programs.detached(List.of(env.toString(), RESET, "-S", "-i --", "/bin/sh", "-c", ":"))
-                            .redirectErrorStream(true)
+            return trial.redirectErrorStream(true)
                             .redirectOutput(ProcessBuilder.Redirect.DISCARD)
                             .start()
                             .onExit()

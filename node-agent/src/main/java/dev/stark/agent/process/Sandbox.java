@@ -214,7 +214,10 @@ public final class Sandbox implements Launcher {
     @Override
     public void kill(Process process) {
         if (process.isAlive()) {
-            process.descendants().forEach(ProcessHandle::destroyForcibly);
+            List<ProcessHandle> tree = process.descendants().toList();
+            // A sandbox that is still being made forks meanwhile, but not yet out of its process group.
+            Programs.signal("KILL", "-" + process.pid());
+            tree.forEach(ProcessHandle::destroyForcibly);
             process.toHandle().destroyForcibly();
         }
     }

@@ -264,6 +264,31 @@ class PodsTest {
     }
 
     @Test
+    void theLongestVariableThatLinuxAllowsArrives() throws Exception {
+        String value = "x".repeat(128 * 1024 - "V=".length() - 1);
+        PodSecretPayload payload = payload("echo ${#V}", "", "");
+        payload.setEnv(Map.of("V", UTF_8.encode(value)));
+        payload.setPlaces(Map.of("db", List.of("V")));
+        node.deliver(node.run(pod, 1, payload));
+
+        node.awaitLogs(pod, Integer.toString(value.length()));
+    }
+
+    @Test
+    void aPodThatIsKilledAsItStartsLeavesNoProcess() throws Exception {
+        for (int i = 0; i < 40; i++) {
+            UUID id = UUID.randomUUID();
+            node.deliver(node.run(id, 1, payload("sleep 600; : " + pod, "", "")));
+            node.deliver(node.order(id, 2, new EndPod(0)));
+            node.awaitReport(id, Status.STOPPED);
+        }
+
+        await().untilAsserted(() -> assertThat(ProcessHandle.allProcesses()
+                        .map(process -> process.info().commandLine().orElse("")))
+                .noneMatch(line -> line.contains(pod.toString())));
+    }
+
+    @Test
     void aPodMissingFromTheSnapshotIsDropped() throws Exception {
         UUID kept = UUID.randomUUID();
         node.deliver(node.run(pod, 1, payload(ECHO, "a", "")));

@@ -59,6 +59,7 @@ class UpgradeIT {
         anAgentEnrolsAndRunsAServiceOnAVolume();
         theOtherCommandsAnswerAndFailAsBefore();
         theJavaClientPublishesAndSubscribes();
+        itsAgentGetsNoPodThatNeedsMore();
         assertThat(old("audit verify").ok()).contains("are whole");
     }
 
@@ -124,6 +125,23 @@ class UpgradeIT {
                         .json()
                         .at("/pods/0/current")
                         .asBoolean());
+    }
+
+    private void itsAgentGetsNoPodThatNeedsMore() {
+        assertThat(user.cli("volume create only --exclusive --node after").fails(4))
+                .contains("upgrade its agent");
+        assertThat(user.cli("pod create --node after --stop-signal INT -- true").ok())
+                .contains("pending", "stop-signal");
+
+        Daemon agent = user.startAgent(url, "downgraded", "--no-sandbox");
+        user.cli("volume create only --exclusive --node downgraded").ok();
+        user.cli("service create alone --node downgraded --volume only:/data -- sleep 600")
+                .ok();
+        eventually().until(() -> user.cli("service status alone").ok().contains("running"));
+        agent.signal("TERM");
+        agent.awaitExit();
+        user.start(release.process(user, "node agent start --no-sandbox --data-dir downgraded"));
+        eventually().until(() -> user.cli("service status alone").ok().contains("the node has no volume"));
     }
 
     private void startOldAgent(String name) {
