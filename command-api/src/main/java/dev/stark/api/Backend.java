@@ -9,6 +9,7 @@ import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Part;
 import dev.stark.events.kafka.Ticker;
 import dev.stark.projector.Projector;
+import dev.stark.projector.audit.LogCheck;
 import java.util.List;
 
 /**
@@ -24,5 +25,6 @@ public record Backend(
         DataKeys dataKeys,
         Ticker ticker,
         Projector projector,
+        LogCheck logCheck,
         Backlog backlog,
         List<Part> parts) {}

@@ -118,7 +118,7 @@ public final class CommandApi {
         serves = backend.self().duties().contains(Duty.API);
         reads = projector.reads();
         peers = lifetime.own(new Peers(kafka, keys.commands(), backend.self(), presence));
-        health = new Health(backend.parts(), peers::hasKafka);
+        health = new Health(backend.parts(), peers::hasKafka, backend.logCheck()::damage);
         health.watch(peers.reader());
         peers.start(health::waitingFor, projector::lag);
         bus = lifetime.own(new CommandBus(backend, meters, pool("stark-appender", 1, lifetime), workers));
@@ -206,6 +206,7 @@ public final class CommandApi {
 
     public void open() {
         health.advanceTo(Health.Stage.OPEN);
+        backend.logCheck().start();
         peers.announceSoon();
         if (serves) {
             rewrapper.start();

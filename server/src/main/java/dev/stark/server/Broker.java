@@ -6,14 +6,19 @@ import static java.util.Objects.requireNonNullElse;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Lifetime;
 import dev.stark.events.kafka.TopicAdmin;
+import dev.stark.server.salvage.BrokerFiles;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.IntFunction;
 
-/** The Kafka that a server or a restore runs on. */
-record Broker(KafkaAccess access, Optional<Guest> guest) {
+/**
+ * The Kafka that a server or a restore runs on.
+ *
+ * @param damage what is wrong with the embedded broker's files
+ */
+record Broker(KafkaAccess access, Optional<Guest> guest, Optional<String> damage) {
     private static final String DEFAULT_PREFIX = "stark";
     private static final int DEFAULT_EXTERNAL_PARTITIONS = 4;
     private static final int MOST_REPLICAS_BY_DEFAULT = 3;
@@ -26,13 +31,23 @@ record Broker(KafkaAccess access, Optional<Guest> guest) {
         }
     }
 
+    Broker(KafkaAccess access, Optional<Guest> guest) {
+        this(access, guest, Optional.empty());
+    }
+
+    static BrokerFiles filesIn(DataDirectory data) {
+        return new BrokerFiles(data.resolve("kafka"), DEFAULT_PREFIX);
+    }
+
     static Broker embedded(DataDirectory data, Duration forgetAfter, Lifetime lifetime) throws IOException {
+        Optional<String> damage = SegmentGuard.check(data, filesIn(data));
         KafkaClientFile file = new KafkaClientFile(data);
         EmbeddedBroker broker =
                 lifetime.own(EmbeddedBroker.start(data.resolve("kafka"), forgetAfter, file.port(), file.password()));
         return new Broker(
                 new KafkaAccess(broker.clientProperties(), DEFAULT_PREFIX, 1, 1, forgetAfter),
-                Optional.of(new Guest(file, broker.guestProperties())));
+                Optional.of(new Guest(file, broker.guestProperties())),
+                damage);
     }
 
     static Broker external(ServerConfig config, Duration forgetAfter, Optional<DataDirectory> data)

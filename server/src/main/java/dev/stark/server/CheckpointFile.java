@@ -1,7 +1,6 @@
 package dev.stark.server;
 
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.StartupException;
 import dev.stark.projector.SavedCheckpoint;
 import dev.stark.protocol.Json;
@@ -9,9 +8,12 @@ import dev.stark.protocol.audit.Checkpoint;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -19,15 +21,31 @@ import org.slf4j.LoggerFactory;
 final class CheckpointFile implements SavedCheckpoint {
     private static final Logger LOG = LoggerFactory.getLogger(CheckpointFile.class);
 
+    private static final String DIRECTORY = "checkpoints";
+
     private final Path directory;
     private final Path file;
     private final UUID clusterId;
 
     /** A restore or a recovery goes back on purpose, so each epoch has a file of its own. */
-    CheckpointFile(DataDirectory data, ClusterKeys keys) {
-        this.directory = data.resolve("checkpoints");
-        this.file = directory.resolve(keys.clusterId() + "-" + keys.epoch() + ".json");
-        this.clusterId = keys.clusterId();
+    CheckpointFile(DataDirectory data, UUID clusterId, long epoch) {
+        this.directory = data.resolve(DIRECTORY);
+        this.file = directory.resolve(clusterId + "-" + epoch + ".json");
+        this.clusterId = clusterId;
+    }
+
+    /** The latest that this server has run in, or 0. */
+    static long lastEpoch(DataDirectory data, UUID clusterId) throws IOException {
+        Pattern name = Pattern.compile(clusterId + "-([0-9]{1,18})\\.json");
+        return (Files.isDirectory(data.resolve(DIRECTORY))
+                        ? PrivateFiles.list(data.resolve(DIRECTORY))
+                        : List.<Path>of())
+                .stream()
+                        .map(file -> name.matcher(String.valueOf(file.getFileName())))
+                        .filter(Matcher::matches)
+                        .mapToLong(parts -> Long.parseLong(parts.group(1)))
+                        .max()
+                        .orElse(0);
     }
 
     @Override

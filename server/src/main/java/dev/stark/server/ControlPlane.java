@@ -22,6 +22,7 @@ import dev.stark.events.kafka.Ticker;
 import dev.stark.events.kafka.Topic;
 import dev.stark.injector.Injector;
 import dev.stark.projector.Projector;
+import dev.stark.projector.audit.LogCheck;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -59,14 +60,21 @@ final class ControlPlane {
         ClusterKeys keys = ClusterSetup.open(kafka, keeper.candidates());
         keeper.inForce(keys.masters().current());
         PublicSchemas.publish(kafka, keys.deliveries());
-        Path state = PrivateFiles.createDirectories(data.state(keys));
+        Path state = PrivateFiles.createDirectories(data.state(keys.clusterId(), keys.epoch()));
         PrivateFiles.deleteTree(state.resolve("scratch"));
 
         DataKeys dataKeys =
                 new DataKeys(kafka, cluster -> keys.masters().advance(cluster, keeper::reload, keeper::inForce));
         Part keyReader = started(new Follower("key reader", kafka, dataKeys, Topic.KEYS, Topic.CLUSTER), lifetime);
         Projector projector = started(
-                new Projector(kafka, keys.chain(), state, new CheckpointFile(data, keys), Injector::fold), lifetime);
+                new Projector(
+                        kafka,
+                        keys.chain(),
+                        state,
+                        new CheckpointFile(data, keys.clusterId(), keys.epoch()),
+                        Injector::fold),
+                lifetime);
+        LogCheck logCheck = lifetime.own(new LogCheck(kafka, keys, projector, dataKeys, broker.damage()));
         Backlog backlog = new Backlog();
         List<Part> writers = new ArrayList<>();
         if (self.duties().contains(Duty.DECIDER)) {
@@ -87,6 +95,7 @@ final class ControlPlane {
                         dataKeys,
                         lifetime.own(new Ticker(kafka)),
                         projector,
+                        logCheck,
                         backlog,
                         parts),
                 listener,
@@ -101,6 +110,7 @@ final class ControlPlane {
             Broker.Guest guest = broker.guest().get();
             guest.file().write(kafka, guest.login(), api.kafkaClientProperties());
         }
+        api.reportInStatus(new KeptCopies(data)::problem);
         api.openToNodes();
         return api;
     }

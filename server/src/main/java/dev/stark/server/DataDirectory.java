@@ -6,12 +6,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stark.agent.disk.DirectoryLock;
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.events.crypto.Bearer;
-import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.Lifetime;
 import dev.stark.events.kafka.StartupException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.UUID;
 import java.util.function.Supplier;
 
 /** A server's directory, held under a lock. docs/configuration.md lists what is in it. */
@@ -31,6 +31,15 @@ final class DataDirectory {
     }
 
     static DataDirectory open(Path path, Lifetime lifetime) throws IOException {
+        DataDirectory data = openToRecover(path, lifetime);
+        if (Files.exists(data.recoveryMarker())) {
+            throw new StartupException(
+                    "a recovery of " + path + " was cut short; run 'stark recover' again, as before");
+        }
+        return data;
+    }
+
+    static DataDirectory openToRecover(Path path, Lifetime lifetime) throws IOException {
         lifetime.own(DirectoryLock.acquire(createDurably(path)));
         if (Files.isRegularFile(path.resolve(EPHEMERAL))) {
             throw new StartupException(path + " was left by an ephemeral server whose key is gone; delete it");
@@ -100,8 +109,13 @@ final class DataDirectory {
         return Files.exists(resolve("kafka"));
     }
 
-    Path state(ClusterKeys keys) {
-        return resolve("state").resolve(keys.clusterId() + "-" + keys.epoch());
+    Path state(UUID clusterId, long epoch) {
+        return resolve("state").resolve(clusterId + "-" + epoch);
+    }
+
+    /** While it is there, the log is being replaced. It names the file that has all that was saved. */
+    Path recoveryMarker() {
+        return resolve("recovering");
     }
 
     Path adminTokenFile() {

@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -59,6 +60,16 @@ final class Keys implements KeyKeeper {
             throw new StartupException("the master key is not the one that " + data.path()
                     + " was last used with; set STARK_MASTER_KEY to that one");
         }
+    }
+
+    /** For a directory that a server has run in. It generates no key. */
+    static Keys ofUsed(DataDirectory data, Map<String, String> env) throws IOException {
+        return new Keys(
+                data,
+                Files.exists(data.resolve(KEY_FILE))
+                        ? MasterKeySource.in(env)
+                        : Optional.of(MasterKeySource.required(env)),
+                false);
     }
 
     List<MasterKey> candidates() {

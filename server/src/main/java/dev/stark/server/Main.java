@@ -12,7 +12,9 @@ public final class Main {
     public static void main(String[] args) {
         System.exit(StarkCli.run(
                 Terminal.ofProcess(),
-                new Extensions(List.of(DevCommand.class, ServerCommand.class, RestoreCommand.class), Offline::audit),
+                new Extensions(
+                        List.of(DevCommand.class, ServerCommand.class, RestoreCommand.class, RecoverCommand.class),
+                        Offline::audit),
                 args));
     }
 }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.api.decider.DeciderApp;
 import dev.stark.api.intake.Sender;
+import dev.stark.domain.Decider;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Secrets;
 import dev.stark.domain.state.Rows;
@@ -15,13 +16,16 @@ import dev.stark.events.kafka.StartupException;
 import dev.stark.events.kafka.Topic;
 import dev.stark.events.kafka.TopicAdmin;
 import dev.stark.projector.ScratchRows;
+import dev.stark.projector.audit.Archive;
 import dev.stark.projector.audit.Audit;
 import dev.stark.projector.audit.Backup;
 import dev.stark.projector.audit.EventSource;
 import dev.stark.projector.audit.Replay;
+import dev.stark.projector.recovery.Losses;
 import dev.stark.protocol.audit.Verification;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.cluster.ClusterRecord;
+import dev.stark.schemas.cluster.StreamLoss;
 import dev.stark.schemas.cluster.StreamRestored;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.Tag;
@@ -29,12 +33,13 @@ import dev.stark.schemas.store.StreamHead;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.KafkaException;
@@ -47,7 +52,8 @@ import org.jspecify.annotations.Nullable;
  * <ol>
  *   <li>The whole backup is verified.
  *   <li>Each event goes to its stream's partition.
- *   <li>The data keys of the versions that exist follow, then one event a stream that marks the restore.
+ *   <li>One event a stream marks the restore. A recovery notes its losses there, and then revokes again what it knows of.
+ *   <li>The data keys of the versions that exist follow.
  *   <li>The cluster's record comes last. Until it is there no server starts, so a restore that is cut short is never
  *       taken for a cluster.
  * </ol>
@@ -55,7 +61,8 @@ import org.jspecify.annotations.Nullable;
 final class Restore {
     private static final Duration PATIENCE = Duration.ofSeconds(60);
 
-    private final Backup backup;
+    private final Archive backup;
+    private final Optional<Losses> losses;
     private final KafkaAccess kafka;
     private final Producer<String, byte[]> producer;
     private final Rows rows;
@@ -63,8 +70,10 @@ final class Restore {
     private final Replay replay;
     private final AtomicReference<@Nullable Exception> failure = new AtomicReference<>();
 
-    private Restore(Backup backup, KafkaAccess kafka, Producer<String, byte[]> producer, Rows rows) {
+    private Restore(
+            Archive backup, Optional<Losses> losses, KafkaAccess kafka, Producer<String, byte[]> producer, Rows rows) {
         this.backup = backup;
+        this.losses = losses;
         this.kafka = kafka;
         this.producer = producer;
         this.rows = rows;
@@ -82,10 +91,19 @@ final class Restore {
         return result.events();
     }
 
-    static void write(Backup backup, KafkaAccess kafka, Path scratch) {
+    /** All the topics that a cluster has or had, its record first. Another cluster's prefix may begin with this one's. */
+    static List<String> topicsOf(KafkaAccess kafka) {
+        return Stream.concat(
+                        Stream.of(Topic.values()).map(kafka::name),
+                        Stream.of(DeciderApp.changelog(kafka), kafka.prefix() + ".injector-injector-changelog"))
+                .toList();
+    }
+
+    /** @param losses of a recovery */
+    static void write(Archive backup, Optional<Losses> losses, KafkaAccess kafka, Path scratch) {
         TopicAdmin.with(kafka, topics -> {
             topics.names().stream()
-                    .filter(name -> name.startsWith(kafka.prefix() + "."))
+                    .filter(topicsOf(kafka)::contains)
                     .findFirst()
                     .ifPresent(name -> {
                         throw new StartupException(kafka + " already has the topic " + name
@@ -104,10 +122,13 @@ final class Restore {
         });
         try (Producer<String, byte[]> producer = kafka.producer(PATIENCE);
                 ScratchRows rows = new ScratchRows(scratch)) {
-            new Restore(backup, kafka, producer, rows).copy();
+            new Restore(backup, losses, kafka, producer, rows).copy();
         } catch (KafkaException e) {
             throw new StartupException(
-                    "the restore was cut short (" + e.getMessage() + "); delete its topics and restore again", e);
+                    losses.isPresent()
+                            ? "the recovery was cut short (" + e.getMessage() + "); run it again"
+                            : "the restore was cut short (" + e.getMessage() + "); delete its topics and restore again",
+                    e);
         }
     }
 
@@ -116,32 +137,51 @@ final class Restore {
         cluster.setPartitions(kafka.partitions());
         cluster.setEpoch(Math.max(cluster.getEpoch() + 1, Instant.now().toEpochMilli()));
         State state = new State(rows);
-        backup.read(raw -> append(raw));
+        backup.read(this::append);
+        mark(cluster.getEpoch());
+        losses.ifPresent(known -> known.commands()
+                .forEach(repeat -> new Decider()
+                        .decide(rows, Sender.system().command(repeat.stream(), repeat.command()))
+                        .events()
+                        .forEach(this::link)));
         backup.readDataKeys(key -> DataKeyName.parse(key.getName())
                 .filter(name -> Secrets.hasKey(name, state))
                 .ifPresent(name -> send(
                         record(kafka.name(Topic.KEYS), name.namespace(), key.getName(), Wire.encode(key.getKey())))));
-        UUID commandId = UUID.randomUUID();
-        for (String key : state.heads().keys("")) {
-            String stream = Table.parts(key).get(0);
-            StreamHead head = state.heads().require(key);
-            Instant time = Collections.max(List.of(head.getTime(), Instant.now()));
-            Event mark = new Event(
-                    stream,
-                    head.getSequence() + 1,
-                    time,
-                    Sender.system().actor(),
-                    commandId,
-                    new StreamRestored(cluster.getEpoch(), null),
-                    false,
-                    null,
-                    new Tag(),
-                    new Tag());
-            append(new EventSource.Raw(stream, chain.link(head, mark), "the mark of the restore"));
-        }
         flush();
         send(new ProducerRecord<>(kafka.name(Topic.CLUSTER), cluster.getId().toString(), Wire.encode(cluster)));
         flush();
+    }
+
+    private void mark(long epoch) {
+        Map<String, @Nullable StreamLoss> streams = new TreeMap<>();
+        new State(rows)
+                .heads()
+                .keys("")
+                .forEach(key -> streams.put(
+                        Table.parts(key).get(0), losses.isPresent() ? new StreamLoss(0L, List.of()) : null));
+        losses.map(Losses::records).ifPresent(streams::putAll);
+        UUID commandId = UUID.randomUUID();
+        streams.forEach((stream, loss) -> link(new Event(
+                stream,
+                headOf(stream).getSequence() + 1,
+                Instant.now(),
+                Sender.system().actor(),
+                commandId,
+                new StreamRestored(epoch, loss),
+                false,
+                null,
+                new Tag(),
+                new Tag())));
+    }
+
+    private StreamHead headOf(String stream) {
+        return new State(rows).heads().get(Table.key(stream)).orElseGet(Chain::start);
+    }
+
+    private void link(Event event) {
+        append(new EventSource.Raw(
+                event.getStream(), chain.link(headOf(event.getStream()), event), "an event of the restore"));
     }
 
     private void append(EventSource.Raw raw) {

@@ -59,10 +59,14 @@ final class RestoreCommand extends Verb {
                 }
                 Logging.redirectTo(data.resolve("stark.log"));
                 data.whileRestoring(() -> Restore.write(
-                        backup, Broker.embedded(data, forgetAfter, lifetime).access(), scratch));
+                        backup,
+                        Optional.empty(),
+                        Broker.embedded(data, forgetAfter, lifetime).access(),
+                        scratch));
             } else {
                 Restore.write(
                         backup,
+                        Optional.empty(),
                         Broker.external(config, forgetAfter, Optional.empty()).access(),
                         scratch);
             }

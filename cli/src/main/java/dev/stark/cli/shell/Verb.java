@@ -1,9 +1,12 @@
 package dev.stark.cli.shell;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.cli.Extensions;
+import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.InputStreamReader;
 import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -66,5 +69,22 @@ public abstract class Verb implements Callable<Integer> {
 
     protected final boolean wasGiven(String option) {
         return requireNonNull(spec).commandLine().getParseResult().hasMatchedOption(option);
+    }
+
+    /** Asks on the terminal, or reads the answer from standard input. No answer is a no. */
+    protected final void confirm(boolean force, String question, String done) throws IOException {
+        if (force) {
+            return;
+        }
+        terminal().err().print(Terminal.harmless(question) + " [y/N] ");
+        terminal().err().flush();
+        String answer = new BufferedReader(new InputStreamReader(terminal().in(), UTF_8)).readLine();
+        if (answer == null) {
+            terminal().note("");
+            throw CliFailure.invalid("nobody answered, so nothing was " + done + "; pass --force to skip the question");
+        }
+        if (!answer.strip().matches("(?i)y|yes")) {
+            throw new CliFailure(ExitCode.FAILED, "nothing was " + done);
+        }
     }
 }

@@ -11,13 +11,16 @@ import dev.stark.api.http.Slots;
 import dev.stark.api.intake.CommandBus;
 import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.Sender;
+import dev.stark.domain.state.Draft;
 import dev.stark.domain.state.State;
 import dev.stark.events.crypto.MasterKey;
 import dev.stark.events.crypto.MasterKeys;
+import dev.stark.events.kafka.BrokenLogException;
 import dev.stark.events.kafka.StartupException;
 import dev.stark.projector.audit.Backup;
 import dev.stark.projector.audit.EventSource;
 import dev.stark.projector.audit.KafkaEvents;
+import dev.stark.projector.audit.Replay;
 import dev.stark.protocol.KeyStatusView;
 import dev.stark.schemas.cluster.BackupTaken;
 import dev.stark.schemas.cluster.ClusterRecord;
@@ -33,6 +36,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
+import org.apache.kafka.common.KafkaException;
 import org.jspecify.annotations.Nullable;
 
 /** The master key and backups over REST. */
@@ -149,8 +153,24 @@ public final class ClusterRoutes implements AutoCloseable {
             cluster = masters.cluster();
             master = masters.current();
         }
-        Backup.write(cluster, master, dataKeys, requireNonNull(events.get()), out);
+        try {
+            Backup.write(cluster, master, dataKeys, unbroken(requireNonNull(events.get())), out);
+        } catch (KafkaException | BrokenLogException e) {
+            BrokenLogException broken = BrokenLogException.in(e).orElseThrow(() -> e);
+            backend.logCheck().report(broken);
+            throw broken;
+        }
         return master;
+    }
+
+    /** A backup with a gap in it would be found useless only when it is needed. */
+    private EventSource unbroken(EventSource events) {
+        Replay replay = new Replay(backend.keys().chain());
+        State heads = new State(Draft.empty());
+        return each -> events.read(event -> {
+            replay.next(event, heads);
+            each.accept(event);
+        });
     }
 
     private record Rotate(@Nullable String masterKey) {}

@@ -5,10 +5,13 @@ import dev.stark.api.http.Reply;
 import dev.stark.api.http.Route;
 import dev.stark.api.intake.Refusal;
 import dev.stark.events.kafka.Part;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** How far the server has come in starting or stopping, and whether its parts still work. */
@@ -23,12 +26,16 @@ public final class Health {
         CLOSING
     }
 
+    private static final Set<String> TAKEN_DESPITE_DAMAGE = Set.of("DELETE /api/tokens/{id}", "DELETE /api/nodes/{id}");
+
     private final List<Part> parts = new CopyOnWriteArrayList<>();
     private final BooleanSupplier hasKafka;
+    private final Supplier<Optional<String>> damage;
     private volatile BooleanSupplier ownNodeOnline = () -> true;
     private volatile Stage stage = Stage.CATCHING_UP;
 
-    public Health(List<Part> parts, BooleanSupplier hasKafka) {
+    public Health(List<Part> parts, BooleanSupplier hasKafka, Supplier<Optional<String>> damage) {
+        this.damage = damage;
         this.parts.addAll(parts);
         this.hasKafka = hasKafka;
     }
@@ -63,6 +70,19 @@ public final class Health {
                 : Optional.empty();
     }
 
+    /**
+     * Why this route is closed while the log is damaged. A write after the damage would be lost by a recovery that has no backup to
+     * bridge it, so only those are taken that a recovery does again. It can name a namespace.
+     */
+    public Optional<String> damageAgainst(Route route) {
+        boolean open = (route.method().equals("GET") && !route.path().equals("/api/backup"))
+                || !route.needsHealth()
+                || TAKEN_DESPITE_DAMAGE.contains(route.name())
+                || EnumSet.of(Access.ANYONE, Access.SUBSCRIBER, Access.SIGN_IN_LINK)
+                        .contains(route.access());
+        return open ? Optional.empty() : damage.get();
+    }
+
     /** False where a node would be better off with another server. */
     public boolean servesNodes() {
         return (stage == Stage.OPEN_TO_NODES || stage == Stage.OPEN)
@@ -95,13 +115,17 @@ public final class Health {
     public List<Route> routes() {
         return List.of(
                 Route.read("/live", Access.ANYONE, call -> Reply.ok("status", "alive")),
-                Route.read(
-                        "/health",
-                        Access.ANYONE,
-                        call -> failure().isEmpty()
-                                ? Reply.ok("status", "healthy")
-                                : Reply.of(Refusal.unavailable("a part has stopped; see the server's log"))),
+                Route.read("/health", Access.ANYONE, call -> health()),
                 Route.read("/ready", Access.ANYONE, call -> ready()));
+    }
+
+    private Reply health() {
+        if (damage.get().isPresent()) {
+            return Reply.of(Refusal.unavailable("the log is damaged; see: stark status"));
+        }
+        return failure().isEmpty()
+                ? Reply.ok("status", "healthy")
+                : Reply.of(Refusal.unavailable("a part has stopped; see the server's log"));
     }
 
     private Reply ready() {

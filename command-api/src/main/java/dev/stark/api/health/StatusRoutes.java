@@ -9,12 +9,15 @@ import dev.stark.api.http.FairQueue;
 import dev.stark.api.http.Reply;
 import dev.stark.api.http.Route;
 import dev.stark.api.peer.Peers;
+import dev.stark.domain.Rejections;
 import dev.stark.domain.input.Spelling;
 import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.projector.audit.LogCheck;
 import dev.stark.protocol.StatusView;
 import dev.stark.schemas.node.Node;
 import dev.stark.schemas.peer.Announcement;
@@ -58,6 +61,21 @@ public final class StatusRoutes {
                 "stark_heap_used_bytes",
                 "The heap in use, garbage included.",
                 () -> runtime.totalMemory() - runtime.freeMemory());
+        LogCheck check = backend.logCheck();
+        peers.report(check::damage);
+        peers.report(health::failure);
+        peers.report(() -> missingKeys(check.missingKeys()));
+        meters.gauge(
+                "stark_log_damaged",
+                "1 if this server has found the log damaged.",
+                () -> check.damage().isPresent() ? 1 : 0);
+        meters.gauge(
+                "stark_log_check_timestamp_seconds", "When this server last finished checking the log, or 0.", () ->
+                        (double) check.lastFinished().getEpochSecond());
+        meters.gauge(
+                "stark_missing_data_keys",
+                "Secrets whose current version has lost its data key.",
+                () -> check.missingKeys().size());
         meters.gauges("stark_nodes", "Nodes.", List.of("status"), each -> {
             List<Node> nodes = state.nodes().list("");
             each.call(online(nodes), "online");
@@ -145,6 +163,17 @@ public final class StatusRoutes {
                         pods.size(),
                         (int) pods.stream().filter(this::isStale).count(),
                         kafkaClientProperties(backend.kafka(), backend.keys())));
+    }
+
+    private static Optional<String> missingKeys(List<DataKeyName> missing) {
+        return Optional.of(missing.stream()
+                        .map(key -> key.namespace() + "/" + key.secret())
+                        .toList())
+                .filter(names -> !names.isEmpty())
+                .map(
+                        names -> "these secrets have lost the data key of their current version: "
+                                + Rejections.some(names)
+                                + "; write each again with 'stark secret update --replace', or bring a backup to 'stark recover'");
     }
 
     private int online(List<Node> nodes) {

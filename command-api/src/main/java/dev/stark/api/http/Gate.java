@@ -105,6 +105,12 @@ public final class Gate {
                                     ? failure
                                     : "a part of the server has stopped");
                 });
+        health.damageAgainst(route).ifPresent(damage -> {
+            throw Refusal.unavailable(
+                    caller.token().isPresent() && caller.seesAll()
+                            ? damage
+                            : "the log is damaged, so no write is taken; tell an admin");
+        });
         return caller;
     }
 

@@ -7,6 +7,7 @@ import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.cluster.ClusterRecord;
 import dev.stark.schemas.secret.WrappedKey;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Predicate;
@@ -86,6 +87,27 @@ public final class MasterKeys {
 
     public WrappedKey rewrap(WrappedKey key, DataKeyName name) {
         return rewrap(key, name.toString(), current());
+    }
+
+    /** The key in force, and the one before it. */
+    public synchronized List<MasterKey> known() {
+        return Stream.concat(Stream.of(current), previous.stream()).toList();
+    }
+
+    /** A data key from elsewhere, under the master key in force. It is empty if none of the given keys opens it. */
+    public Optional<WrappedKey> adopt(WrappedKey key, String name, List<MasterKey> masters) {
+        try {
+            return masters.stream()
+                    .filter(master -> master.id().equals(key.getMasterKeyId()))
+                    .findFirst()
+                    .map(master -> {
+                        try (Plaintext bare = master.unwrap(key, name)) {
+                            return current().wrap(bare, name);
+                        }
+                    });
+        } catch (UnreadableRecordException e) {
+            return Optional.empty();
+        }
     }
 
     /** A key under a master key that is not known yet may be a moment ahead of the cluster topic, so it is waited for. */

@@ -8,9 +8,12 @@ import org.apache.kafka.common.KafkaException;
 
 /** The log holds a record that is damaged, forged or out of place, or has lost one. Whoever meets it stops there. */
 public final class BrokenLogException extends RuntimeException {
-    public static final String WAY_OUT = "stop the servers and run 'stark recover'";
+    public static final String WAY_OUT =
+            "stop the servers and run 'stark recover' with a server's --data-dir or configuration file";
 
     private static final long serialVersionUID = 1L;
+
+    private final String damage;
 
     public BrokenLogException(int partition, long offset, UnreadableRecordException reason) {
         this("offset " + offset + " of partition " + partition, reason);
@@ -22,6 +25,12 @@ public final class BrokenLogException extends RuntimeException {
 
     public BrokenLogException(String damage) {
         super(damage + "; " + WAY_OUT);
+        this.damage = damage;
+    }
+
+    /** Without the way out. */
+    public String damage() {
+        return damage;
     }
 
     /** Empty unless the failure, or a cause of it, says that stored records are damaged. */
@@ -35,7 +44,8 @@ public final class BrokenLogException extends RuntimeException {
             String message = String.valueOf(cause.getMessage());
             if (cause instanceof KafkaException
                     && (message.contains("is invalid, cause") || message.contains("corrupt message"))) {
-                return Optional.of(new BrokenLogException("records are damaged on Kafka's disk (" + message + ")"));
+                return Optional.of(
+                        new BrokenLogException("a record's bytes were changed on the broker's disk (" + message + ")"));
             }
         }
         return Optional.empty();

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -83,6 +84,30 @@ public final class TopicAdmin {
                 name,
                 partitions,
                 TopicSettings.plus(essential, settings.acceptedDurability(name, partitions, essential)))));
+    }
+
+    /** Returns once they are gone. */
+    public void delete(List<String> names) {
+        await(admin.deleteTopics(names).all());
+        long end = System.nanoTime() + PATIENCE.toNanos();
+        while (!Collections.disjoint(names(), names) && end - System.nanoTime() > 0) {
+            LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
+        }
+    }
+
+    public boolean hasMembers(String group) {
+        try {
+            return !await(requireNonNull(admin.describeConsumerGroups(List.of(group))
+                            .describedGroups()
+                            .get(group)))
+                    .members()
+                    .isEmpty();
+        } catch (StartupException e) {
+            if (e.getCause() instanceof org.apache.kafka.common.errors.GroupIdNotFoundException) {
+                return false;
+            }
+            throw e;
+        }
     }
 
     public void allow(List<org.apache.kafka.common.acl.AclBinding> rules) {

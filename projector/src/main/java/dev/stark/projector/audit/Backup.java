@@ -32,7 +32,7 @@ import java.util.stream.Stream;
  *
  * <pre>kind (1 byte) | stream (as DataOutput.writeUTF) | length (4 bytes) | record in wire format</pre>
  */
-public final class Backup implements EventSource {
+public final class Backup implements Archive {
     private static final int CLUSTER = 1;
     private static final int KEY = 2;
     private static final int EVENT = 3;
@@ -50,6 +50,19 @@ public final class Backup implements EventSource {
         this.keys = ClusterKeys.unwrap(cluster.get(0), master);
     }
 
+    /** With whichever of the keys it was made under. */
+    public static Backup open(Path file, List<MasterKey> masters) {
+        for (MasterKey master : masters.subList(1, masters.size())) {
+            try (InputStream in = Files.newInputStream(file)) {
+                BackupCipher.decrypt(master, in).close();
+                return new Backup(file, master);
+            } catch (IOException | UnreadableRecordException e) {
+                // If no key fits, the first says why.
+            }
+        }
+        return new Backup(file, masters.get(0));
+    }
+
     /** After a failure the last segment is missing, so the file is never taken for whole. */
     public static void write(
             ClusterRecord cluster, MasterKey master, Stream<NamedKey> dataKeys, EventSource events, OutputStream target)
@@ -61,10 +74,12 @@ public final class Backup implements EventSource {
         out.close();
     }
 
+    @Override
     public ClusterKeys keys() {
         return keys;
     }
 
+    @Override
     public void readDataKeys(Consumer<NamedKey> each) {
         frames(KEY, frame -> each.accept(Wire.decode(NamedKey.class, requireNonNull(frame.bytes()))));
     }

@@ -63,12 +63,13 @@ import dev.stark.schemas.volume.VolumeTransferred;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Describes events for people. No description can hold a value, since no event does in the clear. */
-final class Entries {
+public final class Entries {
     private record Said(
             String action,
             List<String> resources,
@@ -77,7 +78,7 @@ final class Entries {
 
     private final Map<Class<?>, Function<Object, Said>> describers = new HashMap<>();
 
-    Entries() {
+    public Entries() {
         on(NamespaceCreated.class, body -> said("namespace.created", "", "namespace"));
         on(NamespaceTerminating.class, body -> said("namespace.terminating", "", "namespace"));
         on(NamespaceDeleted.class, body -> said("namespace.deleted", "", "namespace"));
@@ -194,7 +195,15 @@ final class Entries {
         on(BackupTaken.class, body -> said("backup.taken", "", "backup"));
         on(
                 StreamRestored.class,
-                body -> said("backup.restored", "all before this in the stream came from a backup", "backup"));
+                body -> Optional.ofNullable(body.getLoss())
+                        .map(loss -> said(
+                                "log.recovered",
+                                "events lost: " + loss.getEvents()
+                                        + loss.getDetails().stream()
+                                                .map(detail -> "; " + detail)
+                                                .collect(joining()),
+                                "backup"))
+                        .orElse(said("backup.restored", "all before this in the stream came from a backup", "backup")));
         Handlers.requireCovered(Event.getClassSchema(), describers.keySet());
     }
 
@@ -218,7 +227,7 @@ final class Entries {
         return token.getNamespaces().isEmpty() ? "all namespaces" : String.join(", ", token.getNamespaces());
     }
 
-    AuditEntry of(Event event) {
+    public AuditEntry of(Event event) {
         Said said = requireNonNull(describers.get(event.getBody().getClass())).apply(event.getBody());
         String namespace = event.getStream().equals(State.CLUSTER_STREAM) ? said.namespace() : event.getStream();
         List<String> resources = said.resources().stream()

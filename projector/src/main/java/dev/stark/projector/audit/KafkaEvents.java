@@ -3,6 +3,7 @@ package dev.stark.projector.audit;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.events.kafka.BrokenLogException;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Topic;
 import java.time.Duration;
@@ -16,6 +17,7 @@ import java.util.Queue;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
 
 /** The events topic, with its partitions merged by time. */
@@ -29,11 +31,14 @@ public final class KafkaEvents implements EventSource {
 
     /** @param beat runs after each poll, and may throw to end the reading */
     public KafkaEvents(KafkaAccess kafka, Runnable beat) {
+        this(kafka, beat, Topic.EVENTS);
+    }
+
+    /** Other topics are read only to see that they can be. */
+    KafkaEvents(KafkaAccess kafka, Runnable beat, Topic... topics) {
         this.kafka = kafka;
         this.beat = beat;
-        try (Consumer<String, byte[]> consumer = kafka.consumer()) {
-            this.ends = consumer.endOffsets(kafka.partitionsOf(Topic.EVENTS), STALL);
-        }
+        this.ends = kafka.ends(kafka.partitionsOf(topics), IsolationLevel.READ_COMMITTED, STALL);
     }
 
     @Override
@@ -89,10 +94,19 @@ public final class KafkaEvents implements EventSource {
             buffers.forEach((partition, buffer) -> records.records(partition).stream()
                     .filter(record -> record.offset() < endOf(partition))
                     .forEach(buffer::add));
-            emptyPolls = records.isEmpty() ? emptyPolls + 1 : 0;
-            if (emptyPolls > STALL.dividedBy(POLL)) {
-                throw new org.apache.kafka.common.errors.TimeoutException("Kafka stopped answering");
-            }
+            emptyPolls = records.isEmpty() && records.nextOffsets().isEmpty() ? emptyPolls + 1 : 0;
+            judgeStall(emptyPolls, consumer, hungry);
+        }
+    }
+
+    /** A broker that says where a partition ends, and still hands out nothing, has met a length on its disk that makes no sense. */
+    private static void judgeStall(int emptyPolls, Consumer<String, byte[]> consumer, List<TopicPartition> hungry) {
+        if (emptyPolls == STALL.dividedBy(POLL) / 2) {
+            consumer.endOffsets(hungry, STALL.dividedBy(2));
+        } else if (emptyPolls == STALL.dividedBy(POLL)) {
+            consumer.endOffsets(hungry, Duration.ofSeconds(1));
+            throw new BrokenLogException("Kafka answers, but cannot read %s from offset %d on"
+                    .formatted(hungry.get(0), consumer.position(hungry.get(0))));
         }
     }
 

@@ -7,6 +7,7 @@ import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.events.crypto.Chain;
+import dev.stark.events.kafka.BrokenLogException;
 import dev.stark.projector.Projection;
 import dev.stark.projector.SavedCheckpoint;
 import dev.stark.projector.ScratchRows;
@@ -23,7 +24,6 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.function.BiPredicate;
 import org.apache.kafka.common.KafkaException;
-import org.apache.kafka.common.errors.CorruptRecordException;
 import org.jspecify.annotations.Nullable;
 
 /** Checks every link of every stream, and names the first event that is not as it was written. */
@@ -55,19 +55,9 @@ final class Verifier {
     Verification run(UUID clusterId, EventSource source, Runnable beat) {
         try {
             source.read(this::check);
-        } catch (KafkaException e) {
-            if (!(e.getCause() instanceof CorruptRecordException)
-                    && !String.valueOf(e.getCause()).contains("is invalid")) {
-                throw e;
-            }
-            fault = requireNonNullElse(
-                    fault,
-                    new Verification.Fault(
-                            "changed",
-                            "",
-                            0,
-                            "a record's bytes were changed on the broker's disk: " + e.getMessage() + " "
-                                    + e.getCause()));
+        } catch (KafkaException | BrokenLogException e) {
+            String damage = BrokenLogException.in(e).orElseThrow(() -> e).damage();
+            fault = requireNonNullElse(fault, new Verification.Fault("changed", "", 0, damage));
         }
         earlier.forEach((stream, head) -> requireReached(stream, head.sequence(), "the checkpoint"));
         live.ifPresent(rows -> new State(rows)
