@@ -25,6 +25,10 @@ import java.util.Base64;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -158,7 +162,7 @@ class FairSharesIT extends KafkaGuest {
     @Test
     void aCallerWhoseInboxRecordsCannotGoOnHoldsUpNoOtherAndLosesNoneOfThem() throws Exception {
         greedy.send("POST", secrets, secret("db", "v")).data(201);
-        stallAllRequests();
+        holdAllRoomForBodies();
         List<String> ids = new ArrayList<>();
         try (Producer<String, byte[]> producer = guest.producer(Duration.ofSeconds(60))) {
             for (int version = 1; version <= 40; version++) {
@@ -203,7 +207,29 @@ class FairSharesIT extends KafkaGuest {
         return record;
     }
 
-    /** They are renewed by nobody, so they last 15 s. */
+    /** With nearly 64 MiB of bodies that keep just above the pace, so that a slow machine does not outlast them. */
+    private void holdAllRoomForBodies() {
+        ScheduledExecutorService pace = Executors.newSingleThreadScheduledExecutor();
+        sockets.<AutoCloseable>own(pace::shutdownNow);
+        for (int i = 0; i < 16; i++) {
+            Socket socket = send("POST " + secrets, "Content-Length: 4160000\r\nExpect: 100-continue\r\n\r\n");
+            assertThat(statusOn(socket)).as("it has its room").isEqualTo(100);
+            Future<?> unused = pace.scheduleAtFixedRate(
+                    () -> {
+                        try {
+                            write(socket, " ".repeat(8192));
+                        } catch (IOException e) {
+                            throw new UncheckedIOException(e);
+                        }
+                    },
+                    0,
+                    1,
+                    TimeUnit.SECONDS);
+        }
+        greedy.send("POST", secrets, " ".repeat(1_000_000)).error(429, "RATE_LIMIT_EXCEEDED");
+    }
+
+    /** They time out after 15 s. */
     private void stallAllRequests() {
         for (int i = 0; i < 2048; i++) {
             send("POST " + secrets, "Content-Length: 100\r\n\r\n{");
