@@ -240,7 +240,7 @@ public final class Projector implements Part, ProjectedLog {
                     .orElse(0L);
             if (offset > end) {
                 throw new BrokenLogException(
-                        "Kafka has lost events: %s ends at offset %d, and this server has read up to %d"
+                        "Kafka has lost records: %s ends at offset %d, and this server has read up to %d"
                                 .formatted(partition, end, offset));
             }
             return offset;

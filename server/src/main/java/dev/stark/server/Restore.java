@@ -188,8 +188,10 @@ final class Restore {
         Event event = replay.next(raw, new State(rows));
         replay.evolve(new State(rows), event);
         int partition = KafkaAccess.partitionOf(event.getStream(), kafka.partitions());
-        ProducerRecord<String, byte[]> copy = new ProducerRecord<>(
-                kafka.name(Topic.EVENTS), partition, event.getTime().toEpochMilli(), event.getStream(), raw.bytes());
+        // Kafka refuses a record that is dated ahead, as an event from a fast clock would be.
+        long timestamp = Math.min(event.getTime().toEpochMilli(), System.currentTimeMillis());
+        ProducerRecord<String, byte[]> copy =
+                new ProducerRecord<>(kafka.name(Topic.EVENTS), partition, timestamp, event.getStream(), raw.bytes());
         copy.headers()
                 .add(Topic.TYPE_HEADER, event.getBody().getClass().getName().getBytes(UTF_8));
         send(copy);

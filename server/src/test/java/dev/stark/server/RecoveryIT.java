@@ -81,7 +81,8 @@ class RecoveryIT {
         byte[] before = Files.readAllBytes(segment);
         assertThat(user.stark("server --port " + port + " " + settings).fails(1))
                 .contains("is damaged at byte", "stark recover --data-dir");
-        assertThat(user.stark("recover --backup b.backup " + settings).err()).contains("nobody answered, so nothing was changed");
+        assertThat(user.stark("recover --backup b.backup " + settings).err())
+                .contains("nobody answered, so nothing was changed");
         assertThat(segment).hasBinaryContent(before);
 
         assertThat(user.stark("recover --force --backup b.backup " + settings).ok())

@@ -27,6 +27,7 @@ import dev.stark.schemas.log.Outcome;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.log.Tag;
 import dev.stark.schemas.store.StreamHead;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -47,6 +48,9 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
 
     /** A consumer fetches ahead, so under load a poll brings only what had come before the last commit. The next has the rest. */
     private static final int MOST_POLLS_A_COMMIT = 4;
+
+    /** A command from a clock that was fast would otherwise stay valid, and date its events, that far ahead. */
+    static final Duration MOST_AHEAD = Duration.ofMinutes(10);
 
     private final Decider decider = new Decider();
     private final ClusterKeys keys;
@@ -98,14 +102,19 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
         Receipts receipts = new Receipts(rows);
         return requireNonNull(repeats)
                 .answer(command, receipts, now)
-                .orElseGet(() -> now.isAfter(command.getDeadline()) || Repeats.isOvertaken(command, offset, receipts)
-                        ? outcome(
-                                command,
-                                0,
-                                Rejections.of(
-                                        RejectionCode.DEADLINE_EXCEEDED,
-                                        "the command was not reached before its deadline and had no effect; try again"))
-                        : decide(command, offset, rows, now));
+                .or(() -> whyNotNow(command, offset, receipts, now)
+                        .map(why -> outcome(command, 0, Rejections.of(RejectionCode.DEADLINE_EXCEEDED, why))))
+                .orElseGet(() -> decide(command, offset, rows, now));
+    }
+
+    private static Optional<String> whyNotNow(Command command, long offset, Receipts receipts, Instant now) {
+        if (command.getIssuedAt().isAfter(now.plus(MOST_AHEAD))) {
+            return Optional.of("the command is dated " + command.getIssuedAt()
+                    + ", ahead of the decider's clock, and had no effect; set the servers' clocks");
+        }
+        return now.isAfter(command.getDeadline()) || Repeats.isOvertaken(command, offset, receipts)
+                ? Optional.of("the command was not reached before its deadline and had no effect; try again")
+                : Optional.empty();
     }
 
     private Optional<Command> authentic(byte[] record, RecordMetadata source) {
@@ -161,7 +170,7 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
         Record<String, byte[]> linked = new Record<>(
                 event.getStream(),
                 keys.chain().link(head, event),
-                event.getTime().toEpochMilli());
+                Math.min(event.getTime().toEpochMilli(), context().currentSystemTimeMs()));
         linked.headers()
                 .add(Topic.TYPE_HEADER, event.getBody().getClass().getName().getBytes(UTF_8));
         context().forward(linked, Topic.EVENTS.name());

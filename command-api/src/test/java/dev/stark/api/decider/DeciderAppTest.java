@@ -52,6 +52,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class DeciderAppTest {
     private static final Actor ACTOR = new Actor(ActorKind.TOKEN, "id", "admin");
@@ -204,6 +206,18 @@ class DeciderAppTest {
         assertThat(send(sender, create())).isInstanceOf(Acceptance.class);
     }
 
+    @ParameterizedTest
+    @CsvSource({"-60,1", "60,0"})
+    void aCommandFromAFastClockHasNoEffectPastTheLimitAndDatesNoRecordAhead(int secondsPast, int expected) {
+        Duration ahead = DeciderProcessor.MOST_AHEAD.plusSeconds(secondsPast);
+        Command command = unkeyed(ahead).command("ns", create());
+        command.setIssuedAt(Instant.now().plus(ahead));
+        commands.pipeInput("ns", keys.commands().write(command));
+        assertThat(events.readRecordsToList())
+                .hasSize(expected)
+                .allMatch(record -> record.timestamp() <= System.currentTimeMillis());
+    }
+
     @Test
     void forgedAndUnreadableCommandsAreSkipped() {
         commands.pipeInput("ns", Wire.encode(Sender.of(ACTOR).command("ns", create())));
@@ -226,10 +240,10 @@ class DeciderAppTest {
     }
 
     @Test
-    void eventsAreChainedAndTheirTimeNeverGoesBack() {
+    void eventsAreChainedAndTheirTimeDoesNotGoBackWhenCommandsOvertakeEachOther() {
         send(Sender.of(ACTOR), create());
         Command slowClock = Sender.of(ACTOR).command("ns", new DeleteNamespace(false));
-        slowClock.setIssuedAt(Instant.EPOCH);
+        slowClock.setIssuedAt(Instant.now().minusSeconds(5));
         commands.pipeInput("ns", keys.commands().write(slowClock));
         List<Event> written =
                 events.readValuesToList().stream().map(keys.chain()::read).toList();

@@ -17,6 +17,7 @@ import dev.stark.schemas.log.Event;
 import dev.stark.schemas.pod.AbandonPod;
 import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.secret.Secret;
 import dev.stark.schemas.store.StreamHead;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -102,17 +103,7 @@ public final class Losses {
                 revocationLines.add(stream + ": " + doubt);
             }
         });
-        kept.secrets().forEach("", secret -> {
-            int version = secret.getCurrent().getNumber();
-            if (!revocations.isDeleted(secret)
-                    && !keys.has(new DataKeyName(secret.getNamespace(), secret.getName(), secret.getId(), version))) {
-                of(secret.getNamespace())
-                        .effects
-                        .add(
-                                "secret %s has no data key for version %d; write it again with 'stark secret update --replace'"
-                                        .formatted(Rejections.quote(secret.getName()), version));
-            }
-        });
+        kept.secrets().forEach("", this::noteIfItHasNoKey);
         kept.pods().forEach("", this::abandonIfItsNodeIsLost);
     }
 
@@ -157,6 +148,26 @@ public final class Losses {
                                 .map(line -> line.substring(0, Math.min(line.length(), LONGEST_DETAIL_RECORDED)))
                                 .toList())));
         return records;
+    }
+
+    private void noteIfItHasNoKey(Secret secret) {
+        DataKeyName key = new DataKeyName(
+                secret.getNamespace(),
+                secret.getName(),
+                secret.getId(),
+                secret.getCurrent().getNumber());
+        if (!revocations.isDeleted(secret) && !keys.has(key)) {
+            String line =
+                    "secret %s has no data key for version %d%s; write it again with 'stark secret update --replace'"
+                            .formatted(
+                                    Rejections.quote(secret.getName()),
+                                    key.version(),
+                                    keys.isDestroyed(key) ? ", which stays destroyed" : "");
+            of(secret.getNamespace()).notes.add(line);
+            if (keys.isDestroyed(key)) {
+                revocationLines.add(secret.getNamespace() + ": " + line);
+            }
+        }
     }
 
     /** No scheduler would ever give such a pod up, as it looks only at the nodes that it knows. */
