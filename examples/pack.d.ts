@@ -1,4 +1,4 @@
-/** What a pack's default export is called with. docs/volumes-and-packs.md describes each field. */
+/** What a pack's default export is called with. docs/reference/volumes-and-packs.md describes each field. */
 export interface Context {
   podId: string;
   packId: string;

@@ -1,4 +1,4 @@
-// Brings one pod in line with its latest delivery, by the rules of docs/pods.md. Its secrets are in this object and nowhere else.
+// Brings one pod in line with its latest delivery, by the rules of docs/reference/pods.md. Its secrets are in this object and nowhere else.
 import { toBase64 } from '../common/bytes.js';
 import { keep } from './database.js';
 import { LogBuffer } from './logs.js';

@@ -12,7 +12,7 @@
       <outputDirectory>.</outputDirectory>
       <includes>
         <include>README.md</include>
-        <include>docs/*.md</include>
+        <include>docs/**</include>
         <include>examples/**</include>
       </includes>
       <excludes>

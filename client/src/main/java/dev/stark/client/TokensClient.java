@@ -46,7 +46,7 @@ public final class TokensClient {
         return one(new Request("DELETE", "/api/tokens/%s", id));
     }
 
-    /** For a client whose token is a proof of the master key, as docs/access.md describes. */
+    /** For a client whose token is a proof of the master key, as docs/how-to/manage-access.md describes. */
     public TokenView recover() {
         return one(new Request("POST", "/api/tokens/recover"));
     }

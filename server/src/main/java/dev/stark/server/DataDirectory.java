@@ -14,7 +14,7 @@ import java.nio.file.Path;
 import java.util.UUID;
 import java.util.function.Supplier;
 
-/** A server's directory, held under a lock. docs/configuration.md lists what is in it. */
+/** A server's directory, held under a lock. docs/reference/configuration.md lists what is in it. */
 final class DataDirectory {
 
     private static final String EPHEMERAL = ".made-by-stark-dev-ephemeral";

@@ -27,7 +27,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** {@code config.yml}. Every field may be left out; docs/configuration.md has the defaults. */
+/** {@code config.yml}. Every field may be left out; docs/reference/configuration.md has the defaults. */
 record ServerConfig(
         @Nullable String dataDir,
         @Nullable String host,

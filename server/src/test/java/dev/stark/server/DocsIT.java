@@ -28,13 +28,13 @@ class DocsIT {
         StringBuilder script = new StringBuilder("kubectl() { echo '" + EXPORT + "'; }\n");
         for (String page : List.of(
                 "README",
-                "docs/moving",
-                "docs/pods",
-                "docs/volumes-and-packs",
-                "docs/keys-and-backups",
-                "docs/access",
-                "docs/audit",
-                "docs/api")) {
+                "docs/how-to/migrate",
+                "docs/reference/pods",
+                "docs/reference/volumes-and-packs",
+                "docs/how-to/back-up-and-restore",
+                "docs/how-to/manage-access",
+                "docs/how-to/audit",
+                "docs/reference/api")) {
             BLOCK.matcher(Files.readString(User.installed().resolve(page + ".md")))
                     .results()
                     .forEach(block -> script.append(block.group(1)));

@@ -41,7 +41,7 @@ class InboxIT extends KafkaGuest {
         return new SecretChange().set("k", text.getBytes(UTF_8));
     }
 
-    /** The records that a command leaves, by hand, as docs/kafka.md has them. Single quotes stand for double ones. */
+    /** The records that a command leaves, by hand, as docs/reference/kafka.md has them. Single quotes stand for double ones. */
     private Callable<JsonNode> command(String method, String path, Duration life, String body) {
         UUID id = UUID.randomUUID();
         String text = "{'token':'%s','method':'%s','path':'%s','deadline':'%s'}\n%s"

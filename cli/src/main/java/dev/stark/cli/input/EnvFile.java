@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
 
 /**
  * Reads a {@code .env} file. Nothing is expanded. Where the tools that read such files disagree, it either refuses the line or
- * says what it did. docs/cli.md has the rules.
+ * says what it did. docs/reference/cli.md has the rules.
  */
 public final class EnvFile {
     private static final Pattern BLANK = Pattern.compile("[ \\t]*+(#[^\\n]*+)?(\\n|\\z)");

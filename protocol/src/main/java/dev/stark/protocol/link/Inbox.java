@@ -7,7 +7,7 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The records of the inbox and results topics. docs/kafka.md describes them for other languages.
+ * The records of the inbox and results topics. docs/reference/kafka.md describes them for other languages.
  *
  * <pre>inbox value: HPKE( Head as one line of JSON | "\n" | the request's body )</pre>
  */

@@ -14,14 +14,14 @@ import org.apache.kafka.common.resource.PatternType;
 import org.apache.kafka.common.resource.ResourcePattern;
 import org.apache.kafka.common.resource.ResourceType;
 
-/** The table of ACLs in docs/operations.md, so that servers can be run with just what it grants. */
+/** The table of ACLs in docs/reference/operations.md, so that servers can be run with just what it grants. */
 public final class DocumentedAcls {
     private DocumentedAcls() {}
 
     /** Gives the user what the table gives these roles, on this cluster's names. */
     public static void grant(KafkaAccess kafka, String user, String... roles) throws IOException {
         List<AclBinding> rules = new ArrayList<>();
-        for (String line : Files.readAllLines(User.installed().resolve("docs/operations.md"))) {
+        for (String line : Files.readAllLines(User.installed().resolve("docs/reference/operations.md"))) {
             String[] cells = line.split(" *\\| *", -1);
             if (cells.length == 6
                     && cells[3].startsWith("`stark.")
