@@ -13,9 +13,12 @@
     <module>schemas</module>
     <module>protocol</module>
     <module>domain</module>
+    <module>crypto</module>
     <module>events</module>
     <module>projector</module>
     <module>injector</module>
+    <module>decider</module>
+    <module>gateway</module>
     <module>command-api</module>
     <module>client</module>
     <module>node-agent</module>
@@ -109,6 +112,11 @@
       </dependency>
       <dependency>
         <groupId>dev.stark</groupId>
+        <artifactId>stark-crypto</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.stark</groupId>
         <artifactId>stark-events</artifactId>
         <version>${project.version}</version>
       </dependency>
@@ -120,6 +128,16 @@
       <dependency>
         <groupId>dev.stark</groupId>
         <artifactId>stark-injector</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.stark</groupId>
+        <artifactId>stark-decider</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.stark</groupId>
+        <artifactId>stark-gateway</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

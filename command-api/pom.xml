@@ -8,16 +8,16 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>stark-command-api</artifactId>
-  <description>REST, intake, the decider and the node gateway</description>
+  <description>Turns a caller's request into a command or a query: routes, authentication, intake and the inbox</description>
 
   <dependencies>
     <dependency>
       <groupId>dev.stark</groupId>
-      <artifactId>stark-projector</artifactId>
+      <artifactId>stark-decider</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.stark</groupId>
-      <artifactId>stark-protocol</artifactId>
+      <artifactId>stark-gateway</artifactId>
     </dependency>
     <dependency>
       <groupId>org.apache.commons</groupId>

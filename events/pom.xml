@@ -8,12 +8,12 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>stark-events</artifactId>
-  <description>Topics, wire format, encryption and the hash chain</description>
+  <description>Topics, Kafka clients, and sending a command and awaiting its outcome</description>
 
   <dependencies>
     <dependency>
       <groupId>dev.stark</groupId>
-      <artifactId>stark-domain</artifactId>
+      <artifactId>stark-crypto</artifactId>
     </dependency>
     <dependency>
       <groupId>org.apache.kafka</groupId>
@@ -23,10 +23,6 @@
       <groupId>org.apache.kafka</groupId>
       <artifactId>kafka-streams</artifactId>
       <scope>provided</scope>
-    </dependency>
-    <dependency>
-      <groupId>com.google.crypto.tink</groupId>
-      <artifactId>tink</artifactId>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>

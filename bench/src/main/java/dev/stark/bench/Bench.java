@@ -1,7 +1,7 @@
 package dev.stark.bench;
 
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.events.kafka.Lifetime;
+import dev.stark.events.lifecycle.Lifetime;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stark.events.kafka.Follower;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.kafka.Lifetime;
-import dev.stark.events.kafka.Part;
+import dev.stark.events.lifecycle.Lifetime;
+import dev.stark.events.lifecycle.Part;
 import dev.stark.events.kafka.StoreRows;
 import dev.stark.events.kafka.StreamsApp;
 import dev.stark.events.kafka.Topic;

@@ -3,9 +3,9 @@ package dev.stark.bench;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.stark.events.crypto.DeliveryOpener;
-import dev.stark.events.crypto.NodeKey;
-import dev.stark.events.crypto.OpenedPayload;
+import dev.stark.crypto.DeliveryOpener;
+import dev.stark.crypto.NodeKey;
+import dev.stark.crypto.OpenedPayload;
 import dev.stark.protocol.HeldVersion;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.Enrolment;

@@ -1,7 +1,7 @@
 package dev.stark.bench;
 
 import dev.stark.cli.shell.NativeCrypto;
-import dev.stark.events.kafka.Lifetime;
+import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.protocol.link.ToServer;
 import java.net.http.HttpClient;
 import java.time.Duration;

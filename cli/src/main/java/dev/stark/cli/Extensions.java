@@ -2,7 +2,7 @@ package dev.stark.cli;
 
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Terminal;
-import dev.stark.events.kafka.Lifetime;
+import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.protocol.audit.AuditTrail;
 import java.io.IOException;
 import java.nio.file.Path;

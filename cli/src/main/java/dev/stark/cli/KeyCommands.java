@@ -8,7 +8,7 @@ import dev.stark.cli.shell.ExitCode;
 import dev.stark.cli.shell.ReportingVerb;
 import dev.stark.cli.shell.TextFile;
 import dev.stark.client.ClusterClient;
-import dev.stark.events.crypto.MasterKeySource;
+import dev.stark.events.lifecycle.MasterKeySource;
 import dev.stark.protocol.KeyStatusView;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -2,9 +2,9 @@ package dev.stark.client;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stark.events.crypto.DeliveryOpener;
-import dev.stark.events.kafka.Lifetime;
+import dev.stark.crypto.DeliveryOpener;
 import dev.stark.events.kafka.Topic;
+import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.payload.PodDelivery;
 import dev.stark.schemas.payload.RunPod;

@@ -4,11 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.stark.crypto.NodeKey;
 import dev.stark.domain.secret.Plaintext;
-import dev.stark.events.crypto.NodeKey;
 import dev.stark.events.kafka.Follower;
-import dev.stark.events.kafka.Lifetime;
 import dev.stark.events.kafka.Topic;
+import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.Inbox;
 import dev.stark.protocol.link.Link;

@@ -1,6 +1,6 @@
 package dev.stark.client;
 
-import dev.stark.events.kafka.Lifetime;
+import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.protocol.HeldVersion;
 import dev.stark.protocol.link.Link;
 import java.time.Duration;

@@ -1,7 +1,7 @@
 package dev.stark.client;
 
+import dev.stark.crypto.OpenedPayload;
 import dev.stark.domain.secret.SecretValues;
-import dev.stark.events.crypto.OpenedPayload;
 import dev.stark.protocol.HeldVersion;
 import dev.stark.schemas.external.ExternalTarget;
 import dev.stark.schemas.payload.RunPod;

@@ -2,9 +2,9 @@ package dev.stark.client;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.stark.crypto.NodeKey;
 import dev.stark.domain.namespace.Amounts;
 import dev.stark.domain.secret.Plaintext;
-import dev.stark.events.crypto.NodeKey;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.Enrolment;
 import dev.stark.protocol.link.JoinTokenText;

@@ -2,62 +2,64 @@ package dev.stark.api;
 
 import dev.stark.api.access.Authenticator;
 import dev.stark.api.access.SignInLinks;
-import dev.stark.api.access.TokenRoutes;
 import dev.stark.api.apply.ApplyRoutes;
 import dev.stark.api.audit.AuditRoutes;
+import dev.stark.api.cluster.Backend;
 import dev.stark.api.cluster.ClusterRoutes;
-import dev.stark.api.cluster.Rewrapper;
+import dev.stark.api.cluster.DataKeyRewrapper;
+import dev.stark.api.cluster.StatusRoutes;
 import dev.stark.api.contract.ContractRoutes;
 import dev.stark.api.external.ExternalRoutes;
-import dev.stark.api.gateway.Gateway;
-import dev.stark.api.gateway.NodeTasks;
-import dev.stark.api.gateway.Presence;
 import dev.stark.api.health.Health;
 import dev.stark.api.health.Meters;
-import dev.stark.api.health.StatusRoutes;
-import dev.stark.api.http.FairQueue;
-import dev.stark.api.http.Gate;
 import dev.stark.api.http.HttpFront;
 import dev.stark.api.http.Listener;
-import dev.stark.api.http.Positions;
-import dev.stark.api.http.Route;
 import dev.stark.api.inbox.InboxIntake;
 import dev.stark.api.inbox.InboxReader;
-import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
-import dev.stark.api.intake.RefusalLog;
 import dev.stark.api.intake.SecretIntake;
-import dev.stark.api.intake.Sender;
 import dev.stark.api.namespace.NamespaceRoutes;
 import dev.stark.api.node.NodeRoutes;
 import dev.stark.api.node.SubscriberRoutes;
 import dev.stark.api.pack.PackRoutes;
-import dev.stark.api.peer.Peers;
 import dev.stark.api.pod.PodProcessRoutes;
 import dev.stark.api.pod.PodRoutes;
 import dev.stark.api.pod.RunRoutes;
-import dev.stark.api.scheduler.Candidates;
-import dev.stark.api.scheduler.Scheduler;
-import dev.stark.api.scheduler.Timings;
+import dev.stark.api.route.FairQueue;
+import dev.stark.api.route.RefusalLog;
+import dev.stark.api.route.RequestPipeline;
+import dev.stark.api.route.Route;
+import dev.stark.api.route.WritePositions;
 import dev.stark.api.secret.SecretRoutes;
 import dev.stark.api.secret.VersionRoutes;
 import dev.stark.api.service.ServiceRoutes;
+import dev.stark.api.token.TokenRoutes;
 import dev.stark.api.volume.VolumeContentRoutes;
 import dev.stark.api.volume.VolumeRoutes;
 import dev.stark.api.web.WebRoutes;
+import dev.stark.crypto.Bearer;
+import dev.stark.crypto.ClusterKeys;
+import dev.stark.crypto.MasterKey;
+import dev.stark.decider.scheduler.PlacementCandidates;
+import dev.stark.decider.scheduler.Scheduler;
+import dev.stark.decider.scheduler.SchedulerTimings;
 import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.node.Nodes;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.domain.token.Tokens;
-import dev.stark.events.crypto.Bearer;
-import dev.stark.events.crypto.ClusterKeys;
-import dev.stark.events.crypto.MasterKey;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
+import dev.stark.events.command.Sender;
+import dev.stark.events.concurrent.SteadyClock;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.kafka.Lifetime;
-import dev.stark.events.kafka.Part;
-import dev.stark.events.kafka.StartupException;
-import dev.stark.events.kafka.SteadyClock;
+import dev.stark.events.lifecycle.Lifetime;
+import dev.stark.events.lifecycle.Part;
+import dev.stark.events.lifecycle.StartupException;
+import dev.stark.gateway.Gateway;
+import dev.stark.gateway.NodePresence;
+import dev.stark.gateway.peer.ServerAnnouncements;
+import dev.stark.gateway.peer.ServerRole;
+import dev.stark.gateway.task.NodeTasks;
 import dev.stark.projector.Projector;
 import dev.stark.projector.ReadModels;
 import dev.stark.schemas.namespace.CreateNamespace;
@@ -96,42 +98,51 @@ public final class CommandApi {
     private final boolean serves;
     private final ReadModels reads;
     private final CommandBus bus;
-    private final Presence presence = new Presence(SteadyClock.INSTANCE, InstantSource.system());
+    private final NodePresence presence = new NodePresence(SteadyClock.INSTANCE, InstantSource.system());
     private final SignInLinks links = new SignInLinks();
     private final Meters meters = new Meters();
     private final ClusterRoutes cluster;
-    private final Peers peers;
+    private final ServerAnnouncements peers;
     private final Scheduler scheduler;
-    private final Rewrapper rewrapper;
+    private final DataKeyRewrapper rewrapper;
     private final InboxReader inbox;
     private final Health health;
     private final NodeRoutes nodes;
     private final List<Route> routes;
 
     /** Starts listening, and answers "starting" until {@link #openToNodes} and {@link #open}. */
-    public CommandApi(Backend backend, Listener listener, Timings timings, Lifetime lifetime) {
+    public CommandApi(Backend backend, Listener listener, SchedulerTimings timings, Lifetime lifetime) {
         KafkaAccess kafka = backend.kafka();
         ClusterKeys keys = backend.keys();
         Projector projector = backend.projector();
         Executor workers = pool("stark-worker", 8, lifetime);
         this.backend = backend;
-        serves = backend.self().duties().contains(Duty.API);
+        serves = backend.self().roles().contains(ServerRole.API);
         reads = projector.reads();
-        peers = lifetime.own(new Peers(kafka, keys.commands(), backend.self(), presence));
+        peers = lifetime.own(new ServerAnnouncements(kafka, keys.commands(), backend.self(), presence));
         health = new Health(backend.parts(), peers::hasKafka, backend.logCheck()::damage);
         health.watch(peers.reader());
         peers.start(health::waitingFor, projector::lag);
-        bus = lifetime.own(new CommandBus(backend, meters, pool("stark-appender", 1, lifetime), workers));
-        Gateway gateway = lifetime.own(new Gateway(backend, bus, presence, health, workers));
+        bus = lifetime.own(new CommandBus(
+                kafka,
+                keys.commands(),
+                projector::reached,
+                backend.backlog(),
+                meters,
+                pool("stark-appender", 1, lifetime),
+                workers));
+        Gateway gateway =
+                lifetime.own(new Gateway(kafka, keys, projector, bus, presence, health::servesNodes, workers));
         for (Part part : List.of(lifetime.own(bus.outcomes()), lifetime.own(gateway.deliveries()))) {
             if (serves) {
                 health.watch(part).start();
             }
         }
-        Candidates candidates = new Candidates(reads, presence);
+        PlacementCandidates candidates = new PlacementCandidates(reads, presence);
         scheduler = lifetime.own(new Scheduler(projector, bus, candidates, presence, timings));
-        NodeTasks tasks = lifetime.own(new NodeTasks(presence, keys.commands(), backend.self()));
-        rewrapper = lifetime.own(new Rewrapper(keys.masters(), backend.dataKeys(), bus));
+        NodeTasks tasks = lifetime.own(
+                new NodeTasks(presence, keys.commands(), backend.self().id()));
+        rewrapper = lifetime.own(new DataKeyRewrapper(keys.masters(), backend.dataKeys(), bus));
         nodes = new NodeRoutes(reads, bus, presence, keys, listener.pin());
         cluster = lifetime.own(new ClusterRoutes(backend, bus, workers));
         routes = Stream.of(
@@ -141,11 +152,11 @@ public final class CommandApi {
                         served(resourceRoutes(candidates, gateway, tasks, workers, lifetime)))
                 .flatMap(List::stream)
                 .toList();
-        Gate gate = new Gate(
+        RequestPipeline gate = new RequestPipeline(
                 health,
                 new Authenticator(reads, keys, links),
                 new RefusalLog(bus),
-                new Positions(keys, projector),
+                new WritePositions(keys, projector),
                 meters);
         HttpFront front = lifetime.own(
                 new HttpFront(listener, routes, gate, serves ? Optional.of(gateway) : Optional.empty(), tasks));
@@ -265,14 +276,14 @@ public final class CommandApi {
     }
 
     private List<Route> resourceRoutes(
-            Candidates candidates, Gateway gateway, NodeTasks tasks, Executor workers, Lifetime lifetime) {
+            PlacementCandidates candidates, Gateway gateway, NodeTasks tasks, Executor workers, Lifetime lifetime) {
         ClusterKeys keys = backend.keys();
         SecretIntake intake = new SecretIntake(keys.secrets(), reads, backend.dataKeys(), bus, workers);
         FairQueue lengthy = new FairQueue(pool("stark-lengthy", 4, lifetime));
         return Stream.of(
                         new SecretRoutes(reads, intake, bus).routes(lengthy),
                         new VersionRoutes(reads, intake, bus, presence).routes(),
-                        new TokenRoutes(reads, bus, keys.commands()).routes(),
+                        new TokenRoutes(reads, bus, keys.commands(), links).routes(),
                         lifetime.own(new AuditRoutes(backend.kafka(), keys, backend.projector()))
                                 .routes(),
                         cluster.routes(),
@@ -289,7 +300,6 @@ public final class CommandApi {
                         new SubscriberRoutes(bus, presence).routes(),
                         new ContractRoutes(backend.kafka()).routes(),
                         WebRoutes.routes(),
-                        links.routes(),
                         nodes.routes())
                 .flatMap(List::stream)
                 .toList();

@@ -2,15 +2,15 @@ package dev.stark.injector;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stark.crypto.ClusterKeys;
+import dev.stark.crypto.DeliverySigner;
+import dev.stark.crypto.NodeKey;
 import dev.stark.domain.Rejections;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Layout;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.SecretValues;
-import dev.stark.events.crypto.ClusterKeys;
-import dev.stark.events.crypto.DeliverySigner;
-import dev.stark.events.crypto.NodeKey;
 import dev.stark.events.kafka.DataKeys;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.Wire;

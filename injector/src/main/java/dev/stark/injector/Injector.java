@@ -1,14 +1,14 @@
 package dev.stark.injector;
 
+import dev.stark.crypto.ClusterKeys;
 import dev.stark.domain.state.Rows;
-import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.events.kafka.DataKeys;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.kafka.Part;
 import dev.stark.events.kafka.ProjectedLog;
 import dev.stark.events.kafka.RecordBytes;
 import dev.stark.events.kafka.StreamsApp;
 import dev.stark.events.kafka.Topic;
+import dev.stark.events.lifecycle.Part;
 import dev.stark.schemas.log.Event;
 import java.nio.file.Path;
 import java.util.Map;

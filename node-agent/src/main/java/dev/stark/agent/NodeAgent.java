@@ -1,10 +1,10 @@
 package dev.stark.agent;
 
 import dev.stark.agent.disk.DirectoryLock;
-import dev.stark.agent.link.Identity;
+import dev.stark.agent.link.NodeIdentity;
 import dev.stark.agent.link.ServerLink;
-import dev.stark.agent.link.Tasks;
-import dev.stark.agent.pod.Machine;
+import dev.stark.agent.link.TaskRunner;
+import dev.stark.agent.pod.NodeResources;
 import dev.stark.agent.pod.Pods;
 import dev.stark.agent.process.Cgroups;
 import dev.stark.agent.process.CleanStart;
@@ -13,10 +13,10 @@ import dev.stark.agent.process.Launcher;
 import dev.stark.agent.process.NoSandbox;
 import dev.stark.agent.process.RuntimeDirectory;
 import dev.stark.agent.process.Sandbox;
-import dev.stark.events.crypto.DeliveryOpener;
-import dev.stark.events.crypto.NodeKey;
-import dev.stark.events.kafka.Lifetime;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.crypto.DeliveryOpener;
+import dev.stark.crypto.NodeKey;
+import dev.stark.events.lifecycle.Lifetime;
+import dev.stark.events.lifecycle.StartupException;
 import dev.stark.protocol.link.Profile;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -33,7 +33,7 @@ public final class NodeAgent {
 
     private final List<String> notices = new ArrayList<>();
     private final RuntimeDirectory runtime;
-    private final Machine machine;
+    private final NodeResources machine;
     private final Profile profile;
 
     /** Checks the machine first, so that a join token is not spent on one that cannot run pods. */
@@ -43,7 +43,8 @@ public final class NodeAgent {
         runtime = lifetime.own(RuntimeDirectory.notedIn(options.directory().resolve("runtime-directory")));
         Optional<Cgroups> cgroups =
                 options.cgroup() == null ? Optional.empty() : Optional.of(new Cgroups(options.cgroup()));
-        machine = Machine.in(options.directory(), chooseLauncher(), runtime.path(), cgroups, options.tmpMegabytes());
+        machine = NodeResources.in(
+                options.directory(), chooseLauncher(), runtime.path(), cgroups, options.tmpMegabytes());
         profile = options.profile(machine.packs().isAvailable());
         if (machine.launcher().isolates() && !machine.launcher().capsTemporaryFiles()) {
             notices.add(
@@ -63,23 +64,24 @@ public final class NodeAgent {
         return List.copyOf(notices);
     }
 
-    public Optional<Identity> identity() throws IOException {
-        return Identity.load(options.directory());
+    public Optional<NodeIdentity> identity() throws IOException {
+        return NodeIdentity.load(options.directory());
     }
 
-    public Identity enrol(String url, @Nullable Path caFile, String joinToken) throws IOException {
-        return Identity.enrol(options.directory(), url, caFile, joinToken, profile);
+    public NodeIdentity enrol(String url, @Nullable Path caFile, String joinToken) throws IOException {
+        return NodeIdentity.enrol(options.directory(), url, caFile, joinToken, profile);
     }
 
     /** Runs pods until interrupted. If it returns, the node was deleted: its pods are stopped and its key is erased. */
-    public void run(Identity identity) throws IOException, InterruptedException {
-        NodeKey key = Identity.key(options.directory());
+    public void run(NodeIdentity identity) throws IOException, InterruptedException {
+        NodeKey key = NodeIdentity.key(options.directory());
         DeliveryOpener opener =
                 new DeliveryOpener(identity.nodeId(), key, Base64.getDecoder().decode(identity.clusterKey()));
         try (Pods pods = new Pods(machine, opener)) {
-            new ServerLink(identity, key, profile, pods, new Tasks(pods, machine.volumes()), machine.reports()).run();
+            new ServerLink(identity, key, profile, pods, new TaskRunner(pods, machine.volumes()), machine.reports())
+                    .run();
         }
-        Identity.erase(options.directory());
+        NodeIdentity.erase(options.directory());
     }
 
     private Launcher chooseLauncher() {

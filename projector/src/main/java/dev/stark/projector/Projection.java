@@ -1,11 +1,11 @@
 package dev.stark.projector;
 
+import dev.stark.crypto.Chain;
 import dev.stark.domain.Decider;
 import dev.stark.domain.pod.PodEvents;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
-import dev.stark.events.crypto.Chain;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.node.NodeDeleted;
 import dev.stark.schemas.pack.PackRegistered;

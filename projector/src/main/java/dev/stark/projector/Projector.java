@@ -1,15 +1,15 @@
 package dev.stark.projector;
 
+import dev.stark.crypto.Chain;
 import dev.stark.domain.state.Draft;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.Table;
-import dev.stark.events.crypto.Chain;
 import dev.stark.events.kafka.BrokenLogException;
 import dev.stark.events.kafka.Follower;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.kafka.Part;
 import dev.stark.events.kafka.ProjectedLog;
 import dev.stark.events.kafka.Topic;
+import dev.stark.events.lifecycle.Part;
 import dev.stark.protocol.audit.Checkpoint;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.log.Event;

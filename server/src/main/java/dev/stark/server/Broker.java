@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.kafka.Lifetime;
 import dev.stark.events.kafka.TopicAdmin;
+import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.server.salvage.BrokerFiles;
 import java.io.IOException;
 import java.time.Duration;

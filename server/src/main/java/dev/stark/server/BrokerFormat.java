@@ -1,7 +1,7 @@
 package dev.stark.server;
 
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.events.lifecycle.StartupException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package dev.stark.server;
 
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.events.lifecycle.StartupException;
 import dev.stark.projector.SavedCheckpoint;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.audit.Checkpoint;

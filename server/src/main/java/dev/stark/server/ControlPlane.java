@@ -1,25 +1,25 @@
 package dev.stark.server;
 
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.api.Backend;
 import dev.stark.api.CommandApi;
-import dev.stark.api.Duty;
-import dev.stark.api.decider.Backlog;
-import dev.stark.api.decider.DeciderApp;
+import dev.stark.api.cluster.Backend;
 import dev.stark.api.http.Listener;
-import dev.stark.api.peer.Self;
-import dev.stark.api.scheduler.Timings;
 import dev.stark.cli.shell.NativeCrypto;
-import dev.stark.events.crypto.ClusterKeys;
+import dev.stark.crypto.ClusterKeys;
+import dev.stark.decider.DeciderApp;
+import dev.stark.decider.scheduler.SchedulerTimings;
+import dev.stark.events.command.CommandBacklog;
 import dev.stark.events.kafka.ClusterSetup;
+import dev.stark.events.kafka.CompactionTicker;
 import dev.stark.events.kafka.DataKeys;
 import dev.stark.events.kafka.Follower;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.kafka.Lifetime;
-import dev.stark.events.kafka.Part;
 import dev.stark.events.kafka.PublicSchemas;
-import dev.stark.events.kafka.Ticker;
 import dev.stark.events.kafka.Topic;
+import dev.stark.events.lifecycle.Lifetime;
+import dev.stark.events.lifecycle.Part;
+import dev.stark.gateway.peer.ServerIdentity;
+import dev.stark.gateway.peer.ServerRole;
 import dev.stark.injector.Injector;
 import dev.stark.projector.Projector;
 import dev.stark.projector.audit.LogCheck;
@@ -37,18 +37,20 @@ import org.rocksdb.NativeLibraryLoader;
 final class ControlPlane {
     private ControlPlane() {}
 
-    static Self self(DataDirectory data, String url, Optional<String> pin, Set<Duty> duties) throws IOException {
-        return new Self(data.readOrCreate("instance.id", () -> UUID.randomUUID().toString()), url, pin, duties);
+    static ServerIdentity self(DataDirectory data, String url, Optional<String> pin, Set<ServerRole> roles)
+            throws IOException {
+        return new ServerIdentity(
+                data.readOrCreate("instance.id", () -> UUID.randomUUID().toString()), url, pin, roles);
     }
 
     /** Returns once nodes may connect. The caller then opens it to everyone. */
     static CommandApi start(
             DataDirectory data,
             Broker broker,
-            Self self,
+            ServerIdentity self,
             Keys keeper,
             Listener listener,
-            Timings timings,
+            SchedulerTimings timings,
             Lifetime lifetime)
             throws IOException, InterruptedException {
         KafkaAccess kafka = broker.access();
@@ -75,12 +77,12 @@ final class ControlPlane {
                         Injector::fold),
                 lifetime);
         LogCheck logCheck = lifetime.own(new LogCheck(kafka, keys, projector, dataKeys, broker.damage()));
-        Backlog backlog = new Backlog();
+        CommandBacklog backlog = new CommandBacklog();
         List<Part> writers = new ArrayList<>();
-        if (self.duties().contains(Duty.DECIDER)) {
+        if (self.roles().contains(ServerRole.DECIDER)) {
             writers.add(lifetime.own(DeciderApp.create(kafka, keys, projector, backlog, state, self.id())));
         }
-        if (self.duties().contains(Duty.INJECTOR)) {
+        if (self.roles().contains(ServerRole.INJECTOR)) {
             writers.add(lifetime.own(Injector.create(
                     kafka, keys, projector, dataKeys, projector.reads()::ciphertext, state, self.id())));
         }
@@ -93,7 +95,7 @@ final class ControlPlane {
                         keys,
                         keeper,
                         dataKeys,
-                        lifetime.own(new Ticker(kafka)),
+                        lifetime.own(new CompactionTicker(kafka)),
                         projector,
                         logCheck,
                         backlog,

@@ -5,9 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.agent.disk.DirectoryLock;
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.events.crypto.Bearer;
-import dev.stark.events.kafka.Lifetime;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.crypto.Bearer;
+import dev.stark.events.lifecycle.Lifetime;
+import dev.stark.events.lifecycle.StartupException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -6,15 +6,15 @@ import dev.stark.agent.AgentOptions;
 import dev.stark.agent.NodeAgent;
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.api.CommandApi;
-import dev.stark.api.Duty;
 import dev.stark.api.http.Listener;
 import dev.stark.cli.node.MachineOptions;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Foreground;
 import dev.stark.cli.shell.Settings;
 import dev.stark.cli.shell.Verb;
-import dev.stark.events.crypto.MasterKeySource;
-import dev.stark.events.kafka.Lifetime;
+import dev.stark.events.lifecycle.Lifetime;
+import dev.stark.events.lifecycle.MasterKeySource;
+import dev.stark.gateway.peer.ServerRole;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -98,7 +98,7 @@ final class DevCommand extends Verb {
         CommandApi api = ControlPlane.start(
                 data,
                 Broker.embedded(data, forgetAfter, lifetime),
-                ControlPlane.self(data, url, Optional.empty(), EnumSet.allOf(Duty.class)),
+                ControlPlane.self(data, url, Optional.empty(), EnumSet.allOf(ServerRole.class)),
                 keys,
                 new Listener(socket, Optional.empty(), Optional.empty()),
                 timing.over(ServerConfig.DEFAULTS),

@@ -2,8 +2,8 @@ package dev.stark.server;
 
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.client.ServerAddress;
-import dev.stark.events.kafka.Lifetime;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.events.lifecycle.Lifetime;
+import dev.stark.events.lifecycle.StartupException;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.Inet4Address;

@@ -8,7 +8,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.PublicSchemas;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.events.lifecycle.StartupException;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.Trust;
 import dev.stark.schemas.Formats;

@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.api.cluster.KeyKeeper;
-import dev.stark.events.crypto.MasterKey;
-import dev.stark.events.crypto.MasterKeySource;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.api.cluster.MasterKeyProvider;
+import dev.stark.crypto.MasterKey;
+import dev.stark.events.lifecycle.MasterKeySource;
+import dev.stark.events.lifecycle.StartupException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * This server's master key. It is the operator's, from the environment, or for {@code stark dev} one that is generated and
  * kept in the data directory. A new key is noted there before it takes effect, so a crash in between loses neither.
  */
-final class Keys implements KeyKeeper {
+final class Keys implements MasterKeyProvider {
     private static final String KEY_FILE = "master.key";
     private static final String NEXT_KEY_FILE = "master.key.next";
     private static final String ID_FILE = "master-key.id";

@@ -3,10 +3,10 @@ package dev.stark.server;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.agent.NodeAgent;
-import dev.stark.agent.link.Identity;
+import dev.stark.agent.link.NodeIdentity;
 import dev.stark.api.CommandApi;
-import dev.stark.events.kafka.StartupException;
-import dev.stark.events.kafka.Threads;
+import dev.stark.events.concurrent.Threads;
+import dev.stark.events.lifecycle.StartupException;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.concurrent.ExecutionException;
@@ -19,7 +19,7 @@ final class LocalNode implements AutoCloseable {
     private final FutureTask<Boolean> run;
     private final Thread thread;
 
-    private LocalNode(NodeAgent agent, Identity identity) {
+    private LocalNode(NodeAgent agent, NodeIdentity identity) {
         run = new FutureTask<>(() -> {
             agent.run(identity);
             return true;
@@ -29,8 +29,8 @@ final class LocalNode implements AutoCloseable {
 
     /** Returns once the node is online. */
     static LocalNode start(NodeAgent agent, CommandApi api, String url) throws IOException, InterruptedException {
-        Optional<Identity> known = agent.identity().filter(identity -> api.hasNode(identity.nodeId()));
-        Identity identity = known.isPresent()
+        Optional<NodeIdentity> known = agent.identity().filter(identity -> api.hasNode(identity.nodeId()));
+        NodeIdentity identity = known.isPresent()
                 ? known.get().reaching(url, null)
                 : agent.enrol(url, null, api.joinTokenReplacing(NAME));
         LocalNode node = new LocalNode(agent, identity);

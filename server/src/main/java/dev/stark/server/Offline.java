@@ -2,8 +2,8 @@ package dev.stark.server;
 
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.cli.shell.Terminal;
-import dev.stark.events.crypto.MasterKeySource;
-import dev.stark.events.kafka.Lifetime;
+import dev.stark.events.lifecycle.Lifetime;
+import dev.stark.events.lifecycle.MasterKeySource;
 import dev.stark.projector.audit.Audit;
 import dev.stark.projector.audit.Backup;
 import dev.stark.protocol.audit.AuditTrail;

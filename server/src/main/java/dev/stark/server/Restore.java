@@ -2,19 +2,19 @@ package dev.stark.server;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stark.api.decider.DeciderApp;
-import dev.stark.api.intake.Sender;
+import dev.stark.crypto.Chain;
+import dev.stark.decider.DeciderApp;
 import dev.stark.domain.Decider;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Secrets;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
-import dev.stark.events.crypto.Chain;
+import dev.stark.events.command.Sender;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.kafka.StartupException;
 import dev.stark.events.kafka.Topic;
 import dev.stark.events.kafka.TopicAdmin;
+import dev.stark.events.lifecycle.StartupException;
 import dev.stark.projector.ScratchRows;
 import dev.stark.projector.audit.Archive;
 import dev.stark.projector.audit.Audit;

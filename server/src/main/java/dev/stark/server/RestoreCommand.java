@@ -2,9 +2,9 @@ package dev.stark.server;
 
 import dev.stark.cli.shell.Foreground;
 import dev.stark.cli.shell.Verb;
-import dev.stark.events.crypto.MasterKey;
-import dev.stark.events.crypto.MasterKeySource;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.crypto.MasterKey;
+import dev.stark.events.lifecycle.MasterKeySource;
+import dev.stark.events.lifecycle.StartupException;
 import dev.stark.projector.audit.Backup;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -1,10 +1,10 @@
 package dev.stark.server;
 
-import dev.stark.events.crypto.ClusterKeys;
-import dev.stark.events.crypto.MasterKey;
-import dev.stark.events.kafka.Lifetime;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.crypto.ClusterKeys;
+import dev.stark.crypto.MasterKey;
 import dev.stark.events.kafka.Topic;
+import dev.stark.events.lifecycle.Lifetime;
+import dev.stark.events.lifecycle.StartupException;
 import dev.stark.projector.ScratchRows;
 import dev.stark.projector.StoredModels;
 import dev.stark.projector.audit.Archive;

@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.api.CommandApi;
-import dev.stark.api.intake.Refusal;
-import dev.stark.events.crypto.ClusterKeys;
-import dev.stark.events.crypto.MasterKey;
-import dev.stark.events.kafka.Lifetime;
+import dev.stark.crypto.ClusterKeys;
+import dev.stark.crypto.MasterKey;
+import dev.stark.events.command.Refusal;
+import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.projector.audit.Backup;
 import dev.stark.server.BackupDirectory.Entry;
 import dev.stark.server.BackupOptions.Schedule;

@@ -1,7 +1,7 @@
 package dev.stark.server;
 
-import dev.stark.events.kafka.StartupException;
 import dev.stark.events.kafka.Topic;
+import dev.stark.events.lifecycle.StartupException;
 import dev.stark.server.salvage.BrokerFiles;
 import java.io.IOException;
 import java.nio.file.Files;

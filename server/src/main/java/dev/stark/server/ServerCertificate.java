@@ -6,7 +6,7 @@ import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.TlsPair;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.events.lifecycle.StartupException;
 import dev.stark.protocol.link.Pins;
 import java.io.IOException;
 import java.math.BigInteger;

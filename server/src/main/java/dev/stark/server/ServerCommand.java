@@ -3,17 +3,17 @@ package dev.stark.server;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.CommandApi;
-import dev.stark.api.Duty;
 import dev.stark.api.http.Listener;
-import dev.stark.api.peer.Self;
-import dev.stark.api.scheduler.Timings;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Foreground;
 import dev.stark.cli.shell.LogFormat;
 import dev.stark.cli.shell.Settings;
 import dev.stark.cli.shell.Verb;
+import dev.stark.decider.scheduler.SchedulerTimings;
 import dev.stark.domain.input.Spelling;
-import dev.stark.events.crypto.MasterKeySource;
+import dev.stark.events.lifecycle.MasterKeySource;
+import dev.stark.gateway.peer.ServerIdentity;
+import dev.stark.gateway.peer.ServerRole;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.channels.ServerSocketChannel;
@@ -96,8 +96,8 @@ final class ServerCommand extends Verb {
         InetSocketAddress address = Endpoints.address(
                 first(host, config.host(), "127.0.0.1"), first(port, config.port(), Settings.DEFAULT_PORT));
         Path directory = config.dataDirectory(dataDir, terminal());
-        Timings timings = timing.over(config);
-        Set<Duty> duties = duties(config);
+        SchedulerTimings timings = timing.over(config);
+        Set<ServerRole> roles = roles(config);
         Optional<BackupOptions.Schedule> schedule = backups.over(config, directory);
         logFormat.apply();
         Foreground.run(lifetime -> {
@@ -107,21 +107,21 @@ final class ServerCommand extends Verb {
             Optional<ServerCertificate> certificate = Endpoints.certificate(address, config.tls(), data.resolve("tls"));
             Listener listener = new Listener(
                     socket, certificate.map(ServerCertificate::context), certificate.flatMap(ServerCertificate::pin));
-            Self self = ControlPlane.self(
+            ServerIdentity self = ControlPlane.self(
                     data,
                     Endpoints.advertised(
                             advertise == null ? config.advertise() : advertise, address, certificate.isPresent()),
                     certificate.map(ServerCertificate::keyPin),
-                    duties);
+                    roles);
             Broker broker = config.kafka() == null
                     ? Broker.embedded(data, forgetAfter, lifetime)
                     : Broker.external(config, forgetAfter, Optional.of(data));
             CommandApi api = ControlPlane.start(data, broker, self, keys, listener, timings, lifetime);
-            if (duties.contains(Duty.API) && !api.hasTokens()) {
+            if (roles.contains(ServerRole.API) && !api.hasTokens()) {
                 api.admit(data.adminToken());
             }
             api.open();
-            if (duties.contains(Duty.API)) {
+            if (roles.contains(ServerRole.API)) {
                 schedule.ifPresent(wanted -> ScheduledBackups.start(wanted, api, lifetime));
             } else if (schedule.isPresent()) {
                 LoggerFactory.getLogger(ServerCommand.class)
@@ -131,7 +131,7 @@ final class ServerCommand extends Verb {
             String url = Endpoints.url(address, certificate.isPresent());
             String reachable = address.getAddress().isAnyLocalAddress() ? "https://HOST:" + address.getPort() : url;
             terminal().print("Stark Secrets is ready at " + url);
-            if (duties.contains(Duty.API)) {
+            if (roles.contains(ServerRole.API)) {
                 terminal()
                         .print("Sign in with: stark login --url " + reachable
                                 + listener.pin().map(pin -> " --pin " + pin).orElse("")
@@ -147,8 +147,8 @@ final class ServerCommand extends Verb {
         });
     }
 
-    private Set<Duty> duties(ServerConfig config) {
-        List<String> known = Spelling.all(Duty.class);
+    private Set<ServerRole> roles(ServerConfig config) {
+        List<String> known = Spelling.all(ServerRole.class);
         List<String> wanted = first(roles, config.roles(), known);
         if (wanted.isEmpty() || !known.containsAll(wanted)) {
             throw CliFailure.invalid("the roles must be some of " + String.join(", ", known));
@@ -157,8 +157,8 @@ final class ServerCommand extends Verb {
             throw CliFailure.invalid(
                     "a server on the embedded broker is alone and needs every role; set kafka.properties to share your own Kafka");
         }
-        return Stream.of(Duty.values())
-                .filter(duty -> wanted.contains(Spelling.of(duty)))
+        return Stream.of(ServerRole.values())
+                .filter(role -> wanted.contains(Spelling.of(role)))
                 .collect(Collectors.toSet());
     }
 

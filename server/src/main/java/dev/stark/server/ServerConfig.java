@@ -15,7 +15,7 @@ import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.stark.cli.shell.Terminal;
 import dev.stark.cli.shell.TextFile;
 import dev.stark.domain.input.NameRule;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.events.lifecycle.StartupException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;

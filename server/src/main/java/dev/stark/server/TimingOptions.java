@@ -2,11 +2,11 @@ package dev.stark.server;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stark.api.intake.Sender;
-import dev.stark.api.scheduler.Timings;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Durations;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.decider.scheduler.SchedulerTimings;
+import dev.stark.events.command.Sender;
+import dev.stark.events.lifecycle.StartupException;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -46,10 +46,10 @@ final class TimingOptions {
         return window;
     }
 
-    Timings over(ServerConfig config) {
-        return new Timings(
-                pick(nodeTimeout, "nodeTimeout", config.nodeTimeout(), Timings.DEFAULTS.nodeTimeout()),
-                pick(podRetention, "podRetention", config.podRetention(), Timings.DEFAULTS.podRetention()));
+    SchedulerTimings over(ServerConfig config) {
+        return new SchedulerTimings(
+                pick(nodeTimeout, "nodeTimeout", config.nodeTimeout(), SchedulerTimings.DEFAULTS.nodeTimeout()),
+                pick(podRetention, "podRetention", config.podRetention(), SchedulerTimings.DEFAULTS.podRetention()));
     }
 
     static Duration pick(@Nullable Duration option, String setting, @Nullable String configured, Duration otherwise) {

@@ -1,18 +1,30 @@
 package dev.stark.server;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import com.tngtech.archunit.library.dependencies.SlicesRuleDefinition;
+import dev.stark.crypto.SecretCipher;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.SecretValues;
-import dev.stark.events.crypto.SecretCipher;
+import dev.stark.server.harness.Tools;
+import java.io.IOException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.UUID;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ArchitectureTest {
     private static final JavaClasses CLASSES = new ClassFileImporter()
@@ -24,9 +36,12 @@ class ArchitectureTest {
                     "agent",
                     "client",
                     "api",
+                    "gateway",
+                    "decider",
                     "injector",
                     "projector",
                     "events",
+                    "crypto",
                     "domain",
                     "protocol",
                     "schemas")
@@ -46,6 +61,52 @@ class ArchitectureTest {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"agent", "api", "gateway", "decider", "injector", "events", "crypto"})
+    void thePackagesOfAModuleFormNoCycle(String module) {
+        SlicesRuleDefinition.slices()
+                .matching("dev.stark.(**)")
+                .should()
+                .beFreeOfCycles()
+                .check(CLASSES.that(JavaClass.Predicates.resideInAPackage("dev.stark." + module + "..")));
+    }
+
+    @Test
+    void noModuleHasAQuarterOfTheProductsLines() throws IOException {
+        Map<String, Integer> lines = new TreeMap<>();
+        try (DirectoryStream<Path> folders = Files.newDirectoryStream(Path.of(".."))) {
+            for (Path module : folders) {
+                Path sources = module.resolve("src/main/java");
+                if (Files.isDirectory(sources) && !module.endsWith("bench")) {
+                    for (Path source : Tools.files(sources)) {
+                        lines.merge(
+                                module.getFileName().toString(),
+                                Files.readAllLines(source).size(),
+                                Integer::sum);
+                    }
+                }
+            }
+        }
+        int total = lines.values().stream().mapToInt(Integer::intValue).sum();
+
+        assertThat(lines)
+                .hasSameSizeAs(TOP_DOWN)
+                .allSatisfy((module, count) -> assertThat(count)
+                        .as("lines of %s, of %d", module, total)
+                        .isLessThan(total / 4));
+    }
+
+    @Test
+    void cryptoKnowsNothingOfKafka() {
+        noClasses()
+                .that()
+                .resideInAPackage("dev.stark.crypto..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("org.apache.kafka..")
+                .check(CLASSES);
+    }
+
     @Test
     void theClientSideUsesNoServerPart() {
         noClasses()
@@ -55,6 +116,8 @@ class ArchitectureTest {
                 .dependOnClassesThat()
                 .resideInAnyPackage(
                         "dev.stark.api..",
+                        "dev.stark.gateway..",
+                        "dev.stark.decider..",
                         "dev.stark.injector..",
                         "dev.stark.projector..",
                         "kafka..",
@@ -81,7 +144,7 @@ class ArchitectureTest {
     void theDeciderAndTheProjectorNeverHoldPlaintext() {
         noClasses()
                 .that()
-                .resideInAnyPackage("dev.stark.api.decider..", "dev.stark.projector..")
+                .resideInAnyPackage("dev.stark.decider..", "dev.stark.projector..")
                 .should()
                 .dependOnClassesThat()
                 .belongToAnyOf(Plaintext.class, SecretValues.class, SecretCipher.class)

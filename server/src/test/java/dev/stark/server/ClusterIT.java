@@ -5,11 +5,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.stark.api.gateway.PeerSession;
 import dev.stark.client.ServerAddress;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.kafka.Lifetime;
 import dev.stark.events.kafka.Topic;
+import dev.stark.events.lifecycle.Lifetime;
+import dev.stark.gateway.task.PeerSession;
 import dev.stark.protocol.Json;
 import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Daemon;

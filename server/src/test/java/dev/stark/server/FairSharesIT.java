@@ -6,10 +6,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.client.CommandPublisher;
 import dev.stark.client.SecretChange;
+import dev.stark.crypto.NodeKey;
 import dev.stark.domain.secret.Plaintext;
-import dev.stark.events.crypto.NodeKey;
-import dev.stark.events.kafka.Lifetime;
 import dev.stark.events.kafka.Topic;
+import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Records;
 import java.io.IOException;

@@ -3,8 +3,8 @@ package dev.stark.server;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stark.events.kafka.CompactionTicker;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.kafka.Ticker;
 import dev.stark.events.kafka.Topic;
 import dev.stark.server.harness.Records;
 import dev.stark.server.harness.Tools;
@@ -52,7 +52,7 @@ class FastClockIT {
         assertThat(filesWith("DOOMED-")).isEqualTo(2);
 
         try (EmbeddedBroker broker = EmbeddedBroker.start(directory, WINDOW, 0, "guest");
-                Ticker ticker = new Ticker(access(broker))) {
+                CompactionTicker ticker = new CompactionTicker(access(broker))) {
             produce(access(broker), Topic.KEYS, Clock.systemUTC(), "doomed", null);
 
             Tools.eventually().atMost(Duration.ofSeconds(30)).until(() -> filesWith("DOOMED-") == 0);

@@ -3,9 +3,9 @@ package dev.stark.server;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.stark.events.crypto.Bearer;
-import dev.stark.events.crypto.MasterKey;
-import dev.stark.events.kafka.Lifetime;
+import dev.stark.crypto.Bearer;
+import dev.stark.crypto.MasterKey;
+import dev.stark.events.lifecycle.Lifetime;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

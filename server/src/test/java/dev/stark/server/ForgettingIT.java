@@ -4,7 +4,7 @@ import static dev.stark.server.harness.Tools.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.stark.events.crypto.MasterKey;
+import dev.stark.crypto.MasterKey;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.TopicAdmin;
 import dev.stark.server.harness.Api;

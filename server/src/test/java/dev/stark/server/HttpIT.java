@@ -3,7 +3,7 @@ package dev.stark.server;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stark.events.kafka.Lifetime;
+import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.server.harness.Api;
 import dev.stark.server.harness.SharedDev;
 import dev.stark.server.harness.Tools;

@@ -5,13 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.stark.api.intake.Sender;
-import dev.stark.events.crypto.MasterKey;
+import dev.stark.crypto.MasterKey;
+import dev.stark.events.command.Sender;
 import dev.stark.events.kafka.ClusterSetup;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.kafka.Lifetime;
-import dev.stark.events.kafka.StartupException;
 import dev.stark.events.kafka.Topic;
+import dev.stark.events.lifecycle.Lifetime;
+import dev.stark.events.lifecycle.StartupException;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.namespace.CreateNamespace;
 import dev.stark.schemas.namespace.Quota;

@@ -3,10 +3,10 @@ package dev.stark.server;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.stark.events.crypto.MasterKey;
-import dev.stark.events.crypto.MasterKeySource;
-import dev.stark.events.kafka.Lifetime;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.crypto.MasterKey;
+import dev.stark.events.lifecycle.Lifetime;
+import dev.stark.events.lifecycle.MasterKeySource;
+import dev.stark.events.lifecycle.StartupException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

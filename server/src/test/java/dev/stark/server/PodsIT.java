@@ -6,7 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stark.events.crypto.Digests;
+import dev.stark.crypto.Digests;
 import dev.stark.server.harness.Api;
 import dev.stark.server.harness.SharedDev;
 import dev.stark.server.harness.Tools;

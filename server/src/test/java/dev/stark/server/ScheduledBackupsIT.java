@@ -4,9 +4,9 @@ import static dev.stark.server.harness.Tools.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.events.crypto.MasterKey;
+import dev.stark.crypto.MasterKey;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.kafka.Lifetime;
+import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.projector.audit.Backup;
 import dev.stark.server.harness.Api;
 import dev.stark.server.harness.SharedKafka;

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_16;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.api.intake.Sender;
+import dev.stark.events.command.Sender;
 import dev.stark.server.harness.Daemon;
 import dev.stark.server.harness.SharedKafka;
 import dev.stark.server.harness.Tools;

@@ -4,10 +4,10 @@ import static dev.stark.server.harness.Tools.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.stark.api.scheduler.Timings;
+import dev.stark.decider.scheduler.SchedulerTimings;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.kafka.Lifetime;
 import dev.stark.events.kafka.Topic;
+import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.payload.PodDelivery;
 import dev.stark.schemas.payload.RunPod;
@@ -142,7 +142,7 @@ class SourceOfTruthIT {
     private void start() throws Exception {
         server = new Lifetime();
         api = InProcessServer.start(
-                        kafka, data, port, new Timings(Duration.ofMinutes(5), Duration.ofMillis(400)), server)
+                        kafka, data, port, new SchedulerTimings(Duration.ofMinutes(5), Duration.ofMillis(400)), server)
                 .api();
     }
 

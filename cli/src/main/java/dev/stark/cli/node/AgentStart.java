@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.agent.AgentOptions;
 import dev.stark.agent.NodeAgent;
-import dev.stark.agent.link.Identity;
+import dev.stark.agent.link.NodeIdentity;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.ExitCode;
 import dev.stark.cli.shell.Foreground;
@@ -79,7 +79,7 @@ final class AgentStart extends Verb {
         Foreground.runWithPods(lifetime -> {
             NodeAgent agent = new NodeAgent(options, lifetime);
             agent.notices().forEach(terminal()::note);
-            Identity identity = identify(agent, directory);
+            NodeIdentity identity = identify(agent, directory);
             agent.run(identity);
             throw new CliFailure(
                     ExitCode.NOT_ALLOWED,
@@ -88,8 +88,8 @@ final class AgentStart extends Verb {
         });
     }
 
-    private Identity identify(NodeAgent agent, Path directory) throws IOException {
-        Optional<Identity> known = agent.identity();
+    private NodeIdentity identify(NodeAgent agent, Path directory) throws IOException {
+        Optional<NodeIdentity> known = agent.identity();
         if (known.isPresent()) {
             if (token != null || tokenFile != null) {
                 terminal()

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.ClientVerb;
 import dev.stark.cli.shell.ExitCode;
-import dev.stark.events.crypto.OpenedPayload;
+import dev.stark.crypto.OpenedPayload;
 import dev.stark.protocol.HeldVersion;
 import dev.stark.schemas.payload.PodDelivery;
 import dev.stark.schemas.payload.RunPod;

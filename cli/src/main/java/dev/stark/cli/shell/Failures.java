@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.client.StarkException;
 import dev.stark.events.kafka.BrokenLogException;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.events.lifecycle.StartupException;
 import java.io.IOException;
 import java.util.List;
 import java.util.regex.Pattern;

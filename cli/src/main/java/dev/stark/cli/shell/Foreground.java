@@ -1,7 +1,7 @@
 package dev.stark.cli.shell;
 
 import dev.stark.domain.pod.PodLife;
-import dev.stark.events.kafka.Lifetime;
+import dev.stark.events.lifecycle.Lifetime;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;

@@ -9,9 +9,9 @@ import dev.stark.cli.shell.Durations;
 import dev.stark.cli.shell.ExitCode;
 import dev.stark.cli.shell.ReportingVerb;
 import dev.stark.client.StarkClient;
-import dev.stark.events.crypto.Bearer;
-import dev.stark.events.crypto.MasterKeySource;
-import dev.stark.events.crypto.Recovery;
+import dev.stark.crypto.Bearer;
+import dev.stark.crypto.RecoveryCredential;
+import dev.stark.events.lifecycle.MasterKeySource;
 import dev.stark.protocol.TokenView;
 import java.io.IOException;
 import java.time.Duration;
@@ -128,7 +128,7 @@ public final class TokenCommands {
         @Override
         protected void run() throws IOException {
             String token = Bearer.newAccessToken();
-            String proof = Recovery.credential(
+            String proof = RecoveryCredential.credential(
                     Bearer.hash(token),
                     MasterKeySource.required(terminal().env()).load());
             StarkClient.connect(settings().server(), proof).tokens().recover();

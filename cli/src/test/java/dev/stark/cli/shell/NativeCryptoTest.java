@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stark.crypto.NodeKey;
 import dev.stark.domain.secret.Plaintext;
-import dev.stark.events.crypto.NodeKey;
 import dev.stark.schemas.UnreadableRecordException;
 import java.security.Provider;
 import java.security.Security;

@@ -3,16 +3,15 @@ package dev.stark.api.access;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stark.api.intake.Fingerprints;
-import dev.stark.api.intake.Refusal;
+import dev.stark.crypto.Bearer;
+import dev.stark.crypto.ClusterKeys;
+import dev.stark.crypto.CommandKey;
+import dev.stark.crypto.MasterKeys;
+import dev.stark.crypto.RecoveryCredential;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.domain.token.Tokens;
-import dev.stark.events.crypto.Bearer;
-import dev.stark.events.crypto.ClusterKeys;
-import dev.stark.events.crypto.CommandKey;
-import dev.stark.events.crypto.MasterKeys;
-import dev.stark.events.crypto.Recovery;
+import dev.stark.events.command.Refusal;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.link.Link;
 import dev.stark.schemas.log.Actor;
@@ -57,7 +56,7 @@ public final class Authenticator {
                         .orElseThrow(() -> invalid(
                                 "the join token is not known to this server; make one with: stark node token NAME"));
             case MASTER_KEY ->
-                Recovery.check(credential, masters.current())
+                RecoveryCredential.check(credential, masters.current())
                         .map(hash -> Caller.without(new Actor(ActorKind.SYSTEM, hash, "master key")))
                         .orElseThrow(() -> invalid("that is not this cluster's master key"));
             case SUBSCRIBER ->
@@ -86,8 +85,8 @@ public final class Authenticator {
     }
 
     /** For a request that {@link #authenticate} has passed. */
-    public Fingerprints fingerprintsFor(@Nullable String authorization) {
-        return new Fingerprints(
+    public RequestFingerprints fingerprintsFor(@Nullable String authorization) {
+        return new RequestFingerprints(
                 key, credentialIn(requireNonNullElse(authorization, "")).orElse(""));
     }
 

@@ -1,6 +1,6 @@
 package dev.stark.api.access;
 
-import dev.stark.api.intake.Refusal;
+import dev.stark.events.command.Refusal;
 import dev.stark.schemas.log.Actor;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.token.AccessToken;

@@ -2,9 +2,9 @@ package dev.stark.api.access;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.stark.crypto.CommandKey;
+import dev.stark.crypto.NodeKey;
 import dev.stark.domain.secret.Plaintext;
-import dev.stark.events.crypto.CommandKey;
-import dev.stark.events.crypto.NodeKey;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.node.Node;
 import java.util.Base64;

@@ -1,14 +1,11 @@
 package dev.stark.api.access;
 
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.intake.Refusal;
-import dev.stark.events.crypto.Bearer;
+import dev.stark.crypto.Bearer;
+import dev.stark.events.command.Refusal;
 import dev.stark.schemas.log.Actor;
 import dev.stark.schemas.log.ActorKind;
 import java.time.Duration;
 import java.util.HexFormat;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -30,14 +27,9 @@ public final class SignInLinks {
         return code;
     }
 
-    public List<Route> routes() {
-        return List.of(Route.of(
-                "POST",
-                "/api/tokens/redeem",
-                Access.SIGN_IN_LINK,
-                call -> CompletableFuture.completedFuture(Reply.ok(
-                        "token",
-                        Optional.ofNullable(tokens.remove(call.actor().getId())).orElseThrow(SignInLinks::spent)))));
+    /** Spends the code of a caller who has shown one, and returns its token. */
+    public String redeem(Caller holder) {
+        return Optional.ofNullable(tokens.remove(holder.id())).orElseThrow(SignInLinks::spent);
     }
 
     /** The actor's id is the hash of the code. */

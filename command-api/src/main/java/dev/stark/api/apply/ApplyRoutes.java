@@ -3,17 +3,17 @@ package dev.stark.api.apply;
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.FairQueue;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.SecretIntake;
-import dev.stark.api.intake.Sender;
-import dev.stark.api.scheduler.Candidates;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.FairQueue;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
+import dev.stark.decider.scheduler.PlacementCandidates;
 import dev.stark.domain.Verdict;
 import dev.stark.domain.input.Spelling;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
+import dev.stark.events.command.Sender;
 import dev.stark.events.kafka.Topic;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.AppliedView;
@@ -39,10 +39,10 @@ public final class ApplyRoutes {
 
     private final ReadModels reads;
     private final SecretIntake intake;
-    private final Candidates candidates;
+    private final PlacementCandidates candidates;
     private final CommandBus bus;
 
-    public ApplyRoutes(ReadModels reads, SecretIntake intake, Candidates candidates, CommandBus bus) {
+    public ApplyRoutes(ReadModels reads, SecretIntake intake, PlacementCandidates candidates, CommandBus bus) {
         this.reads = reads;
         this.intake = intake;
         this.candidates = candidates;
@@ -58,7 +58,7 @@ public final class ApplyRoutes {
 
     private CompletableFuture<Reply> apply(Call call) {
         boolean dryRun = call.flag("dryRun");
-        List<Batch> batches = prepare(new Planner(call, reads, intake, candidates).plan());
+        List<Batch> batches = prepare(new ApplyPlanner(call, reads, intake, candidates).plan());
         Sender sender = call.sender();
         List<CompletableFuture<List<AppliedView>>> results = new ArrayList<>();
         if (dryRun || batches.size() > 1) {
@@ -94,10 +94,10 @@ public final class ApplyRoutes {
                                         CommandBus.accepted(outcome).getResource()))));
     }
 
-    private static List<Batch> prepare(List<Step> steps) {
+    private static List<Batch> prepare(List<ApplyStep> steps) {
         Map<String, Batch> batches = new LinkedHashMap<>();
         Map<String, Refusal> refusals = new LinkedHashMap<>();
-        for (Step step : steps) {
+        for (ApplyStep step : steps) {
             Batch batch = batches.computeIfAbsent(
                     step.namespace(),
                     namespace ->
@@ -111,7 +111,7 @@ public final class ApplyRoutes {
             batch.steps().add(step);
             batch.warnings().add(warnings);
         }
-        Planner.refuseIfAny(refusals);
+        ApplyPlanner.refuseIfAny(refusals);
         if (batches.values().stream().anyMatch(batch -> Wire.encode(batch.command()).length > MAX_COMMAND_BYTES)) {
             throw Refusal.ofStatus(
                     413, "the changes to one namespace are past the 6 MiB of a command; apply fewer at once");
@@ -119,7 +119,7 @@ public final class ApplyRoutes {
         return List.copyOf(batches.values());
     }
 
-    private record Batch(String namespace, List<Step> steps, Apply command, List<List<String>> warnings) {
+    private record Batch(String namespace, List<ApplyStep> steps, Apply command, List<List<String>> warnings) {
         List<AppliedView> views(Applied applied) {
             return IntStream.range(0, steps.size())
                     .mapToObj(i -> new AppliedView(

@@ -2,16 +2,16 @@ package dev.stark.api.audit;
 
 import dev.stark.api.access.Access;
 import dev.stark.api.access.Caller;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.http.Slots;
-import dev.stark.api.intake.Refusal;
-import dev.stark.events.crypto.ClusterKeys;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
+import dev.stark.crypto.ClusterKeys;
+import dev.stark.events.command.Refusal;
+import dev.stark.events.concurrent.ConcurrencyLimiter;
+import dev.stark.events.concurrent.SteadyClock;
 import dev.stark.events.kafka.BrokenLogException;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.ProjectedLog;
-import dev.stark.events.kafka.SteadyClock;
 import dev.stark.projector.Projector;
 import dev.stark.projector.audit.Audit;
 import dev.stark.projector.audit.KafkaEvents;
@@ -52,10 +52,10 @@ public final class AuditRoutes implements AutoCloseable {
     private final KafkaAccess kafka;
     private final ClusterKeys keys;
     private final Projector projector;
-    private final Slots threads = new Slots("stark-audit", MAX_RUNNING);
+    private final ConcurrencyLimiter threads = new ConcurrencyLimiter("stark-audit", MAX_RUNNING);
 
     /** Apart from the rest, so that those who only listen cannot keep a verification out. */
-    private final Slots followers = new Slots("stark-audit-follow", MAX_RUNNING);
+    private final ConcurrencyLimiter followers = new ConcurrencyLimiter("stark-audit-follow", MAX_RUNNING);
 
     public AuditRoutes(KafkaAccess kafka, ClusterKeys keys, Projector projector) {
         this.kafka = kafka;

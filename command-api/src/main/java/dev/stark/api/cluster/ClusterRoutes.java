@@ -2,21 +2,20 @@ package dev.stark.api.cluster;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stark.api.Backend;
 import dev.stark.api.access.Access;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.http.Slots;
-import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
-import dev.stark.api.intake.Sender;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
+import dev.stark.crypto.MasterKey;
+import dev.stark.crypto.MasterKeys;
 import dev.stark.domain.state.Draft;
 import dev.stark.domain.state.State;
-import dev.stark.events.crypto.MasterKey;
-import dev.stark.events.crypto.MasterKeys;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
+import dev.stark.events.command.Sender;
+import dev.stark.events.concurrent.ConcurrencyLimiter;
 import dev.stark.events.kafka.BrokenLogException;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.events.lifecycle.StartupException;
 import dev.stark.projector.audit.Backup;
 import dev.stark.projector.audit.EventSource;
 import dev.stark.projector.audit.KafkaEvents;
@@ -47,7 +46,7 @@ public final class ClusterRoutes implements AutoCloseable {
     private final MasterKeys masters;
     private final CommandBus bus;
     private final Executor workers;
-    private final Slots threads = new Slots("stark-backup", MAX_BACKUPS);
+    private final ConcurrencyLimiter threads = new ConcurrencyLimiter("stark-backup", MAX_BACKUPS);
     private final AtomicBoolean rotating = new AtomicBoolean();
 
     public ClusterRoutes(Backend backend, CommandBus bus, Executor workers) {

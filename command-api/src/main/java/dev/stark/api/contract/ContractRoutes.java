@@ -3,9 +3,9 @@ package dev.stark.api.contract;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.PublicSchemas;
 import dev.stark.protocol.Json;

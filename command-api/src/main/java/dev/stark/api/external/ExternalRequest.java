@@ -2,9 +2,9 @@ package dev.stark.api.external;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stark.api.intake.Refusal;
 import dev.stark.domain.external.Externals;
 import dev.stark.domain.input.Faults;
+import dev.stark.events.command.Refusal;
 import dev.stark.schemas.external.ExternalTarget;
 import dev.stark.schemas.external.PutExternalService;
 import java.util.List;

@@ -1,16 +1,16 @@
 package dev.stark.api.external;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.Listing;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.Listing;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.ExternalServiceView;
 import dev.stark.schemas.external.DeleteExternalService;

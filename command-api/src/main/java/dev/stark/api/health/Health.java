@@ -1,10 +1,11 @@
 package dev.stark.api.health;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.intake.Refusal;
-import dev.stark.events.kafka.Part;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.RequestPipeline;
+import dev.stark.api.route.Route;
+import dev.stark.events.command.Refusal;
+import dev.stark.events.lifecycle.Part;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
@@ -15,7 +16,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** How far the server has come in starting or stopping, and whether its parts still work. */
-public final class Health {
+public final class Health implements RequestPipeline.Availability {
     /** In the order in which they are passed. */
     public enum Stage {
         CATCHING_UP,
@@ -55,6 +56,7 @@ public final class Health {
     }
 
     /** Without Kafka a server would go on honouring tokens that were revoked meanwhile, so it turns callers away. */
+    @Override
     public Optional<Refusal> whyNot(Route route) {
         if (route.access() == Access.ANYONE) {
             return Optional.empty();
@@ -74,6 +76,7 @@ public final class Health {
      * Why this route is closed while the log is damaged. A write after the damage would be lost by a recovery that has no backup to
      * bridge it, so only those are taken that a recovery does again. It can name a namespace.
      */
+    @Override
     public Optional<String> damageAgainst(Route route) {
         boolean open = (route.method().equals("GET") && !route.path().equals("/api/backup"))
                 || !route.needsHealth()
@@ -91,6 +94,7 @@ public final class Health {
     }
 
     /** Why a part has stopped for good. It can name a namespace, so it is for known callers only. */
+    @Override
     public Optional<String> failure() {
         return parts.stream()
                 .flatMap(part -> part.failure().map(why -> "the " + part.name() + " stopped: " + why).stream())

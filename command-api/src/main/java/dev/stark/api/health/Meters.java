@@ -2,7 +2,9 @@ package dev.stark.api.health;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stark.api.http.Reply;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.RequestPipeline;
+import dev.stark.events.command.CommandBus;
 import io.prometheus.metrics.core.metrics.Counter;
 import io.prometheus.metrics.core.metrics.GaugeWithCallback;
 import io.prometheus.metrics.core.metrics.Histogram;
@@ -16,7 +18,7 @@ import java.util.List;
 import java.util.function.DoubleSupplier;
 
 /** What is counted and timed as it happens. No label holds anything that a caller chose. */
-public final class Meters {
+public final class Meters implements CommandBus.Meter, RequestPipeline.Meter {
     private static final double[] SECONDS = {0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10};
 
     private final PrometheusRegistry registry = new PrometheusRegistry();
@@ -35,11 +37,13 @@ public final class Meters {
         inbox.initLabelValues("garbage");
     }
 
+    @Override
     public void command(String kind, String outcome, long startNanos) {
         commands.labelValues(kind).observe(Unit.nanosToSeconds(System.nanoTime() - startNanos));
         outcomes.labelValues(kind, outcome).inc();
     }
 
+    @Override
     public void request(String door, String route, int status, long startNanos) {
         requests.labelValues(door, route).observe(Unit.nanosToSeconds(System.nanoTime() - startNanos));
         replies.labelValues(door, Integer.toString(status)).inc();
@@ -53,7 +57,7 @@ public final class Meters {
         gauges(name, help, List.of(), each -> each.call(value.getAsDouble()));
     }
 
-    void gauges(
+    public void gauges(
             String name,
             String help,
             List<String> labels,
@@ -66,7 +70,7 @@ public final class Meters {
                 .register(registry);
     }
 
-    Reply scrape() {
+    public Reply scrape() {
         ByteArrayOutputStream text = new ByteArrayOutputStream();
         try {
             PrometheusTextFormatWriter.create().write(text, registry.scrape());

@@ -1,5 +1,6 @@
 package dev.stark.api.http;
 
+import dev.stark.events.concurrent.FairShareLimit;
 import java.util.HashMap;
 import java.util.Map;
 import org.eclipse.jetty.io.Connection;
@@ -9,7 +10,7 @@ import org.eclipse.jetty.io.EndPoint;
 final class CallerConnections implements Connection.Listener {
     static final int MOST = 6000;
 
-    private final Budget budget = new Budget(MOST);
+    private final FairShareLimit budget = new FairShareLimit(MOST);
     private final Map<EndPoint, String> callers = new HashMap<>();
 
     /** False if the caller has its share of connections without this one. */

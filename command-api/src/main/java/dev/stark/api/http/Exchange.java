@@ -3,7 +3,9 @@ package dev.stark.api.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stark.api.intake.Refusal;
+import dev.stark.api.route.Reply;
+import dev.stark.events.command.Refusal;
+import dev.stark.events.concurrent.FairShareLimit;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.Link;
 import java.io.BufferedOutputStream;
@@ -43,7 +45,7 @@ final class Exchange {
     }
 
     /** A reply is in memory until its caller has read it. That of a write is never refused, as the write is done. */
-    void chargeTo(Budget budget, String caller) {
+    void chargeTo(FairShareLimit budget, String caller) {
         share = request.getMethod().equals("GET") ? new Share(budget, caller) : null;
     }
 
@@ -137,5 +139,5 @@ final class Exchange {
                 .put("X-Content-Type-Options", "nosniff");
     }
 
-    private record Share(Budget budget, String caller) {}
+    private record Share(FairShareLimit budget, String caller) {}
 }

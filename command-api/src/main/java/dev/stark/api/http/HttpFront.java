@@ -1,9 +1,12 @@
 package dev.stark.api.http;
 
-import dev.stark.api.gateway.Gateway;
-import dev.stark.api.gateway.NodeTasks;
-import dev.stark.api.gateway.PeerSession;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.RequestPipeline;
+import dev.stark.api.route.Route;
+import dev.stark.events.lifecycle.StartupException;
+import dev.stark.gateway.Gateway;
+import dev.stark.gateway.task.NodeTasks;
+import dev.stark.gateway.task.PeerSession;
 import dev.stark.protocol.link.Link;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -35,11 +38,12 @@ public final class HttpFront implements AutoCloseable {
     /** A call is over a moment before its reply has left. */
     private static final Duration LAST_REPLIES = Duration.ofMillis(100);
 
-    private final Strangers strangers = new Strangers();
+    private final UnauthenticatedConnections strangers = new UnauthenticatedConnections();
     private final CallerConnections connections = new CallerConnections();
     private final Server server = new Server(new org.eclipse.jetty.util.thread.QueuedThreadPool(MAX_THREADS, 4));
 
-    public HttpFront(Listener listener, List<Route> routes, Gate gate, Optional<Gateway> gateway, NodeTasks tasks) {
+    public HttpFront(
+            Listener listener, List<Route> routes, RequestPipeline gate, Optional<Gateway> gateway, NodeTasks tasks) {
         server.setStopTimeout(0);
         server.setErrorHandler((request, response, callback) -> {
             new Exchange(request, response, callback).send(Reply.ofStatus(response.getStatus()));

@@ -1,6 +1,6 @@
 package dev.stark.api.http;
 
-import dev.stark.api.intake.Refusal;
+import dev.stark.events.command.Refusal;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;

@@ -2,7 +2,12 @@ package dev.stark.api.http;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stark.api.intake.Refusal;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.RequestPipeline;
+import dev.stark.api.route.Route;
+import dev.stark.api.route.Router;
+import dev.stark.events.command.Refusal;
+import dev.stark.events.concurrent.FairShareLimit;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -23,13 +28,17 @@ final class RouteHandler extends Handler.Abstract {
 
     private static final int MAX_REPLY_BYTES_IN_FLIGHT = 96 * 1024 * 1024;
 
-    private final Budget replyBytes = new Budget(MAX_REPLY_BYTES_IN_FLIGHT);
+    private final FairShareLimit replyBytes = new FairShareLimit(MAX_REPLY_BYTES_IN_FLIGHT);
     private final CallerConnections connections;
     private final Router router;
-    private final Gate gate;
-    private final Strangers strangers;
+    private final RequestPipeline gate;
+    private final UnauthenticatedConnections strangers;
 
-    RouteHandler(List<Route> routes, Gate gate, Strangers strangers, CallerConnections connections) {
+    RouteHandler(
+            List<Route> routes,
+            RequestPipeline gate,
+            UnauthenticatedConnections strangers,
+            CallerConnections connections) {
         this.connections = connections;
         this.router = new Router(routes);
         this.gate = gate;
@@ -43,7 +52,7 @@ final class RouteHandler extends Handler.Abstract {
         request.addIdleTimeoutListener(timeout -> false);
         Exchange exchange = new Exchange(request, response, callback);
         answer(request, response, exchange).thenAccept(exchange::send).exceptionally(failure -> {
-            exchange.send(Gate.explain(failure));
+            exchange.send(RequestPipeline.explain(failure));
             return null;
         });
         return true;
@@ -72,7 +81,7 @@ final class RouteHandler extends Handler.Abstract {
         EndPoint connection = request.getConnectionMetaData().getConnection().getEndPoint();
         PacedRequest paced =
                 new PacedRequest(request, route.maxBodyBytes() == Route.STREAMED ? STREAM_PATIENCE : BODY_PATIENCE);
-        return gate.answer(route, new HttpIncoming(paced, match.parameters(), query, caller -> {
+        return gate.answer(route, new IncomingHttpRequest(paced, match.parameters(), query, caller -> {
             // One that is refused stays a stranger's, and so is closed when room is needed.
             if (!connections.assign(connection, caller)) {
                 throw Refusal.busy("connections");

@@ -2,7 +2,7 @@ package dev.stark.api.inbox;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stark.api.http.Budget;
+import dev.stark.events.concurrent.FairShareLimit;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -41,13 +41,13 @@ final class CallerQueue {
         }
     }
 
-    private record Opened(Place place, Object key, Envelope envelope, long bytes) {}
+    private record Opened(Place place, Object key, InboxRequest envelope, long bytes) {}
 
     private record Running(Opened record, CompletableFuture<Boolean> finished) {}
 
     private final String caller;
-    private final Budget records;
-    private final Budget memory;
+    private final FairShareLimit records;
+    private final FairShareLimit memory;
     private final Consumer<Place> onFinished;
     // From the oldest to the newest: running, opened, onDisk.
     private final List<Running> running = new ArrayList<>();
@@ -55,7 +55,7 @@ final class CallerQueue {
     private final Deque<Place> onDisk = new ArrayDeque<>();
     private CompletableFuture<?> batch = CompletableFuture.allOf();
 
-    CallerQueue(String caller, Budget records, Budget memory, Consumer<Place> onFinished) {
+    CallerQueue(String caller, FairShareLimit records, FairShareLimit memory, Consumer<Place> onFinished) {
         this.caller = caller;
         this.records = records;
         this.memory = memory;
@@ -63,7 +63,7 @@ final class CallerQueue {
     }
 
     /** Takes over the envelope, unless the caller has its share of waiting records. */
-    boolean offer(ConsumerRecord<String, byte[]> record, Envelope envelope) {
+    boolean offer(ConsumerRecord<String, byte[]> record, InboxRequest envelope) {
         if (!records.tryTake(caller, 1)) {
             return false;
         }
@@ -105,7 +105,7 @@ final class CallerQueue {
     }
 
     /** @param answer completes with false if the record has to be tried again */
-    void startBatch(BiFunction<Envelope, Place, CompletableFuture<Boolean>> answer) {
+    void startBatch(BiFunction<InboxRequest, Place, CompletableFuture<Boolean>> answer) {
         if (!running.isEmpty() || opened.isEmpty()) {
             return;
         }
@@ -171,7 +171,7 @@ final class CallerQueue {
         records.giveBack(caller, (long) running.size() + opened.size() + onDisk.size());
     }
 
-    private void keep(ConsumerRecord<String, byte[]> record, Envelope envelope) {
+    private void keep(ConsumerRecord<String, byte[]> record, InboxRequest envelope) {
         opened.add(new Opened(
                 Place.of(record), requireNonNullElse(record.key(), envelope.id()), envelope, bytesOf(record)));
     }

@@ -5,17 +5,17 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.stark.api.access.Access;
 import dev.stark.api.health.Meters;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.Gate;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.http.Router;
-import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
-import dev.stark.api.intake.Sender;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.RequestPipeline;
+import dev.stark.api.route.Route;
+import dev.stark.api.route.Router;
+import dev.stark.crypto.NodeKey;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.state.State;
-import dev.stark.events.crypto.NodeKey;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
+import dev.stark.events.command.Sender;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.Inbox;
 import dev.stark.protocol.link.Link;
@@ -48,12 +48,13 @@ public final class InboxIntake {
 
     private final NodeKey key;
     private final Router routes;
-    private final Gate gate;
+    private final RequestPipeline gate;
     private final CommandBus bus;
     private final Meters meters;
     private final Executor workers;
 
-    public InboxIntake(NodeKey key, List<Route> all, Gate gate, CommandBus bus, Meters meters, Executor workers) {
+    public InboxIntake(
+            NodeKey key, List<Route> all, RequestPipeline gate, CommandBus bus, Meters meters, Executor workers) {
         this.key = key;
         this.routes = new Router(all.stream()
                 .filter(route ->
@@ -66,14 +67,14 @@ public final class InboxIntake {
     }
 
     /** Empty for garbage, of which nothing is kept or told, since it might hold a password. */
-    Optional<Envelope> open(ConsumerRecord<String, byte[]> record) {
+    Optional<InboxRequest> open(ConsumerRecord<String, byte[]> record) {
         Header named = record.headers().lastHeader(Inbox.ID_HEADER);
         try {
             if (named == null || named.value() == null || record.value() == null) {
                 throw new UnreadableRecordException("it has no id or no value");
             }
             UUID id = UUID.fromString(new String(named.value(), UTF_8));
-            Envelope envelope = new Envelope(id, key.open(record.value(), Inbox.commandContext(id)), workers);
+            InboxRequest envelope = new InboxRequest(id, key.open(record.value(), Inbox.commandContext(id)), workers);
             meters.inboxRecord("opened");
             return Optional.of(envelope);
         } catch (UnreadableRecordException | IllegalArgumentException e) {
@@ -83,7 +84,7 @@ public final class InboxIntake {
     }
 
     /** @param place the record's partition and offset */
-    CompletableFuture<Reply> carryOut(Envelope envelope, String place) {
+    CompletableFuture<Reply> carryOut(InboxRequest envelope, String place) {
         try {
             Route route = envelope.route(routes);
             return gate.answer(route.handledBy(call -> admit(route, call, envelope, place)), envelope);
@@ -93,7 +94,7 @@ public final class InboxIntake {
     }
 
     /** Whoever reads the results learns the status and the code. The rest is for the holder of the reply key. */
-    Inbox.Result resultOf(Envelope envelope, Reply reply) {
+    Inbox.Result resultOf(InboxRequest envelope, Reply reply) {
         ObjectNode json = Json.objectOf(reply.envelope()).put("position", reply.position());
         try (Plaintext text = Plaintext.owning(Json.bytes(json))) {
             if (text.size() > MAX_REPLY_BYTES) {
@@ -109,7 +110,7 @@ public final class InboxIntake {
         }
     }
 
-    private CompletableFuture<Reply> admit(Route route, Call call, Envelope envelope, String place) {
+    private CompletableFuture<Reply> admit(Route route, Call call, InboxRequest envelope, String place) {
         boolean harmless = route.method().equals("GET") || route.path().equals(Link.HEARTBEAT_PATH);
         CompletableFuture<Boolean> first =
                 harmless ? CompletableFuture.completedFuture(true) : claim(call.actor(), envelope.id(), place);

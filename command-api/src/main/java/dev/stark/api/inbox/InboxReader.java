@@ -4,15 +4,15 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.health.Health;
-import dev.stark.api.http.Budget;
-import dev.stark.api.http.Reply;
 import dev.stark.api.inbox.CallerQueue.Place;
-import dev.stark.api.intake.Refusal;
-import dev.stark.api.intake.Sender;
+import dev.stark.api.route.Reply;
+import dev.stark.events.command.Refusal;
+import dev.stark.events.command.Sender;
+import dev.stark.events.concurrent.FairShareLimit;
+import dev.stark.events.concurrent.Threads;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.kafka.Part;
-import dev.stark.events.kafka.Threads;
 import dev.stark.events.kafka.Topic;
+import dev.stark.events.lifecycle.Part;
 import dev.stark.protocol.Json;
 import java.time.Duration;
 import java.time.Instant;
@@ -57,11 +57,11 @@ public final class InboxReader implements Part {
     private final BooleanSupplier betterLeftToOthers;
     private final String results;
     private final Consumer<String, byte[]> consumer;
-    private final Rereader rereader;
+    private final BacklogRereader rereader;
     private final Producer<String, byte[]> producer;
     private final Thread thread = new Thread(this::run, "stark-inbox");
-    private final Budget waiting = new Budget(MAX_WAITING);
-    private final Budget memory = new Budget(MAX_BYTES_IN_MEMORY);
+    private final FairShareLimit waiting = new FairShareLimit(MAX_WAITING);
+    private final FairShareLimit memory = new FairShareLimit(MAX_BYTES_IN_MEMORY);
     private final Map<String, CallerQueue> queues = new LinkedHashMap<>();
     private final Map<TopicPartition, PartitionProgress> progress = new HashMap<>();
     private final Set<TopicPartition> uncommitted = new HashSet<>();
@@ -75,7 +75,7 @@ public final class InboxReader implements Part {
         this.intake = intake;
         this.results = kafka.name(Topic.RESULTS);
         this.producer = kafka.producer(Sender.PATIENCE);
-        this.rereader = new Rereader(kafka, intake);
+        this.rereader = new BacklogRereader(kafka, intake);
         this.consumer = kafka.consumer(Map.of(
                 ConsumerConfig.GROUP_ID_CONFIG,
                 kafka.name(Topic.INBOX),
@@ -234,7 +234,7 @@ public final class InboxReader implements Part {
     }
 
     /** False if it has to wait for Kafka, or for room. */
-    private CompletableFuture<Boolean> answer(Envelope envelope, Place place) {
+    private CompletableFuture<Boolean> answer(InboxRequest envelope, Place place) {
         return intake.carryOut(envelope, place.toString())
                 .thenCompose(
                         reply -> reply.isPassing() && (closed || Instant.now().isBefore(envelope.deadline()))
@@ -243,7 +243,7 @@ public final class InboxReader implements Part {
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The callback reports the failure.
-    private CompletableFuture<Boolean> publish(Envelope envelope, Reply reply) {
+    private CompletableFuture<Boolean> publish(InboxRequest envelope, Reply reply) {
         CompletableFuture<Boolean> written = new CompletableFuture<>();
         producer.send(
                 new ProducerRecord<>(results, envelope.id().toString(), Json.bytes(intake.resultOf(envelope, reply))),

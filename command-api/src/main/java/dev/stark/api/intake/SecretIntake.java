@@ -3,13 +3,16 @@ package dev.stark.api.intake;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.crypto.SecretCipher;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.Spelling;
 import dev.stark.domain.secret.Injections;
 import dev.stark.domain.secret.SecretRules;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
-import dev.stark.events.crypto.SecretCipher;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
+import dev.stark.events.command.Sender;
 import dev.stark.events.kafka.DataKeys;
 import dev.stark.projector.ReadModels;
 import dev.stark.schemas.log.Acceptance;
@@ -43,7 +46,7 @@ import org.jspecify.annotations.Nullable;
 public final class SecretIntake {
     private final SecretCipher cipher;
     private final State state;
-    private final Proposals proposals;
+    private final VersionProposer proposals;
     private final CommandBus bus;
     private final Executor workers;
 
@@ -53,7 +56,7 @@ public final class SecretIntake {
     public SecretIntake(SecretCipher cipher, ReadModels reads, DataKeys dataKeys, CommandBus bus, Executor workers) {
         this.cipher = cipher;
         this.state = reads.state();
-        this.proposals = new Proposals(cipher, reads, dataKeys);
+        this.proposals = new VersionProposer(cipher, reads, dataKeys);
         this.bus = bus;
         this.workers = workers;
     }

@@ -4,15 +4,13 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Access;
 import dev.stark.api.access.NodeTokens;
-import dev.stark.api.gateway.Presence;
-import dev.stark.api.gateway.Profiles;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.Listing;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
-import dev.stark.api.intake.Sender;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.Listing;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
+import dev.stark.crypto.Bearer;
+import dev.stark.crypto.ClusterKeys;
+import dev.stark.crypto.NodeKey;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.namespace.Amounts;
@@ -20,9 +18,11 @@ import dev.stark.domain.node.Nodes;
 import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.state.State;
-import dev.stark.events.crypto.Bearer;
-import dev.stark.events.crypto.ClusterKeys;
-import dev.stark.events.crypto.NodeKey;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
+import dev.stark.events.command.Sender;
+import dev.stark.gateway.NodePresence;
+import dev.stark.gateway.NodeProfiles;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.JoinTokenView;
 import dev.stark.protocol.NodeView;
@@ -55,11 +55,11 @@ import org.jspecify.annotations.Nullable;
 public final class NodeRoutes {
     private final ReadModels reads;
     private final CommandBus bus;
-    private final Presence presence;
+    private final NodePresence presence;
     private final ClusterKeys keys;
     private final Optional<String> pin;
 
-    public NodeRoutes(ReadModels reads, CommandBus bus, Presence presence, ClusterKeys keys, Optional<String> pin) {
+    public NodeRoutes(ReadModels reads, CommandBus bus, NodePresence presence, ClusterKeys keys, Optional<String> pin) {
         this.reads = reads;
         this.bus = bus;
         this.presence = presence;
@@ -116,7 +116,7 @@ public final class NodeRoutes {
         Enrolment request = call.body(Enrolment.class);
         Faults faults = new Faults();
         ByteBuffer publicKey = usableKey(request.publicKey(), faults);
-        NodeProfile profile = Profiles.check(request.profile(), faults);
+        NodeProfile profile = NodeProfiles.check(request.profile(), faults);
         Refusal.ifAny(faults);
         UUID id = UUID.randomUUID();
         Sender sender = Sender.of(

@@ -3,15 +3,15 @@ package dev.stark.api.node;
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.gateway.PodReports;
-import dev.stark.api.gateway.Presence;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
+import dev.stark.gateway.NodePresence;
+import dev.stark.gateway.PodReports;
 import dev.stark.protocol.link.Link;
 import dev.stark.schemas.pod.ReportPod;
 import java.util.List;
@@ -21,9 +21,9 @@ import java.util.concurrent.CompletableFuture;
 /** What a node with no link says for itself: that it is alive, and what it has made of its deliveries. */
 public final class SubscriberRoutes {
     private final CommandBus bus;
-    private final Presence presence;
+    private final NodePresence presence;
 
-    public SubscriberRoutes(CommandBus bus, Presence presence) {
+    public SubscriberRoutes(CommandBus bus, NodePresence presence) {
         this.bus = bus;
         this.presence = presence;
     }

@@ -4,13 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.Listing;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
-import dev.stark.api.pod.Users;
+import dev.stark.api.pod.ResourceUsers;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.Listing;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
+import dev.stark.crypto.Digests;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.input.Spelling;
@@ -18,7 +17,8 @@ import dev.stark.domain.pack.Packs;
 import dev.stark.domain.pack.Versions;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
-import dev.stark.events.crypto.Digests;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.PackView;
 import dev.stark.schemas.pack.DeletePack;
@@ -46,16 +46,6 @@ public final class PackRoutes {
     public PackRoutes(ReadModels reads, CommandBus bus) {
         this.state = reads.state();
         this.bus = bus;
-    }
-
-    /** @param version null for the highest */
-    public static PackRef resolve(State state, String name, @Nullable String version) {
-        return Packs.versions(name, state).stream()
-                .map(Pack::getRef)
-                .filter(ref -> version == null || ref.getVersion().equals(version))
-                .findFirst()
-                .orElseThrow(() ->
-                        Refusal.notFound("pack", version == null ? name : name + "@" + version, State.CLUSTER_STREAM));
     }
 
     public List<Route> routes() {
@@ -123,7 +113,7 @@ public final class PackRoutes {
     private CompletableFuture<Reply> delete(Call call) {
         UUID id = call.pathId();
         if (!call.flag("ignoreInUse")) {
-            Users.refuseIfAny(
+            ResourceUsers.refuseIfAny(
                     "this version of the pack",
                     state,
                     call.caller(),

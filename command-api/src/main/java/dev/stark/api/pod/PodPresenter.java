@@ -1,10 +1,10 @@
 package dev.stark.api.pod;
 
-import dev.stark.api.gateway.Presence;
 import dev.stark.domain.Rejections;
 import dev.stark.domain.input.Spelling;
 import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.secret.Bindings;
+import dev.stark.gateway.NodePresence;
 import dev.stark.protocol.HeldVersion;
 import dev.stark.protocol.MountView;
 import dev.stark.protocol.PodView;
@@ -23,9 +23,9 @@ import java.util.stream.Stream;
 
 /** A pod as callers see it: the log's record, overlaid with whether its node is online. */
 public final class PodPresenter {
-    private final Presence presence;
+    private final NodePresence presence;
 
-    public PodPresenter(Presence presence) {
+    public PodPresenter(NodePresence presence) {
         this.presence = presence;
     }
 

@@ -3,17 +3,17 @@ package dev.stark.api.pod;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.gateway.NodeTasks;
-import dev.stark.api.gateway.TaskTarget;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
-import dev.stark.api.intake.Sender;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.pod.PodRules;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
+import dev.stark.events.command.Sender;
+import dev.stark.gateway.task.NodeTasks;
+import dev.stark.gateway.task.TaskTarget;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.JsonLines;
 import dev.stark.protocol.LogEntry;
@@ -60,7 +60,8 @@ public final class PodProcessRoutes {
         Pod pod = PodRoutes.find(call, reads);
         Task.Logs task = new Task.Logs(pod.getId(), PodRoutes.tail(call), call.flag("previous"), call.flag("follow"));
         if (task.follow()) {
-            return tasks.relay(nodeOf(call, pod), task, JsonLines.MEDIA_TYPE);
+            return tasks.stream(nodeOf(call, pod), task)
+                    .thenApply(output -> Reply.streamed(JsonLines.MEDIA_TYPE, output));
         }
         CompletableFuture<List<LogEntry>> entries = pod.getPlacement() == null
                 ? CompletableFuture.completedFuture(List.of())
@@ -77,7 +78,8 @@ public final class PodProcessRoutes {
         Refusal.ifAny(faults);
         TaskTarget node = nodeOf(call, pod);
         return bus.execute(Sender.of(call.actor()), pod.getNamespace(), new ExecInPod(pod.getId(), command), Pod.class)
-                .thenCompose(recorded -> tasks.relay(node, new Task.Exec(pod.getId(), command), JsonLines.MEDIA_TYPE));
+                .thenCompose(recorded -> tasks.stream(node, new Task.Exec(pod.getId(), command))
+                        .thenApply(output -> Reply.streamed(JsonLines.MEDIA_TYPE, output)));
     }
 
     private CompletableFuture<Reply> usage(Call call) {
@@ -91,7 +93,7 @@ public final class PodProcessRoutes {
         List<CompletableFuture<Void>> lanes = new ArrayList<>(Collections.nCopies(16, CompletableFuture.allOf()));
         Queue<UsageView> usage = new ConcurrentLinkedQueue<>();
         for (UUID nodeId : Set.copyOf(nodeOfPod.values())) {
-            tasks.find(call.caller(), nodeId)
+            tasks.find(call.caller().id(), nodeId)
                     .ifPresent(node -> lanes.add(lanes.remove(0)
                             .thenCompose(before -> collect(node, new Task.Usage(), UsageView.class))
                             .thenAccept(found -> found.stream()
@@ -115,7 +117,7 @@ public final class PodProcessRoutes {
         if (node == null) {
             throw Refusal.ofStatus(409, "pod " + pod.getId() + " has no node");
         }
-        return tasks.reach(call.caller(), node.getNodeId(), node.getNodeName());
+        return tasks.reach(call.caller().id(), node.getNodeId(), node.getNodeName());
     }
 
     private record Exec(@Nullable List<String> command) {}

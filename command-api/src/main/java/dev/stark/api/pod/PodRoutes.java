@@ -1,19 +1,19 @@
 package dev.stark.api.pod;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.gateway.Presence;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.FairQueue;
-import dev.stark.api.http.Listing;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
 import dev.stark.api.node.NodeRoutes;
-import dev.stark.api.scheduler.Candidates;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.FairQueue;
+import dev.stark.api.route.Listing;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
+import dev.stark.decider.scheduler.PlacementCandidates;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.Spelling;
 import dev.stark.domain.state.State;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
+import dev.stark.gateway.NodePresence;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.PodHistoryView;
 import dev.stark.schemas.pack.PackRef;
@@ -40,10 +40,10 @@ public final class PodRoutes {
 
     private final ReadModels reads;
     private final CommandBus bus;
-    private final Candidates candidates;
+    private final PlacementCandidates candidates;
     private final PodPresenter presenter;
 
-    public PodRoutes(ReadModels reads, CommandBus bus, Candidates candidates, Presence presence) {
+    public PodRoutes(ReadModels reads, CommandBus bus, PlacementCandidates candidates, NodePresence presence) {
         this.reads = reads;
         this.bus = bus;
         this.candidates = candidates;

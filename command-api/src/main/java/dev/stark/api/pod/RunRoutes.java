@@ -4,22 +4,22 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.gateway.Gateway;
-import dev.stark.api.gateway.PodReports;
-import dev.stark.api.gateway.Presence;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
-import dev.stark.api.intake.Sender;
 import dev.stark.api.node.NodeRoutes;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
+import dev.stark.crypto.ClusterKeys;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.pod.PodRules;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.state.State;
-import dev.stark.events.crypto.ClusterKeys;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
+import dev.stark.events.command.Sender;
+import dev.stark.gateway.Gateway;
+import dev.stark.gateway.NodePresence;
+import dev.stark.gateway.PodReports;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.link.LocalRun;
 import dev.stark.schemas.log.Actor;
@@ -47,10 +47,10 @@ public final class RunRoutes {
     private final ReadModels reads;
     private final CommandBus bus;
     private final Gateway gateway;
-    private final Presence presence;
+    private final NodePresence presence;
     private final String clusterKey;
 
-    public RunRoutes(ReadModels reads, CommandBus bus, Gateway gateway, Presence presence, ClusterKeys keys) {
+    public RunRoutes(ReadModels reads, CommandBus bus, Gateway gateway, NodePresence presence, ClusterKeys keys) {
         this.reads = reads;
         this.bus = bus;
         this.gateway = gateway;

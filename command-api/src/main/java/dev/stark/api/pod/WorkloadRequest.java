@@ -3,23 +3,26 @@ package dev.stark.api.pod;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Caller;
-import dev.stark.api.intake.Refusal;
 import dev.stark.api.node.NodeRoutes;
-import dev.stark.api.pack.PackRoutes;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.MountPath;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.input.Spelling;
+import dev.stark.domain.pack.Packs;
 import dev.stark.domain.pack.Versions;
 import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.pod.PodRules;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.service.Services;
+import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.domain.volume.Volumes;
+import dev.stark.events.command.Refusal;
 import dev.stark.projector.ReadModels;
 import dev.stark.schemas.namespace.Resources;
 import dev.stark.schemas.node.Node;
+import dev.stark.schemas.pack.Pack;
+import dev.stark.schemas.pack.PackRef;
 import dev.stark.schemas.pod.Lifecycle;
 import dev.stark.schemas.pod.OnChange;
 import dev.stark.schemas.pod.PodSpec;
@@ -101,7 +104,7 @@ public record WorkloadRequest(
         Refusal.ifAny(faults);
 
         if (packName != null) {
-            spec.setPack(PackRoutes.resolve(reads.state(), packName, packVersion));
+            spec.setPack(findPack(reads.state(), packName, packVersion));
         }
         if (nodeId != null) {
             Node node = NodeRoutes.resolve(reads, nodeId);
@@ -125,6 +128,16 @@ public record WorkloadRequest(
             faults.invalid("restartPolicy", "must be always for a service, which would replace a finished pod anyway");
         }
         return spec(podNamespace, RestartPolicy.ALWAYS, caller, reads, faults);
+    }
+
+    /** @param version null for the highest */
+    private static PackRef findPack(State state, String name, @Nullable String version) {
+        return Packs.versions(name, state).stream()
+                .map(Pack::getRef)
+                .filter(ref -> version == null || ref.getVersion().equals(version))
+                .findFirst()
+                .orElseThrow(() ->
+                        Refusal.notFound("pack", version == null ? name : name + "@" + version, State.CLUSTER_STREAM));
     }
 
     private void checkProgram(Faults faults) {

@@ -1,8 +1,8 @@
 package dev.stark.api.secret;
 
-import dev.stark.api.http.Call;
-import dev.stark.api.http.Listing;
-import dev.stark.api.http.Reply;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.Listing;
+import dev.stark.api.route.Reply;
 import dev.stark.domain.input.Spelling;
 import dev.stark.domain.state.Table;
 import dev.stark.projector.ReadModels;

@@ -2,14 +2,14 @@ package dev.stark.api.secret;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
-import dev.stark.api.http.Call;
-import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.SecretIntake;
+import dev.stark.api.route.Call;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.input.Spelling;
 import dev.stark.domain.secret.Injections;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
+import dev.stark.events.command.Refusal;
 import dev.stark.protocol.SecretView;
 import dev.stark.schemas.secret.Secret;
 import dev.stark.schemas.secret.SecretVersion;

@@ -1,17 +1,17 @@
 package dev.stark.api.secret;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.FairQueue;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.SecretEdit;
 import dev.stark.api.intake.SecretIntake;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.FairQueue;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.input.Spelling;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
 import dev.stark.projector.ReadModels;
 import dev.stark.schemas.secret.DeleteSecret;
 import dev.stark.schemas.secret.Secret;

@@ -3,22 +3,22 @@ package dev.stark.api.secret;
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.gateway.Presence;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.Listing;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
 import dev.stark.api.intake.SecretEdit;
 import dev.stark.api.intake.SecretIntake;
 import dev.stark.api.pod.PodPresenter;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.Listing;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.input.Spelling;
 import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.secret.Holders;
 import dev.stark.domain.secret.Secrets;
 import dev.stark.domain.state.Table;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
+import dev.stark.gateway.NodePresence;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.SecretStatusView;
 import dev.stark.protocol.VersionView;
@@ -44,7 +44,7 @@ public final class VersionRoutes {
     private final SecretIntake intake;
     private final CommandBus bus;
 
-    public VersionRoutes(ReadModels reads, SecretIntake intake, CommandBus bus, Presence presence) {
+    public VersionRoutes(ReadModels reads, SecretIntake intake, CommandBus bus, NodePresence presence) {
         this.reads = reads;
         this.secrets = new SecretPresenter(reads.state());
         this.pods = new PodPresenter(presence);

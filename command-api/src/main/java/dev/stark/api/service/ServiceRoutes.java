@@ -3,16 +3,13 @@ package dev.stark.api.service;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.gateway.Presence;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.Listing;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
 import dev.stark.api.pod.PodPresenter;
 import dev.stark.api.pod.WorkloadRequest;
-import dev.stark.api.scheduler.Candidates;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.Listing;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
+import dev.stark.decider.scheduler.PlacementCandidates;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.input.Spelling;
@@ -23,6 +20,9 @@ import dev.stark.domain.service.Rollouts;
 import dev.stark.domain.service.Services;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
+import dev.stark.gateway.NodePresence;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.ServiceView;
 import dev.stark.schemas.log.Rejection;
@@ -51,10 +51,10 @@ public final class ServiceRoutes {
     private final ReadModels reads;
     private final State state;
     private final CommandBus bus;
-    private final Candidates candidates;
+    private final PlacementCandidates candidates;
     private final PodPresenter pods;
 
-    public ServiceRoutes(ReadModels reads, CommandBus bus, Candidates candidates, Presence presence) {
+    public ServiceRoutes(ReadModels reads, CommandBus bus, PlacementCandidates candidates, NodePresence presence) {
         this.reads = reads;
         this.state = reads.state();
         this.bus = bus;

@@ -3,16 +3,16 @@ package dev.stark.api.volume;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.gateway.NodeTasks;
-import dev.stark.api.gateway.TaskTarget;
-import dev.stark.api.http.Budget;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
-import dev.stark.api.intake.Sender;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
 import dev.stark.domain.state.State;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
+import dev.stark.events.command.Sender;
+import dev.stark.events.concurrent.FairShareLimit;
+import dev.stark.gateway.task.NodeTasks;
+import dev.stark.gateway.task.TaskTarget;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.link.Channel;
 import dev.stark.protocol.link.Task;
@@ -41,7 +41,7 @@ public final class VolumeContentRoutes {
     private final ReadModels reads;
     private final CommandBus bus;
     private final NodeTasks tasks;
-    private final Budget jsonDownloads = new Budget(3);
+    private final FairShareLimit jsonDownloads = new FairShareLimit(3);
 
     public VolumeContentRoutes(ReadModels reads, CommandBus bus, NodeTasks tasks) {
         this.reads = reads;
@@ -63,7 +63,8 @@ public final class VolumeContentRoutes {
                 call,
                 false,
                 (node, volume) -> tar
-                        ? tasks.relay(node, new Task.Download(volume.getName(), volume.getId()), TAR)
+                        ? tasks.stream(node, new Task.Download(volume.getName(), volume.getId()))
+                                .thenApply(output -> Reply.streamed(TAR, output))
                         : tasks.run(
                                 node,
                                 new Task.Download(volume.getName(), volume.getId()),
@@ -90,7 +91,7 @@ public final class VolumeContentRoutes {
             Call call, boolean upload, BiFunction<TaskTarget, Volume, CompletableFuture<Reply>> transfer) {
         Node node = VolumeRoutes.nodeOf(call, reads);
         Volume volume = VolumeRoutes.find(call, node, reads);
-        TaskTarget connection = tasks.reach(call.caller(), node.getId(), node.getName());
+        TaskTarget connection = tasks.reach(call.caller().id(), node.getId(), node.getName());
         return bus.execute(
                         Sender.of(call.actor()),
                         State.CLUSTER_STREAM,

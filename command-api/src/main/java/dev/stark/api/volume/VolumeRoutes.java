@@ -3,23 +3,23 @@ package dev.stark.api.volume;
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.gateway.NodeTasks;
-import dev.stark.api.gateway.TaskTarget;
-import dev.stark.api.http.Call;
-import dev.stark.api.http.Listing;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.intake.CommandBus;
-import dev.stark.api.intake.Refusal;
-import dev.stark.api.intake.Sender;
 import dev.stark.api.node.NodeRoutes;
-import dev.stark.api.pod.Users;
+import dev.stark.api.pod.ResourceUsers;
+import dev.stark.api.route.Call;
+import dev.stark.api.route.Listing;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
 import dev.stark.domain.Rejections;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.domain.volume.Volumes;
+import dev.stark.events.command.CommandBus;
+import dev.stark.events.command.Refusal;
+import dev.stark.events.command.Sender;
+import dev.stark.gateway.task.NodeTasks;
+import dev.stark.gateway.task.TaskTarget;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.VolumeView;
 import dev.stark.protocol.link.Task;
@@ -131,7 +131,8 @@ public final class VolumeRoutes {
                 "volume",
                 view(volume),
                 "usedBy",
-                Users.of(reads.state(), call.caller(), spec -> mounts(spec, volume.getNodeId(), volume.getName()))));
+                ResourceUsers.of(
+                        reads.state(), call.caller(), spec -> mounts(spec, volume.getNodeId(), volume.getName()))));
     }
 
     /** With {@code purge} the node agrees first and erases last, so that no failure on the way loses data. */
@@ -140,7 +141,7 @@ public final class VolumeRoutes {
         String name = call.pathName(NameRule.DNS_LABEL);
         UUID only = call.caller().seesAll() ? null : find(call, node, reads).getId();
         if (!call.flag("ignoreInUse")) {
-            Users.refuseIfAny(
+            ResourceUsers.refuseIfAny(
                     "volume " + Rejections.quote(name),
                     reads.state(),
                     call.caller(),
@@ -156,7 +157,7 @@ public final class VolumeRoutes {
                     .thenApply(volume -> deleted);
         }
         Sender sender = call.sender();
-        TaskTarget connection = tasks.reach(call.caller(), node.getId(), node.getName());
+        TaskTarget connection = tasks.reach(call.caller().id(), node.getId(), node.getName());
         return purge(connection, new Task.Purge(name, only, true))
                 .thenCompose(agreed -> bus.execute(
                         sender, State.CLUSTER_STREAM, new DeleteVolume(node.getId(), name, true, only), Volume.class))

@@ -3,9 +3,9 @@ package dev.stark.api.web;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.http.Reply;
-import dev.stark.api.http.Route;
-import dev.stark.api.intake.Refusal;
+import dev.stark.api.route.Reply;
+import dev.stark.api.route.Route;
+import dev.stark.events.command.Refusal;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;

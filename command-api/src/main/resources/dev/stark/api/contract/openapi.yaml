@@ -649,10 +649,10 @@ components:
         data: {type: object, properties: {key: {$ref: '#/components/schemas/KeyStatusView'}}}}}}}}
 
   schemas:
-    Failure: {x-record: dev.stark.api.http.Reply$Failure, type: object, required: [success, error],
+    Failure: {x-record: dev.stark.api.route.Reply$Failure, type: object, required: [success, error],
       properties: {success: {const: false}, error: {$ref: '#/components/schemas/Problem'}}}
     Problem:
-      x-record: dev.stark.api.http.Reply$Problem
+      x-record: dev.stark.api.route.Reply$Problem
       type: object
       required: [code, message]
       properties:
@@ -678,7 +678,7 @@ components:
             retry: {type: boolean, description: 'The same request may succeed later, or on another server'},
             starting: {type: boolean, description: The server is starting}},
           description: 'Left out if empty, as is each of its fields'}
-    FieldError: {x-record: dev.stark.api.intake.Refusal$FieldError, type: object,
+    FieldError: {x-record: dev.stark.events.command.Refusal$FieldError, type: object,
       properties: {field: {type: string}, message: {type: string}, code: {type: string, enum: [REQUIRED, INVALID, TOO_LARGE, UNSUPPORTED]}}}
     StreamError: {type: object, required: [error], properties: {error: {type: string}}, description: The last line of a stream that ends early}
     StatusView: {x-record: dev.stark.protocol.StatusView, type: object,
@@ -789,13 +789,13 @@ components:
       properties: {id: {type: string, format: uuid}, name: {type: string}, namespace: {type: string}, externalName: {type: [string, 'null']},
         addresses: {type: array, items: {type: string}}, port: {type: [integer, 'null']},
         createdAt: {type: string, format: date-time}, updatedAt: {type: string, format: date-time}}}
-    ApplyRequest: {x-record: dev.stark.api.apply.Planner$Request, type: object, description: Every item needs a name,
+    ApplyRequest: {x-record: dev.stark.api.apply.ApplyPlanner$Request, type: object, description: Every item needs a name,
       properties: {namespaces: {type: array, items: {$ref: '#/components/schemas/NamespaceItem'}},
         secrets: {type: array, items: {$ref: '#/components/schemas/SecretRequest'}},
         externalServices: {type: array, items: {$ref: '#/components/schemas/ExternalRequest'}},
         services: {type: array, items: {$ref: '#/components/schemas/WorkloadRequest'}},
         pods: {type: array, items: {$ref: '#/components/schemas/WorkloadRequest'}}}}
-    NamespaceItem: {x-record: dev.stark.api.apply.Planner$NamespaceItem, type: object, description: A change needs the role admin,
+    NamespaceItem: {x-record: dev.stark.api.apply.ApplyPlanner$NamespaceItem, type: object, description: A change needs the role admin,
       properties: {name: {type: string}, labels: {type: object, additionalProperties: {type: string}}}}
     AppliedView: {x-record: dev.stark.protocol.AppliedView, type: object,
       properties: {kind: {type: string, enum: [namespace, secret, external, service, pod]}, namespace: {type: string}, name: {type: string},
@@ -902,7 +902,7 @@ components:
       properties: {nodeId: {type: string, format: uuid}, name: {type: string},
         clusterKey: {type: string, contentEncoding: base64, description: The Ed25519 key that signs deliveries},
         sealedToken: {type: string, contentEncoding: base64, description: 'A subscriber''s token, sealed to its key'}}}
-    PodReport: {x-record: dev.stark.api.gateway.PodReports$Request, type: object, description: A subscriber must give podId and namespace,
+    PodReport: {x-record: dev.stark.gateway.PodReports$Request, type: object, description: A subscriber must give podId and namespace,
       properties: {podId: {type: string, format: uuid}, namespace: {type: string},
         status: {type: string, enum: [starting, running, stopped, failed], default: running}, message: {type: string},
         held: {type: array, items: {$ref: '#/components/schemas/HeldVersion'}, description: The delivery's secrets}}}
@@ -915,7 +915,7 @@ components:
     NodeAmount: {x-record: dev.stark.protocol.NodeView$Amount, type: object, description: 'Millicores, megabytes, a count and megabytes',
       properties: {cpu: {type: integer, format: int64}, memory: {type: integer, format: int64}, pods: {type: integer, format: int64},
         storage: {type: integer, format: int64}}}
-    TokenRequest: {x-record: dev.stark.api.access.TokenRoutes$Create, type: object, required: [name, role],
+    TokenRequest: {x-record: dev.stark.api.token.TokenRoutes$Create, type: object, required: [name, role],
       properties: {name: {type: string}, role: {type: string, enum: [viewer, writer, admin]},
         namespaces: {type: array, items: {type: string}, minItems: 1, maxItems: 100, description: Leave it out for all},
         ttlSeconds: {type: integer, minimum: 1, description: 'Up to 10 years; without it, for ever'}}}

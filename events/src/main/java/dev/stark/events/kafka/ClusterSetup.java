@@ -2,8 +2,9 @@ package dev.stark.events.kafka;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stark.events.crypto.ClusterKeys;
-import dev.stark.events.crypto.MasterKey;
+import dev.stark.crypto.ClusterKeys;
+import dev.stark.crypto.MasterKey;
+import dev.stark.events.lifecycle.StartupException;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.cluster.ClusterRecord;

@@ -2,8 +2,9 @@ package dev.stark.events.kafka;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.crypto.MasterKey;
 import dev.stark.domain.secret.DataKeyName;
-import dev.stark.events.crypto.MasterKey;
+import dev.stark.events.concurrent.Monitors;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.cluster.ClusterRecord;

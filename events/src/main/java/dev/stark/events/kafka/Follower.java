@@ -2,6 +2,9 @@ package dev.stark.events.kafka;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.events.concurrent.Monitors;
+import dev.stark.events.concurrent.Threads;
+import dev.stark.events.lifecycle.Part;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -1,6 +1,7 @@
 package dev.stark.events.kafka;
 
-import dev.stark.events.crypto.DeliverySigner;
+import dev.stark.crypto.DeliverySigner;
+import dev.stark.events.lifecycle.StartupException;
 import dev.stark.schemas.Formats;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.log.Event;

@@ -1,5 +1,6 @@
 package dev.stark.events.kafka;
 
+import dev.stark.events.lifecycle.Part;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;

@@ -67,7 +67,7 @@ public enum Topic {
 
     /**
      * What makes a dropped record leave the disk within the window. A quarter of it passes until the segment is closed, and
-     * up to an eighth until the {@link Ticker} makes that happen or a quarter until retention ends; a tenth until the file
+     * up to an eighth until the {@link CompactionTicker} makes that happen or a quarter until retention ends; a tenth until the file
      * is deleted. The rest is for the broker's cleaner.
      */
     Map<String, String> forgetting(Duration window) {

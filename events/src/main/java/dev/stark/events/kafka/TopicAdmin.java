@@ -3,6 +3,7 @@ package dev.stark.events.kafka;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.events.lifecycle.StartupException;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collections;

@@ -1,6 +1,6 @@
 package dev.stark.agent.disk;
 
-import dev.stark.events.kafka.StartupException;
+import dev.stark.events.lifecycle.StartupException;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;

@@ -1,9 +1,10 @@
 package dev.stark.agent.link;
 
 import dev.stark.agent.pod.Pods;
+import dev.stark.agent.pod.ReportQueue;
 import dev.stark.client.ServerAddress;
+import dev.stark.crypto.NodeKey;
 import dev.stark.domain.secret.Plaintext;
-import dev.stark.events.crypto.NodeKey;
 import dev.stark.protocol.link.ChannelFrame;
 import dev.stark.protocol.link.Channels;
 import dev.stark.protocol.link.Link;
@@ -30,16 +31,17 @@ public final class ServerLink {
 
     private static final Duration LONGEST_RETRY = Duration.ofSeconds(3);
 
-    private final Identity identity;
+    private final NodeIdentity identity;
     private final NodeKey key;
     private final Profile profile;
     private final Pods pods;
-    private final Tasks tasks;
-    private final Reports reports;
+    private final TaskRunner tasks;
+    private final ReportQueue reports;
     private final ServerAddress server;
     private final HttpClient http;
 
-    public ServerLink(Identity identity, NodeKey key, Profile profile, Pods pods, Tasks tasks, Reports reports) {
+    public ServerLink(
+            NodeIdentity identity, NodeKey key, Profile profile, Pods pods, TaskRunner tasks, ReportQueue reports) {
         this.tasks = tasks;
         this.identity = identity;
         this.key = key;

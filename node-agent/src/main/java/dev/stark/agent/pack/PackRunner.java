@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.agent.process.Launch;
 import dev.stark.agent.process.Programs;
-import dev.stark.events.crypto.Digests;
+import dev.stark.crypto.Digests;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.MountView;
 import dev.stark.schemas.pack.PackRef;

@@ -17,10 +17,10 @@ final class HostsFile {
 
     private final Path directory;
     private final String namespace;
-    private final Resolver resolver;
+    private final HostResolver resolver;
     private @Nullable String written;
 
-    HostsFile(Path directory, String namespace, Resolver resolver) throws IOException {
+    HostsFile(Path directory, String namespace, HostResolver resolver) throws IOException {
         this.directory = PrivateFiles.createDirectories(directory);
         this.namespace = namespace;
         this.resolver = resolver;

@@ -2,7 +2,7 @@ package dev.stark.agent.pod;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stark.events.kafka.Monitors;
+import dev.stark.events.concurrent.Monitors;
 import dev.stark.protocol.JsonLines;
 import dev.stark.protocol.LogEntry;
 import dev.stark.protocol.link.Link;

@@ -10,17 +10,17 @@ import java.util.stream.Stream;
 final class MemoryWatch {
     private static final Duration INTERVAL = Duration.ofMillis(200);
 
-    private final Loop loop;
-    private final Supplier<Stream<Attempt>> attempts;
+    private final EventLoop loop;
+    private final Supplier<Stream<PodProcess>> attempts;
 
-    MemoryWatch(Loop loop, Supplier<Stream<Attempt>> attempts) {
+    MemoryWatch(EventLoop loop, Supplier<Stream<PodProcess>> attempts) {
         this.loop = loop;
         this.attempts = attempts;
     }
 
     /** Call once, on the loop. */
     void run() {
-        List<Attempt> limited =
+        List<PodProcess> limited =
                 attempts.get().filter(attempt -> limitOf(attempt) > 0).toList();
         if (limited.isEmpty() || !ProcessTable.isAvailable()) {
             loop.after(INTERVAL, this::run);
@@ -39,7 +39,7 @@ final class MemoryWatch {
         });
     }
 
-    private static long limitOf(Attempt attempt) {
+    private static long limitOf(PodProcess attempt) {
         return attempt.spec().getLifecycle().getMemoryLimit() << 20;
     }
 }

@@ -19,15 +19,15 @@ final class PodReporter {
 
     private final UUID id;
     private final String namespace;
-    private final Machine machine;
-    private final Loop loop;
+    private final NodeResources machine;
+    private final EventLoop loop;
     private List<HeldVersion> held = List.of();
     private List<String> notEnforced = List.of();
     private int allowance = BURST;
     private ToServer.@Nullable Report waiting;
     private boolean refilling;
 
-    PodReporter(UUID id, String namespace, Machine machine, Loop loop) {
+    PodReporter(UUID id, String namespace, NodeResources machine, EventLoop loop) {
         this.id = id;
         this.namespace = namespace;
         this.machine = machine;
@@ -40,7 +40,7 @@ final class PodReporter {
         notEnforced = limitsNotEnforced;
     }
 
-    void report(Status status, String message, boolean ready, ToServer.Turn turn, PodNotes.Note note) {
+    void report(Status status, String message, boolean ready, ToServer.Turn turn, PodStateFiles.Note note) {
         offer(new ToServer.Report(
                 id,
                 namespace,

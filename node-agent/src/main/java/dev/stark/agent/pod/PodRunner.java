@@ -3,11 +3,11 @@ package dev.stark.agent.pod;
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.crypto.DeliveryOpener;
+import dev.stark.crypto.OpenedPayload;
 import dev.stark.domain.Rejections;
 import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.volume.Volumes;
-import dev.stark.events.crypto.DeliveryOpener;
-import dev.stark.events.crypto.OpenedPayload;
 import dev.stark.protocol.link.ToServer.Status;
 import dev.stark.protocol.link.ToServer.Turn;
 import dev.stark.schemas.UnreadableRecordException;
@@ -47,26 +47,32 @@ final class PodRunner {
 
     private final UUID id;
     private final String namespace;
-    private final Machine machine;
-    private final Loop loop;
+    private final NodeResources machine;
+    private final EventLoop loop;
     private final VolumeFence fence;
     private final Runnable onVolumesLeft;
     private final PodReporter reporter;
     private final PodOutput output = new PodOutput();
     private final BackOff backOff = new BackOff();
     private final CompletableFuture<Void> gone = new CompletableFuture<>();
-    private PodNotes.Note note;
+    private PodStateFiles.Note note;
     private Intent intent = Intent.RUN;
     private Turn turn = Turn.SETTLED;
     private long permit = Long.MAX_VALUE;
-    private @Nullable Content content;
+    private @Nullable SealedDelivery content;
     private @Nullable Running running;
     private Future<?> retry = CompletableFuture.allOf();
     private Future<?> redelivery = CompletableFuture.allOf();
     private boolean obstructed;
 
     /** @param onVolumesLeft runs when a process that had a volume is gone */
-    PodRunner(UUID id, String namespace, Machine machine, Loop loop, VolumeFence fence, Runnable onVolumesLeft) {
+    PodRunner(
+            UUID id,
+            String namespace,
+            NodeResources machine,
+            EventLoop loop,
+            VolumeFence fence,
+            Runnable onVolumesLeft) {
         this.fence = fence;
         this.onVolumesLeft = onVolumesLeft;
         this.id = id;
@@ -81,15 +87,15 @@ final class PodRunner {
         return output;
     }
 
-    Optional<Attempt> attempt() {
+    Optional<PodProcess> attempt() {
         return Optional.ofNullable(running).map(Running::attempt);
     }
 
     /** While it may still be needed. */
     Optional<PodSpec> spec() {
         return attempt()
-                .map(Attempt::spec)
-                .or(() -> Optional.ofNullable(content).map(Content::spec));
+                .map(PodProcess::spec)
+                .or(() -> Optional.ofNullable(content).map(SealedDelivery::spec));
     }
 
     /** @throws UnreadableRecordException if the delivery is older than one before it, or does not open */
@@ -106,7 +112,10 @@ final class PodRunner {
             stop(Intent.END, Duration.ofSeconds(order.getGraceSeconds()));
         } else if (delivery.getOrder() instanceof RunPod order && (intent == Intent.RUN || intent == Intent.REPLACE)) {
             try (OpenedPayload opened = opener.open(delivery, order)) {
-                take(Content.keep(delivery, order, opened, sealedFile(), opener), opened, order.getRestartPermit());
+                take(
+                        SealedDelivery.keep(delivery, order, opened, sealedFile(), opener),
+                        opened,
+                        order.getRestartPermit());
             } catch (IOException e) {
                 report(
                         running == null ? Status.STARTING : Status.RUNNING,
@@ -139,11 +148,11 @@ final class PodRunner {
     /** Stops the process without a word to the server. */
     CompletableFuture<Void> leave() {
         reporter.dropWaiting();
-        stop(Intent.LEAVE, attempt().map(Attempt::grace).orElse(Duration.ZERO));
+        stop(Intent.LEAVE, attempt().map(PodProcess::grace).orElse(Duration.ZERO));
         return gone;
     }
 
-    private void take(Content next, OpenedPayload opened, long nextPermit) {
+    private void take(SealedDelivery next, OpenedPayload opened, long nextPermit) {
         boolean permitted = nextPermit > permit;
         boolean first = content == null;
         boolean same = content != null
@@ -171,7 +180,7 @@ final class PodRunner {
     }
 
     /** A process that is behind restarts in its turn, or at once if it is not ready and so has nothing to lose. */
-    private void roll(Running process, Content latest, boolean permitted) {
+    private void roll(Running process, SealedDelivery latest, boolean permitted) {
         Lifecycle lifecycle = latest.spec().getLifecycle();
         boolean wanted =
                 process.rotation().isBehind() && latest.hold().isEmpty() && PodLife.restartsOnChange(lifecycle);
@@ -201,9 +210,9 @@ final class PodRunner {
 
     private void start() {
         retry.cancel(false);
-        Content latest = requireNonNull(content);
+        SealedDelivery latest = requireNonNull(content);
         Optional<String> obstacle = latest.hold()
-                .or(() -> Stage.obstacle(namespace, latest.spec(), machine))
+                .or(() -> ProcessEnvironment.obstacle(namespace, latest.spec(), machine))
                 .or(() -> fence.obstacle(id, latest.spec()));
         obstructed = obstacle.isPresent();
         if (obstacle.isPresent()) {
@@ -222,22 +231,22 @@ final class PodRunner {
         }
         save(note.started());
         try {
-            Attempt attempt = new Attempt(id, namespace, latest, machine, loop);
+            PodProcess attempt = new PodProcess(id, namespace, latest, machine, loop);
             running = new Running(
                     attempt,
                     new Probes(attempt, machine.launcher(), loop, this::reportRunning),
-                    new Rotation(attempt, latest));
+                    new SecretUpdater(attempt, latest));
             attempt.follow(latest.externals());
             attempt.watch(output.forNewProcess(), this::exited);
             reportRunning();
             loop.after(STEADY.plusMillis(10), this::reportRunning);
         } catch (IOException e) {
-            ended(new Attempt.Exit("cannot start: " + PrivateFiles.reason(e), true, false));
+            ended(new PodProcess.Exit("cannot start: " + PrivateFiles.reason(e), true, false));
         }
     }
 
-    private void exited(Attempt.Exit exit) {
-        Attempt attempt = attempt().orElseThrow();
+    private void exited(PodProcess.Exit exit) {
+        PodProcess attempt = attempt().orElseThrow();
         backOff.ranFor(attempt.age());
         if (!Volumes.namesIn(attempt.spec()).isEmpty()) {
             loop.soon(onVolumesLeft);
@@ -263,7 +272,7 @@ final class PodRunner {
         }
     }
 
-    private void ended(Attempt.Exit exit) {
+    private void ended(PodProcess.Exit exit) {
         if (PodLife.restarts(
                 requireNonNull(content).spec().getLifecycle().getRestartPolicy(), exit.failed(), exit.killed())) {
             save(note.exited(null, exit.how()));
@@ -296,7 +305,7 @@ final class PodRunner {
         return machine.runtimeDirectory().resolve(id + ".sealed");
     }
 
-    private void save(PodNotes.Note next) {
+    private void save(PodStateFiles.Note next) {
         if (!next.equals(note)) {
             note = next;
             machine.notes().write(id, next);
@@ -324,5 +333,5 @@ final class PodRunner {
         reporter.report(status, message, ready, turn, note);
     }
 
-    private record Running(Attempt attempt, Probes probes, Rotation rotation) {}
+    private record Running(PodProcess attempt, Probes probes, SecretUpdater rotation) {}
 }

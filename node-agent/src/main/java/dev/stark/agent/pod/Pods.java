@@ -1,8 +1,8 @@
 package dev.stark.agent.pod;
 
 import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.crypto.DeliveryOpener;
 import dev.stark.domain.Rejections;
-import dev.stark.events.crypto.DeliveryOpener;
 import dev.stark.protocol.link.TaskException;
 import dev.stark.protocol.link.ToNode;
 import dev.stark.schemas.UnreadableRecordException;
@@ -43,14 +43,14 @@ public final class Pods implements AutoCloseable {
         T run() throws IOException;
     }
 
-    private final Machine machine;
+    private final NodeResources machine;
     private final DeliveryOpener opener;
     private final VolumeFence fence;
-    private final Loop loop = new Loop();
+    private final EventLoop loop = new EventLoop();
     private final AtomicBoolean closed = new AtomicBoolean();
     private final Map<UUID, PodRunner> runners = new ConcurrentHashMap<>();
 
-    public Pods(Machine machine, DeliveryOpener opener) {
+    public Pods(NodeResources machine, DeliveryOpener opener) {
         this.machine = machine;
         this.opener = opener;
         this.fence = new VolumeFence(machine, this::attempts);
@@ -191,7 +191,7 @@ public final class Pods implements AutoCloseable {
     }
 
     private CompletableFuture<Void> leaveAll() {
-        Optional<Duration> longest = attempts().map(Attempt::grace).max(Comparator.naturalOrder());
+        Optional<Duration> longest = attempts().map(PodProcess::grace).max(Comparator.naturalOrder());
         longest.ifPresent(grace -> LOG.info("Stopping the pods, which may take up to {} s", grace.toSeconds()));
         return CompletableFuture.allOf(
                         runners.values().stream().map(PodRunner::leave).toArray(CompletableFuture<?>[]::new))
@@ -207,7 +207,7 @@ public final class Pods implements AutoCloseable {
         return Optional.ofNullable(runners.get(podId));
     }
 
-    private Stream<Attempt> attempts() {
+    private Stream<PodProcess> attempts() {
         return runners.values().stream().flatMap(runner -> runner.attempt().stream());
     }
 

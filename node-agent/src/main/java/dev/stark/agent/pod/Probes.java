@@ -10,13 +10,13 @@ import java.util.Optional;
 
 /** Runs the probes of one attempt, on the loop, until it is over. */
 final class Probes {
-    private final Attempt attempt;
+    private final PodProcess attempt;
     private final Launcher launcher;
-    private final Loop loop;
+    private final EventLoop loop;
     private final Runnable onChange;
     private Optional<String> whyNotReady = Optional.empty();
 
-    Probes(Attempt attempt, Launcher launcher, Loop loop, Runnable onChange) {
+    Probes(PodProcess attempt, Launcher launcher, EventLoop loop, Runnable onChange) {
         this.attempt = attempt;
         this.launcher = launcher;
         this.loop = loop;
@@ -88,7 +88,7 @@ final class Probes {
         @SuppressWarnings("FutureReturnValueIgnored") // A check does not fail; it says why not.
         private void check() {
             if (!attempt.isOver()) {
-                Checks.run(probe, attempt, launcher, loop.helpers())
+                ProbeChecks.run(probe, attempt, launcher, loop.helpers())
                         .thenAccept(result -> loop.soon(() -> judge(result)));
             }
         }

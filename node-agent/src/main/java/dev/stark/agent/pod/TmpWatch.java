@@ -16,11 +16,11 @@ final class TmpWatch {
     private static final Duration INTERVAL = Duration.ofMillis(500);
     private static final long PAGE = 4096;
 
-    private final Loop loop;
-    private final Supplier<Stream<Attempt>> attempts;
+    private final EventLoop loop;
+    private final Supplier<Stream<PodProcess>> attempts;
     private final int megabytes;
 
-    TmpWatch(Loop loop, Supplier<Stream<Attempt>> attempts, int megabytes) {
+    TmpWatch(EventLoop loop, Supplier<Stream<PodProcess>> attempts, int megabytes) {
         this.loop = loop;
         this.attempts = attempts;
         this.megabytes = megabytes;
@@ -28,7 +28,7 @@ final class TmpWatch {
 
     /** Call once, on the loop. */
     void run() {
-        List<Attempt> all = attempts.get().toList();
+        List<PodProcess> all = attempts.get().toList();
         loop.helpers().execute(() -> {
             try {
                 all.stream()

@@ -17,13 +17,13 @@ import org.jspecify.annotations.Nullable;
  * it names a process id, and in their sandboxes the old and the new process have the same. It belongs to the loop.
  */
 final class VolumeFence {
-    private final Machine machine;
-    private final Supplier<Stream<Attempt>> attempts;
+    private final NodeResources machine;
+    private final Supplier<Stream<PodProcess>> attempts;
 
     /** Null until the server has said, which one of the first release never does. */
     private @Nullable Set<UUID> meantToRun;
 
-    VolumeFence(Machine machine, Supplier<Stream<Attempt>> attempts) {
+    VolumeFence(NodeResources machine, Supplier<Stream<PodProcess>> attempts) {
         this.machine = machine;
         this.attempts = attempts;
     }
@@ -44,7 +44,7 @@ final class VolumeFence {
     }
 
     private Optional<String> obstacle(UUID podId, String volume) {
-        List<Attempt> others = on(volume);
+        List<PodProcess> others = on(volume);
         if (machine.writers().areLeftOn(volume)
                 || others.stream().anyMatch(other -> other.isOver() || !isMeantToRun(other.podId()))) {
             return Optional.of("waiting for a pod that is stopping to leave volume " + quote(volume));
@@ -65,7 +65,7 @@ final class VolumeFence {
         return meantToRun == null || meantToRun.contains(podId);
     }
 
-    private List<Attempt> on(String volume) {
+    private List<PodProcess> on(String volume) {
         return attempts.get()
                 .filter(attempt -> Volumes.isMounted(volume, attempt.spec()))
                 .toList();

@@ -44,7 +44,7 @@ public final class VolumeWriters {
     }
 
     /** Kills what an earlier agent left. {@code onGone} runs on the loop, each time that a pod's processes have ended. */
-    void endLeftovers(Loop loop, Runnable onGone) {
+    void endLeftovers(EventLoop loop, Runnable onGone) {
         left.forEach((file, writer) -> loop.helpers().execute(() -> {
             try {
                 writer.tree().killAndAwait();

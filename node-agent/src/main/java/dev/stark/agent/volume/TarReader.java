@@ -175,7 +175,7 @@ public final class TarReader {
     private record Stamp(int mode, FileTime modified) {
         void applyTo(Path path) throws IOException {
             Files.setLastModifiedTime(path, modified);
-            Files.setPosixFilePermissions(path, Modes.permissionsOf(mode));
+            Files.setPosixFilePermissions(path, FileModes.permissionsOf(mode));
         }
     }
 

@@ -106,7 +106,7 @@ public final class TarWriter {
 
     private static TarArchiveEntry header(String name, byte kind, PosixFileAttributes attributes) {
         TarArchiveEntry header = new TarArchiveEntry(name, kind);
-        header.setMode(Modes.bitsOf(attributes.permissions()));
+        header.setMode(FileModes.bitsOf(attributes.permissions()));
         header.setLastModifiedTime(
                 FileTime.from(attributes.lastModifiedTime().toInstant().truncatedTo(ChronoUnit.SECONDS)));
         return header;

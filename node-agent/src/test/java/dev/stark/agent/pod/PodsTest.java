@@ -7,10 +7,10 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.agent.process.NoSandbox;
+import dev.stark.crypto.DeliverySigner;
+import dev.stark.crypto.NodeKey;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.pod.PodRules;
-import dev.stark.events.crypto.DeliverySigner;
-import dev.stark.events.crypto.NodeKey;
 import dev.stark.protocol.HeldVersion;
 import dev.stark.protocol.link.ToServer;
 import dev.stark.protocol.link.ToServer.Status;

@@ -127,11 +127,11 @@ class ProbesTest {
 
     @Test
     void aPodThatFlapsSendsOnlyABurstOfReports() {
-        Loop loop = new Loop();
+        EventLoop loop = new EventLoop();
         PodReporter reporter = new PodReporter(pod, "ns", node.machine, loop);
         IntStream.rangeClosed(1, 1000)
                 .forEach(i -> reporter.report(
-                        ToServer.Status.RUNNING, "flap " + i, false, ToServer.Turn.SETTLED, PodNotes.Note.NEW));
+                        ToServer.Status.RUNNING, "flap " + i, false, ToServer.Turn.SETTLED, PodStateFiles.Note.NEW));
         loop.close();
         assertThat(node.reports.latest(pod).orElseThrow().message()).isEqualTo("flap 30");
     }

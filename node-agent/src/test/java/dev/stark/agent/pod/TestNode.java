@@ -5,18 +5,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.stark.agent.link.Reports;
 import dev.stark.agent.process.Cgroups;
 import dev.stark.agent.process.HostView;
 import dev.stark.agent.process.Launcher;
 import dev.stark.agent.process.RuntimeDirectory;
 import dev.stark.agent.process.Sandbox;
+import dev.stark.crypto.ClusterKeys;
+import dev.stark.crypto.DeliveryOpener;
+import dev.stark.crypto.DeliverySigner;
+import dev.stark.crypto.MasterKey;
+import dev.stark.crypto.NodeKey;
 import dev.stark.domain.pod.PodRules;
-import dev.stark.events.crypto.ClusterKeys;
-import dev.stark.events.crypto.DeliveryOpener;
-import dev.stark.events.crypto.DeliverySigner;
-import dev.stark.events.crypto.MasterKey;
-import dev.stark.events.crypto.NodeKey;
 import dev.stark.protocol.JsonLines;
 import dev.stark.protocol.LogEntry;
 import dev.stark.protocol.link.ToServer;
@@ -49,8 +48,8 @@ final class TestNode implements AutoCloseable {
     final UUID nodeId = UUID.randomUUID();
     final NodeKey key = new NodeKey(NodeKey.newPrivateKey());
     final ClusterKeys cluster = newCluster();
-    final Reports reports;
-    final Machine machine;
+    final ReportQueue reports;
+    final NodeResources machine;
     final RuntimeDirectory runtime;
 
     private final UUID secretId = UUID.randomUUID();
@@ -62,7 +61,7 @@ final class TestNode implements AutoCloseable {
 
     TestNode(Path directory, Launcher launcher, Optional<Cgroups> cgroups) throws IOException {
         runtime = RuntimeDirectory.notedIn(directory.resolve("note"));
-        machine = Machine.in(directory, launcher, runtime.path(), cgroups, TMP_MEGABYTES);
+        machine = NodeResources.in(directory, launcher, runtime.path(), cgroups, TMP_MEGABYTES);
         reports = machine.reports();
         pods = newPods();
     }

@@ -1,6 +1,6 @@
 package dev.stark.projector.audit;
 
-import dev.stark.events.crypto.ClusterKeys;
+import dev.stark.crypto.ClusterKeys;
 import dev.stark.schemas.cluster.NamedKey;
 
 /** All that a cluster can be made from: its own keys, the data keys and the events. */

@@ -1,9 +1,9 @@
 package dev.stark.projector.audit;
 
+import dev.stark.crypto.ClusterKeys;
 import dev.stark.domain.state.Draft;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
-import dev.stark.events.crypto.ClusterKeys;
 import dev.stark.projector.ScratchRows;
 import dev.stark.protocol.audit.AuditEntry;
 import dev.stark.protocol.audit.AuditFilter;

@@ -3,10 +3,10 @@ package dev.stark.projector.audit;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stark.events.crypto.BackupCipher;
-import dev.stark.events.crypto.ClusterKeys;
-import dev.stark.events.crypto.MasterKey;
-import dev.stark.events.kafka.StartupException;
+import dev.stark.crypto.BackupCipher;
+import dev.stark.crypto.ClusterKeys;
+import dev.stark.crypto.MasterKey;
+import dev.stark.events.lifecycle.StartupException;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.cluster.ClusterRecord;

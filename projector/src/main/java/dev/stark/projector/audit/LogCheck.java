@@ -1,13 +1,13 @@
 package dev.stark.projector.audit;
 
+import dev.stark.crypto.ClusterKeys;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
-import dev.stark.events.crypto.ClusterKeys;
+import dev.stark.events.concurrent.Threads;
 import dev.stark.events.kafka.BrokenLogException;
 import dev.stark.events.kafka.DataKeys;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.kafka.Threads;
 import dev.stark.events.kafka.Topic;
 import dev.stark.projector.Projector;
 import dev.stark.projector.SavedCheckpoint;

@@ -1,8 +1,8 @@
 package dev.stark.projector.audit;
 
+import dev.stark.crypto.Chain;
 import dev.stark.domain.Decider;
 import dev.stark.domain.state.State;
-import dev.stark.events.crypto.Chain;
 import dev.stark.events.kafka.BrokenLogException;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.log.Event;

@@ -3,10 +3,10 @@ package dev.stark.projector.audit;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.crypto.Chain;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
-import dev.stark.events.crypto.Chain;
 import dev.stark.events.kafka.BrokenLogException;
 import dev.stark.projector.Projection;
 import dev.stark.projector.SavedCheckpoint;

@@ -1,12 +1,12 @@
 package dev.stark.projector.recovery;
 
+import dev.stark.crypto.Chain;
 import dev.stark.domain.Rejections;
 import dev.stark.domain.pod.PodLife;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
-import dev.stark.events.crypto.Chain;
 import dev.stark.projector.SavedCheckpoint;
 import dev.stark.projector.audit.Entries;
 import dev.stark.projector.audit.Replay;

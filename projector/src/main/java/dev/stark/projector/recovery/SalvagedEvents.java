@@ -2,10 +2,10 @@ package dev.stark.projector.recovery;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stark.crypto.Chain;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.Table;
-import dev.stark.events.crypto.Chain;
 import dev.stark.projector.audit.EventSource;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.Wire;

@@ -1,8 +1,8 @@
 package dev.stark.projector.recovery;
 
+import dev.stark.crypto.MasterKey;
+import dev.stark.crypto.MasterKeys;
 import dev.stark.domain.secret.DataKeyName;
-import dev.stark.events.crypto.MasterKey;
-import dev.stark.events.crypto.MasterKeys;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.cluster.NamedKey;

@@ -2,6 +2,9 @@ package dev.stark.projector.recovery;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stark.crypto.Chain;
+import dev.stark.crypto.ClusterKeys;
+import dev.stark.crypto.MasterKey;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Injections;
 import dev.stark.domain.secret.Plaintext;
@@ -10,9 +13,6 @@ import dev.stark.domain.state.Draft;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.domain.token.Tokens;
-import dev.stark.events.crypto.Chain;
-import dev.stark.events.crypto.ClusterKeys;
-import dev.stark.events.crypto.MasterKey;
 import dev.stark.projector.Projection;
 import dev.stark.projector.SavedCheckpoint;
 import dev.stark.schemas.Wire;

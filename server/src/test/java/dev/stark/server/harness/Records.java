@@ -1,6 +1,6 @@
 package dev.stark.server.harness;
 
-import dev.stark.api.intake.Sender;
+import dev.stark.events.command.Sender;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Topic;
 import java.time.Duration;

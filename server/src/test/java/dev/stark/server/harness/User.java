@@ -7,7 +7,7 @@ import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.cli.Extensions;
 import dev.stark.cli.StarkCli;
 import dev.stark.cli.shell.Terminal;
-import dev.stark.events.kafka.Lifetime;
+import dev.stark.events.lifecycle.Lifetime;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

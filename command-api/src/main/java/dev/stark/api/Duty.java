@@ -1,9 +1,0 @@
-package dev.stark.api;
-
-/** The roles that a server can have. Each also keeps the read models, by which it knows who may read its metrics. */
-public enum Duty {
-    /** REST, the inbox, the gateway and the scheduler. */
-    API,
-    DECIDER,
-    INJECTOR
-}

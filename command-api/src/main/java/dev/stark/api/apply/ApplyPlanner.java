@@ -1,0 +1,191 @@
+package dev.stark.api.apply;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
+
+import dev.stark.api.access.Access;
+import dev.stark.api.external.ExternalRequest;
+import dev.stark.api.intake.SecretEdit;
+import dev.stark.api.intake.SecretIntake;
+import dev.stark.api.pod.WorkloadRequest;
+import dev.stark.api.route.Call;
+import dev.stark.api.secret.SecretRequest;
+import dev.stark.decider.scheduler.PlacementCandidates;
+import dev.stark.domain.input.Faults;
+import dev.stark.domain.input.NameRule;
+import dev.stark.domain.input.Spelling;
+import dev.stark.domain.state.Table;
+import dev.stark.events.command.Refusal;
+import dev.stark.projector.ReadModels;
+import dev.stark.schemas.namespace.PutNamespace;
+import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.pod.PutPod;
+import dev.stark.schemas.pod.RestartPolicy;
+import dev.stark.schemas.secret.SecretType;
+import dev.stark.schemas.service.PutService;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
+
+/** Checks every item of a request to apply, and makes its steps, in an order in which each finds what it needs. */
+final class ApplyPlanner {
+    static final int MAX_ITEMS = 1000;
+
+    private static final int MOST_NAMED = 20;
+
+    record Request(
+            @Nullable List<NamespaceItem> namespaces,
+            @Nullable List<SecretRequest> secrets,
+            @Nullable List<ExternalRequest> externalServices,
+            @Nullable List<WorkloadRequest> services,
+            @Nullable List<WorkloadRequest> pods) {}
+
+    record NamespaceItem(@Nullable String name, @Nullable Map<String, String> labels) {}
+
+    private interface Item {
+        Function<List<String>, SpecificRecord> plan(String namespace, String name, Faults faults);
+    }
+
+    private final Call call;
+    private final ReadModels reads;
+    private final SecretIntake intake;
+    private final PlacementCandidates candidates;
+    private final Map<String, ApplyStep> steps = new LinkedHashMap<>();
+    private final Map<String, Refusal> refusals = new LinkedHashMap<>();
+
+    ApplyPlanner(Call call, ReadModels reads, SecretIntake intake, PlacementCandidates candidates) {
+        this.call = call;
+        this.reads = reads;
+        this.intake = intake;
+        this.candidates = candidates;
+    }
+
+    /** @throws Refusal that names the items at fault */
+    List<ApplyStep> plan() {
+        Request request = call.body(Request.class);
+        if (Stream.of(
+                                request.namespaces(),
+                                request.secrets(),
+                                request.externalServices(),
+                                request.services(),
+                                request.pods())
+                        .filter(Objects::nonNull)
+                        .mapToInt(List::size)
+                        .sum()
+                > MAX_ITEMS) {
+            throw Refusal.invalid("body", "may have at most " + MAX_ITEMS + " items");
+        }
+        each(
+                request.namespaces(),
+                item -> add(
+                        "namespace",
+                        NameRule.DNS_LABEL,
+                        item.name(),
+                        item.name(),
+                        (namespace, name, faults) -> namespace(name, item, faults)));
+        each(
+                request.secrets(),
+                item -> add(
+                        "secret",
+                        NameRule.SECRET,
+                        item.namespace(),
+                        item.name(),
+                        (namespace, name, faults) -> secret(namespace, name, item, faults)));
+        each(
+                request.externalServices(),
+                item -> add(
+                        "external",
+                        NameRule.DNS_LABEL,
+                        item.namespace(),
+                        item.name(),
+                        (namespace, name, faults) -> fixed(item.command(name, null, faults))));
+        each(
+                request.services(),
+                item -> add("service", NameRule.DNS_LABEL, item.namespace(), item.name(), (namespace, name, faults) -> {
+                    PodSpec template = item.template(namespace, call.caller(), reads, faults);
+                    return fixed(new PutService(name, item.replicas(), template, candidates.suiting(template)));
+                }));
+        each(
+                request.pods(),
+                item -> add("pod", NameRule.NODE, item.namespace(), item.name(), (namespace, name, faults) -> {
+                    if (item.replicas() != null) {
+                        faults.unsupported("replicas", "belongs to a service, not to a pod");
+                    }
+                    PodSpec spec = item.spec(namespace, RestartPolicy.ON_CRASH, call.caller(), reads, faults);
+                    spec.setName(name);
+                    return fixed(new PutPod(spec, candidates.suiting(spec)));
+                }));
+        refuseIfAny(refusals);
+        return List.copyOf(steps.values());
+    }
+
+    /** @param refusals by the item that each is about */
+    static void refuseIfAny(Map<String, Refusal> refusals) {
+        refusals.values().stream().findFirst().ifPresent(first -> {
+            throw new Refusal(
+                    first.status(),
+                    first.code(),
+                    refusals.entrySet().stream()
+                            .limit(MOST_NAMED)
+                            .map(item -> item.getKey() + ": " + item.getValue().getMessage())
+                            .collect(joining("; ")));
+        });
+    }
+
+    private void add(
+            String kind, NameRule rule, @Nullable String givenNamespace, @Nullable String givenName, Item item) {
+        Faults faults = new Faults();
+        String name = rule.check("name", givenName, faults);
+        String label = faults.isEmpty()
+                ? kind + "/" + name
+                : "item " + (steps.size() + refusals.size() + 1) + " (" + kind + ")";
+        try {
+            String namespace = call.namespace(givenNamespace, faults);
+            Refusal.ifAny(faults);
+            ApplyStep step = new ApplyStep(kind, namespace, name, item.plan(namespace, name, faults));
+            Refusal.ifAny(faults);
+            if (steps.put(namespace + " " + label, step) != null) {
+                throw Refusal.invalid("name", "is given twice");
+            }
+        } catch (Refusal refusal) {
+            refusals.put(label, refusal);
+        }
+    }
+
+    /** A writer may name a namespace that is already as asked. Its step can then change nothing, whatever comes between. */
+    private Function<List<String>, SpecificRecord> namespace(String name, NamespaceItem item, Faults faults) {
+        Map<String, String> labels = NameRule.checkLabels("labels", item.labels(), faults);
+        if (reads.state()
+                .namespaces()
+                .get(Table.key(name))
+                .filter(known -> known.getLabels().entrySet().containsAll(labels.entrySet()))
+                .isPresent()) {
+            return fixed(new PutNamespace(labels, false));
+        }
+        call.caller().require(Access.ADMIN);
+        return fixed(new PutNamespace(labels, true));
+    }
+
+    private Function<List<String>, SpecificRecord> secret(
+            String namespace, String name, SecretRequest item, Faults faults) {
+        SecretType type = Spelling.parse("type", item.type(), SecretType.OPAQUE, faults);
+        SecretEdit content = item.toContent(call, faults);
+        if (item.generate() != null) {
+            faults.unsupported("generate", "would make another value each time that it is applied");
+        }
+        return warnings -> intake.put(namespace, name, type, content, warnings);
+    }
+
+    private static Function<List<String>, SpecificRecord> fixed(SpecificRecord command) {
+        return warnings -> command;
+    }
+
+    private static <T> void each(@Nullable List<T> items, java.util.function.Consumer<T> action) {
+        requireNonNullElse(items, List.<T>of()).forEach(action);
+    }
+}

@@ -1,0 +1,23 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>dev.stark</groupId>
+    <artifactId>stark-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>stark-crypto</artifactId>
+  <description>Keys, ciphers, sealing and the hash chain</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.stark</groupId>
+      <artifactId>stark-domain</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.google.crypto.tink</groupId>
+      <artifactId>tink</artifactId>
+    </dependency>
+  </dependencies>
+</project>

@@ -1,0 +1,39 @@
+package dev.stark.decider.scheduler;
+
+import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.pod.Placer;
+import dev.stark.events.command.OnlineNodes;
+import dev.stark.projector.ReadModels;
+import dev.stark.schemas.namespace.Resources;
+import dev.stark.schemas.node.Node;
+import dev.stark.schemas.pod.Candidate;
+import dev.stark.schemas.pod.Placement;
+import dev.stark.schemas.pod.PodSpec;
+import java.util.List;
+
+/** The nodes that a command may place pods on. */
+public final class PlacementCandidates {
+    private final ReadModels reads;
+    private final OnlineNodes presence;
+
+    public PlacementCandidates(ReadModels reads, OnlineNodes presence) {
+        this.reads = reads;
+        this.presence = presence;
+    }
+
+    public List<Candidate> suiting(PodSpec spec) {
+        return presence.online().stream()
+                .flatMap(id -> reads.node(id).stream())
+                .filter(node -> Placer.suits(node, spec))
+                .map(this::candidate)
+                .toList();
+    }
+
+    private Candidate candidate(Node node) {
+        Resources load = reads.nodeLoad(node.getId());
+        return new Candidate(
+                new Placement(node.getId(), node.getName(), node.getPublicKey()),
+                Amounts.minus(node.getProfile().getAllocatable(), load),
+                load.getPods());
+    }
+}

@@ -1,0 +1,90 @@
+package dev.stark.agent.pod;
+
+import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.protocol.Json;
+import dev.stark.protocol.link.ToServer;
+import dev.stark.schemas.payload.PodDelivery;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What the agent must remember of each pod across its own restarts. It holds no secret. */
+public final class PodStateFiles {
+    /**
+     * @param revision the highest accepted in the epoch, so that an older delivery is still refused
+     * @param starts how many processes the pod has had
+     * @param end how it finished, so that a finished pod is not run again
+     * @param lastExit how its last process ended
+     */
+    record Note(long epoch, long revision, int starts, ToServer.@Nullable Status end, String lastExit) {
+        static final Note NEW = new Note(0, 0, 0, null, "");
+
+        boolean isPast(PodDelivery delivery) {
+            return epoch > delivery.getEpoch() || (epoch == delivery.getEpoch() && revision > delivery.getRevision());
+        }
+
+        Note at(PodDelivery delivery) {
+            return new Note(delivery.getEpoch(), delivery.getRevision(), starts, end, lastExit);
+        }
+
+        Note started() {
+            return new Note(epoch, revision, starts + 1, null, lastExit);
+        }
+
+        Note exited(ToServer.@Nullable Status status, String how) {
+            return new Note(epoch, revision, starts, status, how);
+        }
+    }
+
+    private static final Logger LOG = LoggerFactory.getLogger(PodStateFiles.class);
+
+    private final Path directory;
+
+    public PodStateFiles(Path directory) throws IOException {
+        this.directory = PrivateFiles.createDirectories(directory);
+    }
+
+    Note read(UUID podId) {
+        try {
+            return Json.parse(Files.readAllBytes(fileOf(podId)), Note.class).orElse(Note.NEW);
+        } catch (IOException e) {
+            return Note.NEW;
+        }
+    }
+
+    /** A full disk must not keep a rotation from a pod, so a failure is only logged. */
+    void write(UUID podId, Note note) {
+        try {
+            PrivateFiles.write(fileOf(podId), Json.bytes(note));
+        } catch (IOException e) {
+            LOG.warn("Could not save the state of pod {}: {}", podId, PrivateFiles.reason(e));
+        }
+    }
+
+    /** Returns the ids whose notes it deleted. */
+    List<String> deleteIf(Predicate<String> podId) {
+        List<String> deleted = new ArrayList<>();
+        try {
+            for (Path file : PrivateFiles.list(directory)) {
+                if (podId.test(String.valueOf(file.getFileName()))) {
+                    Files.delete(file);
+                    deleted.add(String.valueOf(file.getFileName()));
+                }
+            }
+        } catch (IOException e) {
+            LOG.warn("Could not remove the state of old pods: {}", PrivateFiles.reason(e));
+        }
+        return deleted;
+    }
+
+    private Path fileOf(UUID podId) {
+        return directory.resolve(podId.toString());
+    }
+}
