@@ -5,12 +5,12 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stark.events.kafka.Follower;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.lifecycle.Lifetime;
-import dev.stark.events.lifecycle.Part;
 import dev.stark.events.kafka.StoreRows;
 import dev.stark.events.kafka.StreamsApp;
 import dev.stark.events.kafka.Topic;
 import dev.stark.events.kafka.TopicAdmin;
+import dev.stark.events.lifecycle.Lifetime;
+import dev.stark.events.lifecycle.Part;
 import dev.stark.server.EmbeddedBroker;
 import java.nio.file.Path;
 import java.time.Duration;
