@@ -1,10 +1,10 @@
 package dev.stark.cli;
 
+import dev.stark.cli.shell.AtomicFile;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.ClientVerb;
 import dev.stark.cli.shell.ExitCode;
 import dev.stark.cli.shell.ProgressLine;
-import dev.stark.cli.shell.WholeFile;
 import dev.stark.client.StarkException;
 import java.io.IOException;
 import java.util.Optional;
@@ -24,7 +24,7 @@ final class BackupCommand extends ClientVerb {
     protected void run() throws IOException, InterruptedException {
         long bytes;
         try (ProgressLine progress = new ProgressLine(terminal())) {
-            bytes = WholeFile.writeOrPipe(
+            bytes = AtomicFile.writeOrPipe(
                     file, terminal(), out -> stark().cluster().backup(out, progress::update));
         } catch (StarkException e) {
             throw damage(e)

@@ -15,7 +15,8 @@ import dev.stark.cli.secret.SecretCommands;
 import dev.stark.cli.service.ServiceCommands;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.ExitCode;
-import dev.stark.cli.shell.Failures;
+import dev.stark.cli.shell.FailureHandler;
+import dev.stark.cli.shell.ServerExtensions;
 import dev.stark.cli.shell.Terminal;
 import dev.stark.cli.shell.Verb;
 import dev.stark.cli.token.TokenCommands;
@@ -43,7 +44,7 @@ import picocli.CommandLine.Option;
         })
 public final class StarkCli implements Verb.Root {
     private final Terminal terminal;
-    private final Extensions extensions;
+    private final ServerExtensions extensions;
 
     @Option(
             names = {"-h", "--help"},
@@ -59,13 +60,13 @@ public final class StarkCli implements Verb.Root {
             description = "Show the version.")
     boolean version;
 
-    private StarkCli(Terminal terminal, Extensions extensions) {
+    private StarkCli(Terminal terminal, ServerExtensions extensions) {
         this.extensions = extensions;
         this.terminal = terminal;
     }
 
     public static void main(String[] args) {
-        int code = run(Terminal.ofProcess(), Extensions.NONE, args);
+        int code = run(Terminal.ofProcess(), ServerExtensions.NONE, args);
         // The JVM's exit waits 300 ms for a thread in native code, and Java 17 has no other way to close an HttpClient.
         Thread.getAllStackTraces().keySet().stream()
                 .filter(thread -> thread.getName().endsWith("-SelectorManager"))
@@ -73,8 +74,8 @@ public final class StarkCli implements Verb.Root {
         System.exit(code);
     }
 
-    public static int run(Terminal terminal, Extensions more, String... args) {
-        Failures failures = new Failures(terminal);
+    public static int run(Terminal terminal, ServerExtensions more, String... args) {
+        FailureHandler failures = new FailureHandler(terminal);
         if (Arrays.stream(args).anyMatch(argument -> argument.indexOf('\uFFFD') >= 0)) {
             return failures.ofRun(CliFailure.invalid(
                     "an argument is not UTF-8 and would be altered; give such a value with --from-file"));
@@ -128,7 +129,7 @@ public final class StarkCli implements Verb.Root {
     }
 
     @Override
-    public Extensions extensions() {
+    public ServerExtensions extensions() {
         return extensions;
     }
 

@@ -10,6 +10,7 @@ import dev.stark.cli.pack.PackCommands;
 import dev.stark.cli.pod.PodCommands;
 import dev.stark.cli.secret.SecretCommands;
 import dev.stark.cli.service.ServiceCommands;
+import dev.stark.cli.shell.ServerExtensions;
 import dev.stark.cli.shell.Settings;
 import dev.stark.cli.shell.Terminal;
 import dev.stark.cli.token.TokenCommands;
@@ -46,7 +47,7 @@ class StarkCliTest {
     }
 
     private int run(String line) {
-        return StarkCli.run(terminal(Map.of()), Extensions.NONE, line.split(" ", -1));
+        return StarkCli.run(terminal(Map.of()), ServerExtensions.NONE, line.split(" ", -1));
     }
 
     @ParameterizedTest
@@ -102,7 +103,8 @@ class StarkCliTest {
         new Settings(terminal(Map.of())).signIn("http://127.0.0.1:1", Optional.empty(), Optional.empty(), "token");
         assertThat(Files.getPosixFilePermissions(home.resolve(".stark/credentials.json")))
                 .isEqualTo(PosixFilePermissions.fromString("rw-------"));
-        assertThat(StarkCli.run(terminal(Map.of("STARK_URL", "http://127.0.0.1:2")), Extensions.NONE, "node", "list"))
+        assertThat(StarkCli.run(
+                        terminal(Map.of("STARK_URL", "http://127.0.0.1:2")), ServerExtensions.NONE, "node", "list"))
                 .isEqualTo(5);
         assertThat(output.toString(UTF_8)).contains("not signed in to http://127.0.0.1:2");
     }

@@ -3,7 +3,7 @@ package dev.stark.client;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.Link;
-import dev.stark.protocol.link.Pauses;
+import dev.stark.protocol.link.RetryBackoff;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -108,7 +108,7 @@ final class HttpTransport implements Transport {
             throws InterruptedException {
         Instant start = Instant.now();
         Instant lastSignOfLife = start;
-        Pauses pauses = new Pauses(server.urls().size(), Duration.ofMillis(500));
+        RetryBackoff pauses = new RetryBackoff(server.urls().size(), Duration.ofMillis(500));
         boolean mayHaveArrived = false;
         while (true) {
             int turn = preferred.get();

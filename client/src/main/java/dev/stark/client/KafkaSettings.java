@@ -1,6 +1,6 @@
 package dev.stark.client;
 
-import dev.stark.domain.input.Texts;
+import dev.stark.domain.input.TextDecoding;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Topic;
 import java.io.IOException;
@@ -53,7 +53,7 @@ public final class KafkaSettings {
         try (InputStream in = Files.newInputStream(file)) {
             properties.load(new StringReader(Optional.of(in.readNBytes(MAX_FILE_BYTES + 1))
                     .filter(bytes -> bytes.length <= MAX_FILE_BYTES)
-                    .flatMap(Texts::decode)
+                    .flatMap(TextDecoding::decode)
                     .orElseThrow(() -> new IOException(file + " must be UTF-8 or UTF-16 text of at most 1 MiB"))));
         }
         return of(properties.stringPropertyNames().stream()

@@ -2,7 +2,7 @@ package dev.stark.client;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.stark.protocol.link.Trust;
+import dev.stark.protocol.link.TlsContexts;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -99,9 +99,9 @@ public final class ServerAddress {
                 // Never used. A real one would take a tenth of a short command's time to set up.
                 builder.sslContext(new SSLContext(null, null, "none") {}).sslParameters(new SSLParameters());
             } else if (pin != null) {
-                builder.sslContext(Trust.pinned(pin));
+                builder.sslContext(TlsContexts.pinned(pin));
             } else if (authorities != null) {
-                builder.sslContext(Trust.signedBy(authorities));
+                builder.sslContext(TlsContexts.signedBy(authorities));
             }
         } catch (IOException | GeneralSecurityException e) {
             throw new IllegalArgumentException("no PEM certificate can be read from " + authorities, e);

@@ -3,7 +3,7 @@ package dev.stark.client;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.crypto.NodeKey;
-import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.namespace.ResourceAmounts;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.Enrolment;
@@ -33,7 +33,8 @@ public final class SubscriberIdentity {
                             inbox.as(JoinTokenText.parse(joinToken).secret(), UUID::randomUUID))
                     .enrol(new Enrolment(
                             base64.encodeToString(key.publicKey()),
-                            new Profile(Link.SUBSCRIBER, Amounts.MAX, Amounts.MAX, Link.MAX_PODS, false)));
+                            new Profile(
+                                    Link.SUBSCRIBER, ResourceAmounts.MAX, ResourceAmounts.MAX, Link.MAX_PODS, false)));
             try (Plaintext token = key.open(
                     Base64.getDecoder().decode(granted.sealedToken()), NodeKey.tokenContext(granted.nodeId()))) {
                 return new SubscriberIdentity(new Saved(

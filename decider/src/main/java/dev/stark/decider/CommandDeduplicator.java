@@ -2,7 +2,7 @@ package dev.stark.decider;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stark.domain.Rejections;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.state.Table;
 import dev.stark.events.kafka.StoreRows;
 import dev.stark.projector.Receipts;

@@ -6,10 +6,10 @@ import static java.util.Objects.requireNonNull;
 import dev.stark.crypto.Chain;
 import dev.stark.crypto.ClusterKeys;
 import dev.stark.domain.Decider;
-import dev.stark.domain.Decision;
-import dev.stark.domain.Rejections;
-import dev.stark.domain.Verdict;
-import dev.stark.domain.state.Draft;
+import dev.stark.domain.decision.Decision;
+import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.decision.Verdict;
+import dev.stark.domain.state.BufferedRows;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -188,7 +188,7 @@ final class DeciderProcessor extends ContextualProcessor<String, byte[], String,
             Verdict failed = Verdict.reject(
                     RejectionCode.INTERNAL_ERROR,
                     "the command had no effect; the server's log has the cause under " + command.getId());
-            return new Decision(failed, List.of(), Map.of(), Optional.empty(), Draft.empty());
+            return new Decision(failed, List.of(), Map.of(), Optional.empty(), BufferedRows.empty());
         }
     }
 

@@ -1,6 +1,6 @@
 package dev.stark.decider;
 
-import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.BufferedRows;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -24,7 +24,7 @@ final class DeciderState {
 
     private final ProjectedLog log;
     private final int partition;
-    private final Draft rows;
+    private final BufferedRows rows;
     private final Deque<Pending> pending = new ArrayDeque<>();
     private final Map<String, Pending> lastWriters = new HashMap<>();
     private long pendingBytes;
@@ -34,7 +34,7 @@ final class DeciderState {
         log.awaitEnd(partition);
         this.log = log;
         this.partition = partition;
-        this.rows = Draft.over(log.rows());
+        this.rows = BufferedRows.over(log.rows());
     }
 
     /**
@@ -48,7 +48,7 @@ final class DeciderState {
     }
 
     /** Takes what a command's events have changed, up to this sequence number. */
-    void advance(String stream, long sequence, Draft writes) {
+    void advance(String stream, long sequence, BufferedRows writes) {
         Pending next = new Pending(stream, sequence);
         writes.forEachWrite((key, value) -> {
             rows.put(key, value);

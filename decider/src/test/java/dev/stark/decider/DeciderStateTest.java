@@ -2,7 +2,7 @@ package dev.stark.decider;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.BufferedRows;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -31,10 +31,10 @@ class DeciderStateTest {
         java.util.Random random = new java.util.Random(seed);
         FakeLog log = new FakeLog();
         DeciderState state = new DeciderState(log, 0);
-        Draft expected = Draft.empty();
-        Queue<Draft> unprojected = new ArrayDeque<>();
+        BufferedRows expected = BufferedRows.empty();
+        Queue<BufferedRows> unprojected = new ArrayDeque<>();
         for (long sequence = 1; sequence <= 40; sequence++) {
-            Draft writes = upTo(sequence);
+            BufferedRows writes = upTo(sequence);
             writes.put("row" + random.nextInt(3), random.nextBoolean() ? null : new byte[] {(byte) sequence});
             writes.forEachWrite(expected::put);
             state.advance("ns", sequence, writes);
@@ -65,13 +65,13 @@ class DeciderStateTest {
                 null,
                 new Tag(),
                 new Tag()));
-        Draft large = upTo(1);
+        BufferedRows large = upTo(1);
         large.put("large", new byte[(int) DeciderState.MAX_PENDING_BYTES - 1000]);
         state.advance("ns", 1, large);
         state.release();
         assertThat(log.unread).hasSize(1);
 
-        Draft more = upTo(2);
+        BufferedRows more = upTo(2);
         more.put("more", new byte[1000]);
         state.advance("ns", 2, more);
         state.release();
@@ -79,8 +79,8 @@ class DeciderStateTest {
         assertThat(state.pendingBytes()).isBetween(1000L, 2000L);
     }
 
-    private static Draft upTo(long sequence) {
-        Draft writes = Draft.empty();
+    private static BufferedRows upTo(long sequence) {
+        BufferedRows writes = BufferedRows.empty();
         new State(writes).heads().put(Table.key("ns"), new StreamHead(sequence, new Tag(), Instant.EPOCH));
         return writes;
     }

@@ -1,6 +1,6 @@
 package dev.stark.decider;
 
-import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.BufferedRows;
 import dev.stark.domain.state.Rows;
 import dev.stark.events.kafka.ProjectedLog;
 import dev.stark.projector.Projection;
@@ -11,7 +11,7 @@ import java.util.List;
 
 /** A projected log that shows an event only once the test has handed it over. */
 final class FakeLog implements ProjectedLog {
-    final Draft rows = Draft.empty();
+    final BufferedRows rows = BufferedRows.empty();
 
     /** Committed, and folded only when it is waited for. */
     final List<Event> unread = new ArrayList<>();

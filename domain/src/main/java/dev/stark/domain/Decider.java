@@ -1,7 +1,11 @@
 package dev.stark.domain;
 
-import dev.stark.domain.cluster.Cluster;
-import dev.stark.domain.external.Externals;
+import dev.stark.domain.cluster.ClusterCommands;
+import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.Decision;
+import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.decision.Verdict;
+import dev.stark.domain.external.ExternalServices;
 import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.node.Nodes;
 import dev.stark.domain.pack.Packs;
@@ -25,6 +29,7 @@ public final class Decider {
 
     public Decider() {
         Namespaces.register(handlers);
+        NamespaceDeletion.register(handlers);
         Secrets.register(handlers);
         PodCommands.register(handlers);
         PodEvents.register(handlers);
@@ -33,9 +38,9 @@ public final class Decider {
         Tokens.register(handlers);
         Volumes.register(handlers);
         Packs.register(handlers);
-        Cluster.register(handlers);
-        Externals.register(handlers);
-        Batches.register(handlers);
+        ClusterCommands.register(handlers);
+        ExternalServices.register(handlers);
+        ApplySteps.register(handlers);
         handlers.requireComplete();
     }
 
@@ -52,7 +57,10 @@ public final class Decider {
         // A stale update is tried again by intake, and is no news to the caller.
         if (command.getActor().getKind() == ActorKind.TOKEN && code != RejectionCode.STALE) {
             onlyTheRecord.emit(new RequestRefused(
-                    command.getBody().getClass().getSimpleName(), Subjects.of(command.getBody()), code.name(), null));
+                    command.getBody().getClass().getSimpleName(),
+                    CommandSubjects.of(command.getBody()),
+                    code.name(),
+                    null));
         }
         return onlyTheRecord.conclude(verdict);
     }

@@ -3,10 +3,12 @@ package dev.stark.domain;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.decision.Decision;
+import dev.stark.domain.decision.Verdict;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.pod.PodRules;
 import dev.stark.domain.secret.Bindings;
-import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.BufferedRows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Actor;
@@ -54,7 +56,7 @@ import org.apache.avro.specific.SpecificRecord;
 
 /** Given earlier commands, when a command, then events or a rejection. */
 public final class Scenario {
-    public final Draft rows = Draft.empty();
+    public final BufferedRows rows = BufferedRows.empty();
     public final State state = new State(rows);
     public Instant now = Instant.parse("2030-01-01T00:00:00Z");
     /** The scheduler too sends reports, for a silent node. */
@@ -170,7 +172,7 @@ public final class Scenario {
     }
 
     public List<Pod> livePods() {
-        return pods().stream().filter(PodLife::isLive).toList();
+        return pods().stream().filter(PodLifecycle::isLive).toList();
     }
 
     public List<String> report(Pod pod, PodStatus status) {

@@ -4,7 +4,7 @@ import dev.stark.crypto.ClusterKeys;
 import dev.stark.crypto.DeliverySigner;
 import dev.stark.crypto.DeliveryVerifier;
 import dev.stark.domain.pod.PodEvents;
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.volume.Volumes;
 import dev.stark.events.command.CommandBus;
 import dev.stark.events.command.Sender;
@@ -110,7 +110,7 @@ public final class Gateway implements AutoCloseable {
         return event instanceof PodScheduled
                 || event instanceof PodStopRequested
                 || (event instanceof PodConditionChanged changed
-                        && PodLife.isFinished(changed.getCondition().getStatus()));
+                        && PodLifecycle.isFinished(changed.getCondition().getStatus()));
     }
 
     public Part deliveries() {

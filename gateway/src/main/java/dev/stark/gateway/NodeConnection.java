@@ -1,7 +1,7 @@
 package dev.stark.gateway;
 
-import dev.stark.domain.node.Feature;
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.node.AgentFeature;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.domain.volume.Volumes;
@@ -126,7 +126,7 @@ public final class NodeConnection {
         outbox.offerLater(
                 node.getId(),
                 () -> Optional.of(new ToNode.VolumePods(reads.podsOfNode(node.getId()).stream()
-                        .filter(pod -> PodLife.isLive(pod)
+                        .filter(pod -> PodLifecycle.isLive(pod)
                                 && !Volumes.namesIn(pod.getSpec()).isEmpty())
                         .map(Pod::getId)
                         .collect(Collectors.toSet()))));
@@ -137,7 +137,7 @@ public final class NodeConnection {
         List<UUID> delivered = index.podsOf(node.getId());
         Set<UUID> pods = new HashSet<>(delivered);
         reads.podsOfNode(node.getId()).forEach(pod -> pods.add(pod.getId()));
-        keepsVolumesExclusive = Feature.EXCLUSIVE_VOLUMES.isIn(profile);
+        keepsVolumesExclusive = AgentFeature.EXCLUSIVE_VOLUMES.isIn(profile);
         sendVolumes();
         volumePodsChanged();
         delivered.forEach(this::podChanged);
@@ -219,7 +219,7 @@ public final class NodeConnection {
         if (command.isEmpty()) {
             close(Link.REFUSED, "a report was malformed");
         } else if (reads.pod(report.podId())
-                .filter(pod -> PodLife.isFinished(pod) && !PodLife.isLost(pod, reads.state()))
+                .filter(pod -> PodLifecycle.isFinished(pod) && !PodLifecycle.isLost(pod, reads.state()))
                 .isEmpty()) {
             submit(report.namespace(), command.get());
         }

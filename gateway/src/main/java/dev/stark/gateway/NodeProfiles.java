@@ -3,8 +3,8 @@ package dev.stark.gateway;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.domain.input.Faults;
-import dev.stark.domain.namespace.Amounts;
-import dev.stark.domain.node.Feature;
+import dev.stark.domain.namespace.ResourceAmounts;
+import dev.stark.domain.node.AgentFeature;
 import dev.stark.protocol.link.Link;
 import dev.stark.protocol.link.Profile;
 import dev.stark.schemas.namespace.Resources;
@@ -23,17 +23,17 @@ public final class NodeProfiles {
                 || Stream.of("node", Link.BROWSER, Link.SUBSCRIBER)
                         .noneMatch(type -> type.equals(profile.runtimeType()))) {
             faults.invalid("profile.runtimeType", "must be node, browser or subscriber");
-            return new NodeProfile("", Amounts.none(), false, List.of());
+            return new NodeProfile("", ResourceAmounts.none(), false, List.of());
         }
-        faults.requireRange("profile.cpu", profile.cpu(), 0, Amounts.MAX);
-        faults.requireRange("profile.memory", profile.memory(), 0, Amounts.MAX);
+        faults.requireRange("profile.cpu", profile.cpu(), 0, ResourceAmounts.MAX);
+        faults.requireRange("profile.memory", profile.memory(), 0, ResourceAmounts.MAX);
         faults.requireRange("profile.pods", profile.pods(), 0, Link.MAX_PODS);
         return new NodeProfile(
                 profile.runtimeType(),
                 new Resources(profile.cpu(), profile.memory(), profile.pods()),
                 profile.runsPacks(),
                 // A later agent may have features that this server never asks for.
-                Feature.names().stream()
+                AgentFeature.names().stream()
                         .filter(requireNonNullElse(profile.features(), List.<String>of())::contains)
                         .toList());
     }

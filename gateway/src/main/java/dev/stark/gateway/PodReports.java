@@ -2,9 +2,9 @@ package dev.stark.gateway;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
-import dev.stark.domain.input.Spelling;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.events.command.Refusal;
 import dev.stark.protocol.HeldVersion;
@@ -34,7 +34,7 @@ public final class PodReports {
             @Nullable List<HeldVersion> held) {
         /** @throws Refusal with all the faults so far */
         public ReportPod command(UUID nodeId, UUID pod, String podNamespace, Faults faults) {
-            ToServer.Status said = Spelling.parse("status", status, ToServer.Status.RUNNING, faults);
+            ToServer.Status said = EnumNames.parse("status", status, ToServer.Status.RUNNING, faults);
             Refusal.ifAny(faults);
             return commandOf(
                             nodeId,

@@ -5,11 +5,11 @@ import static java.util.Objects.requireNonNull;
 import dev.stark.crypto.ClusterKeys;
 import dev.stark.crypto.DeliverySigner;
 import dev.stark.crypto.NodeKey;
-import dev.stark.domain.Rejections;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.secret.DataKeyName;
-import dev.stark.domain.secret.Layout;
 import dev.stark.domain.secret.Plaintext;
+import dev.stark.domain.secret.SecretLayout;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.events.kafka.DataKeys;
 import dev.stark.schemas.UnreadableRecordException;
@@ -97,10 +97,10 @@ final class Deliveries implements AutoCloseable {
         }
         Map<String, SecretVersion> versions = new TreeMap<>();
         opened.forEach((name, secret) -> versions.put(name, secret.version()));
-        Layout layout = new Layout(spec, versions);
+        SecretLayout layout = new SecretLayout(spec, versions);
         if (layout.conflict().isPresent()) {
             problems.add(layout.conflict().get().getMessage());
-            layout = new Layout(spec, Map.of());
+            layout = new SecretLayout(spec, Map.of());
         }
         return Optional.of(run(pod, node, layout, problems.stream().findFirst().orElse(null)));
     }
@@ -132,7 +132,7 @@ final class Deliveries implements AutoCloseable {
         return key.isPresent();
     }
 
-    private RunPod run(InjectedPod pod, Placement node, Layout layout, @Nullable String hold) {
+    private RunPod run(InjectedPod pod, Placement node, SecretLayout layout, @Nullable String hold) {
         List<SecretMount> mounts = new ArrayList<>();
         layout.mounts().forEach((path, files) -> mounts.add(new SecretMount(path, fill(files), layout.modesAt(path))));
         List<HeldSecret> held = layout.places().keySet().stream()
@@ -147,7 +147,9 @@ final class Deliveries implements AutoCloseable {
                         .toList())) {
             if (docker != null) {
                 mounts.add(new SecretMount(
-                        Layout.DOCKER_DIRECTORY, Map.of("config.json", ByteBuffer.wrap(docker.reveal())), Map.of()));
+                        SecretLayout.DOCKER_DIRECTORY,
+                        Map.of("config.json", ByteBuffer.wrap(docker.reveal())),
+                        Map.of()));
             }
             PodSecretPayload payload = new PodSecretPayload(
                     pod.getCreated().getSpec(),
@@ -169,7 +171,7 @@ final class Deliveries implements AutoCloseable {
         }
     }
 
-    private Map<String, ByteBuffer> fill(Map<String, Layout.Source> places) {
+    private Map<String, ByteBuffer> fill(Map<String, SecretLayout.Source> places) {
         Map<String, ByteBuffer> filled = new TreeMap<>();
         places.forEach((name, source) -> filled.put(
                 name,

@@ -1,6 +1,6 @@
 package dev.stark.injector;
 
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.Table;
@@ -161,7 +161,7 @@ final class Inputs {
             return Optional.of(stop.getPodId());
         }
         if (body instanceof PodConditionChanged changed
-                && PodLife.isFinished(changed.getCondition().getStatus())) {
+                && PodLifecycle.isFinished(changed.getCondition().getStatus())) {
             return Optional.of(changed.getPodId());
         }
         return body instanceof PodRemoved removed ? Optional.of(removed.getPodId()) : Optional.empty();

@@ -16,7 +16,7 @@ import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Injections;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.SecretValues;
-import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.BufferedRows;
 import dev.stark.domain.state.Rows;
 import dev.stark.events.kafka.BrokenLogException;
 import dev.stark.events.kafka.DataKeys;
@@ -90,7 +90,7 @@ class InjectorTest {
     private final KafkaAccess kafka = new KafkaAccess(Map.of(), "t", 1, 1, Duration.ofHours(1));
     private final DataKeys dataKeys = new DataKeys(kafka, cluster -> {});
     private final Map<Integer, EncryptedVersion> ciphertexts = new HashMap<>();
-    private final Draft rows = Draft.empty();
+    private final BufferedRows rows = BufferedRows.empty();
     private final List<byte[]> log = new ArrayList<>();
     private final CompletableFuture<List<Published.Entry>> published = new CompletableFuture<>();
     private long keysSent;

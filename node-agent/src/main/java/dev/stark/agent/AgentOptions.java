@@ -1,6 +1,6 @@
 package dev.stark.agent;
 
-import dev.stark.domain.node.Feature;
+import dev.stark.domain.node.AgentFeature;
 import dev.stark.protocol.link.Profile;
 import java.nio.file.Path;
 import java.util.List;
@@ -44,6 +44,6 @@ public record AgentOptions(
                 memory >> 20,
                 maxPods,
                 runsPacks,
-                Feature.names());
+                AgentFeature.names());
     }
 }

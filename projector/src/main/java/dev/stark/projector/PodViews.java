@@ -2,8 +2,8 @@ package dev.stark.projector;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.stark.domain.namespace.Amounts;
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.namespace.ResourceAmounts;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Event;
 import dev.stark.schemas.namespace.Resources;
@@ -38,11 +38,11 @@ final class PodViews {
     void update(Optional<Pod> before, Optional<Pod> after, Event event) {
         // The commonest event changes no index.
         if (!(event.getBody() instanceof PodSecretsApplied)) {
-            before.ifPresent(pod -> index(pod, Table::delete, Amounts::minus));
+            before.ifPresent(pod -> index(pod, Table::delete, ResourceAmounts::minus));
             after.ifPresent(pod -> index(
                     pod,
                     (table, key) -> table.put(key, new Pointer(Table.key(pod.getNamespace(), pod.getId()))),
-                    Amounts::plus));
+                    ResourceAmounts::plus));
         }
         if (after.isPresent()) {
             addToHistory(after.get().getId(), entry(before.map(Pod::getCondition), after.get(), event));
@@ -63,15 +63,15 @@ final class PodViews {
         Placement placement = pod.getPlacement();
         if (placement != null) {
             mark.accept(views.podsOfNode(), Table.key(placement.getNodeId(), pod.getId()));
-            if (!PodLife.isFinished(pod) && pod.getSpec().getLocalRun()) {
+            if (!PodLifecycle.isFinished(pod) && pod.getSpec().getLocalRun()) {
                 mark.accept(views.localRuns(), Table.key(pod.getId()));
-            } else if (!PodLife.isFinished(pod)) {
+            } else if (!PodLifecycle.isFinished(pod)) {
                 String node = Table.key(placement.getNodeId());
                 views.nodeLoads()
                         .put(
                                 node,
                                 account.apply(
-                                        views.nodeLoads().get(node).orElseGet(Amounts::none),
+                                        views.nodeLoads().get(node).orElseGet(ResourceAmounts::none),
                                         pod.getSpec().getRequests()));
             }
         }

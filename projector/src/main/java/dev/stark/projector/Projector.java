@@ -1,7 +1,7 @@
 package dev.stark.projector;
 
 import dev.stark.crypto.Chain;
-import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.BufferedRows;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.Table;
 import dev.stark.events.kafka.BrokenLogException;
@@ -248,7 +248,7 @@ public final class Projector implements Part, ProjectedLog {
 
         @Override
         public void read(ConsumerRecords<String, byte[]> records) {
-            Draft draft = Draft.over(rows);
+            BufferedRows draft = BufferedRows.over(rows);
             Views views = new Views(draft);
             List<Event> events = new ArrayList<>();
             for (TopicPartition partition : records.partitions()) {
@@ -278,7 +278,7 @@ public final class Projector implements Part, ProjectedLog {
             }
         }
 
-        private Event fold(ConsumerRecord<String, byte[]> record, Draft draft) {
+        private Event fold(ConsumerRecord<String, byte[]> record, BufferedRows draft) {
             try {
                 Event event = chain.read(record.value());
                 Checkpoint.Head seen = seenBefore.get(event.getStream());

@@ -1,9 +1,9 @@
 package dev.stark.projector;
 
 import dev.stark.domain.Decider;
-import dev.stark.domain.Decision;
-import dev.stark.domain.namespace.Amounts;
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.decision.Decision;
+import dev.stark.domain.namespace.ResourceAmounts;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -96,7 +96,7 @@ public final class ReadModels {
                 .isPresent();
         return state.pods()
                 .get(Table.key(namespace, podId))
-                .map(pod -> !PodLife.isLive(pod))
+                .map(pod -> !PodLifecycle.isLive(pod))
                 .orElse(readThatFar);
     }
 
@@ -151,7 +151,7 @@ public final class ReadModels {
     }
 
     public Resources nodeLoad(UUID id) {
-        return views.nodeLoads().get(Table.key(id)).orElseGet(Amounts::none);
+        return views.nodeLoads().get(Table.key(id)).orElseGet(ResourceAmounts::none);
     }
 
     public boolean isDeletedNode(UUID id) {
@@ -163,7 +163,7 @@ public final class ReadModels {
     }
 
     private boolean awaitsItsNode(Pod pod) {
-        return PodLife.isLost(pod, state)
+        return PodLifecycle.isLost(pod, state)
                 && Optional.ofNullable(pod.getPlacement())
                         .flatMap(node -> node(node.getNodeId()))
                         .isPresent();

@@ -2,7 +2,7 @@ package dev.stark.projector;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.BufferedRows;
 import dev.stark.domain.state.Rows;
 import dev.stark.events.kafka.ProjectedLog;
 import dev.stark.events.lifecycle.StartupException;
@@ -160,7 +160,7 @@ final class RocksRows implements Rows, AutoCloseable {
         });
     }
 
-    void apply(Draft draft) {
+    void apply(BufferedRows draft) {
         whileOpen(() -> {
             try (WriteBatch batch = new WriteBatch()) {
                 draft.forEachWrite((key, value) -> add(batch, key.getBytes(UTF_8), value));

@@ -1,6 +1,6 @@
 package dev.stark.projector;
 
-import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.BufferedRows;
 import dev.stark.domain.state.Rows;
 import java.nio.file.Path;
 import java.util.UUID;
@@ -13,13 +13,13 @@ public final class ScratchRows implements Rows, AutoCloseable {
 
     private final Path directory;
     private final RocksRows disk;
-    private Draft recent;
+    private BufferedRows recent;
     private long unflushed;
 
     public ScratchRows(Path parent) {
         directory = parent.resolve("replay-" + UUID.randomUUID());
         disk = new RocksRows(directory);
-        recent = Draft.over(disk);
+        recent = BufferedRows.over(disk);
     }
 
     @Override
@@ -49,7 +49,7 @@ public final class ScratchRows implements Rows, AutoCloseable {
 
     private void flush() {
         disk.apply(recent);
-        recent = Draft.over(disk);
+        recent = BufferedRows.over(disk);
         unflushed = 0;
     }
 }

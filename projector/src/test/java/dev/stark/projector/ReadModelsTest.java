@@ -3,7 +3,7 @@ package dev.stark.projector;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.domain.pod.PodRules;
-import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.BufferedRows;
 import dev.stark.schemas.log.Actor;
 import dev.stark.schemas.log.ActorKind;
 import dev.stark.schemas.log.Command;
@@ -25,7 +25,7 @@ class ReadModelsTest {
     private static final Instant NOW = Instant.parse("2030-01-01T00:00:00Z");
     private static final Duration RETENTION = Duration.ofHours(1);
 
-    private final Draft rows = Draft.empty();
+    private final BufferedRows rows = BufferedRows.empty();
     private final ReadModels reads = new ReadModels(rows);
 
     @Test

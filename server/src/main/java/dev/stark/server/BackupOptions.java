@@ -3,7 +3,7 @@ package dev.stark.server;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.cli.shell.CliFailure;
-import dev.stark.cli.shell.Durations;
+import dev.stark.cli.shell.DurationConverter;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
@@ -28,7 +28,7 @@ final class BackupOptions {
             names = "--backup-interval",
             paramLabel = "DURATION",
             order = 14,
-            converter = Durations.class,
+            converter = DurationConverter.class,
             description = "How often, from 10s up. The default is 1d.")
     private @Nullable Duration interval;
 

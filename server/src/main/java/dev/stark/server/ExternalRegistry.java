@@ -10,7 +10,7 @@ import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.PublicSchemas;
 import dev.stark.events.lifecycle.StartupException;
 import dev.stark.protocol.Json;
-import dev.stark.protocol.link.Trust;
+import dev.stark.protocol.link.TlsContexts;
 import dev.stark.schemas.Formats;
 import dev.stark.schemas.Wire;
 import java.io.IOException;
@@ -49,7 +49,7 @@ final class ExternalRegistry {
         try {
             this.http = (config.caFile() == null
                             ? builder
-                            : builder.sslContext(Trust.signedBy(Path.of(config.caFile()))))
+                            : builder.sslContext(TlsContexts.signedBy(Path.of(config.caFile()))))
                     .build();
         } catch (IOException | GeneralSecurityException e) {
             throw new StartupException("no PEM certificate can be read from " + config.caFile(), e);

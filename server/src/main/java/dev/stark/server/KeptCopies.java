@@ -3,7 +3,7 @@ package dev.stark.server;
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.cli.shell.WholeFile;
+import dev.stark.cli.shell.AtomicFile;
 import dev.stark.server.salvage.BrokerFiles;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -33,7 +33,7 @@ final class KeptCopies {
                                 damage.bytes()));
         if (!Files.exists(copy)) {
             try {
-                WholeFile.write(copy, out -> Files.copy(segment, out));
+                AtomicFile.write(copy, out -> Files.copy(segment, out));
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();
                 throw new java.io.InterruptedIOException();

@@ -1,7 +1,7 @@
 package dev.stark.server;
 
-import dev.stark.cli.Extensions;
 import dev.stark.cli.StarkCli;
+import dev.stark.cli.shell.ServerExtensions;
 import dev.stark.cli.shell.Terminal;
 import java.util.List;
 
@@ -12,7 +12,7 @@ public final class Main {
     public static void main(String[] args) {
         System.exit(StarkCli.run(
                 Terminal.ofProcess(),
-                new Extensions(
+                new ServerExtensions(
                         List.of(DevCommand.class, ServerCommand.class, RestoreCommand.class, RecoverCommand.class),
                         Offline::audit),
                 args));

@@ -4,12 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.cli.shell.AtomicFile;
 import dev.stark.cli.shell.CliFailure;
-import dev.stark.cli.shell.Force;
+import dev.stark.cli.shell.ForceOption;
 import dev.stark.cli.shell.Foreground;
 import dev.stark.cli.shell.Terminal;
 import dev.stark.cli.shell.Verb;
-import dev.stark.cli.shell.WholeFile;
 import dev.stark.crypto.ClusterKeys;
 import dev.stark.crypto.MasterKey;
 import dev.stark.events.kafka.KafkaAccess;
@@ -79,7 +79,7 @@ final class RecoverCommand extends Verb {
     private boolean dryRun;
 
     @Mixin
-    private Force force = new Force();
+    private ForceOption force = new ForceOption();
 
     @Override
     protected void run() throws IOException {
@@ -170,7 +170,7 @@ final class RecoverCommand extends Verb {
             throws IOException, InterruptedException {
         Path aside = new KeptCopies(data).newForRecovery();
         Path saved = aside.resolve("salvage.backup");
-        WholeFile.write(saved, out -> {
+        AtomicFile.write(saved, out -> {
             // A backup closes what it is written to, and the file has yet to be synced.
             salvage.writeTo(new java.io.FilterOutputStream(out) {
                 @Override

@@ -7,7 +7,7 @@ import dev.stark.domain.input.Faults;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.TlsPair;
 import dev.stark.events.lifecycle.StartupException;
-import dev.stark.protocol.link.Pins;
+import dev.stark.protocol.link.CertificatePins;
 import java.io.IOException;
 import java.math.BigInteger;
 import java.nio.file.Files;
@@ -50,7 +50,8 @@ record ServerCertificate(SSLContext context, String keyPin, boolean isGenerated)
     }
 
     private static ServerCertificate of(TlsPair pair, boolean generated) throws IOException {
-        return new ServerCertificate(contextOf(pair), Pins.of(pair.chain().get(0)), generated);
+        return new ServerCertificate(
+                contextOf(pair), CertificatePins.of(pair.chain().get(0)), generated);
     }
 
     static ServerCertificate generated(Path directory) throws IOException {

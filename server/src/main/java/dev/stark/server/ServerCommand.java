@@ -10,7 +10,7 @@ import dev.stark.cli.shell.LogFormat;
 import dev.stark.cli.shell.Settings;
 import dev.stark.cli.shell.Verb;
 import dev.stark.decider.scheduler.SchedulerTimings;
-import dev.stark.domain.input.Spelling;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.events.lifecycle.MasterKeySource;
 import dev.stark.gateway.peer.ServerIdentity;
 import dev.stark.gateway.peer.ServerRole;
@@ -148,7 +148,7 @@ final class ServerCommand extends Verb {
     }
 
     private Set<ServerRole> roles(ServerConfig config) {
-        List<String> known = Spelling.all(ServerRole.class);
+        List<String> known = EnumNames.all(ServerRole.class);
         List<String> wanted = first(roles, config.roles(), known);
         if (wanted.isEmpty() || !known.containsAll(wanted)) {
             throw CliFailure.invalid("the roles must be some of " + String.join(", ", known));
@@ -158,7 +158,7 @@ final class ServerCommand extends Verb {
                     "a server on the embedded broker is alone and needs every role; set kafka.properties to share your own Kafka");
         }
         return Stream.of(ServerRole.values())
-                .filter(role -> wanted.contains(Spelling.of(role)))
+                .filter(role -> wanted.contains(EnumNames.of(role)))
                 .collect(Collectors.toSet());
     }
 

@@ -3,7 +3,7 @@ package dev.stark.server;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.cli.shell.CliFailure;
-import dev.stark.cli.shell.Durations;
+import dev.stark.cli.shell.DurationConverter;
 import dev.stark.decider.scheduler.SchedulerTimings;
 import dev.stark.events.command.Sender;
 import dev.stark.events.lifecycle.StartupException;
@@ -18,7 +18,7 @@ final class TimingOptions {
             names = "--node-timeout",
             paramLabel = "DURATION",
             order = 10,
-            converter = Durations.class,
+            converter = DurationConverter.class,
             description = "How long a node may be silent before its pods are replaced, as 90s or 5m (the default).")
     private @Nullable Duration nodeTimeout;
 
@@ -26,7 +26,7 @@ final class TimingOptions {
             names = "--pod-retention",
             paramLabel = "DURATION",
             order = 11,
-            converter = Durations.class,
+            converter = DurationConverter.class,
             description = "How long a finished pod's record stays, as 10m or 1h (the default).")
     private @Nullable Duration podRetention;
 
@@ -34,7 +34,7 @@ final class TimingOptions {
             names = "--forget-after",
             paramLabel = "DURATION",
             order = 12,
-            converter = Durations.class,
+            converter = DurationConverter.class,
             description = "How soon a destroyed key is off the disk, from 10s up. The default is 1h.")
     private @Nullable Duration forgetAfter;
 
@@ -54,7 +54,8 @@ final class TimingOptions {
 
     static Duration pick(@Nullable Duration option, String setting, @Nullable String configured, Duration otherwise) {
         try {
-            return requireNonNullElse(option, configured == null ? otherwise : new Durations().convert(configured));
+            return requireNonNullElse(
+                    option, configured == null ? otherwise : new DurationConverter().convert(configured));
         } catch (CommandLine.TypeConversionException e) {
             throw new StartupException(setting + ": " + e.getMessage(), e);
         }

@@ -10,7 +10,7 @@ import dev.stark.api.access.Access;
 import dev.stark.api.route.Route;
 import dev.stark.crypto.Bearer;
 import dev.stark.crypto.NodeKey;
-import dev.stark.domain.input.Spelling;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.protocol.Json;
@@ -142,7 +142,7 @@ class RouteGuardsIT {
                                 .map(parameter -> parameter.get("name").asText())))));
         assertThat(described)
                 .containsExactlyInAnyOrderElementsOf(routes.stream()
-                        .map(route -> summary(route.name(), Spelling.of(route.access()), route.parameters().stream()))
+                        .map(route -> summary(route.name(), EnumNames.of(route.access()), route.parameters().stream()))
                         .toList());
         assertThat(document.findValuesAsText("$ref"))
                 .allMatch(target -> document.at(target.substring(1)).isObject());

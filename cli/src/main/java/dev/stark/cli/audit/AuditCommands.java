@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Columns;
-import dev.stark.cli.shell.Times;
+import dev.stark.cli.shell.InstantConverter;
 import dev.stark.protocol.audit.AuditEntry;
 import dev.stark.protocol.audit.AuditFilter;
 import dev.stark.protocol.audit.AuditTrail;
@@ -40,15 +40,15 @@ public final class AuditCommands {
                 names = "--since",
                 paramLabel = "TIME",
                 order = 20,
-                converter = Times.class,
-                description = "From this moment: " + Times.SHAPE + ".")
+                converter = InstantConverter.class,
+                description = "From this moment: " + InstantConverter.SHAPE + ".")
         private @Nullable Instant since;
 
         @Option(
                 names = "--until",
                 paramLabel = "TIME",
                 order = 21,
-                converter = Times.class,
+                converter = InstantConverter.class,
                 description = "Up to this moment.")
         private @Nullable Instant until;
 
@@ -122,8 +122,8 @@ public final class AuditCommands {
                 names = "--at",
                 required = true,
                 paramLabel = "TIME",
-                converter = Times.class,
-                description = "The moment: " + Times.SHAPE + ".")
+                converter = InstantConverter.class,
+                description = "The moment: " + InstantConverter.SHAPE + ".")
         private Instant at = Instant.EPOCH;
 
         @Override

@@ -2,10 +2,10 @@ package dev.stark.cli.audit;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.stark.cli.shell.AtomicFile;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.ExitCode;
 import dev.stark.cli.shell.TextFile;
-import dev.stark.cli.shell.WholeFile;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.audit.AuditTrail;
 import dev.stark.protocol.audit.Checkpoint;
@@ -42,7 +42,7 @@ final class AuditVerify extends AuditVerb {
         Verification result = trail.verify(earlier == null ? null : read(earlier));
         Checkpoint checkpoint = result.checkpoint();
         if (checkpoint != null && save != null) {
-            WholeFile.write(
+            AtomicFile.write(
                     save,
                     out -> new ByteArrayInputStream((Json.pretty(checkpoint) + "\n").getBytes(UTF_8)).transferTo(out));
         }

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Columns;
-import dev.stark.cli.shell.Force;
+import dev.stark.cli.shell.ForceOption;
 import dev.stark.cli.shell.ListVerb;
 import dev.stark.cli.shell.NamespacedVerb;
 import dev.stark.cli.shell.Watch;
@@ -156,7 +156,7 @@ public final class ExternalCommands {
             footer = "  stark external delete db")
     static final class Delete extends Named {
         @Mixin
-        private Force force = new Force();
+        private ForceOption force = new ForceOption();
 
         @Override
         protected void run() throws IOException, InterruptedException {

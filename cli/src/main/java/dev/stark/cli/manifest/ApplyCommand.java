@@ -20,9 +20,9 @@ import picocli.CommandLine.Command;
 public final class ApplyCommand extends ManifestVerb {
     @Override
     protected void run() throws IOException, InterruptedException {
-        List<Item> items = items();
-        List<Collection<Item.Taken>> requests = Requests.of(taken(items));
-        Map<Item.Name, AppliedView> results = new HashMap<>();
+        List<ManifestObject> items = items();
+        List<Collection<ManifestObject.Taken>> requests = RequestBatches.of(taken(items));
+        Map<ManifestObject.Name, AppliedView> results = new HashMap<>();
         if (requests.size() > 1 && !manifests.dryRun) {
             send(requests, true, new HashMap<>());
         }
@@ -49,19 +49,23 @@ public final class ApplyCommand extends ManifestVerb {
     }
 
     /** An item that several requests need has the result of the first. */
-    private void send(List<Collection<Item.Taken>> requests, boolean dryRun, Map<Item.Name, AppliedView> results)
+    private void send(
+            List<Collection<ManifestObject.Taken>> requests,
+            boolean dryRun,
+            Map<ManifestObject.Name, AppliedView> results)
             throws IOException, InterruptedException {
         long total = requests.stream()
                 .flatMap(Collection::stream)
-                .map(Item.Taken::target)
+                .map(ManifestObject.Taken::target)
                 .distinct()
                 .count();
         try (ProgressLine progress = new ProgressLine(terminal())) {
-            for (Collection<Item.Taken> request : requests) {
+            for (Collection<ManifestObject.Taken> request : requests) {
                 Changeset changes = new Changeset();
                 request.forEach(item -> item.addTo().accept(changes));
                 for (AppliedView applied : dryRun ? stark().rehearse(changes) : stark().apply(changes)) {
-                    results.putIfAbsent(new Item.Name(applied.kind(), applied.namespace(), applied.name()), applied);
+                    results.putIfAbsent(
+                            new ManifestObject.Name(applied.kind(), applied.namespace(), applied.name()), applied);
                 }
                 if (requests.size() > 1) {
                     progress.say((dryRun ? "checked " : "applied ") + results.size() + " of " + total);

@@ -45,7 +45,7 @@ final class ContainerInputs {
                 source.get("optional").flag()));
         for (Tree all : container.get("envFrom").items()) {
             if (!all.get("secretRef").isPresent()) {
-                throw new Item.Unsupported("it takes variables from a ConfigMap; make that a Secret");
+                throw new ManifestObject.Unsupported("it takes variables from a ConfigMap; make that a Secret");
             }
             workload.secretVariables(
                     secret(all.get("secretRef.name")),
@@ -77,7 +77,7 @@ final class ContainerInputs {
                 .isPresent()) {
             plain.put(name, namespace);
         } else if (from.isPresent()) {
-            throw new Item.Unsupported("it takes a variable from a ConfigMap, a field or a resource");
+            throw new ManifestObject.Unsupported("it takes a variable from a ConfigMap, a field or a resource");
         } else {
             plain.put(name, expanded(variable.get("value").ifText().orElse("")));
         }
@@ -88,7 +88,7 @@ final class ContainerInputs {
         return REFERENCE.matcher(text).replaceAll(reference -> {
             String name = reference.group(1);
             if (name != null && fromSecrets.containsKey(name)) {
-                throw new Item.Unsupported(
+                throw new ManifestObject.Unsupported(
                         "it expands $(" + name + "), which comes from a secret; have a shell read $" + name);
             }
             if (name != null && !plain.containsKey(name) && name.matches("[A-Z][A-Z0-9_]*")) {
@@ -106,7 +106,7 @@ final class ContainerInputs {
                 .findFirst()
                 .orElseThrow(() -> mount.get("name").fault("is none of the pod's volumes"));
         if (mount.get("subPath").isPresent() || mount.get("subPathExpr").isPresent()) {
-            throw new Item.Unsupported("it mounts a subPath, and only directories are mounted here");
+            throw new ManifestObject.Unsupported("it mounts a subPath, and only directories are mounted here");
         }
         if (volume.get("secret").isPresent()) {
             workload.secretFiles(directory(volume.get("secret"), path));
@@ -116,7 +116,7 @@ final class ContainerInputs {
             }
             workload.emptyDir(path);
         } else if (!name.startsWith("kube-api-access-")) {
-            throw new Item.Unsupported("it mounts a volume that is neither a secret nor an emptyDir");
+            throw new ManifestObject.Unsupported("it mounts a volume that is neither a secret nor an emptyDir");
         }
     }
 
@@ -125,7 +125,7 @@ final class ContainerInputs {
         SecretDirectory directory = new SecretDirectory(secret(source.get("secretName")), path);
         for (Tree item : source.get("items").items()) {
             if (item.get("path").text().contains("/")) {
-                throw new Item.Unsupported(
+                throw new ManifestObject.Unsupported(
                         "it puts a secret's file into a subdirectory; mount that directory by itself");
             }
             directory.pick(

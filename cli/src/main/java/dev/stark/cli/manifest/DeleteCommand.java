@@ -48,11 +48,12 @@ public final class DeleteCommand extends ManifestVerb {
 
     @Override
     protected void run() throws IOException, InterruptedException {
-        List<Item> items = items();
-        Set<Item.Name> targets = taken(items).stream().map(Item.Taken::target).collect(Collectors.toSet());
-        Map<Item.Name, Runnable> deletions =
-                find(targets, taken(items).stream().map(Item::name).collect(Collectors.toSet()));
-        Set<Item.Name> done = ConcurrentHashMap.newKeySet();
+        List<ManifestObject> items = items();
+        Set<ManifestObject.Name> targets =
+                taken(items).stream().map(ManifestObject.Taken::target).collect(Collectors.toSet());
+        Map<ManifestObject.Name, Runnable> deletions =
+                find(targets, taken(items).stream().map(ManifestObject::name).collect(Collectors.toSet()));
+        Set<ManifestObject.Name> done = ConcurrentHashMap.newKeySet();
         if (!manifests.dryRun && !deletions.isEmpty()) {
             confirm(force, "Delete " + deletions.size() + (deletions.size() == 1 ? " object?" : " objects?"));
         }
@@ -89,17 +90,18 @@ public final class DeleteCommand extends ManifestVerb {
     }
 
     /** The targets that exist, each with the way to delete it. It refuses now what the server would refuse half way. */
-    private Map<Item.Name, Runnable> find(Set<Item.Name> targets, Set<Item.Name> objects)
+    private Map<ManifestObject.Name, Runnable> find(Set<ManifestObject.Name> targets, Set<ManifestObject.Name> objects)
             throws IOException, InterruptedException {
         StarkClient stark = stark();
-        Map<Item.Name, Runnable> all = new HashMap<>();
-        Map<Item.Name, List<String>> secretsOf = new HashMap<>();
+        Map<ManifestObject.Name, Runnable> all = new HashMap<>();
+        Map<ManifestObject.Name, List<String>> secretsOf = new HashMap<>();
         for (String namespace : targets.stream()
-                .map(Item.Name::namespace)
+                .map(ManifestObject.Name::namespace)
                 .distinct()
                 .filter(name -> exists(stark, name))
                 .toList()) {
-            BiFunction<String, String, Item.Name> named = (kind, name) -> new Item.Name(kind, namespace, name);
+            BiFunction<String, String, ManifestObject.Name> named =
+                    (kind, name) -> new ManifestObject.Name(kind, namespace, name);
             if (!namespace.equals(Namespaces.DEFAULT)) {
                 all.put(
                         named.apply("namespace", namespace),
@@ -140,7 +142,7 @@ public final class DeleteCommand extends ManifestVerb {
                                             .toList());
                             return;
                         }
-                        Item.Name name = named.apply(
+                        ManifestObject.Name name = named.apply(
                                 "pod", requireNonNullElse(pod.name(), pod.id().toString()));
                         all.put(name, () -> stark.pods().stop(pod.id(), false));
                         secretsOf.put(name, pod.secrets());
@@ -151,9 +153,9 @@ public final class DeleteCommand extends ManifestVerb {
                         && !targets.contains(other)
                         && !other.kind().equals("namespace"))
                 .forEach(other -> Stream.concat(
-                                Stream.of(new Item.Name("namespace", other.namespace(), other.namespace())),
+                                Stream.of(new ManifestObject.Name("namespace", other.namespace(), other.namespace())),
                                 secretsOf.getOrDefault(other, List.of()).stream()
-                                        .map(secret -> new Item.Name("secret", other.namespace(), secret)))
+                                        .map(secret -> new ManifestObject.Name("secret", other.namespace(), secret)))
                         .filter(needed -> targets.contains(needed) && all.containsKey(needed))
                         .findFirst()
                         .ifPresent(needed -> {

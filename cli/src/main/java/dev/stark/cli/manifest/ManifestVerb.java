@@ -22,29 +22,29 @@ abstract class ManifestVerb extends NamespacedVerb {
             String result,
             @Nullable String reason,
             List<String> warnings) {
-        static Line of(Item item, String result, @Nullable String reason, List<String> warnings) {
+        static Line of(ManifestObject item, String result, @Nullable String reason, List<String> warnings) {
             return new Line(
                     item.name().kind(), item.name().namespace(), item.name().name(), result, reason, warnings);
         }
     }
 
-    final List<Item> items() throws IOException {
+    final List<ManifestObject> items() throws IOException {
         return manifests.read(terminal(), namespace(), wasGiven("--namespace"));
     }
 
-    static List<Item.Taken> taken(List<Item> items) {
+    static List<ManifestObject.Taken> taken(List<ManifestObject> items) {
         return items.stream()
-                .filter(Item.Taken.class::isInstance)
-                .map(Item.Taken.class::cast)
+                .filter(ManifestObject.Taken.class::isInstance)
+                .map(ManifestObject.Taken.class::cast)
                 .toList();
     }
 
     /** In the order of the files. What has no line yet, since an earlier request failed, is left out. */
-    final void report(List<Item> items, Function<Item.Taken, Optional<Line>> lineOf) {
+    final void report(List<ManifestObject> items, Function<ManifestObject.Taken, Optional<Line>> lineOf) {
         List<Line> lines = items.stream()
-                .flatMap(item -> item instanceof Item.Skipped skipped
+                .flatMap(item -> item instanceof ManifestObject.Skipped skipped
                         ? Stream.of(Line.of(item, "skipped", skipped.reason(), List.of()))
-                        : lineOf.apply((Item.Taken) item).stream())
+                        : lineOf.apply((ManifestObject.Taken) item).stream())
                 .toList();
         boolean severalNamespaces =
                 lines.stream().map(Line::namespace).distinct().count() > 1;

@@ -23,7 +23,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 import picocli.CommandLine.Option;
 
-/** Reads the files of {@code -f}, and turns every object in them into an {@link Item}. */
+/** Reads the files of {@code -f}, and turns every object in them into an {@link ManifestObject}. */
 final class Manifests {
     private static final int MAX_OBJECTS = 100_000;
 
@@ -45,8 +45,8 @@ final class Manifests {
     boolean dryRun;
 
     /** @param insisted whether the namespace was asked for, so that an object which names another is a mistake */
-    List<Item> read(Terminal terminal, String namespace, boolean insisted) throws IOException {
-        Map<Item.Name, Tree> objects = new LinkedHashMap<>();
+    List<ManifestObject> read(Terminal terminal, String namespace, boolean insisted) throws IOException {
+        Map<ManifestObject.Name, Tree> objects = new LinkedHashMap<>();
         int room = Documents.MAX_BYTES;
         for (String path : files()) {
             String text = TextFile.read(path, terminal, room);
@@ -85,7 +85,8 @@ final class Manifests {
         return files;
     }
 
-    private static void collect(Tree object, String namespace, boolean insisted, Map<Item.Name, Tree> objects) {
+    private static void collect(
+            Tree object, String namespace, boolean insisted, Map<ManifestObject.Name, Tree> objects) {
         String kind = object.get("kind").text().toLowerCase(Locale.ROOT);
         if (kind.endsWith("list") && object.entries().containsKey("items")) {
             object.get("items").items().forEach(item -> collect(item, namespace, insisted, objects));
@@ -99,12 +100,12 @@ final class Manifests {
         String home = kind.equals("namespace") ? name : given.ifText().orElse(namespace);
         String version = object.get("apiVersion").ifText().orElse("v1");
         String group = version.matches("v1|(apps|extensions)/.*") ? "" : "." + version.replaceFirst("/.*", "");
-        if (objects.put(new Item.Name(kind + group, home, name), object) != null) {
+        if (objects.put(new ManifestObject.Name(kind + group, home, name), object) != null) {
             throw object.fault("object was given before");
         }
     }
 
-    private static Item translate(Item.Name name, Map<Item.Name, Tree> objects) {
+    private static ManifestObject translate(ManifestObject.Name name, Map<ManifestObject.Name, Tree> objects) {
         Tree object = requireNonNull(objects.get(name));
         try {
             return switch (name.kind()) {
@@ -116,10 +117,10 @@ final class Manifests {
                             name,
                             Optional.ofNullable(objects.get(name.as("service"))),
                             Optional.ofNullable(objects.get(name.as("endpoints"))));
-                default -> throw new Item.Unsupported("there is no such kind here");
+                default -> throw new ManifestObject.Unsupported("there is no such kind here");
             };
-        } catch (Item.Unsupported e) {
-            return new Item.Skipped(name, String.valueOf(e.getMessage()));
+        } catch (ManifestObject.Unsupported e) {
+            return new ManifestObject.Skipped(name, String.valueOf(e.getMessage()));
         }
     }
 
@@ -137,11 +138,11 @@ final class Manifests {
                 .map(Tree::text);
     }
 
-    private static Item namespace(Item.Name name, Tree object) {
+    private static ManifestObject namespace(ManifestObject.Name name, Tree object) {
         requireName(object, NameRule.DNS_LABEL);
         Map<String, String> labels = object.get("metadata.labels").texts();
         labels.remove("kubernetes.io/metadata.name");
-        return new Item.Taken(
+        return new ManifestObject.Taken(
                 name,
                 name,
                 changes -> changes.namespace(name.name(), labels),

@@ -3,8 +3,8 @@ package dev.stark.cli.manifest;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.cli.input.Documents;
-import dev.stark.cli.input.KeyNames;
 import dev.stark.cli.input.Tree;
+import dev.stark.cli.input.VariableNames;
 import dev.stark.client.SecretChange;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.secret.Injections;
@@ -32,10 +32,10 @@ final class SecretManifest {
 
     private SecretManifest() {}
 
-    static Item read(Item.Name name, Tree object) {
+    static ManifestObject read(ManifestObject.Name name, Tree object) {
         object.allowOnly("apiVersion", "kind", "metadata", "type", "data", "stringData", "immutable");
         String type = Optional.ofNullable(TYPES.get(object.get("type").ifText().orElse("Opaque")))
-                .orElseThrow(() -> new Item.Unsupported(
+                .orElseThrow(() -> new ManifestObject.Unsupported(
                         "its type is none of Opaque, tls, dockerconfigjson, basic-auth and ssh-auth"));
         Manifests.requireName(object, NameRule.SECRET);
         SecretValues values = new SecretValues();
@@ -48,7 +48,7 @@ final class SecretManifest {
                         Documents.checkedKey(key, value),
                         Plaintext.owning(value.text().getBytes(UTF_8))));
         if (values.keys().isEmpty()) {
-            throw new Item.Unsupported("it has no keys");
+            throw new ManifestObject.Unsupported("it has no keys");
         }
         if (values.totalBytes() > SecretRules.MAX_BYTES) {
             throw object.fault("secret is past the 1 MiB that one may hold");
@@ -60,7 +60,7 @@ final class SecretManifest {
         }
         List<String> warnings = new ArrayList<>();
         inject(content, object, type, values, warnings);
-        return new Item.Taken(
+        return new ManifestObject.Taken(
                 name,
                 name,
                 changes -> changes.secret(name.namespace(), name.name(), type, content),
@@ -86,7 +86,7 @@ final class SecretManifest {
                     Map.of());
         } else if (mode.equals("env") && mountPath.isEmpty()) {
             content.asVariablesSpelledAsKeys(
-                    prefix.orElse(""), KeyNames.standIns(values.keys(), prefix.orElse(""), warnings::add));
+                    prefix.orElse(""), VariableNames.standIns(values.keys(), prefix.orElse(""), warnings::add));
         } else {
             throw object.get("metadata.annotations")
                     .fault(

@@ -13,7 +13,7 @@ final class ServiceManifest {
 
     private ServiceManifest() {}
 
-    static Item read(Item.Name name, Optional<Tree> service, Optional<Tree> endpoints) {
+    static ManifestObject read(ManifestObject.Name name, Optional<Tree> service, Optional<Tree> endpoints) {
         Optional<Tree> spec = service.map(object -> object.get("spec"));
         boolean named = spec.flatMap(found -> found.get("type").ifText())
                 .filter("ExternalName"::equals)
@@ -27,10 +27,10 @@ final class ServiceManifest {
                 && (spec.filter(found -> found.get("selector").hasContent()).isPresent()
                         || addresses.stream()
                                 .anyMatch(address -> address.get("targetRef").isPresent()))) {
-            throw new Item.Unsupported("it leads to pods, which here listen on their node's own ports");
+            throw new ManifestObject.Unsupported("it leads to pods, which here listen on their node's own ports");
         }
         if (named && name.kind().equals("endpoints")) {
-            throw new Item.Unsupported("its Service has an external name");
+            throw new ManifestObject.Unsupported("its Service has an external name");
         }
         Manifests.requireName(service.or(() -> endpoints).orElseThrow(), NameRule.DNS_LABEL);
         List<Tree> offered = spec.map(found -> found.get("ports").items()).orElse(List.of());
@@ -61,7 +61,7 @@ final class ServiceManifest {
                                         .distinct()
                                         .toList()))
                 .port(real.orElse(null));
-        return new Item.Taken(
+        return new ManifestObject.Taken(
                 name,
                 name.as("external"),
                 changes -> changes.externalService(name.namespace(), name.name(), address),

@@ -4,7 +4,7 @@ import dev.stark.cli.input.Tree;
 import dev.stark.client.HealthProbe;
 import dev.stark.client.Workload;
 import dev.stark.domain.input.NameRule;
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.pod.PodLifecycle;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -54,7 +54,7 @@ final class WorkloadManifest {
 
     private WorkloadManifest() {}
 
-    static Item read(Item.Name name, Tree object) {
+    static ManifestObject read(ManifestObject.Name name, Tree object) {
         boolean isPod = name.kind().equals("pod");
         Tree template = isPod ? object : object.get("spec.template");
         Tree spec = template.get("spec");
@@ -62,7 +62,7 @@ final class WorkloadManifest {
         Manifests.requireName(object, isPod ? NameRule.NODE : NameRule.DNS_LABEL);
         Integer replicas = isPod ? null : object.get("spec.replicas").ifNumber().orElse(null);
         if (replicas != null && replicas == 0) {
-            throw new Item.Unsupported(
+            throw new ManifestObject.Unsupported(
                     "it has 0 replicas, which here would mean one on each node; delete it to stop it");
         }
         List<String> warnings = new ArrayList<>();
@@ -99,7 +99,7 @@ final class WorkloadManifest {
         probe(container, "livenessProbe").ifPresent(workload::livenessProbe);
         probe(container, "readinessProbe").ifPresent(workload::readinessProbe);
         warnOfTheRest(spec, container, warnings);
-        return new Item.Taken(
+        return new ManifestObject.Taken(
                 name,
                 name.as(isPod ? "pod" : "service"),
                 isPod
@@ -113,27 +113,27 @@ final class WorkloadManifest {
     private static void readStop(Tree spec, Tree container, Workload workload, List<String> warnings) {
         container.get("lifecycle.stopSignal").ifText().ifPresent(workload::stopSignal);
         spec.get("terminationGracePeriodSeconds").ifNumber().ifPresent(seconds -> {
-            if (seconds > PodLife.MAX_GRACE_SECONDS) {
-                warnings.add(
-                        "terminationGracePeriodSeconds is cut to " + PodLife.MAX_GRACE_SECONDS + ", the most here");
+            if (seconds > PodLifecycle.MAX_GRACE_SECONDS) {
+                warnings.add("terminationGracePeriodSeconds is cut to " + PodLifecycle.MAX_GRACE_SECONDS
+                        + ", the most here");
             }
-            workload.terminationGracePeriodSeconds(Math.min(seconds, PodLife.MAX_GRACE_SECONDS));
+            workload.terminationGracePeriodSeconds(Math.min(seconds, PodLifecycle.MAX_GRACE_SECONDS));
         });
     }
 
     private static Tree containerOf(Tree object, Tree spec) {
         List<Tree> containers = spec.get("containers").items();
         if (object.get("metadata.ownerReferences").hasContent()) {
-            throw new Item.Unsupported("another object made it; apply that one");
+            throw new ManifestObject.Unsupported("another object made it; apply that one");
         }
         if (containers.isEmpty()) {
             throw spec.get("containers").fault("is required");
         }
         if (containers.size() > 1 || spec.get("initContainers").hasContent()) {
-            throw new Item.Unsupported("it has several containers, and a pod here is one command");
+            throw new ManifestObject.Unsupported("it has several containers, and a pod here is one command");
         }
         if (!containers.get(0).get("command").hasContent()) {
-            throw new Item.Unsupported("its container has no command, and no images are run here");
+            throw new ManifestObject.Unsupported("its container has no command, and no images are run here");
         }
         return containers.get(0);
     }
@@ -161,7 +161,8 @@ final class WorkloadManifest {
         if (given.get("grpc").isPresent()
                 || http.get("scheme").ifText().filter("HTTPS"::equals).isPresent()
                 || http.get("httpHeaders").hasContent()) {
-            throw new Item.Unsupported("its " + field + " needs gRPC, HTTPS or headers; use tcpSocket or exec");
+            throw new ManifestObject.Unsupported(
+                    "its " + field + " needs gRPC, HTTPS or headers; use tcpSocket or exec");
         }
         HealthProbe probe = http.isPresent()
                 ? HealthProbe.http(

@@ -1,8 +1,8 @@
 package dev.stark.cli.namespace;
 
 import dev.stark.cli.shell.Columns;
-import dev.stark.cli.shell.Force;
-import dev.stark.cli.shell.Pairs;
+import dev.stark.cli.shell.ForceOption;
+import dev.stark.cli.shell.KeyValueOptions;
 import dev.stark.cli.shell.ReportingVerb;
 import dev.stark.cli.shell.Watch;
 import dev.stark.protocol.NamespaceView;
@@ -61,7 +61,10 @@ public final class NamespaceCommands {
         protected void run() throws IOException, InterruptedException {
             show(
                     stark().namespaces()
-                            .create(name, Pairs.labels("--label", labels), new QuotaView(maxPods, maxCpu, maxMemory)),
+                            .create(
+                                    name,
+                                    KeyValueOptions.labels("--label", labels),
+                                    new QuotaView(maxPods, maxCpu, maxMemory)),
                     "namespace \"" + name + "\" created");
         }
     }
@@ -135,7 +138,7 @@ public final class NamespaceCommands {
             footer = "  stark namespace delete staging --force")
     static final class Delete extends Named {
         @Mixin
-        private Force force = new Force();
+        private ForceOption force = new ForceOption();
 
         @Option(names = "--ignore-in-use", description = "Also delete its secrets, services and pods.")
         private boolean ignoreInUse;

@@ -1,9 +1,9 @@
 package dev.stark.cli.node;
 
 import dev.stark.cli.shell.Columns;
-import dev.stark.cli.shell.Durations;
-import dev.stark.cli.shell.Force;
-import dev.stark.cli.shell.Pairs;
+import dev.stark.cli.shell.DurationConverter;
+import dev.stark.cli.shell.ForceOption;
+import dev.stark.cli.shell.KeyValueOptions;
 import dev.stark.cli.shell.ReportingVerb;
 import dev.stark.cli.shell.Watch;
 import dev.stark.domain.node.Nodes;
@@ -46,7 +46,7 @@ public final class NodeCommands {
         @Option(
                 names = "--ttl",
                 paramLabel = "DURATION",
-                converter = Durations.class,
+                converter = DurationConverter.class,
                 description = "How long it works, as 90s, 15m, 2h or 7d. The default is 1h.")
         private Duration life = Nodes.DEFAULT_TOKEN_LIFE;
 
@@ -58,7 +58,7 @@ public final class NodeCommands {
 
         @Override
         protected void run() throws IOException, InterruptedException {
-            JoinTokenView token = stark().nodes().joinToken(name, Pairs.labels("--label", labels), life);
+            JoinTokenView token = stark().nodes().joinToken(name, KeyValueOptions.labels("--label", labels), life);
             String url = settings().url();
             show(token, () -> {
                 terminal().print(token.token());
@@ -129,7 +129,7 @@ public final class NodeCommands {
         private String name = "";
 
         @Mixin
-        private Force force = new Force();
+        private ForceOption force = new ForceOption();
 
         @Override
         protected void run() throws IOException, InterruptedException {

@@ -3,7 +3,7 @@ package dev.stark.cli.pack;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Columns;
 import dev.stark.cli.shell.ExitCode;
-import dev.stark.cli.shell.Force;
+import dev.stark.cli.shell.ForceOption;
 import dev.stark.cli.shell.ProgressLine;
 import dev.stark.cli.shell.ReportingVerb;
 import dev.stark.cli.shell.TextFile;
@@ -133,7 +133,7 @@ public final class PackCommands {
         private @Nullable String version;
 
         @Mixin
-        private Force force = new Force();
+        private ForceOption force = new ForceOption();
 
         @Option(names = "--ignore-in-use", description = "Delete it even if services or pods run it. They keep it.")
         private boolean ignoreInUse;

@@ -1,6 +1,6 @@
 package dev.stark.cli.pod;
 
-import dev.stark.cli.shell.Pairs;
+import dev.stark.cli.shell.KeyValueOptions;
 import dev.stark.client.Workload;
 import java.util.ArrayList;
 import java.util.List;
@@ -59,17 +59,17 @@ final class InputOptions {
 
     void applyTo(Workload workload) {
         secrets.forEach(workload::secret);
-        Pairs.parse("--secret-env", secretVariables, "=", "VAR=SECRET:KEY")
-                .forEach((variable, source) -> Pairs.each(
+        KeyValueOptions.parse("--secret-env", secretVariables, "=", "VAR=SECRET:KEY")
+                .forEach((variable, source) -> KeyValueOptions.each(
                         "--secret-env",
                         List.of(source),
                         ":",
                         "VAR=SECRET:KEY",
                         (secret, key) -> workload.secretVariable(variable, secret, key)));
-        Pairs.each("--secret-mount", secretMounts, ":", "SECRET:DIR", workload::secretFiles);
+        KeyValueOptions.each("--secret-mount", secretMounts, ":", "SECRET:DIR", workload::secretFiles);
         pullSecrets.forEach(workload::pullSecret);
-        Pairs.parse("--env", variables, "=", "VAR=VALUE").forEach(workload::variable);
-        Pairs.each("--volume", volumes, ":", "NAME:DIR", workload::volume);
+        KeyValueOptions.parse("--env", variables, "=", "VAR=VALUE").forEach(workload::variable);
+        KeyValueOptions.each("--volume", volumes, ":", "NAME:DIR", workload::volume);
         emptyDirs.forEach(workload::emptyDir);
     }
 }

@@ -3,8 +3,8 @@ package dev.stark.cli.pod;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.cli.shell.CliFailure;
-import dev.stark.cli.shell.Durations;
-import dev.stark.cli.shell.Pairs;
+import dev.stark.cli.shell.DurationConverter;
+import dev.stark.cli.shell.KeyValueOptions;
 import dev.stark.client.HealthProbe;
 import dev.stark.client.Workload;
 import java.util.List;
@@ -104,7 +104,7 @@ final class LifecycleOptions {
         public Integer convert(String text) {
             return text.matches("[0-9]{1,9}")
                     ? Integer.parseInt(text)
-                    : (int) Math.min(new Durations().convert(text).toSeconds(), Integer.MAX_VALUE);
+                    : (int) Math.min(new DurationConverter().convert(text).toSeconds(), Integer.MAX_VALUE);
         }
     }
 
@@ -133,7 +133,7 @@ final class LifecycleOptions {
         List<String> given = Stream.of(parts.group(1).split(",", -1))
                 .filter(setting -> !setting.isEmpty())
                 .toList();
-        Pairs.parse(option, given, "=", SHAPE)
+        KeyValueOptions.parse(option, given, "=", SHAPE)
                 .forEach((name, number) -> Optional.ofNullable(settings.get(name))
                         .orElseThrow(() -> CliFailure.invalid(option + " must be " + SHAPE))
                         .accept(Integer.parseInt(number)));

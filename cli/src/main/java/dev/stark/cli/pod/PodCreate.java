@@ -40,6 +40,6 @@ final class PodCreate extends NamespacedVerb {
                 created,
                 () -> pods.get(created.id()),
                 latest -> !latest.status().equals("scheduled") && !WorkloadOptions.isPassing(latest.statusMessage()));
-        show(pod, "pod " + pod.id() + " created: " + pod.status() + PodText.because(pod.statusMessage()));
+        show(pod, "pod " + pod.id() + " created: " + pod.status() + PodFormatting.because(pod.statusMessage()));
     }
 }

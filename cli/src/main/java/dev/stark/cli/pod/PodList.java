@@ -49,6 +49,6 @@ final class PodList extends ListVerb {
                 .filter(pod -> nodeId == null || nodeId.equals(pod.nodeId()))
                 .sorted(Comparator.comparing(PodView::namespace).thenComparing(PodView::createdAt))
                 .toList();
-        showList(watch, pods, PodView::id, PodText.columns(all), none("pods"));
+        showList(watch, pods, PodView::id, PodFormatting.columns(all), none("pods"));
     }
 }

@@ -40,11 +40,11 @@ final class PodTop extends ListVerb {
                 .toList();
         Columns<UsageView> columns = new Columns<UsageView>()
                 .addIf(all, "NAMESPACE", usage -> podOf.apply(usage).namespace())
-                .add("POD", usage -> PodText.shortId(usage.podId()))
+                .add("POD", usage -> PodFormatting.shortId(usage.podId()))
                 .add("SERVICE", usage -> podOf.apply(usage).serviceName())
                 .add("CPU", usage -> usage.cpu() + "m")
                 .add("MEMORY", usage -> ProgressLine.size(usage.memoryBytes()))
-                .add("LIMITS", usage -> PodText.limits(podOf.apply(usage)));
+                .add("LIMITS", usage -> PodFormatting.limits(podOf.apply(usage)));
         showList(used, columns, none("running pods"));
     }
 }

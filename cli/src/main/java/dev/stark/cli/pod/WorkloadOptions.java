@@ -1,7 +1,7 @@
 package dev.stark.cli.pod;
 
 import dev.stark.cli.shell.CliFailure;
-import dev.stark.cli.shell.Pairs;
+import dev.stark.cli.shell.KeyValueOptions;
 import dev.stark.client.Workload;
 import java.time.Duration;
 import java.time.Instant;
@@ -83,8 +83,8 @@ public final class WorkloadOptions {
         inputs.applyTo(workload);
         lifecycle.applyTo(workload);
         Optional.ofNullable(node).ifPresent(workload::onNode);
-        Pairs.labels("--node-selector", selectors).forEach(workload::onNodesLabelled);
-        Pairs.labels("--label", labels).forEach(workload::label);
+        KeyValueOptions.labels("--node-selector", selectors).forEach(workload::onNodesLabelled);
+        KeyValueOptions.labels("--label", labels).forEach(workload::label);
         return workload;
     }
 

@@ -52,18 +52,18 @@ public final class RunCommand extends ClientVerb {
         if (command.isEmpty() || !command.equals(afterDashes())) {
             throw CliFailure.invalid("give the command after --");
         }
-        try (Feed feed = new Feed(
+        try (RunSession feed = new RunSession(
                         stark().runs(),
                         requireNonNullElse(namespace, settings().defaultNamespace()),
                         secrets,
                         command.get(0),
                         terminal());
-                Child child = new Child(command, terminal())) {
+                ChildProcess child = new ChildProcess(command, terminal())) {
             exitWith(follow(feed, child));
         }
     }
 
-    private int follow(Feed feed, Child child) throws IOException, InterruptedException {
+    private int follow(RunSession feed, ChildProcess child) throws IOException, InterruptedException {
         List<HeldVersion> held = List.of();
         while (true) {
             CompletableFuture<PodDelivery> next = feed.next();

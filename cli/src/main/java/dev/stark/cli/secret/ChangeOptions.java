@@ -2,9 +2,9 @@ package dev.stark.cli.secret;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stark.cli.pod.PodText;
+import dev.stark.cli.pod.PodFormatting;
 import dev.stark.cli.shell.CliFailure;
-import dev.stark.cli.shell.Durations;
+import dev.stark.cli.shell.DurationConverter;
 import dev.stark.cli.shell.ExitCode;
 import dev.stark.cli.shell.Terminal;
 import dev.stark.client.SecretsClient;
@@ -35,7 +35,7 @@ final class ChangeOptions {
             names = "--timeout",
             paramLabel = "DURATION",
             order = 32,
-            converter = Durations.class,
+            converter = DurationConverter.class,
             description = "How long --wait waits, as 30s or 2m (the default).")
     private Duration timeout = Duration.ofMinutes(2);
 
@@ -61,9 +61,9 @@ final class ChangeOptions {
                 return;
             }
             if (Instant.now().isAfter(giveUp)) {
-                behind.forEach(pod -> terminal.note("  pod " + PodText.shortId(pod.podId()) + " on node "
+                behind.forEach(pod -> terminal.note("  pod " + PodFormatting.shortId(pod.podId()) + " on node "
                         + pod.nodeName() + " holds " + (pod.version() == null ? "none" : "version " + pod.version())
-                        + " and is " + pod.status() + PodText.because(pod.statusMessage())));
+                        + " and is " + pod.status() + PodFormatting.because(pod.statusMessage())));
                 throw new CliFailure(
                         ExitCode.UNAVAILABLE,
                         "the new version is written, but " + behind.size() + " pods have not acknowledged it");

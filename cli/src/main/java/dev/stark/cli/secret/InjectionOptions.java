@@ -1,8 +1,8 @@
 package dev.stark.cli.secret;
 
-import dev.stark.cli.input.KeyNames;
+import dev.stark.cli.input.VariableNames;
 import dev.stark.cli.shell.CliFailure;
-import dev.stark.cli.shell.Pairs;
+import dev.stark.cli.shell.KeyValueOptions;
 import dev.stark.cli.shell.Terminal;
 import dev.stark.client.SecretChange;
 import dev.stark.protocol.InjectionView;
@@ -75,7 +75,7 @@ final class InjectionOptions {
                 new TreeMap<>(kept.map(files ? InjectionView::fileMapping : InjectionView::keyMapping)
                         .orElse(Map.of()));
         mapping.keySet().removeAll(goneKeys);
-        mapping.putAll(Pairs.parse(
+        mapping.putAll(KeyValueOptions.parse(
                 files ? "--file-mapping" : "--key-mapping", files ? fileMappings : keyMappings, ":=", "KEY:NAME"));
         if (files) {
             change.asFiles(
@@ -89,7 +89,7 @@ final class InjectionOptions {
                 .or(() -> kept.map(InjectionView::prefix))
                 .orElse("");
         if (kept.map(injection -> Boolean.TRUE.equals(injection.preserveKeys())).orElse(!spelledKeys.isEmpty())) {
-            mapping.putAll(KeyNames.standIns(
+            mapping.putAll(VariableNames.standIns(
                     spelledKeys.stream()
                             .filter(key -> !mapping.containsKey(key))
                             .collect(Collectors.toSet()),

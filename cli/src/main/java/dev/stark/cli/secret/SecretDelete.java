@@ -1,6 +1,6 @@
 package dev.stark.cli.secret;
 
-import dev.stark.cli.shell.Force;
+import dev.stark.cli.shell.ForceOption;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -14,7 +14,7 @@ import picocli.CommandLine.Option;
 final class SecretDelete extends SecretVerb {
 
     @Mixin
-    private Force force = new Force();
+    private ForceOption force = new ForceOption();
 
     @Option(
             names = "--ignore-in-use",

@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Columns;
-import dev.stark.cli.shell.Durations;
+import dev.stark.cli.shell.DurationConverter;
 import dev.stark.cli.shell.ListVerb;
 import dev.stark.cli.shell.Watch;
-import dev.stark.domain.input.Spelling;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.protocol.SecretView;
 import dev.stark.schemas.secret.SecretType;
 import java.io.IOException;
@@ -32,7 +32,7 @@ final class SecretList extends ListVerb {
     @Option(
             names = "--expiring",
             paramLabel = "DURATION",
-            converter = Durations.class,
+            converter = DurationConverter.class,
             description = "Only those whose certificate has expired or will within this time, as 30d.")
     private @Nullable Duration expiring;
 
@@ -41,8 +41,8 @@ final class SecretList extends ListVerb {
 
     @Override
     protected void run() throws IOException, InterruptedException {
-        if (type != null && !Spelling.all(SecretType.class).contains(type)) {
-            throw CliFailure.invalid("--type must be one of " + String.join(", ", Spelling.all(SecretType.class)));
+        if (type != null && !EnumNames.all(SecretType.class).contains(type)) {
+            throw CliFailure.invalid("--type must be one of " + String.join(", ", EnumNames.all(SecretType.class)));
         }
 
         Watch.Source<SecretView> secrets = () -> (expiring == null

@@ -1,8 +1,8 @@
 package dev.stark.cli.secret;
 
-import dev.stark.cli.pod.PodText;
+import dev.stark.cli.pod.PodFormatting;
 import dev.stark.cli.shell.Columns;
-import dev.stark.cli.shell.Force;
+import dev.stark.cli.shell.ForceOption;
 import dev.stark.domain.secret.Secrets;
 import dev.stark.protocol.SecretStatusView;
 import dev.stark.protocol.SecretWritten;
@@ -21,8 +21,8 @@ final class SecretVersions {
     private SecretVersions() {}
 
     static String describeLost(SecretStatusView.Holder pod) {
-        return "pod " + PodText.shortId(pod.podId()) + " was given up, but may still run on node " + pod.nodeName()
-                + (pod.version() == null ? "" : " with version " + pod.version());
+        return "pod " + PodFormatting.shortId(pod.podId()) + " was given up, but may still run on node "
+                + pod.nodeName() + (pod.version() == null ? "" : " with version " + pod.version());
     }
 
     @Command(
@@ -68,11 +68,11 @@ final class SecretVersions {
                                         .count() + " of " + status.pods().size() + " pods.");
                 if (!status.pods().isEmpty()) {
                     new Columns<SecretStatusView.Holder>()
-                            .add("POD", pod -> PodText.shortId(pod.podId()))
+                            .add("POD", pod -> PodFormatting.shortId(pod.podId()))
                             .add("SERVICE", SecretStatusView.Holder::serviceName)
                             .add("NODE", SecretStatusView.Holder::nodeName)
                             .add("HOLDS", SecretStatusView.Holder::version)
-                            .add("STATUS", pod -> pod.status() + PodText.because(pod.statusMessage()))
+                            .add("STATUS", pod -> pod.status() + PodFormatting.because(pod.statusMessage()))
                             .print(status.pods(), terminal());
                 }
                 status.lost().forEach(pod -> terminal().print("Lost: " + describeLost(pod) + "."));
@@ -108,7 +108,7 @@ final class SecretVersions {
         private int version;
 
         @Mixin
-        private Force force = new Force();
+        private ForceOption force = new ForceOption();
 
         @Override
         protected void run() throws IOException, InterruptedException {

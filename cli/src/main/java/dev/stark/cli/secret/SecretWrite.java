@@ -1,7 +1,7 @@
 package dev.stark.cli.secret;
 
 import dev.stark.cli.shell.CliFailure;
-import dev.stark.cli.shell.Pairs;
+import dev.stark.cli.shell.KeyValueOptions;
 import dev.stark.client.SecretChange;
 import java.util.ArrayList;
 import java.util.List;
@@ -35,7 +35,7 @@ abstract class SecretWrite extends SecretVerb {
         if (immutable) {
             change.immutable();
         }
-        Map<String, String> lengths = Pairs.parse(
+        Map<String, String> lengths = KeyValueOptions.parse(
                 "--generate",
                 generated.stream()
                         .map(text -> text.contains(":") ? text : text + ":" + GENERATED_LENGTH)

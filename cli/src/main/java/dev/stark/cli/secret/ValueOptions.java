@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.cli.shell.CliFailure;
-import dev.stark.cli.shell.Pairs;
+import dev.stark.cli.shell.KeyValueOptions;
 import dev.stark.cli.shell.Terminal;
 import dev.stark.client.SecretChange;
 import dev.stark.domain.input.NameRule;
@@ -63,8 +63,8 @@ final class ValueOptions {
 
     /** Adds the values to the change. The caller closes the result once the change is sent. */
     SecretValues read(SecretChange change, Terminal terminal) throws IOException {
-        Map<String, String> literalOf = Pairs.parse("--from-literal", literals, "=", "KEY=VALUE");
-        Map<String, String> fileOf = Pairs.parse("--from-file", keyed(terminal), "=", "[KEY=]FILE");
+        Map<String, String> literalOf = KeyValueOptions.parse("--from-literal", literals, "=", "KEY=VALUE");
+        Map<String, String> fileOf = KeyValueOptions.parse("--from-file", keyed(terminal), "=", "[KEY=]FILE");
         if (Stream.of(fileOf.values(), keyFiles.paths())
                                 .flatMap(Collection::stream)
                                 .filter("-"::equals)

@@ -1,6 +1,6 @@
 package dev.stark.cli.service;
 
-import dev.stark.cli.shell.Force;
+import dev.stark.cli.shell.ForceOption;
 import dev.stark.protocol.ServiceView;
 import java.io.IOException;
 import picocli.CommandLine.Command;
@@ -13,7 +13,7 @@ import picocli.CommandLine.Mixin;
         footer = "  stark service delete my-api --force")
 final class ServiceDelete extends ServiceVerb {
     @Mixin
-    private Force force = new Force();
+    private ForceOption force = new ForceOption();
 
     @Override
     protected void run() throws IOException, InterruptedException {

@@ -1,10 +1,10 @@
 package dev.stark.cli.service;
 
-import dev.stark.cli.pod.PodText;
+import dev.stark.cli.pod.PodFormatting;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.ExitCode;
 import dev.stark.client.StarkException;
-import dev.stark.domain.Rejections;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.protocol.PodView;
 import java.io.IOException;
 import java.time.Instant;
@@ -45,7 +45,7 @@ final class ServiceLogs extends ServiceVerb {
         show(
                 lines,
                 () -> lines.forEach(
-                        line -> terminal().print("[" + PodText.shortId(line.podId()) + "] " + line.message())));
+                        line -> terminal().print("[" + PodFormatting.shortId(line.podId()) + "] " + line.message())));
         if (!unreachable.isEmpty()) {
             throw new CliFailure(ExitCode.UNAVAILABLE, Rejections.some(unreachable));
         }

@@ -1,6 +1,6 @@
 package dev.stark.cli.service;
 
-import dev.stark.cli.pod.PodText;
+import dev.stark.cli.pod.PodFormatting;
 import dev.stark.cli.shell.Columns;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.PodView;
@@ -25,16 +25,17 @@ final class ServiceStatus extends ServiceVerb {
                     .add("Namespace", ServiceView::namespace)
                     .add(
                             "Runs",
-                            service -> PodText.program(service.command(), service.packName(), service.packVersion()))
-                    .add("Volumes", service -> PodText.volumes(service.volumeMounts()))
-                    .add("Status", service -> service.status() + PodText.because(service.statusMessage()))
+                            service ->
+                                    PodFormatting.program(service.command(), service.packName(), service.packVersion()))
+                    .add("Volumes", service -> PodFormatting.volumes(service.volumeMounts()))
+                    .add("Status", service -> service.status() + PodFormatting.because(service.statusMessage()))
                     .add("Ready", service -> readiness(service) + (service.replicas() == 0 ? " (one pod a node)" : ""))
                     .add("Secrets", ServiceView::secrets)
                     .add("Labels", ServiceView::labels)
                     .add("Created", ServiceView::createdAt)
                     .describe(found, terminal());
             terminal().print("");
-            PodText.columns(false).print(pods, terminal());
+            PodFormatting.columns(false).print(pods, terminal());
         });
     }
 }

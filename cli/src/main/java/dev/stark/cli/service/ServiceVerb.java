@@ -1,6 +1,6 @@
 package dev.stark.cli.service;
 
-import dev.stark.cli.pod.PodText;
+import dev.stark.cli.pod.PodFormatting;
 import dev.stark.cli.shell.NamespacedVerb;
 import dev.stark.protocol.ServiceView;
 import java.io.IOException;
@@ -24,6 +24,6 @@ abstract class ServiceVerb extends NamespacedVerb {
         show(
                 service,
                 "service \"" + name + "\" " + what + ": " + readiness(service) + " pods ready"
-                        + PodText.because(service.statusMessage()));
+                        + PodFormatting.because(service.statusMessage()));
     }
 }

@@ -1,6 +1,6 @@
 package dev.stark.cli.shell;
 
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.events.lifecycle.Lifetime;
 import java.io.IOException;
 import java.time.Duration;
@@ -25,7 +25,7 @@ public final class Foreground {
 
     /** For work that has pods, whose grace periods must not be cut short. */
     public static void runWithPods(Work work) throws IOException {
-        run(CLOSING_PATIENCE.plusSeconds(PodLife.MAX_GRACE_SECONDS), work);
+        run(CLOSING_PATIENCE.plusSeconds(PodLifecycle.MAX_GRACE_SECONDS), work);
     }
 
     private static void run(Duration patience, Work work) throws IOException {

@@ -1,6 +1,6 @@
 package dev.stark.cli.shell;
 
-import dev.stark.domain.input.Texts;
+import dev.stark.domain.input.TextDecoding;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -33,8 +33,8 @@ public final class TextFile {
         if (bytes.length > maxBytes) {
             throw CliFailure.invalid(name + " may have at most " + maxBytes + " bytes");
         }
-        return Texts.decode(bytes)
-                .orElseThrow(() -> CliFailure.invalid(name + ", line " + Texts.firstUnreadableLine(bytes)
+        return TextDecoding.decode(bytes)
+                .orElseThrow(() -> CliFailure.invalid(name + ", line " + TextDecoding.firstUnreadableLine(bytes)
                         + ": this is neither UTF-8 nor UTF-16 with a byte-order mark; save it as UTF-8"));
     }
 }

@@ -3,7 +3,6 @@ package dev.stark.cli.shell;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.stark.cli.Extensions;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
@@ -21,7 +20,7 @@ public abstract class Verb implements Callable<Integer> {
     public interface Root {
         Terminal terminal();
 
-        Extensions extensions();
+        ServerExtensions extensions();
     }
 
     @Spec
@@ -63,7 +62,7 @@ public abstract class Verb implements Callable<Integer> {
         return ((Root) root().userObject()).terminal();
     }
 
-    protected final Extensions extensions() {
+    protected final ServerExtensions extensions() {
         return ((Root) root().userObject()).extensions();
     }
 

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.ClientVerb;
 import dev.stark.cli.shell.Columns;
-import dev.stark.cli.shell.Durations;
+import dev.stark.cli.shell.DurationConverter;
 import dev.stark.cli.shell.ExitCode;
 import dev.stark.cli.shell.ReportingVerb;
 import dev.stark.client.StarkClient;
@@ -58,7 +58,7 @@ public final class TokenCommands {
         @Option(
                 names = "--ttl",
                 paramLabel = "DURATION",
-                converter = Durations.class,
+                converter = DurationConverter.class,
                 description = "How long it works, as 12h or 90d. The default is for ever.")
         private @Nullable Duration life;
 

@@ -3,7 +3,7 @@ package dev.stark.cli.volume;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.cli.shell.Columns;
-import dev.stark.cli.shell.Force;
+import dev.stark.cli.shell.ForceOption;
 import dev.stark.cli.shell.ReportingVerb;
 import dev.stark.cli.shell.Watch;
 import dev.stark.protocol.Json;
@@ -110,7 +110,7 @@ public final class VolumeCommands {
         private boolean purge;
 
         @Mixin
-        private Force force = new Force();
+        private ForceOption force = new ForceOption();
 
         @Option(
                 names = "--ignore-in-use",

@@ -1,8 +1,8 @@
 package dev.stark.cli.volume;
 
+import dev.stark.cli.shell.AtomicFile;
 import dev.stark.cli.shell.ClientVerb;
 import dev.stark.cli.shell.ProgressLine;
-import dev.stark.cli.shell.WholeFile;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -28,7 +28,7 @@ final class VolumeDownload extends ClientVerb {
         String name = volume.name();
         long bytes;
         try (ProgressLine progress = new ProgressLine(terminal())) {
-            bytes = WholeFile.writeOrPipe(
+            bytes = AtomicFile.writeOrPipe(
                     output, terminal(), out -> stark().volumes().download(volume.node, name, out, progress::update));
         }
         terminal().note("volume \"" + name + "\" downloaded: " + ProgressLine.size(bytes));

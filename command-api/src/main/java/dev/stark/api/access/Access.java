@@ -1,6 +1,6 @@
 package dev.stark.api.access;
 
-import dev.stark.domain.input.Spelling;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.schemas.token.AccessToken;
 import dev.stark.schemas.token.Role;
 import java.util.Optional;
@@ -38,7 +38,7 @@ public enum Access {
         return token.getRole().compareTo(least) >= 0
                         && (!everywhere || token.getNamespaces().isEmpty())
                 ? Optional.empty()
-                : Optional.of("this needs a token with the role " + Spelling.of(least)
+                : Optional.of("this needs a token with the role " + EnumNames.of(least)
                         + (everywhere ? " in all namespaces" : ""));
     }
 }

@@ -11,9 +11,9 @@ import dev.stark.api.pod.WorkloadRequest;
 import dev.stark.api.route.Call;
 import dev.stark.api.secret.SecretRequest;
 import dev.stark.decider.scheduler.PlacementCandidates;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
-import dev.stark.domain.input.Spelling;
 import dev.stark.domain.state.Table;
 import dev.stark.events.command.Refusal;
 import dev.stark.projector.ReadModels;
@@ -173,7 +173,7 @@ final class ApplyPlanner {
 
     private Function<List<String>, SpecificRecord> secret(
             String namespace, String name, SecretRequest item, Faults faults) {
-        SecretType type = Spelling.parse("type", item.type(), SecretType.OPAQUE, faults);
+        SecretType type = EnumNames.parse("type", item.type(), SecretType.OPAQUE, faults);
         SecretEdit content = item.toContent(call, faults);
         if (item.generate() != null) {
             faults.unsupported("generate", "would make another value each time that it is applied");

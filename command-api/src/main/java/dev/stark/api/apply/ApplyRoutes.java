@@ -9,8 +9,8 @@ import dev.stark.api.route.FairQueue;
 import dev.stark.api.route.Reply;
 import dev.stark.api.route.Route;
 import dev.stark.decider.scheduler.PlacementCandidates;
-import dev.stark.domain.Verdict;
-import dev.stark.domain.input.Spelling;
+import dev.stark.domain.decision.Verdict;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.events.command.CommandBus;
 import dev.stark.events.command.Refusal;
 import dev.stark.events.command.Sender;
@@ -126,7 +126,7 @@ public final class ApplyRoutes {
                             steps.get(i).kind(),
                             namespace,
                             steps.get(i).name(),
-                            Spelling.of(applied.getResults().get(i)),
+                            EnumNames.of(applied.getResults().get(i)),
                             warnings.get(i)))
                     .toList();
         }

@@ -8,7 +8,7 @@ import dev.stark.api.route.Reply;
 import dev.stark.api.route.Route;
 import dev.stark.crypto.MasterKey;
 import dev.stark.crypto.MasterKeys;
-import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.BufferedRows;
 import dev.stark.domain.state.State;
 import dev.stark.events.command.CommandBus;
 import dev.stark.events.command.Refusal;
@@ -165,7 +165,7 @@ public final class ClusterRoutes implements AutoCloseable {
     /** A backup with a gap in it would be found useless only when it is needed. */
     private EventSource unbroken(EventSource events) {
         Replay replay = new Replay(backend.keys().chain());
-        State heads = new State(Draft.empty());
+        State heads = new State(BufferedRows.empty());
         return each -> events.read(event -> {
             replay.next(event, heads);
             each.accept(event);

@@ -8,9 +8,9 @@ import dev.stark.api.route.FairQueue;
 import dev.stark.api.route.Reply;
 import dev.stark.api.route.Route;
 import dev.stark.crypto.ClusterKeys;
-import dev.stark.domain.Rejections;
-import dev.stark.domain.input.Spelling;
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.input.EnumNames;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -140,7 +140,7 @@ public final class StatusRoutes {
                         + (call.caller().seesAll()
                                 ? " reports that " + problem
                                 : " reports a problem that a token for all namespaces can see"))));
-        Spelling.all(ServerRole.class).stream()
+        EnumNames.all(ServerRole.class).stream()
                 .filter(role ->
                         servers.stream().noneMatch(server -> server.getRoles().contains(role)))
                 .forEach(role -> problems.add("no server has the role " + role));
@@ -183,7 +183,7 @@ public final class StatusRoutes {
     }
 
     private List<Pod> livePods() {
-        return state.pods().list("").stream().filter(PodLife::isLive).toList();
+        return state.pods().list("").stream().filter(PodLifecycle::isLive).toList();
     }
 
     private boolean isStale(Pod pod) {

@@ -2,7 +2,7 @@ package dev.stark.api.external;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stark.domain.external.Externals;
+import dev.stark.domain.external.ExternalServices;
 import dev.stark.domain.input.Faults;
 import dev.stark.events.command.Refusal;
 import dev.stark.schemas.external.ExternalTarget;
@@ -22,7 +22,7 @@ public record ExternalRequest(
         ExternalTarget target =
                 new ExternalTarget(checkedName, externalName, requireNonNullElse(addresses, List.of()), port);
         boolean nowhere = externalName == null && addresses == null;
-        Externals.check(target, faults);
+        ExternalServices.check(target, faults);
         if (nowhere && exists != null) {
             faults.required("externalName", "is required, unless there are addresses");
         }

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.crypto.SecretCipher;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
-import dev.stark.domain.input.Spelling;
 import dev.stark.domain.secret.Injections;
 import dev.stark.domain.secret.SecretRules;
 import dev.stark.domain.state.State;
@@ -78,7 +78,8 @@ public final class SecretIntake {
         }
         if (secret.getType() != type) {
             throw Refusal.ofStatus(
-                    409, "it has the type " + Spelling.of(secret.getType()) + ", which cannot change; delete it first");
+                    409,
+                    "it has the type " + EnumNames.of(secret.getType()) + ", which cannot change; delete it first");
         }
         return new UpdateSecret(
                 name,

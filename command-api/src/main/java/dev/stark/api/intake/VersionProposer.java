@@ -3,7 +3,7 @@ package dev.stark.api.intake;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.crypto.SecretCipher;
-import dev.stark.domain.Rejections;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Injections;

@@ -7,11 +7,11 @@ import dev.stark.api.route.Call;
 import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
 import dev.stark.api.route.Route;
-import dev.stark.domain.Rejections;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
-import dev.stark.domain.namespace.Amounts;
 import dev.stark.domain.namespace.Namespaces;
+import dev.stark.domain.namespace.ResourceAmounts;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.events.command.CommandBus;
@@ -123,7 +123,7 @@ public final class NamespaceRoutes {
 
     private static @Nullable Long bound(String field, @Nullable Long value, Faults faults) {
         if (value != null) {
-            faults.requireRange("resourceQuota." + field, value, 0, Amounts.MAX);
+            faults.requireRange("resourceQuota." + field, value, 0, ResourceAmounts.MAX);
         }
         return value;
     }

@@ -13,9 +13,9 @@ import dev.stark.crypto.ClusterKeys;
 import dev.stark.crypto.NodeKey;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
-import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.namespace.ResourceAmounts;
 import dev.stark.domain.node.Nodes;
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.state.State;
 import dev.stark.events.command.CommandBus;
@@ -172,9 +172,9 @@ public final class NodeRoutes {
         Resources load = call.caller().seesAll()
                 ? reads.nodeLoad(node.getId())
                 : reads.podsOfNode(node.getId()).stream()
-                        .filter(pod -> call.caller().sees(pod.getNamespace()) && !PodLife.isFinished(pod))
+                        .filter(pod -> call.caller().sees(pod.getNamespace()) && !PodLifecycle.isFinished(pod))
                         .map(pod -> pod.getSpec().getRequests())
-                        .reduce(Amounts.none(), Amounts::plus);
+                        .reduce(ResourceAmounts.none(), ResourceAmounts::plus);
         return new NodeView(
                 node.getId(),
                 node.getName(),

@@ -10,11 +10,11 @@ import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
 import dev.stark.api.route.Route;
 import dev.stark.crypto.Digests;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
-import dev.stark.domain.input.Spelling;
 import dev.stark.domain.pack.Packs;
-import dev.stark.domain.pack.Versions;
+import dev.stark.domain.pack.SemanticVersions;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.events.command.CommandBus;
@@ -74,11 +74,11 @@ public final class PackRoutes {
         PackRef ref = new PackRef(
                 UUID.randomUUID(),
                 call.naming(NameRule.PACK, request.name(), faults),
-                Versions.check("version", request.version(), faults),
-                Spelling.parse("runtimeTag", request.runtimeTag(), PackRuntime.NODE, faults),
+                SemanticVersions.check("version", request.version(), faults),
+                EnumNames.parse("runtimeTag", request.runtimeTag(), PackRuntime.NODE, faults),
                 HexFormat.of().formatHex(Digests.sha256(bundle)));
         Pack pack = new Pack(
-                ref, description, Spelling.visibility(request.visibility(), faults), bundle.length, Instant.EPOCH);
+                ref, description, EnumNames.visibility(request.visibility(), faults), bundle.length, Instant.EPOCH);
         Refusal.ifAny(faults);
         return bus.execute(
                         call.sender(),
@@ -89,13 +89,13 @@ public final class PackRoutes {
     }
 
     private Reply list(Call call) {
-        Optional<String> runtime = call.choice("runtimeTag", Spelling.all(PackRuntime.class));
+        Optional<String> runtime = call.choice("runtimeTag", EnumNames.all(PackRuntime.class));
         return Listing.of(
                 call,
                 "packs",
                 state.packs(),
                 call.query("name").map(Table::key).orElse(""),
-                pack -> runtime.map(Spelling.of(pack.getRef().getRuntime())::equals)
+                pack -> runtime.map(EnumNames.of(pack.getRef().getRuntime())::equals)
                         .orElse(true),
                 PackRoutes::view);
     }
@@ -131,7 +131,7 @@ public final class PackRoutes {
                 ref.getId(),
                 ref.getName(),
                 ref.getVersion(),
-                Spelling.of(ref.getRuntime()),
+                EnumNames.of(ref.getRuntime()),
                 pack.getDescription(),
                 pack.getVisibility(),
                 pack.getSize(),

@@ -1,8 +1,8 @@
 package dev.stark.api.pod;
 
-import dev.stark.domain.Rejections;
-import dev.stark.domain.input.Spelling;
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.input.EnumNames;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.gateway.NodePresence;
 import dev.stark.protocol.HeldVersion;
@@ -59,16 +59,16 @@ public final class PodPresenter {
                 mountsOf(spec),
                 node.map(Placement::getNodeId).orElse(null),
                 node.map(Placement::getNodeName).orElse(null),
-                Spelling.of(status(pod)),
+                EnumNames.of(status(pod)),
                 message(pod).orElse(null),
                 isReady(pod),
                 condition.getRestarts(),
-                Spelling.of(spec.getLifecycle().getRestartPolicy()),
+                EnumNames.of(spec.getLifecycle().getRestartPolicy()),
                 condition.getLastExit().isEmpty() ? null : condition.getLastExit(),
                 spec.getLifecycle().getCpuLimit(),
                 spec.getLifecycle().getMemoryLimit(),
                 condition.getNotEnforced(),
-                condition.getIsolation() == Isolation.UNKNOWN ? null : Spelling.of(condition.getIsolation()),
+                condition.getIsolation() == Isolation.UNKNOWN ? null : EnumNames.of(condition.getIsolation()),
                 Bindings.secretsOf(spec),
                 pod.getHeld().stream()
                         .map(held -> new HeldVersion(held.getSecretId(), held.getName(), held.getVersion()))
@@ -82,7 +82,7 @@ public final class PodPresenter {
     }
 
     public PodStatus status(Pod pod) {
-        return PodLife.isLive(pod) && offlineNode(pod).isPresent()
+        return PodLifecycle.isLive(pod) && offlineNode(pod).isPresent()
                 ? PodStatus.UNKNOWN
                 : pod.getCondition().getStatus();
     }
@@ -95,6 +95,6 @@ public final class PodPresenter {
 
     private Optional<Placement> offlineNode(Pod pod) {
         return Optional.ofNullable(pod.getPlacement())
-                .filter(node -> !PodLife.isFinished(pod) && !presence.isOnline(node.getNodeId()));
+                .filter(node -> !PodLifecycle.isFinished(pod) && !presence.isOnline(node.getNodeId()));
     }
 }

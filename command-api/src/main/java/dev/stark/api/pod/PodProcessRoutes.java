@@ -7,7 +7,7 @@ import dev.stark.api.route.Call;
 import dev.stark.api.route.Reply;
 import dev.stark.api.route.Route;
 import dev.stark.domain.input.Faults;
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.pod.PodRules;
 import dev.stark.events.command.CommandBus;
 import dev.stark.events.command.Refusal;
@@ -86,7 +86,8 @@ public final class PodProcessRoutes {
         Map<UUID, UUID> nodeOfPod = new HashMap<>();
         for (Pod pod : reads.state().pods().list(call.listScope(reads.state()))) {
             Optional.ofNullable(pod.getPlacement())
-                    .filter(node -> !PodLife.isFinished(pod) && call.caller().sees(pod.getNamespace()))
+                    .filter(node ->
+                            !PodLifecycle.isFinished(pod) && call.caller().sees(pod.getNamespace()))
                     .ifPresent(node -> nodeOfPod.put(pod.getId(), node.getNodeId()));
         }
         // In a few lanes, so that a large cluster does not take all of the server's tasks.

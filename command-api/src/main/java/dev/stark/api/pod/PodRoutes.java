@@ -8,8 +8,8 @@ import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
 import dev.stark.api.route.Route;
 import dev.stark.decider.scheduler.PlacementCandidates;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
-import dev.stark.domain.input.Spelling;
 import dev.stark.domain.state.State;
 import dev.stark.events.command.CommandBus;
 import dev.stark.events.command.Refusal;
@@ -79,7 +79,7 @@ public final class PodRoutes {
 
     private Reply list(Call call) {
         Optional<String> status = call.choice(
-                "status", Arrays.stream(PodStatus.values()).map(Spelling::of).toList());
+                "status", Arrays.stream(PodStatus.values()).map(EnumNames::of).toList());
         Optional<UUID> node =
                 call.query("nodeId").map(text -> NodeRoutes.resolve(reads, text).getId());
         Optional<String> service = call.query("serviceName");
@@ -88,7 +88,7 @@ public final class PodRoutes {
                 && (pack.isEmpty()
                         || pack.equals(
                                 Optional.ofNullable(pod.getSpec().getPack()).map(PackRef::getName)))
-                && (status.isEmpty() || status.get().equals(Spelling.of(presenter.status(pod))))
+                && (status.isEmpty() || status.get().equals(EnumNames.of(presenter.status(pod))))
                 && (node.isEmpty()
                         || node.equals(Optional.ofNullable(pod.getPlacement()).map(Placement::getNodeId)))
                 && (service.isEmpty()
@@ -111,9 +111,9 @@ public final class PodRoutes {
                         .map(entry -> new PodHistoryView(
                                 entry.getAction(),
                                 Optional.ofNullable(entry.getPreviousStatus())
-                                        .map(Spelling::of)
+                                        .map(EnumNames::of)
                                         .orElse(null),
-                                Spelling.of(entry.getNewStatus()),
+                                EnumNames.of(entry.getNewStatus()),
                                 entry.getReason(),
                                 entry.getTime()))
                         .toList());

@@ -1,8 +1,8 @@
 package dev.stark.api.pod;
 
 import dev.stark.api.access.Caller;
-import dev.stark.domain.Rejections;
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.events.command.Refusal;
@@ -47,8 +47,8 @@ public final class ResourceUsers {
     private static boolean isUserItself(Pod pod, State state, Predicate<PodSpec> uses) {
         Owner owner = pod.getOwner();
         return owner == null
-                ? !PodLife.isFinished(pod)
-                : PodLife.isLive(pod)
+                ? !PodLifecycle.isFinished(pod)
+                : PodLifecycle.isLive(pod)
                         && state.services()
                                 .get(Table.key(pod.getNamespace(), owner.getServiceName()))
                                 .filter(service -> uses.test(service.getSpec().getTemplate()))

@@ -4,13 +4,13 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Caller;
 import dev.stark.api.node.NodeRoutes;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.MountPath;
 import dev.stark.domain.input.NameRule;
-import dev.stark.domain.input.Spelling;
 import dev.stark.domain.pack.Packs;
-import dev.stark.domain.pack.Versions;
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.pack.SemanticVersions;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.pod.PodRules;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.service.Services;
@@ -79,7 +79,7 @@ public record WorkloadRequest(
         spec.setMounts(mounts(faults));
         Amount limits = requireNonNullElse(resourceLimits, new Amount(0, 0));
         spec.setLifecycle(new Lifecycle(
-                Spelling.parse("restartPolicy", restartPolicy, byDefault, faults),
+                EnumNames.parse("restartPolicy", restartPolicy, byDefault, faults),
                 ProbeRequest.parse("startupProbe", startupProbe, faults),
                 ProbeRequest.parse("livenessProbe", livenessProbe, faults),
                 ProbeRequest.parse("readinessProbe", readinessProbe, faults),
@@ -87,8 +87,8 @@ public record WorkloadRequest(
                 limits.memory(),
                 OnChange.AUTO,
                 "",
-                requireNonNullElse(stopSignal, PodLife.STOP_SIGNAL).replaceFirst("^SIG", ""),
-                requireNonNullElse(terminationGracePeriodSeconds, PodLife.GRACE_SECONDS)));
+                requireNonNullElse(stopSignal, PodLifecycle.STOP_SIGNAL).replaceFirst("^SIG", ""),
+                requireNonNullElse(terminationGracePeriodSeconds, PodLifecycle.GRACE_SECONDS)));
         PodRules.setOnChange(onChange, spec.getLifecycle(), faults);
         // As in Kubernetes, a limit without a request is the request too.
         Amount requests = requireNonNullElse(resourceRequests, limits);
@@ -154,7 +154,7 @@ public record WorkloadRequest(
                     "stopSignal", "cannot be given with a pack, which learns of its end through context.onShutdown");
         }
         if (packVersion != null) {
-            Versions.check("packVersion", packVersion, faults);
+            SemanticVersions.check("packVersion", packVersion, faults);
             NameRule.PACK.check("packName", requireNonNullElse(packName, ""), faults);
         }
     }

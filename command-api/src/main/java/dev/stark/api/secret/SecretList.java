@@ -3,7 +3,7 @@ package dev.stark.api.secret;
 import dev.stark.api.route.Call;
 import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
-import dev.stark.domain.input.Spelling;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.state.Table;
 import dev.stark.projector.ReadModels;
 import dev.stark.schemas.secret.Secret;
@@ -22,12 +22,12 @@ final class SecretList {
     }
 
     Reply of(Call call) {
-        Optional<String> type = call.choice("type", Spelling.all(SecretType.class));
+        Optional<String> type = call.choice("type", EnumNames.all(SecretType.class));
         Optional<Instant> horizon =
                 call.number("expiringWithin", 0, Integer.MAX_VALUE).map(Instant.now()::plusSeconds);
         Optional<String> search = call.query("search").map(text -> text.toLowerCase(Locale.ROOT));
         Predicate<Secret> wanted =
-                secret -> type.map(Spelling.of(secret.getType())::equals).orElse(true)
+                secret -> type.map(EnumNames.of(secret.getType())::equals).orElse(true)
                         && (horizon.isEmpty()
                                 || Optional.ofNullable(secret.getCurrent().getCertificateExpiresAt())
                                         .filter(horizon.get()::isAfter)

@@ -4,8 +4,8 @@ import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.stark.api.intake.SecretIntake;
 import dev.stark.api.route.Call;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.NameRule;
-import dev.stark.domain.input.Spelling;
 import dev.stark.domain.secret.Injections;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -36,7 +36,7 @@ final class SecretPresenter {
                 secret.getId(),
                 secret.getName(),
                 secret.getNamespace(),
-                Spelling.of(secret.getType()),
+                EnumNames.of(secret.getType()),
                 keys.size(),
                 keys,
                 InjectionForms.view(version.getInjection()),

@@ -7,9 +7,9 @@ import dev.stark.api.route.Call;
 import dev.stark.api.route.FairQueue;
 import dev.stark.api.route.Reply;
 import dev.stark.api.route.Route;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
-import dev.stark.domain.input.Spelling;
 import dev.stark.events.command.CommandBus;
 import dev.stark.events.command.Refusal;
 import dev.stark.projector.ReadModels;
@@ -54,7 +54,7 @@ public final class SecretRoutes {
         Faults faults = new Faults();
         String name = call.naming(NameRule.SECRET, request.name(), faults);
         String namespace = call.namespace(request.namespace(), faults);
-        SecretType type = Spelling.parse("type", request.type(), SecretType.OPAQUE, faults);
+        SecretType type = EnumNames.parse("type", request.type(), SecretType.OPAQUE, faults);
         SecretEdit content = request.toContent(call, faults);
         return intake.create(call.sender(), namespace, name, type, content, faults)
                 .thenApply(written -> Reply.created(secrets.flat(written)));

@@ -10,10 +10,10 @@ import dev.stark.api.route.Call;
 import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
 import dev.stark.api.route.Route;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.NameRule;
-import dev.stark.domain.input.Spelling;
-import dev.stark.domain.pod.PodLife;
-import dev.stark.domain.secret.Holders;
+import dev.stark.domain.pod.PodLifecycle;
+import dev.stark.domain.secret.SecretHolders;
 import dev.stark.domain.secret.Secrets;
 import dev.stark.domain.state.Table;
 import dev.stark.events.command.CommandBus;
@@ -88,8 +88,8 @@ public final class VersionRoutes {
         List<SecretStatusView.Holder> running = new ArrayList<>();
         List<SecretStatusView.Holder> lost = new ArrayList<>();
 
-        for (Pod pod : Holders.of(secret, reads.state())) {
-            if (!PodLife.isFinished(pod)) {
+        for (Pod pod : SecretHolders.of(secret, reads.state())) {
+            if (!PodLifecycle.isFinished(pod)) {
                 running.add(holder(pod, secret));
             } else if (!reads.isDeletedNode(requireNonNull(pod.getPlacement()).getNodeId())) {
                 lost.add(holder(pod, secret));
@@ -109,7 +109,7 @@ public final class VersionRoutes {
                 pod.getId(),
                 Optional.ofNullable(pod.getOwner()).map(Owner::getServiceName).orElse(null),
                 requireNonNull(pod.getPlacement()).getNodeName(),
-                Spelling.of(pods.status(pod)),
+                EnumNames.of(pods.status(pod)),
                 pods.message(pod).orElse(null),
                 held.orElse(null),
                 current);

@@ -10,13 +10,13 @@ import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
 import dev.stark.api.route.Route;
 import dev.stark.decider.scheduler.PlacementCandidates;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
-import dev.stark.domain.input.Spelling;
-import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.namespace.ResourceAmounts;
+import dev.stark.domain.pod.RollingRestarts;
 import dev.stark.domain.secret.Bindings;
-import dev.stark.domain.service.Replacements;
-import dev.stark.domain.service.Rollouts;
+import dev.stark.domain.service.RollingUpdates;
 import dev.stark.domain.service.Services;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -78,7 +78,7 @@ public final class ServiceRoutes {
         String name = call.naming(NameRule.DNS_LABEL, request.name(), faults);
         String namespace = call.namespace(request.namespace(), faults);
         int replicas = requireNonNullElse(request.replicas(), 1);
-        String visibility = Spelling.visibility(request.visibility(), faults);
+        String visibility = EnumNames.visibility(request.visibility(), faults);
         PodSpec template = request.template(namespace, call.caller(), reads, faults);
         CreateService command = new CreateService(
                 new Owner(UUID.randomUUID(), name),
@@ -151,7 +151,7 @@ public final class ServiceRoutes {
     }
 
     private ServiceView view(Service service) {
-        List<Pod> live = Services.livePods(service, state);
+        List<Pod> live = state.livePodsOf(service);
         int ready = (int) live.stream().filter(pods::isReady).count();
         ServiceSpec spec = service.getSpec();
         PodSpec template = spec.getTemplate();
@@ -172,7 +172,7 @@ public final class ServiceRoutes {
                 ready,
                 ready,
                 (int) live.stream()
-                        .filter(pod -> !Replacements.isOutdated(pod, service))
+                        .filter(pod -> !RollingUpdates.isOutdated(pod, service))
                         .count(),
                 statusOf(service),
                 message(service, live).orElse(null),
@@ -182,14 +182,14 @@ public final class ServiceRoutes {
     }
 
     private Optional<String> message(Service service, List<Pod> live) {
-        Optional<String> rollout = Rollouts.turn(service.getId(), state)
+        Optional<String> rollout = RollingRestarts.turn(service.getId(), state)
                 .map(pod -> "a rolling restart waits for pod " + pod.getId()
                         + pods.message(pod).map(why -> ": " + why).orElse(""));
         Optional<String> quota = state.namespaces()
                 .get(Table.key(service.getNamespace()))
                 .filter(any -> live.size() < service.getSpec().getReplicas())
-                .flatMap(namespace ->
-                        Amounts.checkQuota(service.getSpec().getTemplate().getRequests(), namespace))
+                .flatMap(namespace -> ResourceAmounts.checkQuota(
+                        service.getSpec().getTemplate().getRequests(), namespace))
                 .map(Rejection::getMessage);
         return rollout.or(() -> quota)
                 .or(() ->

@@ -10,9 +10,9 @@ import dev.stark.api.route.Reply;
 import dev.stark.api.route.Route;
 import dev.stark.crypto.Bearer;
 import dev.stark.crypto.CommandKey;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
-import dev.stark.domain.input.Spelling;
 import dev.stark.domain.state.State;
 import dev.stark.domain.token.Tokens;
 import dev.stark.events.command.CommandBus;
@@ -85,7 +85,7 @@ public final class TokenRoutes {
         if (request.role() == null) {
             faults.required("role", "is required");
         }
-        Role role = Spelling.parse("role", request.role(), Role.VIEWER, faults);
+        Role role = EnumNames.parse("role", request.role(), Role.VIEWER, faults);
         List<String> namespaces = requireNonNullElse(request.namespaces(), List.<String>of()).stream()
                 .distinct()
                 .sorted()
@@ -135,7 +135,7 @@ public final class TokenRoutes {
         return new TokenView(
                 token.getId(),
                 token.getName(),
-                Spelling.of(token.getRole()),
+                EnumNames.of(token.getRole()),
                 token.getNamespaces(),
                 status,
                 token.getCreatedAt(),

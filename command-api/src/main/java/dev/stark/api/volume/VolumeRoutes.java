@@ -9,7 +9,7 @@ import dev.stark.api.route.Call;
 import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
 import dev.stark.api.route.Route;
-import dev.stark.domain.Rejections;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.state.State;

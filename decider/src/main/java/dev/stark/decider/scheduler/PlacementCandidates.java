@@ -1,7 +1,7 @@
 package dev.stark.decider.scheduler;
 
-import dev.stark.domain.namespace.Amounts;
-import dev.stark.domain.pod.Placer;
+import dev.stark.domain.namespace.ResourceAmounts;
+import dev.stark.domain.pod.PodPlacer;
 import dev.stark.events.command.OnlineNodes;
 import dev.stark.projector.ReadModels;
 import dev.stark.schemas.namespace.Resources;
@@ -24,7 +24,7 @@ public final class PlacementCandidates {
     public List<Candidate> suiting(PodSpec spec) {
         return presence.online().stream()
                 .flatMap(id -> reads.node(id).stream())
-                .filter(node -> Placer.suits(node, spec))
+                .filter(node -> PodPlacer.suits(node, spec))
                 .map(this::candidate)
                 .toList();
     }
@@ -33,7 +33,7 @@ public final class PlacementCandidates {
         Resources load = reads.nodeLoad(node.getId());
         return new Candidate(
                 new Placement(node.getId(), node.getName(), node.getPublicKey()),
-                Amounts.minus(node.getProfile().getAllocatable(), load),
+                ResourceAmounts.minus(node.getProfile().getAllocatable(), load),
                 load.getPods());
     }
 }

@@ -2,10 +2,10 @@ package dev.stark.decider.scheduler;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stark.domain.Rejections;
-import dev.stark.domain.pod.PodLife;
-import dev.stark.domain.service.Replacements;
-import dev.stark.domain.service.Rollouts;
+import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.pod.PodLifecycle;
+import dev.stark.domain.pod.RollingRestarts;
+import dev.stark.domain.service.RollingUpdates;
 import dev.stark.domain.service.Services;
 import dev.stark.domain.state.Table;
 import dev.stark.events.command.CommandBus;
@@ -108,7 +108,8 @@ public final class Scheduler implements AutoCloseable {
                 || event instanceof PodStopRequested
                 || (event instanceof PodConditionChanged changed
                         && (changed.getCondition().getStatus() == PodStatus.PENDING
-                                || PodLife.isFinished(changed.getCondition().getStatus())));
+                                || PodLifecycle.isFinished(
+                                        changed.getCondition().getStatus())));
     }
 
     private void run() {
@@ -146,7 +147,7 @@ public final class Scheduler implements AutoCloseable {
                                 pod,
                                 "node " + Rejections.quote(node.getName()) + " was silent for "
                                         + timings.nodeTimeout().toSeconds() + " s"));
-                sendEach(reads.podsOfNode(node.getId()), Rollouts::standAside);
+                sendEach(reads.podsOfNode(node.getId()), RollingRestarts::standAside);
             }
         }
         sendEach(
@@ -175,8 +176,8 @@ public final class Scheduler implements AutoCloseable {
                         .reversed())
                 .toList()) {
             replacing |= !service.getSpec().getPaused()
-                    && Services.livePods(service, reads.state()).stream()
-                            .anyMatch(pod -> Replacements.isOutdated(pod, service));
+                    && reads.state().livePodsOf(service).stream()
+                            .anyMatch(pod -> RollingUpdates.isOutdated(pod, service));
             send(
                             service.getNamespace(),
                             new AdjustService(
@@ -202,7 +203,7 @@ public final class Scheduler implements AutoCloseable {
     /** False where giving a pod up would gain nothing: it is tied to its node, or nothing would take its place. */
     private boolean canMove(Pod pod) {
         Owner owner = pod.getOwner();
-        if (!PodLife.isLive(pod)) {
+        if (!PodLifecycle.isLive(pod)) {
             return true;
         }
         if (pod.getSpec().getNodeId() != null) {

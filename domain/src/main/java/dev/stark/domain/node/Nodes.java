@@ -1,10 +1,10 @@
 package dev.stark.domain.node;
 
-import static dev.stark.domain.Rejections.quote;
+import static dev.stark.domain.decision.Rejections.quote;
 
-import dev.stark.domain.Changes;
-import dev.stark.domain.Handlers;
-import dev.stark.domain.Verdict;
+import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.decision.Verdict;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.domain.token.Tokens;

@@ -1,11 +1,11 @@
 package dev.stark.domain.pack;
 
-import static dev.stark.domain.Rejections.quote;
+import static dev.stark.domain.decision.Rejections.quote;
 
-import dev.stark.domain.Changes;
-import dev.stark.domain.Handlers;
-import dev.stark.domain.Verdict;
-import dev.stark.domain.input.Spelling;
+import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.decision.Verdict;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.RejectionCode;
@@ -52,7 +52,7 @@ public final class Packs {
     /** The highest first. */
     public static List<Pack> versions(String name, State state) {
         return state.packs().list(Table.key(name)).stream()
-                .sorted(Comparator.comparing((Pack pack) -> pack.getRef().getVersion(), Versions::compare)
+                .sorted(Comparator.comparing((Pack pack) -> pack.getRef().getVersion(), SemanticVersions::compare)
                         .reversed())
                 .toList();
     }
@@ -60,7 +60,7 @@ public final class Packs {
     public static boolean canRun(NodeProfile node, PackRef pack) {
         return node.getRunsPacks()
                 && (pack.getRuntime() == PackRuntime.UNIVERSAL
-                        || Spelling.of(pack.getRuntime()).equals(node.getRuntimeType()));
+                        || EnumNames.of(pack.getRuntime()).equals(node.getRuntimeType()));
     }
 
     private static Verdict add(RegisterPack command, Changes changes) {

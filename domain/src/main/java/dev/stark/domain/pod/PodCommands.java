@@ -2,14 +2,13 @@ package dev.stark.domain.pod;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stark.domain.Changes;
-import dev.stark.domain.Handlers;
-import dev.stark.domain.Verdict;
-import dev.stark.domain.input.Spelling;
-import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.decision.Verdict;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.namespace.Namespaces;
+import dev.stark.domain.namespace.ResourceAmounts;
 import dev.stark.domain.secret.Bindings;
-import dev.stark.domain.service.Rollouts;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.domain.volume.Volumes;
@@ -48,14 +47,14 @@ public final class PodCommands {
                 PlacePod.class,
                 (command, changes) -> change(command.getId(), changes, pod -> {
                     if (pod.getCondition().getStatus() == PodStatus.PENDING) {
-                        new Placer(command.getCandidates(), List.of(), changes).place(pod.getId());
+                        new PodPlacer(command.getCandidates(), List.of(), changes).place(pod.getId());
                     }
                 }));
         on.decide(
                 StopPod.class,
                 (command, changes) -> change(command.getId(), changes, pod -> {
-                    if (PodLife.isLive(pod) || (command.getForce() && !PodLife.isFinished(pod))) {
-                        PodLife.stop(
+                    if (PodLifecycle.isLive(pod) || (command.getForce() && !PodLifecycle.isFinished(pod))) {
+                        PodLifecycle.stop(
                                 pod,
                                 "stopped on request",
                                 command.getForce()
@@ -67,19 +66,19 @@ public final class PodCommands {
         on.decide(
                 AbandonPod.class,
                 (command, changes) -> change(command.getId(), changes, pod -> {
-                    if (!PodLife.isFinished(pod)) {
-                        PodLife.setStatus(pod, PodStatus.FAILED, command.getReason(), changes);
-                        if (command.getReplace() && PodLife.isLive(pod)) {
+                    if (!PodLifecycle.isFinished(pod)) {
+                        PodLifecycle.setStatus(pod, PodStatus.FAILED, command.getReason(), changes);
+                        if (command.getReplace() && PodLifecycle.isLive(pod)) {
                             UUID replacement = changes.newId();
                             changes.emit(new PodCreated(replacement, null, pod.getSpec()));
-                            new Placer(List.of(), List.of(), changes).place(replacement);
+                            new PodPlacer(List.of(), List.of(), changes).place(replacement);
                         }
                     }
                 }));
         on.decide(
                 RemovePod.class,
                 (command, changes) -> change(command.getId(), changes, pod -> {
-                    if (PodLife.isFinished(pod)) {
+                    if (PodLifecycle.isFinished(pod)) {
                         changes.emit(new PodRemoved(pod.getId()));
                     }
                 }));
@@ -91,7 +90,7 @@ public final class PodCommands {
     private static Verdict create(CreatePod command, Changes changes) {
         PodSpec spec = command.getSpec();
         Optional<Rejection> refusal =
-                Bindings.check(spec, changes).or(() -> Amounts.checkQuota(spec.getRequests(), changes));
+                Bindings.check(spec, changes).or(() -> ResourceAmounts.checkQuota(spec.getRequests(), changes));
         if (refusal.isPresent()) {
             return Verdict.reject(refusal.get());
         }
@@ -99,7 +98,7 @@ public final class PodCommands {
         return change(
                 command.getId(),
                 changes,
-                pod -> new Placer(command.getCandidates(), List.of(), changes).place(pod.getId()));
+                pod -> new PodPlacer(command.getCandidates(), List.of(), changes).place(pod.getId()));
     }
 
     private static Verdict put(PutPod command, Changes changes) {
@@ -111,7 +110,7 @@ public final class PodCommands {
                 .isPresent()) {
             return Verdict.accept(old.get());
         }
-        old.ifPresent(pod -> PodLife.stop(pod, "it was applied with another spec", changes));
+        old.ifPresent(pod -> PodLifecycle.stop(pod, "it was applied with another spec", changes));
         return create(new CreatePod(changes.newId(), command.getSpec(), command.getCandidates()), changes);
     }
 
@@ -124,7 +123,7 @@ public final class PodCommands {
         return idle.isPresent()
                 ? Verdict.reject(
                         RejectionCode.CONFLICT,
-                        "pod " + command.getId() + " is " + Spelling.of(idle.get()) + ", not running")
+                        "pod " + command.getId() + " is " + EnumNames.of(idle.get()) + ", not running")
                 : change(
                         command.getId(),
                         changes,
@@ -138,12 +137,13 @@ public final class PodCommands {
         if (pod == null || node == null || !node.getNodeId().equals(command.getNodeId())) {
             return Verdict.notFound("pod", command.getId(), changes.stream());
         }
-        if (PodLife.isFinished(pod)) {
+        if (PodLifecycle.isFinished(pod)) {
             if (changes.actor().getKind() == ActorKind.NODE
-                    && PodLife.isFinished(command.getCondition().getStatus())
-                    && PodLife.isLost(pod, changes.state())) {
+                    && PodLifecycle.isFinished(command.getCondition().getStatus())
+                    && PodLifecycle.isLost(pod, changes.state())) {
                 PodCondition old = pod.getCondition();
-                PodLife.setStatus(pod, old.getStatus(), old.getMessage() + "; the node has since ended it", changes);
+                PodLifecycle.setStatus(
+                        pod, old.getStatus(), old.getMessage() + "; the node has since ended it", changes);
             }
             return Verdict.done();
         }
@@ -152,10 +152,11 @@ public final class PodCommands {
         }
         PodCondition reported = command.getCondition();
         // A report that crossed the order to stop must not bring the pod back.
-        boolean counts = PodLife.isLive(pod) || PodLife.isFinished(reported.getStatus());
+        boolean counts = PodLifecycle.isLive(pod) || PodLifecycle.isFinished(reported.getStatus());
         if (counts && !reported.equals(pod.getCondition())) {
             changes.emit(new PodConditionChanged(pod.getId(), reported));
-            Optional.ofNullable(pod.getOwner()).ifPresent(owner -> Rollouts.advance(owner.getServiceId(), changes));
+            Optional.ofNullable(pod.getOwner())
+                    .ifPresent(owner -> RollingRestarts.advance(owner.getServiceId(), changes));
         }
         return Verdict.done();
     }

@@ -1,9 +1,8 @@
 package dev.stark.domain.pod;
 
-import dev.stark.domain.Handlers;
-import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.namespace.ResourceAmounts;
 import dev.stark.domain.secret.Bindings;
-import dev.stark.domain.service.Rollouts;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.ActorKind;
@@ -40,7 +39,7 @@ public final class PodEvents {
                 PodScheduled.class,
                 (body, event, state) -> change(body.getPodId(), event, state, pod -> {
                     pod.setPlacement(body.getPlacement());
-                    pod.setCondition(PodLife.conditionWith(pod, PodStatus.SCHEDULED, ""));
+                    pod.setCondition(PodLifecycle.conditionWith(pod, PodStatus.SCHEDULED, ""));
                 }));
         on.evolve(
                 PodConditionChanged.class,
@@ -51,7 +50,7 @@ public final class PodEvents {
                     if (now.getStatus() == PodStatus.RUNNING
                             && (before.getStatus() != PodStatus.RUNNING || before.getRestarts() != now.getRestarts())) {
                         pod.setStartedAt(event.getTime());
-                    } else if (PodLife.isFinished(pod)) {
+                    } else if (PodLifecycle.isFinished(pod)) {
                         pod.setStoppedAt(event.getTime());
                     }
                 }));
@@ -64,18 +63,19 @@ public final class PodEvents {
                         body.getPodId(),
                         event,
                         state,
-                        pod -> pod.setCondition(PodLife.conditionWith(pod, PodStatus.STOPPING, body.getReason()))));
+                        pod -> pod.setCondition(
+                                PodLifecycle.conditionWith(pod, PodStatus.STOPPING, body.getReason()))));
         on.evolve(
                 PodRestartAllowed.class,
-                (body, event, state) ->
-                        Rollouts.allowed(state.pods().require(Table.key(event.getStream(), body.getPodId())), state));
+                (body, event, state) -> RollingRestarts.allowed(
+                        state.pods().require(Table.key(event.getStream(), body.getPodId())), state));
         on.evolve(PodExecuted.class, (body, event, state) -> {});
         on.evolve(PodRemoved.class, (body, event, state) -> {
             change(
                     body.getPodId(),
                     event,
                     state,
-                    pod -> pod.setCondition(PodLife.conditionWith(pod, PodStatus.STOPPED, "")));
+                    pod -> pod.setCondition(PodLifecycle.conditionWith(pod, PodStatus.STOPPED, "")));
             state.pods().delete(Table.key(event.getStream(), body.getPodId()));
         });
     }
@@ -111,17 +111,17 @@ public final class PodEvents {
         } else {
             state.livePodsOfService().put(Table.key(owner.getServiceId(), pod.getId()), new Pointer(key));
         }
-        account(pod, state, Amounts::plus);
+        account(pod, state, ResourceAmounts::plus);
     }
 
     private static void change(UUID id, Event event, State state, java.util.function.Consumer<Pod> change) {
         state.pods().update(Table.key(event.getStream(), id), pod -> {
-            boolean wasLive = PodLife.isLive(pod);
-            boolean wasFinished = PodLife.isFinished(pod);
+            boolean wasLive = PodLifecycle.isLive(pod);
+            boolean wasFinished = PodLifecycle.isFinished(pod);
             PodCondition before = pod.getCondition();
             change.accept(pod);
-            Rollouts.changed(before, pod, state);
-            if (wasLive && !PodLife.isLive(pod)) {
+            RollingRestarts.changed(before, pod, state);
+            if (wasLive && !PodLifecycle.isLive(pod)) {
                 Bindings.forgetUse(Bindings.userOf(pod), pod.getSpec(), pod.getNamespace(), state);
                 Owner owner = pod.getOwner();
                 if (owner == null) {
@@ -133,13 +133,13 @@ public final class PodEvents {
             }
             String key = Table.key(event.getStream(), id);
             if (event.getBody() instanceof PodRemoved
-                    || (PodLife.isFinished(pod) && event.getActor().getKind() == ActorKind.NODE)) {
+                    || (PodLifecycle.isFinished(pod) && event.getActor().getKind() == ActorKind.NODE)) {
                 state.departingPods().delete(key);
-            } else if (wasLive && !PodLife.isLive(pod) && pod.getPlacement() != null) {
+            } else if (wasLive && !PodLifecycle.isLive(pod) && pod.getPlacement() != null) {
                 state.departingPods().put(key, new Pointer(key));
             }
-            if (!wasFinished && PodLife.isFinished(pod)) {
-                account(pod, state, Amounts::minus);
+            if (!wasFinished && PodLifecycle.isFinished(pod)) {
+                account(pod, state, ResourceAmounts::minus);
             }
         });
     }

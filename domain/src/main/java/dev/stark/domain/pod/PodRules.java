@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.domain.input.Faults;
-import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.namespace.ResourceAmounts;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.secret.Injections;
 import dev.stark.schemas.namespace.Resources;
@@ -49,8 +49,8 @@ public final class PodRules {
                 0L,
                 OnChange.AUTO,
                 "",
-                PodLife.STOP_SIGNAL,
-                PodLife.GRACE_SECONDS);
+                PodLifecycle.STOP_SIGNAL,
+                PodLifecycle.GRACE_SECONDS);
         return new PodSpec(
                 command,
                 null,
@@ -86,7 +86,8 @@ public final class PodRules {
         if (!SIGNALS.contains(lifecycle.getStopSignal())) {
             faults.invalid("stopSignal", "must be one of " + String.join(", ", SIGNALS));
         }
-        faults.requireRange("terminationGracePeriodSeconds", lifecycle.getGraceSeconds(), 0, PodLife.MAX_GRACE_SECONDS);
+        faults.requireRange(
+                "terminationGracePeriodSeconds", lifecycle.getGraceSeconds(), 0, PodLifecycle.MAX_GRACE_SECONDS);
         checkProbe("startupProbe", lifecycle.getStartup(), faults);
         checkProbe("livenessProbe", lifecycle.getLiveness(), faults);
         checkProbe("readinessProbe", lifecycle.getReadiness(), faults);
@@ -134,9 +135,9 @@ public final class PodRules {
     }
 
     private static void checkAmount(String kind, long request, long limit, long leastLimit, Faults faults) {
-        faults.requireRange("resourceRequests." + kind, request, 0, Amounts.MAX);
+        faults.requireRange("resourceRequests." + kind, request, 0, ResourceAmounts.MAX);
         if (limit != 0) {
-            faults.requireRange("resourceLimits." + kind, limit, Math.max(request, leastLimit), Amounts.MAX);
+            faults.requireRange("resourceLimits." + kind, limit, Math.max(request, leastLimit), ResourceAmounts.MAX);
         }
     }
 

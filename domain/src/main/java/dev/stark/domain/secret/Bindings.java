@@ -1,10 +1,9 @@
 package dev.stark.domain.secret;
 
-import static dev.stark.domain.Rejections.quote;
+import static dev.stark.domain.decision.Rejections.quote;
 
-import dev.stark.domain.Changes;
-import dev.stark.domain.Rejections;
-import dev.stark.domain.service.Services;
+import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Rejection;
@@ -60,7 +59,7 @@ public final class Bindings {
                 .filter(name -> !present.containsKey(name) && needs(spec, name))
                 .toList();
         if (missing.isEmpty()) {
-            return new Layout(spec, present).conflict();
+            return new SecretLayout(spec, present).conflict();
         }
         String message = "namespace %s has no secret %s; create it first"
                 .formatted(
@@ -95,8 +94,7 @@ public final class Bindings {
                 .flatMap(user -> {
                     String key = Table.key(secret.getNamespace(), user.getName());
                     return user.getKind().equals(SERVICE)
-                            ? state.services().get(key).stream()
-                                    .flatMap(service -> Services.livePods(service, state).stream())
+                            ? state.services().get(key).stream().flatMap(service -> state.livePodsOf(service).stream())
                             : state.pods().get(key).stream();
                 });
     }
@@ -142,7 +140,7 @@ public final class Bindings {
     }
 
     private static Optional<Rejection> conflict(PodSpec spec, String namespace, State state) {
-        return new Layout(spec, present(spec, namespace, state)).conflict();
+        return new SecretLayout(spec, present(spec, namespace, state)).conflict();
     }
 
     private static Map<String, SecretVersion> present(PodSpec spec, String namespace, State state) {

@@ -1,6 +1,6 @@
 package dev.stark.domain.secret;
 
-import dev.stark.domain.Rejections;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
 import dev.stark.schemas.secret.EnvInjection;

@@ -1,9 +1,9 @@
 package dev.stark.domain.secret;
 
-import dev.stark.domain.Rejections;
+import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
-import dev.stark.domain.input.Spelling;
 import dev.stark.schemas.secret.EnvInjection;
 import dev.stark.schemas.secret.Injection;
 import dev.stark.schemas.secret.KeyInfo;
@@ -50,7 +50,8 @@ public final class SecretRules {
         }
         required.stream()
                 .filter(key -> !keys.contains(key))
-                .forEach(key -> faults.required("data." + key, "is required in a secret of type " + Spelling.of(type)));
+                .forEach(
+                        key -> faults.required("data." + key, "is required in a secret of type " + EnumNames.of(type)));
         Instant expiry = null;
         if (type == SecretType.TLS && keys.containsAll(required) && values.totalBytes() <= MAX_BYTES) {
             expiry = TlsPair.parse(

@@ -1,11 +1,11 @@
 package dev.stark.domain.secret;
 
-import static dev.stark.domain.Rejections.quote;
+import static dev.stark.domain.decision.Rejections.quote;
 
-import dev.stark.domain.Changes;
-import dev.stark.domain.Handlers;
-import dev.stark.domain.Rejections;
-import dev.stark.domain.Verdict;
+import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.decision.Verdict;
 import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;

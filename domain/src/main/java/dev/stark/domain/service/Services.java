@@ -1,16 +1,17 @@
 package dev.stark.domain.service;
 
-import static dev.stark.domain.Rejections.quote;
+import static dev.stark.domain.decision.Rejections.quote;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stark.domain.Changes;
-import dev.stark.domain.Handlers;
-import dev.stark.domain.Rejections;
-import dev.stark.domain.Verdict;
-import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.decision.Verdict;
 import dev.stark.domain.namespace.Namespaces;
-import dev.stark.domain.pod.Placer;
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.namespace.ResourceAmounts;
+import dev.stark.domain.pod.PodLifecycle;
+import dev.stark.domain.pod.PodPlacer;
+import dev.stark.domain.pod.RollingRestarts;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -71,7 +72,7 @@ public final class Services {
                             .equals(body.getSpec().getTemplate());
                     service.setSpec(body.getSpec());
                     if (newTemplate) {
-                        recordUseByPods(service, pod -> Replacements.isOutdated(pod, service), state);
+                        recordUseByPods(service, pod -> RollingUpdates.isOutdated(pod, service), state);
                     }
                     service.setUpdatedAt(event.getTime());
                 }));
@@ -86,10 +87,6 @@ public final class Services {
 
     public static Owner ownerOf(Service service) {
         return new Owner(service.getId(), service.getName());
-    }
-
-    public static List<Pod> livePods(Service service, State state) {
-        return state.pods().resolve(state.livePodsOfService().list(Table.key(service.getId())));
     }
 
     private static Verdict create(CreateService command, Changes changes) {
@@ -181,14 +178,14 @@ public final class Services {
         if (spec.getPaused()) {
             return Optional.empty();
         }
-        List<Pod> kept = Replacements.stopOutdated(service, stopSurplus(service, changes), candidates, changes);
-        Rollouts.advance(service.getId(), changes);
-        Placer placer = new Placer(candidates, kept, changes);
+        List<Pod> kept = RollingUpdates.stopOutdated(service, stopSurplus(service, changes), candidates, changes);
+        RollingRestarts.advance(service.getId(), changes);
+        PodPlacer placer = new PodPlacer(candidates, kept, changes);
         kept.stream().filter(pod -> pod.getPlacement() == null).forEach(pod -> placer.place(pod.getId()));
         int missing = spec.getReplicas() == 0 ? placer.vacancies(spec.getTemplate()) : spec.getReplicas() - kept.size();
         for (int i = 0; i < missing; i++) {
             Optional<Rejection> overQuota =
-                    Amounts.checkQuota(spec.getTemplate().getRequests(), changes);
+                    ResourceAmounts.checkQuota(spec.getTemplate().getRequests(), changes);
             if (overQuota.isPresent()) {
                 return overQuota;
             }
@@ -208,14 +205,14 @@ public final class Services {
         int replicas = service.getSpec().getReplicas();
         List<Pod> kept = new ArrayList<>();
         Set<UUID> nodes = new HashSet<>();
-        for (Pod pod : livePods(service, changes.state()).stream()
+        for (Pod pod : changes.state().livePodsOf(service).stream()
                 .sorted(WORTH_KEEPING)
                 .toList()) {
             Placement placement = pod.getPlacement();
             if (replicas == 0 ? placement != null && nodes.add(placement.getNodeId()) : kept.size() < replicas) {
                 kept.add(pod);
             } else {
-                PodLife.stop(pod, "its service was scaled down", changes);
+                PodLifecycle.stop(pod, "its service was scaled down", changes);
             }
         }
         return kept;
@@ -226,7 +223,7 @@ public final class Services {
         if (service == null) {
             return Verdict.notFound("service", command.getService().getServiceName(), changes.stream());
         }
-        livePods(service, changes.state()).forEach(pod -> PodLife.stop(pod, "its service was deleted", changes));
+        changes.state().livePodsOf(service).forEach(pod -> PodLifecycle.stop(pod, "its service was deleted", changes));
         changes.emit(new ServiceDeleted(command.getService()));
         return Verdict.accept(service);
     }
@@ -254,7 +251,7 @@ public final class Services {
 
     /** A pod keeps the secrets of its own spec, so one that its service's template does not stand for is a user itself. */
     private static void recordUseByPods(Service service, Predicate<Pod> onItsOwn, State state) {
-        for (Pod pod : livePods(service, state)) {
+        for (Pod pod : state.livePodsOf(service)) {
             if (onItsOwn.test(pod)) {
                 Bindings.recordUse(Bindings.userOf(pod), pod.getSpec(), pod.getNamespace(), state);
             } else {

@@ -15,6 +15,7 @@ import dev.stark.schemas.store.SecretUser;
 import dev.stark.schemas.store.StreamHead;
 import dev.stark.schemas.token.AccessToken;
 import dev.stark.schemas.volume.Volume;
+import java.util.List;
 
 /** The tables that events fold into. The decider keeps them for its streams, the projector for all. */
 public final class State {
@@ -46,8 +47,8 @@ public final class State {
      * Grouped by namespace and secret name, then by kind of user and its name. Rows outlive a secret that is deleted while in use.
      * A service stands for those of its pods that have its template. Every other pod that is meant to run is a user itself.
      */
-    public Groups<SecretUser> secretUsers() {
-        return new Groups<>(rows, "secret-user", SecretUser.class);
+    public GroupedTable<SecretUser> secretUsers() {
+        return new GroupedTable<>(rows, "secret-user", SecretUser.class);
     }
 
     /** By namespace and name. */
@@ -143,5 +144,10 @@ public final class State {
     /** At most one row. */
     public Table<KeyGeneration> keyGenerations() {
         return new Table<>(rows, "key-generation", KeyGeneration.class);
+    }
+
+    /** The service's pods that are neither stopping nor finished. */
+    public List<Pod> livePodsOf(Service service) {
+        return pods().resolve(livePodsOfService().list(Table.key(service.getId())));
     }
 }

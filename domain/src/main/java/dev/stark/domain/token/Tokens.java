@@ -1,9 +1,9 @@
 package dev.stark.domain.token;
 
-import dev.stark.domain.Changes;
-import dev.stark.domain.Handlers;
-import dev.stark.domain.Rejections;
-import dev.stark.domain.Verdict;
+import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.decision.Verdict;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;

@@ -1,13 +1,13 @@
 package dev.stark.domain.volume;
 
-import static dev.stark.domain.Rejections.quote;
+import static dev.stark.domain.decision.Rejections.quote;
 import static java.util.Objects.requireNonNull;
 
-import dev.stark.domain.Changes;
-import dev.stark.domain.Handlers;
-import dev.stark.domain.Rejections;
-import dev.stark.domain.Verdict;
-import dev.stark.domain.node.Feature;
+import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.decision.Verdict;
+import dev.stark.domain.node.AgentFeature;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.Wire;
@@ -154,7 +154,7 @@ public final class Volumes {
         if (node == null) {
             return Verdict.notFound("node", command.getNodeId(), changes.stream());
         }
-        if (command.getExclusive() && !Feature.EXCLUSIVE_VOLUMES.isIn(node.getProfile())) {
+        if (command.getExclusive() && !AgentFeature.EXCLUSIVE_VOLUMES.isIn(node.getProfile())) {
             return Verdict.reject(
                     RejectionCode.CONFLICT,
                     "node %s cannot keep a volume exclusive; upgrade its agent and start it"

@@ -3,8 +3,8 @@ package dev.stark.domain.node;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.domain.Scenario;
-import dev.stark.domain.namespace.Amounts;
-import dev.stark.domain.pod.Placer;
+import dev.stark.domain.namespace.ResourceAmounts;
+import dev.stark.domain.pod.PodPlacer;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Event;
@@ -39,7 +39,7 @@ class NodesTest {
                 UUID.randomUUID(),
                 hash,
                 ByteBuffer.wrap(new byte[] {(byte) key}),
-                new NodeProfile("node", Amounts.none(), true, List.of()));
+                new NodeProfile("node", ResourceAmounts.none(), true, List.of()));
     }
 
     @Test
@@ -105,12 +105,13 @@ class NodesTest {
         PodSpec alone = Scenario.spec();
         alone.setMounts(List.of(new VolumeMount("data", "/data", false, true)));
         List<PodSpec> specs = List.of(Scenario.spec(), interrupted, alone);
-        Predicate<PodSpec> suits = spec -> Placer.suits(given.state.nodes().require(Table.key(old.getId())), spec);
+        Predicate<PodSpec> suits = spec -> PodPlacer.suits(given.state.nodes().require(Table.key(old.getId())), spec);
 
         given.reject(exclusive, RejectionCode.CONFLICT);
         assertThat(specs).filteredOn(suits).containsExactly(Scenario.spec());
 
-        given.accept(new DescribeNode(old.getId(), new NodeProfile("node", Amounts.none(), true, Feature.names())));
+        given.accept(new DescribeNode(
+                old.getId(), new NodeProfile("node", ResourceAmounts.none(), true, AgentFeature.names())));
         given.accept(exclusive);
         assertThat(specs).allMatch(suits);
     }

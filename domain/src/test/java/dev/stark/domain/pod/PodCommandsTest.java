@@ -5,7 +5,7 @@ import static dev.stark.domain.Scenario.spec;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.domain.Scenario;
-import dev.stark.domain.namespace.Amounts;
+import dev.stark.domain.namespace.ResourceAmounts;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.pod.AbandonPod;
@@ -64,7 +64,7 @@ class PodCommandsTest {
         given.accept(new AbandonPod(pod.getId(), "its node is gone", false));
         assertThat(given.accept(new RemovePod(pod.getId()))).containsExactly("PodRemoved");
         assertThat(given.state.namespaces().require(Table.key("default")).getUsed())
-                .isEqualTo(Amounts.none());
+                .isEqualTo(ResourceAmounts.none());
     }
 
     @Test

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.domain.Scenario;
 import dev.stark.domain.pod.PodRules;
+import dev.stark.domain.pod.RollingRestarts;
 import dev.stark.schemas.apply.Apply;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.namespace.CreateNamespace;
@@ -124,7 +125,7 @@ class ServicesTest {
         assertThat(given.report(pods.get(0), Scenario.condition(PodStatus.RUNNING, 1, Rollout.SETTLED)))
                 .contains("PodRestartAllowed");
 
-        Pod failing = Rollouts.turn(service.getServiceId(), given.state).orElseThrow();
+        Pod failing = RollingRestarts.turn(service.getServiceId(), given.state).orElseThrow();
         assertThat(given.report(failing, Scenario.condition(PodStatus.STARTING, 5, Rollout.RESTARTING)))
                 .doesNotContain("PodRestartAllowed");
         assertThat(given.accept(new AdjustService(service, null, null, List.of())))
@@ -140,14 +141,15 @@ class ServicesTest {
         List<Pod> pods = given.pods();
         pods.forEach(pod -> given.report(pod, Scenario.condition(PodStatus.RUNNING, 0, Rollout.WAITING)));
 
-        given.accept(Rollouts.standAside(
-                Rollouts.turn(service.getServiceId(), given.state).orElseThrow()));
+        given.accept(RollingRestarts.standAside(
+                RollingRestarts.turn(service.getServiceId(), given.state).orElseThrow()));
 
-        assertThat(Rollouts.turn(service.getServiceId(), given.state)
+        assertThat(RollingRestarts.turn(service.getServiceId(), given.state)
                         .orElseThrow()
                         .getId())
                 .isEqualTo(pods.get(1).getId());
-        assertThat(given.accept(Rollouts.standAside(given.pods().get(0)))).isEmpty();
+        assertThat(given.accept(RollingRestarts.standAside(given.pods().get(0))))
+                .isEmpty();
     }
 
     @Test

@@ -2,7 +2,7 @@ package dev.stark.events.command;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.stark.domain.Rejections;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.input.Faults;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;

@@ -3,7 +3,7 @@ package dev.stark.events.lifecycle;
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.crypto.MasterKey;
-import dev.stark.domain.input.Texts;
+import dev.stark.domain.input.TextDecoding;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
@@ -55,7 +55,7 @@ public final class MasterKeySource {
     public static String passphraseIn(byte[] content, String name) {
         String text = content.length > MAX_BYTES
                 ? ""
-                : Texts.decode(content).orElse("").stripTrailing();
+                : TextDecoding.decode(content).orElse("").stripTrailing();
         if (text.isEmpty()) {
             throw new StartupException(name + " must give the master key as text, of 1 to " + MAX_BYTES + " bytes");
         }

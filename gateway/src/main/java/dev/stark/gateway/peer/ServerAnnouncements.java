@@ -1,7 +1,7 @@
 package dev.stark.gateway.peer;
 
 import dev.stark.crypto.CommandKey;
-import dev.stark.domain.input.Spelling;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.events.command.Sender;
 import dev.stark.events.concurrent.Threads;
 import dev.stark.events.kafka.Follower;
@@ -178,7 +178,7 @@ public final class ServerAnnouncements implements Follower.Reader, AutoCloseable
                 self.id(),
                 self.url(),
                 self.pin().orElse(null),
-                self.roles().stream().sorted().map(Spelling::of).toList(),
+                self.roles().stream().sorted().map(EnumNames::of).toList(),
                 Release.version(),
                 waitingFor.get(),
                 lag.getAsLong(),

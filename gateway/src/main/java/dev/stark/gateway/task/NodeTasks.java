@@ -3,7 +3,7 @@ package dev.stark.gateway.task;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.crypto.CommandKey;
-import dev.stark.domain.Rejections;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.events.command.Refusal;
 import dev.stark.events.concurrent.ConcurrencyLimiter;
 import dev.stark.gateway.NodePresence;

@@ -10,9 +10,9 @@ import dev.stark.protocol.link.ChannelFrame;
 import dev.stark.protocol.link.Channels;
 import dev.stark.protocol.link.Link;
 import dev.stark.protocol.link.TaskException;
+import dev.stark.protocol.link.TlsContexts;
 import dev.stark.protocol.link.ToNode;
 import dev.stark.protocol.link.ToServer;
-import dev.stark.protocol.link.Trust;
 import dev.stark.schemas.peer.Announcement;
 import java.io.IOException;
 import java.net.URI;
@@ -70,7 +70,7 @@ final class PeerDialer {
     private static HttpClient clientFor(Optional<String> pin) {
         HttpClient.Builder builder = HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY);
         try {
-            return (pin.isPresent() ? builder.sslContext(Trust.pinned(pin.get())) : builder).build();
+            return (pin.isPresent() ? builder.sslContext(TlsContexts.pinned(pin.get())) : builder).build();
         } catch (GeneralSecurityException e) {
             throw new IllegalStateException(e);
         }

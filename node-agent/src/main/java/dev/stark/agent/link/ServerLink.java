@@ -8,8 +8,8 @@ import dev.stark.domain.secret.Plaintext;
 import dev.stark.protocol.link.ChannelFrame;
 import dev.stark.protocol.link.Channels;
 import dev.stark.protocol.link.Link;
-import dev.stark.protocol.link.Pauses;
 import dev.stark.protocol.link.Profile;
+import dev.stark.protocol.link.RetryBackoff;
 import dev.stark.protocol.link.TaskException;
 import dev.stark.protocol.link.ToNode;
 import dev.stark.protocol.link.ToServer;
@@ -54,7 +54,7 @@ public final class ServerLink {
 
     /** Returns once the server says that this node is deleted. */
     public void run() throws InterruptedException {
-        Pauses pauses = new Pauses(server.urls().size(), LONGEST_RETRY);
+        RetryBackoff pauses = new RetryBackoff(server.urls().size(), LONGEST_RETRY);
         Map<URI, String> lastProblems = new HashMap<>();
         for (int turn = 0; ; turn = (turn + 1) % server.urls().size()) {
             URI url = server.urls().get(turn);

@@ -7,7 +7,7 @@ import dev.stark.agent.process.ProcessTable;
 import dev.stark.agent.volume.TarReader;
 import dev.stark.agent.volume.TarWriter;
 import dev.stark.agent.volume.VolumeStore;
-import dev.stark.domain.Rejections;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.protocol.ExecOutput;
 import dev.stark.protocol.JsonLines;
 import dev.stark.protocol.UsageView;

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.crypto.DeliveryOpener;
 import dev.stark.crypto.OpenedPayload;
-import dev.stark.domain.Rejections;
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.volume.Volumes;
 import dev.stark.protocol.link.ToServer.Status;
 import dev.stark.protocol.link.ToServer.Turn;
@@ -183,7 +183,7 @@ final class PodRunner {
     private void roll(Running process, SealedDelivery latest, boolean permitted) {
         Lifecycle lifecycle = latest.spec().getLifecycle();
         boolean wanted =
-                process.rotation().isBehind() && latest.hold().isEmpty() && PodLife.restartsOnChange(lifecycle);
+                process.rotation().isBehind() && latest.hold().isEmpty() && PodLifecycle.restartsOnChange(lifecycle);
         if (turn != Turn.RESTARTING) {
             turn = !wanted ? Turn.SETTLED : permitted ? Turn.RESTARTING : Turn.WAITING;
         }
@@ -273,7 +273,7 @@ final class PodRunner {
     }
 
     private void ended(PodProcess.Exit exit) {
-        if (PodLife.restarts(
+        if (PodLifecycle.restarts(
                 requireNonNull(content).spec().getLifecycle().getRestartPolicy(), exit.failed(), exit.killed())) {
             save(note.exited(null, exit.how()));
             Duration pause = backOff.next();

@@ -2,7 +2,7 @@ package dev.stark.agent.pod;
 
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.crypto.DeliveryOpener;
-import dev.stark.domain.Rejections;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.protocol.link.TaskException;
 import dev.stark.protocol.link.ToNode;
 import dev.stark.schemas.UnreadableRecordException;

@@ -8,9 +8,9 @@ import dev.stark.agent.process.Launch;
 import dev.stark.agent.process.Programs;
 import dev.stark.agent.process.Sandbox;
 import dev.stark.crypto.OpenedPayload;
-import dev.stark.domain.Rejections;
-import dev.stark.domain.external.Externals;
-import dev.stark.domain.secret.Layout;
+import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.external.ExternalServices;
+import dev.stark.domain.secret.SecretLayout;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.schemas.pack.PackRef;
 import dev.stark.schemas.pod.PodSpec;
@@ -102,12 +102,12 @@ final class ProcessEnvironment implements Closeable {
         }
         String root = machine.launcher().rootOf(folder);
         Map<String, String> plain = new TreeMap<>(Map.of("PATH", Programs.PATH, "HOME", root + "/tmp"));
-        plain.putAll(Externals.variables(payload.externals()));
+        plain.putAll(ExternalServices.variables(payload.externals()));
         plain.putAll(spec.getEnv());
         plain.putAll(
                 Map.of("STARK_POD_ID", podId.toString(), "STARK_POD_NAMESPACE", namespace, "STARK_POD_ROOT", root));
-        if (secretFiles.containsKey(Layout.DOCKER_DIRECTORY)) {
-            plain.put("DOCKER_CONFIG", root + Layout.DOCKER_DIRECTORY);
+        if (secretFiles.containsKey(SecretLayout.DOCKER_DIRECTORY)) {
+            plain.put("DOCKER_CONFIG", root + SecretLayout.DOCKER_DIRECTORY);
         }
         if (machine.launcher().isolates()) {
             hosts.write(payload.externals());

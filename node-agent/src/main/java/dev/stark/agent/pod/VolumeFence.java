@@ -1,6 +1,6 @@
 package dev.stark.agent.pod;
 
-import static dev.stark.domain.Rejections.quote;
+import static dev.stark.domain.decision.Rejections.quote;
 
 import dev.stark.domain.volume.Volumes;
 import dev.stark.schemas.pod.PodSpec;

@@ -3,7 +3,7 @@ package dev.stark.agent.process;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.domain.Rejections;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.secret.SecretValues;
 import java.io.File;
 import java.io.IOException;

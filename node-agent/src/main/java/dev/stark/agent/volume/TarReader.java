@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.domain.Rejections;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.protocol.link.TaskException;
 import java.io.IOException;
 import java.io.InputStream;

@@ -3,7 +3,7 @@ package dev.stark.agent.volume;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.domain.Rejections;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.volume.Volumes;
 import dev.stark.protocol.link.Task;

@@ -1,7 +1,7 @@
 package dev.stark.projector.audit;
 
 import dev.stark.crypto.ClusterKeys;
-import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.BufferedRows;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.projector.ScratchRows;
@@ -34,7 +34,7 @@ public record Audit(ClusterKeys keys, EventSource source, Path scratch, Optional
     public void log(AuditFilter filter, boolean follow, Consumer<AuditEntry> each) {
         Entries entries = new Entries();
         Replay replay = new Replay(keys.chain());
-        State heads = new State(Draft.empty());
+        State heads = new State(BufferedRows.empty());
         Consumer<EventSource.Raw> reader = raw -> Optional.of(entries.of(replay.next(raw, heads)))
                 .filter(entry -> matches(filter, entry))
                 .ifPresent(each);
@@ -55,7 +55,7 @@ public record Audit(ClusterKeys keys, EventSource source, Path scratch, Optional
                     .filter(cut::count)
                     .ifPresent(event -> replay.evolve(state, event)));
             if (cut.hasStragglers()) {
-                State heads = new State(Draft.empty());
+                State heads = new State(BufferedRows.empty());
                 source.read(raw -> Optional.of(replay.next(raw, heads))
                         .filter(cut::isStraggler)
                         .ifPresent(event -> replay.evolve(state, event)));

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
-import dev.stark.domain.Handlers;
-import dev.stark.domain.input.Spelling;
+import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.secret.Secrets;
 import dev.stark.domain.state.State;
@@ -129,7 +129,7 @@ public final class Entries {
         on(
                 PodConditionChanged.class,
                 body -> said(
-                        "pod." + Spelling.of(body.getCondition().getStatus()),
+                        "pod." + EnumNames.of(body.getCondition().getStatus()),
                         body.getCondition().getMessage(),
                         "pod/" + body.getPodId()));
         on(
@@ -157,7 +157,7 @@ public final class Entries {
                 TokenIssued.class,
                 body -> said(
                         "token.created",
-                        Spelling.of(body.getToken().getRole()) + " in " + scopeOf(body.getToken()),
+                        EnumNames.of(body.getToken().getRole()) + " in " + scopeOf(body.getToken()),
                         "token/" + body.getToken().getName(),
                         "token/" + body.getToken().getId()));
         on(
@@ -240,7 +240,7 @@ public final class Entries {
                 event.getSequence(),
                 namespace,
                 actor.getName(),
-                Spelling.of(actor.getKind()),
+                EnumNames.of(actor.getKind()),
                 actor.getId(),
                 event.getCommandId(),
                 said.action(),

@@ -2,7 +2,7 @@ package dev.stark.projector.audit;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
@@ -70,7 +70,7 @@ final class Holdings {
                     .ifPresent(pod -> applied.getHeld().forEach(held -> reported(pod, held, event)));
         } else if (body instanceof PodConditionChanged changed
                 && event.getActor().getKind() == ActorKind.NODE
-                && PodLife.isFinished(changed.getCondition().getStatus())) {
+                && PodLifecycle.isFinished(changed.getCondition().getStatus())) {
             open.list(Table.key(changed.getPodId())).forEach(holding -> release(holding, event));
         }
     }
@@ -107,7 +107,7 @@ final class Holdings {
         for (Pointer pointer : podsOfSecret.list(Table.key(event.getStream(), secret))) {
             state.pods()
                     .get(pointer.getKey())
-                    .filter(PodLife::isLive)
+                    .filter(PodLifecycle::isLive)
                     .ifPresentOrElse(
                             pod -> send(pod, secret, event),
                             () -> podsOfSecret.delete(Table.key(

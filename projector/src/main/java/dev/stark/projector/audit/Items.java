@@ -2,8 +2,8 @@ package dev.stark.projector.audit;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.stark.domain.input.Spelling;
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.input.EnumNames;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -45,7 +45,7 @@ final class Items {
                         "version",
                         secret.getCurrent().getNumber(),
                         "type",
-                        Spelling.of(secret.getType()),
+                        EnumNames.of(secret.getType()),
                         "keys",
                         secret.getCurrent().getKeys().stream()
                                 .map(KeyInfo::getName)
@@ -71,7 +71,7 @@ final class Items {
                         pod.getNamespace(),
                         pod.getId().toString(),
                         "status",
-                        Spelling.of(pod.getCondition().getStatus()),
+                        EnumNames.of(pod.getCondition().getStatus()),
                         "service",
                         Optional.ofNullable(pod.getOwner())
                                 .map(Owner::getServiceName)
@@ -81,7 +81,7 @@ final class Items {
                                 .map(Placement::getNodeName)
                                 .orElse(""),
                         "holds",
-                        PodLife.isFinished(pod) ? "" : Entries.held(pod.getHeld())));
+                        PodLifecycle.isFinished(pod) ? "" : Entries.held(pod.getHeld())));
         emit(
                 state.externals(),
                 each,
@@ -118,7 +118,7 @@ final class Items {
                         null,
                         token.getName(),
                         "role",
-                        Spelling.of(token.getRole()),
+                        EnumNames.of(token.getRole()),
                         "in",
                         Entries.scopeOf(token),
                         "works",

@@ -1,7 +1,7 @@
 package dev.stark.projector.recovery;
 
-import dev.stark.domain.Rejections;
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.external.ExternalService;
@@ -80,7 +80,7 @@ final class Differences {
         missing(
                 State::pods,
                 key,
-                pod -> PodLife.isLive(pod) ? "pod " + pod.getId() + " is lost, and its node stops it" : null);
+                pod -> PodLifecycle.isLive(pod) ? "pod " + pod.getId() + " is lost, and its node stops it" : null);
     }
 
     private <T extends SpecificRecord> void missing(

@@ -1,8 +1,8 @@
 package dev.stark.projector.recovery;
 
 import dev.stark.crypto.Chain;
-import dev.stark.domain.Rejections;
-import dev.stark.domain.pod.PodLife;
+import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
@@ -174,7 +174,7 @@ public final class Losses {
     private void abandonIfItsNodeIsLost(Pod pod) {
         Placement node = pod.getPlacement();
         if (node != null
-                && !PodLife.isFinished(pod)
+                && !PodLifecycle.isFinished(pod)
                 && !pod.getSpec().getLocalRun()
                 && kept.nodes().get(Table.key(node.getNodeId())).isEmpty()) {
             String reason = "node " + Rejections.quote(node.getNodeName()) + " was lost in a recovery";

@@ -1,6 +1,6 @@
 package dev.stark.projector.recovery;
 
-import dev.stark.domain.Rejections;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Secrets;
 import dev.stark.domain.state.State;

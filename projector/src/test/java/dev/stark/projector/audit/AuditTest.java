@@ -9,7 +9,7 @@ import dev.stark.crypto.MasterKey;
 import dev.stark.domain.pod.PodRules;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.secret.Injections;
-import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.BufferedRows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.events.kafka.BrokenLogException;
@@ -78,7 +78,7 @@ class AuditTest {
     private final MasterKey master = MasterKey.fromPassphrase("m");
     private final ClusterKeys keys = ClusterKeys.unwrap(ClusterKeys.generate(master, 1), master);
     private final List<byte[]> log = new ArrayList<>();
-    private final Draft readModels = Draft.empty();
+    private final BufferedRows readModels = BufferedRows.empty();
     private final UUID secret = UUID.randomUUID();
     private final UUID pod = UUID.randomUUID();
     private final EventSource source = each -> IntStream.range(0, log.size())

@@ -9,7 +9,7 @@ import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Injections;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.SecretValues;
-import dev.stark.domain.state.Draft;
+import dev.stark.domain.state.BufferedRows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.domain.token.Tokens;
@@ -58,8 +58,8 @@ class SalvageTest {
     private final MasterKey master = MasterKey.fromPassphrase("m");
     private final ClusterKeys keys = ClusterKeys.unwrap(ClusterKeys.generate(master, 1), master);
     private final SalvagedKeys dataKeys = new SalvagedKeys(keys.masters(), List.of(master));
-    private final SalvagedEvents events = new SalvagedEvents(keys.chain(), Draft.empty());
-    private final Draft readModels = Draft.empty();
+    private final SalvagedEvents events = new SalvagedEvents(keys.chain(), BufferedRows.empty());
+    private final BufferedRows readModels = BufferedRows.empty();
     private final UUID secretId = UUID.randomUUID();
 
     @Property(seed = "1", tries = 100)
@@ -181,7 +181,7 @@ class SalvageTest {
 
     private Losses losses(boolean withReadModels) {
         events.choose(dataKeys);
-        Losses losses = new Losses(keys.chain(), events, dataKeys, Draft.empty());
+        Losses losses = new Losses(keys.chain(), events, dataKeys, BufferedRows.empty());
         losses.compareWith(SavedCheckpoint.headsOf(readModels));
         if (withReadModels) {
             losses.compareWith(readModels);

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.cli.Extensions;
 import dev.stark.cli.StarkCli;
+import dev.stark.cli.shell.ServerExtensions;
 import dev.stark.cli.shell.Terminal;
 import dev.stark.events.lifecycle.Lifetime;
 import java.io.ByteArrayInputStream;
@@ -55,7 +55,8 @@ public final class User implements AutoCloseable {
         ByteArrayOutputStream out = new ByteArrayOutputStream();
         ByteArrayOutputStream err = new ByteArrayOutputStream();
         Terminal terminal = Terminal.of(new ByteArrayInputStream(input), out, err, Map.copyOf(env));
-        int code = StarkCli.run(terminal, Extensions.NONE, words(line, more).toArray(String[]::new));
+        int code =
+                StarkCli.run(terminal, ServerExtensions.NONE, words(line, more).toArray(String[]::new));
         return new Result(code, out.toString(UTF_8), err.toString(UTF_8));
     }
 

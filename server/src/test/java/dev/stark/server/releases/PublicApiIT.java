@@ -57,7 +57,7 @@ class PublicApiIT {
         // None of these is public.
         change("protocol", "protocol.VolumeView", PublicApiIT::removeConstructors);
         change("client", "client.HttpTransport", type -> type.removeMethod(type.getDeclaredMethod("send")));
-        change("protocol", "protocol.link.Pauses", PublicApiIT::removeConstructors);
+        change("protocol", "protocol.link.RetryBackoff", PublicApiIT::removeConstructors);
 
         assertThat(new PublicApi(lib).breaksIn(changed).stream().distinct())
                 .containsExactly(

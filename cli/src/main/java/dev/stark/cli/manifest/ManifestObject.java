@@ -1,0 +1,48 @@
+package dev.stark.cli.manifest;
+
+import dev.stark.client.Changeset;
+import java.util.List;
+import java.util.Set;
+
+/** One object of a manifest, and what it comes to here. */
+sealed interface ManifestObject {
+    /** As the manifest has it, in lower case. */
+    Name name();
+
+    /** @param namespace of a namespace, its own name */
+    record Name(String kind, String namespace, String name) {
+        Name as(String otherKind) {
+            return new Name(otherKind, namespace, name);
+        }
+
+        @Override
+        public String toString() {
+            return kind + "/" + name;
+        }
+    }
+
+    record Skipped(Name name, String reason) implements ManifestObject {}
+
+    /**
+     * @param target what the server calls it
+     * @param secrets those of its namespace that it uses
+     * @param weight roughly its bytes in a request
+     */
+    record Taken(
+            Name name,
+            Name target,
+            java.util.function.Consumer<Changeset> addTo,
+            Set<String> secrets,
+            int weight,
+            List<String> warnings)
+            implements ManifestObject {}
+
+    /** Thrown where an object turns out to need what we do not have. */
+    final class Unsupported extends RuntimeException {
+        private static final long serialVersionUID = 1L;
+
+        Unsupported(String reason) {
+            super(reason, null, false, false);
+        }
+    }
+}

@@ -1,0 +1,62 @@
+package dev.stark.cli.manifest;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Splits items into requests that each fit the server's limits and can be checked alone, having all that their items need. */
+final class RequestBatches {
+    private static final int MAX_ITEMS = 250;
+    private static final int MAX_WEIGHT = 4 * 1024 * 1024;
+
+    /** A pod is told of the external services that exist when it starts. Secrets come last, unless a workload brings them. */
+    private static final List<String> ORDER = List.of("namespace", "external", "service", "pod", "secret");
+
+    private RequestBatches() {}
+
+    static List<Collection<ManifestObject.Taken>> of(List<ManifestObject.Taken> items) {
+        Map<ManifestObject.Name, ManifestObject.Taken> byTarget = new LinkedHashMap<>();
+        items.stream()
+                .sorted(Comparator.comparing(item -> ORDER.indexOf(item.target().kind())))
+                .forEach(item -> byTarget.putIfAbsent(item.target(), item));
+        List<Collection<ManifestObject.Taken>> requests = new ArrayList<>();
+        Set<ManifestObject.Name> placed = new HashSet<>();
+        Map<ManifestObject.Name, ManifestObject.Taken> request = new LinkedHashMap<>();
+        for (ManifestObject.Taken item : byTarget.values()) {
+            if (placed.contains(item.target())) {
+                continue;
+            }
+            String namespace = item.target().namespace();
+            List<ManifestObject.Taken> group = Stream.concat(
+                            Stream.of(new ManifestObject.Name("namespace", namespace, namespace), item.target()),
+                            item.secrets().stream().map(secret -> new ManifestObject.Name("secret", namespace, secret)))
+                    .map(byTarget::get)
+                    .filter(Objects::nonNull)
+                    .toList();
+            if (!request.isEmpty()
+                    && (request.size() >= MAX_ITEMS
+                            || Stream.concat(request.values().stream(), group.stream())
+                                            .mapToLong(ManifestObject.Taken::weight)
+                                            .sum()
+                                    > MAX_WEIGHT)) {
+                requests.add(request.values());
+                request = new LinkedHashMap<>();
+            }
+            for (ManifestObject.Taken member : group) {
+                request.put(member.target(), member);
+                placed.add(member.target());
+            }
+        }
+        if (!request.isEmpty()) {
+            requests.add(request.values());
+        }
+        return requests;
+    }
+}

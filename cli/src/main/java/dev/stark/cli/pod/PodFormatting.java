@@ -1,0 +1,70 @@
+package dev.stark.cli.pod;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.stark.cli.shell.Columns;
+import dev.stark.protocol.MountView;
+import dev.stark.protocol.PodView;
+import java.util.List;
+import java.util.UUID;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Pods, for people. */
+public final class PodFormatting {
+    private static final Pattern PLAIN_WORD = Pattern.compile("[A-Za-z0-9_@%+=:,./-]+");
+
+    private PodFormatting() {}
+
+    /** Enough of an id for any pod command to take. */
+    public static String shortId(UUID id) {
+        return id.toString().substring(0, 8);
+    }
+
+    public static Columns<PodView> columns(boolean withNamespace) {
+        return new Columns<PodView>()
+                .addIf(withNamespace, "NAMESPACE", PodView::namespace)
+                .add("POD", pod -> shortId(pod.id()))
+                .add("SERVICE", PodView::serviceName)
+                .add("NODE", PodView::nodeName)
+                .add("STATUS", PodView::status)
+                .add("READY", pod -> pod.ready() ? "yes" : "no")
+                .add("RESTARTS", PodView::restarts)
+                .add("AGE", pod -> Columns.age(pod.createdAt()))
+                .add("MESSAGE", PodView::statusMessage);
+    }
+
+    public static String program(List<String> command, @Nullable String pack, @Nullable String version) {
+        return pack == null ? command(command) : "pack " + pack + " " + version;
+    }
+
+    public static List<String> volumes(List<MountView> mounts) {
+        return mounts.stream()
+                .map(mount -> mount.name() + ":" + mount.mountPath())
+                .toList();
+    }
+
+    static List<String> limits(PodView pod) {
+        return Stream.concat(limit(pod, "cpu", pod.cpuLimit(), "m"), limit(pod, "memory", pod.memoryLimit(), " MB"))
+                .toList();
+    }
+
+    private static Stream<String> limit(PodView pod, String kind, long amount, String unit) {
+        return amount == 0
+                ? Stream.empty()
+                : Stream.of(
+                        kind + " " + amount + unit + (pod.limitsNotEnforced().contains(kind) ? " (not enforced)" : ""));
+    }
+
+    /** As one would type it into a shell. */
+    private static String command(List<String> words) {
+        return words.stream()
+                .map(word -> PLAIN_WORD.matcher(word).matches() ? word : "'" + word.replace("'", "'\\''") + "'")
+                .collect(joining(" "));
+    }
+
+    public static String because(@Nullable String message) {
+        return message == null ? "" : " (" + message + ")";
+    }
+}

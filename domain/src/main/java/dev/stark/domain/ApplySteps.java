@@ -1,0 +1,76 @@
+package dev.stark.domain;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.decision.Verdict;
+import dev.stark.domain.state.Table;
+import dev.stark.schemas.apply.Applied;
+import dev.stark.schemas.apply.Apply;
+import dev.stark.schemas.apply.StepResult;
+import dev.stark.schemas.external.ExternalServiceCreated;
+import dev.stark.schemas.log.Rejection;
+import dev.stark.schemas.log.RejectionCode;
+import dev.stark.schemas.namespace.NamespaceCreated;
+import dev.stark.schemas.pod.PodCreated;
+import dev.stark.schemas.secret.SecretCreated;
+import dev.stark.schemas.service.ServiceCreated;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+
+/** Decides several steps as one command. Every step that is refused is named, so that the caller hears of all at once. */
+final class ApplySteps {
+    private static final int MOST_NAMED = 20;
+    private static final Set<Class<?>> CREATIONS = Set.of(
+            NamespaceCreated.class,
+            SecretCreated.class,
+            ExternalServiceCreated.class,
+            ServiceCreated.class,
+            PodCreated.class);
+
+    private ApplySteps() {}
+
+    static void register(Handlers on) {
+        on.decide(Apply.class, (command, changes) -> apply(command, changes, on));
+    }
+
+    private static Verdict apply(Apply command, Changes changes, Handlers on) {
+        List<StepResult> results = new ArrayList<>();
+        List<Rejection> refusals = new ArrayList<>();
+        for (Object step : command.getSteps()) {
+            int before = changes.events().size();
+            if (on.deciderOf(step).decide(step, changes) instanceof Verdict.Reject reject) {
+                if (reject.rejection().getCode() == RejectionCode.STALE
+                        || changes.state()
+                                .namespaces()
+                                .get(Table.key(changes.stream()))
+                                .isEmpty()) {
+                    return reject;
+                }
+                refusals.add(Rejections.of(
+                        reject.rejection().getCode(),
+                        CommandSubjects.of(step) + ": " + reject.rejection().getMessage()));
+            }
+            results.add(
+                    changes.events().size() == before
+                            ? StepResult.UNCHANGED
+                            : CREATIONS.contains(changes.events()
+                                            .get(before)
+                                            .getBody()
+                                            .getClass())
+                                    ? StepResult.CREATED
+                                    : StepResult.CONFIGURED);
+        }
+        return refusals.isEmpty()
+                ? Verdict.accept(new Applied(results))
+                : Verdict.reject(
+                        refusals.get(0).getCode(),
+                        refusals.stream()
+                                .limit(MOST_NAMED)
+                                .map(Rejection::getMessage)
+                                .collect(joining("; ")));
+    }
+}

@@ -1,0 +1,37 @@
+package dev.stark.domain.node;
+
+import dev.stark.domain.input.EnumNames;
+import dev.stark.schemas.node.NodeProfile;
+import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.pod.VolumeMount;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/** What an older agent would ignore in a pod's spec. A node announces its features, and gets no pod that needs another. */
+public enum AgentFeature {
+    EXCLUSIVE_VOLUMES,
+    STOP_SIGNAL;
+
+    /** The only signal that an agent without {@link #STOP_SIGNAL} stops a pod with. */
+    public static final String DEFAULT_STOP_SIGNAL = "TERM";
+
+    public static List<AgentFeature> neededBy(PodSpec spec) {
+        return Stream.of(values()).filter(feature -> feature.need().test(spec)).toList();
+    }
+
+    public static List<String> names() {
+        return Stream.of(values()).map(EnumNames::of).toList();
+    }
+
+    public boolean isIn(NodeProfile profile) {
+        return profile.getFeatures().contains(EnumNames.of(this));
+    }
+
+    private Predicate<PodSpec> need() {
+        return switch (this) {
+            case EXCLUSIVE_VOLUMES -> spec -> spec.getMounts().stream().anyMatch(VolumeMount::getExclusive);
+            case STOP_SIGNAL -> spec -> !spec.getLifecycle().getStopSignal().equals(DEFAULT_STOP_SIGNAL);
+        };
+    }
+}

@@ -1,0 +1,240 @@
+package dev.stark.domain.secret;
+
+import static dev.stark.domain.decision.Rejections.quote;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.input.Faults;
+import dev.stark.domain.input.MountPath;
+import dev.stark.schemas.Wire;
+import dev.stark.schemas.log.Rejection;
+import dev.stark.schemas.log.RejectionCode;
+import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.pod.SecretBinding;
+import dev.stark.schemas.secret.Injection;
+import dev.stark.schemas.secret.KeyInfo;
+import dev.stark.schemas.secret.SecretType;
+import dev.stark.schemas.secret.SecretVersion;
+import dev.stark.schemas.secret.VolumeInjection;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/**
+ * Where each key of a pod's secrets goes, worked out from metadata alone. The decider refuses what has a conflict, and
+ * the injector fills in the values.
+ */
+public final class SecretLayout {
+    public static final int MAX_PAYLOAD_BYTES = 4 * 1024 * 1024;
+
+    /** Where a pod with pull secrets finds {@code config.json}; $DOCKER_CONFIG points here. */
+    public static final String DOCKER_DIRECTORY = "/.stark/docker";
+
+    /** Linux gives a new process 2 MiB for its environment and arguments together, unless the stack limit is raised. */
+    private static final int MAX_ENVIRONMENT_BYTES = 1536 * 1024;
+
+    /** With the values and the external services, this keeps a delivery within one record. */
+    private static final int MAX_DESCRIPTION_BYTES = 1024 * 1024;
+
+    /** One value. */
+    public record Source(String secret, String key) {
+        @Override
+        public String toString() {
+            return "key " + quote(key) + " of secret " + quote(secret);
+        }
+    }
+
+    private final SortedMap<String, Source> variables = new TreeMap<>();
+    private final SortedMap<String, Map<String, Source>> mounts = new TreeMap<>();
+    private final SortedMap<String, List<String>> places = new TreeMap<>();
+    private final Map<String, Map<String, Integer>> modes = new HashMap<>();
+    private final List<String> registries = new ArrayList<>();
+    private final Map<String, String> variableOwners = new HashMap<>();
+    private final Map<MountPath, String> mountOwners = new LinkedHashMap<>();
+    private final List<Rejection> conflicts = new ArrayList<>();
+    private long payloadBytes;
+    private long environmentBytes;
+    private long nameBytes;
+
+    /** @param secrets the current versions by name. A binding of a secret that is not among them fills nothing. */
+    public SecretLayout(PodSpec spec, Map<String, SecretVersion> secrets) {
+        spec.getEnv().keySet().forEach(name -> claimVariable(name, "a plain variable"));
+        spec.getMounts()
+                .forEach(mount -> claimMount(
+                        mount.getMountPath(),
+                        mount.getVolume() == null ? "an empty directory" : "volume " + quote(mount.getVolume())));
+        if (spec.getSecrets().stream().anyMatch(SecretBinding::getPull)) {
+            claimVariable("DOCKER_CONFIG", "a pull secret");
+        }
+        for (SecretBinding binding : spec.getSecrets()) {
+            Optional.ofNullable(secrets.get(binding.getSecret()))
+                    .ifPresentOrElse(version -> bind(binding, version), () -> leaveEmpty(binding));
+        }
+        if (payloadBytes > MAX_PAYLOAD_BYTES) {
+            refuse(
+                    RejectionCode.PAYLOAD_TOO_LARGE,
+                    "a pod's secrets may total %d bytes (4 MiB); these total %d"
+                            .formatted(MAX_PAYLOAD_BYTES, payloadBytes));
+        }
+        if (Wire.encode(spec).length + nameBytes > MAX_DESCRIPTION_BYTES) {
+            refuse(
+                    RejectionCode.PAYLOAD_TOO_LARGE,
+                    "a pod's spec and the names of its files and variables may total 1 MiB; bind fewer keys");
+        }
+        if (environmentBytes > MAX_ENVIRONMENT_BYTES) {
+            refuse(
+                    RejectionCode.PAYLOAD_TOO_LARGE,
+                    "a pod's variables may total 1.5 MiB; these total %d bytes, so mount some secrets as files"
+                            .formatted(environmentBytes));
+        }
+    }
+
+    /** Empty if the pod can have all that it asks for. */
+    public Optional<Rejection> conflict() {
+        return conflicts.stream().findFirst();
+    }
+
+    public Map<String, Source> variables() {
+        return Collections.unmodifiableMap(variables);
+    }
+
+    /** The files of each mount, by its path. */
+    public Map<String, Map<String, Source>> mounts() {
+        return Collections.unmodifiableMap(mounts);
+    }
+
+    /** The permission bits of those files of a mount whose binding gives any. */
+    public Map<String, Integer> modesAt(String mountPath) {
+        return modes.getOrDefault(mountPath, Map.of());
+    }
+
+    /** For each secret, the variable names and mount paths that it fills. */
+    public Map<String, List<String>> places() {
+        return Collections.unmodifiableMap(places);
+    }
+
+    /** The secrets that make up the Docker configuration. */
+    public List<String> registries() {
+        return List.copyOf(registries);
+    }
+
+    /** The directory of an optional secret is there from the start, so that its files can come without a restart. */
+    private void leaveEmpty(SecretBinding binding) {
+        if (binding.getOptional()
+                && binding.getInjection() != null
+                && binding.getInjection().getMode() instanceof VolumeInjection volume) {
+            mount(volume.getMountPath(), binding.getSecret(), Map.of());
+        }
+    }
+
+    private void mount(String mountPath, String secret, Map<String, Source> files) {
+        claimMount(mountPath, "secret " + quote(secret));
+        mounts.put(mountPath, files);
+        fills(secret, mountPath);
+    }
+
+    private void bind(SecretBinding binding, SecretVersion version) {
+        String secret = binding.getSecret();
+        places.putIfAbsent(secret, new ArrayList<>());
+        List<String> wanted = binding.getPull()
+                ? SecretTypes.requiredKeys(
+                        SecretType.DOCKER_REGISTRY,
+                        version.getKeys().stream().map(KeyInfo::getName).toList())
+                : binding.getKeys();
+        List<KeyInfo> keys = version.getKeys().stream()
+                .filter(key -> wanted == null || wanted.contains(key.getName()))
+                .toList();
+        for (String name : requireNonNullElse(wanted, List.<String>of())) {
+            if (!binding.getOptional()
+                    && keys.stream().noneMatch(key -> key.getName().equals(name))) {
+                invalid("secret " + quote(secret) + " has no key " + quote(name) + ", which the pod needs");
+            }
+        }
+        Injection injection = requireNonNullElse(binding.getInjection(), version.getInjection());
+        if (binding.getPull()) {
+            bindRegistry(secret, keys);
+        } else if (injection.getMode() instanceof VolumeInjection volume) {
+            Map<String, Source> files = new TreeMap<>();
+            for (KeyInfo key : keys) {
+                String file = Injections.target(injection, key.getName());
+                nameBytes += 2L * file.length() + 16;
+                files.put(file, new Source(secret, key.getName()));
+                Optional.ofNullable(binding.getModes().getOrDefault(key.getName(), binding.getMode()))
+                        .ifPresent(mode -> modes.computeIfAbsent(volume.getMountPath(), any -> new TreeMap<>())
+                                .put(file, mode));
+            }
+            mount(volume.getMountPath(), secret, files);
+        } else {
+            keys.forEach(key ->
+                    bindVariable(Injections.target(injection, key.getName()), new Source(secret, key.getName()), key));
+        }
+        // In config.json a byte can take six, and then appear again in base64.
+        payloadBytes += keys.stream().mapToLong(KeyInfo::getSize).sum() * (binding.getPull() ? 8 : 1);
+    }
+
+    private void bindRegistry(String secret, List<KeyInfo> keys) {
+        registries.add(secret);
+        fills(secret, DOCKER_DIRECTORY);
+        keys.stream()
+                .filter(key -> !key.getText())
+                .forEach(key ->
+                        invalid(new Source(secret, key.getName()) + " is not text, so it cannot go into config.json"));
+    }
+
+    private void bindVariable(String variable, Source source, KeyInfo key) {
+        Injections.whyNotAVariable(variable, key)
+                .ifPresent(why -> invalid(source + " " + why + "; mount the secret as files with --inject volume"));
+        if (!Injections.canBeAVariable(variable)) {
+            invalid(source + " would be $" + variable
+                    + ", which starts with a digit or is set by the node; give a prefix");
+        }
+        claimVariable(variable, source.toString());
+        variables.put(variable, source);
+        fills(source.secret(), variable);
+        environmentBytes += Injections.variableBytes(variable, key);
+    }
+
+    private void fills(String secret, String place) {
+        nameBytes += 2L * place.length() + 16;
+        places.computeIfAbsent(secret, any -> new ArrayList<>()).add(place);
+    }
+
+    private void claimVariable(String variable, String owner) {
+        String earlier = variableOwners.putIfAbsent(variable, owner);
+        if (earlier != null) {
+            refuse(
+                    RejectionCode.ENV_NAME_CONFLICT,
+                    "%s and %s would both be $%s; give one of them another name, by a prefix or a key mapping"
+                            .formatted(earlier, owner, variable));
+        }
+    }
+
+    private void claimMount(String mountPath, String owner) {
+        MountPath path = MountPath.of(mountPath);
+        mountOwners.forEach((other, otherOwner) -> {
+            if (path.overlaps(other)) {
+                refuse(
+                        RejectionCode.MOUNT_PATH_CONFLICT,
+                        "%s at %s overlaps %s at %s; give one of them another mount path"
+                                .formatted(owner, path, otherOwner, other));
+            }
+        });
+        mountOwners.put(path, owner);
+    }
+
+    private void invalid(String message) {
+        Faults faults = new Faults();
+        faults.invalid("secrets", message);
+        faults.rejection().ifPresent(conflicts::add);
+    }
+
+    private void refuse(RejectionCode code, String message) {
+        conflicts.add(Rejections.of(code, message));
+    }
+}

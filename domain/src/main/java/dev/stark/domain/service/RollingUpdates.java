@@ -1,0 +1,60 @@
+package dev.stark.domain.service;
+
+import dev.stark.domain.decision.Changes;
+import dev.stark.domain.pod.PodLifecycle;
+import dev.stark.schemas.pod.Candidate;
+import dev.stark.schemas.pod.Placement;
+import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.service.Service;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** After a service gets another template, its pods are replaced one at a time, so a template that fails halts at one pod. */
+public final class RollingUpdates {
+    private static final Duration STEADY = Duration.ofSeconds(2);
+
+    private RollingUpdates() {}
+
+    public static boolean isOutdated(Pod pod, Service service) {
+        return !pod.getSpec().equals(service.getSpec().getTemplate());
+    }
+
+    /** Stops the outdated pods that serve nobody, and one more if all the new ones are steady. Returns those that are left. */
+    static List<Pod> stopOutdated(Service service, List<Pod> live, List<Candidate> candidates, Changes changes) {
+        int replicas = service.getSpec().getReplicas();
+        Set<Placement> suited = candidates.stream().map(Candidate::getNode).collect(Collectors.toSet());
+        Set<Placement> served = live.stream().map(Pod::getPlacement).collect(Collectors.toSet());
+        boolean mayGoOn = (replicas == 0 ? !suited.isEmpty() && served.containsAll(suited) : live.size() >= replicas)
+                && live.stream()
+                        .allMatch(pod -> isOutdated(pod, service)
+                                ? pod.getCondition().getReady()
+                                : isSteady(pod, changes.now()));
+        List<Pod> left = new ArrayList<>();
+        // Of one pod on each node, those that get a successor go first.
+        Comparator<Pod> order = Comparator.comparing(pod -> replicas == 0 && !suited.contains(pod.getPlacement()));
+        for (Pod pod : live.stream().sorted(order).toList()) {
+            if (isOutdated(pod, service) && (mayGoOn || !pod.getCondition().getReady())) {
+                PodLifecycle.stop(pod, "its service was changed", changes);
+                mayGoOn = false;
+            } else {
+                left.add(pod);
+            }
+        }
+        return left;
+    }
+
+    /** A start that lies ahead was recorded by a wrong clock, and waiting for it would halt the service. */
+    private static boolean isSteady(Pod pod, Instant now) {
+        return pod.getCondition().getReady()
+                && Optional.ofNullable(pod.getStartedAt())
+                        .filter(start ->
+                                start.isAfter(now) || !start.plus(STEADY).isAfter(now))
+                        .isPresent();
+    }
+}
