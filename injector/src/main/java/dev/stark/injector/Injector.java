@@ -55,7 +55,7 @@ public final class Injector {
         Topology topology = topology(
                 kafka,
                 new Sources(keys, log, dataKeys, ciphertexts, kafka.partitions()),
-                new PayloadsTopic(kafka, log));
+                new PayloadsTopic(kafka, log::awaitCommitted));
         return new StreamsApp("injector", topology, config, kafka, stateDir, instanceId);
     }
 

@@ -1,5 +1,7 @@
 package dev.stark.injector;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.state.Table;
 import dev.stark.events.kafka.BrokenLogException;
@@ -23,6 +25,7 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.stream.Collectors;
+import org.apache.kafka.streams.processor.Cancellable;
 import org.apache.kafka.streams.processor.PunctuationType;
 import org.apache.kafka.streams.processor.api.ContextualProcessor;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
@@ -53,6 +56,7 @@ final class InjectorProcessor extends ContextualProcessor<String, byte[], String
     private final Set<String> lackingAKey = new HashSet<>();
     private final Deque<String> toCheck = new ArrayDeque<>();
     private @Nullable CompletableFuture<List<Published.Entry>> reading;
+    private @Nullable Cancellable catchingUp;
 
     InjectorProcessor(String eventsTopic, Injector.Sources sources, Published published) {
         this.eventsTopic = eventsTopic;
@@ -68,7 +72,7 @@ final class InjectorProcessor extends ContextualProcessor<String, byte[], String
         lackingAKey.clear();
         toCheck.clear();
         reading = published.read(context.taskId().partition());
-        context.schedule(CATCH_UP_INTERVAL, PunctuationType.WALL_CLOCK_TIME, now -> catchUp());
+        catchingUp = context.schedule(CATCH_UP_INTERVAL, PunctuationType.WALL_CLOCK_TIME, now -> catchUp());
         // The record of a key may have been taken by the injector before this one.
         context.schedule(
                 Duration.ofSeconds(5), PunctuationType.WALL_CLOCK_TIME, now -> deliver(List.copyOf(lackingAKey)));
@@ -117,6 +121,10 @@ final class InjectorProcessor extends ContextualProcessor<String, byte[], String
             step.add(toCheck.remove());
         }
         deliver(step);
+        // Each call asks for a commit, which an idle server should not pay for.
+        if (reading == null && toCheck.isEmpty()) {
+            requireNonNull(catchingUp).cancel();
+        }
     }
 
     private void compareWith(List<Published.Entry> entries) {

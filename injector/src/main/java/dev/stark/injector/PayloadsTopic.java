@@ -1,7 +1,6 @@
 package dev.stark.injector;
 
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.kafka.ProjectedLog;
 import dev.stark.events.kafka.Topic;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.Wire;
@@ -17,7 +16,9 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.IntConsumer;
 import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
@@ -32,7 +33,7 @@ final class PayloadsTopic implements Published {
     private static final Duration PATIENCE = Duration.ofSeconds(30);
 
     private final KafkaAccess kafka;
-    private final ProjectedLog log;
+    private final IntConsumer awaitProjected;
     private final Executor thread =
             new ThreadPoolExecutor(0, 1, 1, TimeUnit.SECONDS, new LinkedBlockingQueue<>(), task -> {
                 Thread reader = new Thread(task, "stark-payloads-reader");
@@ -43,9 +44,10 @@ final class PayloadsTopic implements Published {
     /** A reading that has not begun. It serves all the partitions that are taken over together. */
     private @Nullable CompletableFuture<Collection<Entry>> next;
 
-    PayloadsTopic(KafkaAccess kafka, ProjectedLog log) {
+    /** @param awaitProjected returns once all that is committed to a partition of the events has been projected */
+    PayloadsTopic(KafkaAccess kafka, IntConsumer awaitProjected) {
         this.kafka = kafka;
-        this.log = log;
+        this.awaitProjected = awaitProjected;
     }
 
     @Override
@@ -55,7 +57,7 @@ final class PayloadsTopic implements Published {
                     this::readAll, CompletableFuture.delayedExecutor(20, TimeUnit.MILLISECONDS, thread));
         }
         return next.thenApply(all -> {
-            log.awaitCommitted(partition);
+            awaitProjected.accept(partition);
             return all.stream()
                     .filter(entry -> KafkaAccess.partitionOf(entry.namespace(), kafka.partitions()) == partition)
                     .toList();
@@ -66,9 +68,29 @@ final class PayloadsTopic implements Published {
         synchronized (this) {
             next = null;
         }
+        try {
+            Map<String, Entry> last = readLast(IsolationLevel.READ_COMMITTED);
+            if (kafka.shared()) {
+                // Gateways take a delivery even if its transaction is aborted. It must be withdrawn too, but spares no
+                // new one.
+                readLast(IsolationLevel.READ_UNCOMMITTED)
+                        .forEach((key, entry) -> last.putIfAbsent(
+                                key, new Entry(entry.namespace(), entry.nodeId(), entry.podId(), entry.epoch(), 0)));
+            }
+            return last.values();
+        } catch (TopicAuthorizationException e) {
+            LOG.warn(
+                    "The injector may not read {}, so it sends every delivery again and cannot remove stale ones",
+                    kafka.name(Topic.PAYLOADS));
+            return List.of();
+        }
+    }
+
+    private Map<String, Entry> readLast(IsolationLevel level) {
         Map<String, Entry> last = new HashMap<>();
         List<TopicPartition> partitions = kafka.partitionsOf(Topic.PAYLOADS);
-        try (Consumer<String, byte[]> consumer = kafka.consumer()) {
+        try (Consumer<String, byte[]> consumer =
+                kafka.consumer(Map.of(ConsumerConfig.ISOLATION_LEVEL_CONFIG, level.toString()))) {
             Map<TopicPartition, Long> ends = kafka.ends(partitions, IsolationLevel.READ_UNCOMMITTED, PATIENCE);
             consumer.assign(partitions);
             long lastProgress = System.nanoTime();
@@ -82,13 +104,8 @@ final class PayloadsTopic implements Published {
                     throw new org.apache.kafka.common.errors.TimeoutException("the payloads topic did not answer");
                 }
             }
-        } catch (TopicAuthorizationException e) {
-            LOG.warn(
-                    "The injector may not read {}, so it sends every delivery again and cannot remove stale ones",
-                    kafka.name(Topic.PAYLOADS));
-            return List.of();
         }
-        return last.values();
+        return last;
     }
 
     private static Optional<Entry> entryOf(ConsumerRecord<String, byte[]> record) {

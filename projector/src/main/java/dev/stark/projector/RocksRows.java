@@ -51,7 +51,12 @@ final class RocksRows implements Rows, AutoCloseable {
         RocksDB.loadLibrary();
     }
 
+    /** Starts over if the store is damaged. */
     RocksRows(Path directory) {
+        this(directory, RocksRows::openOrStartOver);
+    }
+
+    private RocksRows(Path directory, Opener opener) {
         options = new Options()
                 .setCreateIfMissing(true)
                 .setWriteBufferSize(16L << 20)
@@ -70,7 +75,7 @@ final class RocksRows implements Rows, AutoCloseable {
                 .setAllowFAllocate(false);
         try {
             Files.createDirectories(directory);
-            db = openOrStartOver(directory.toString(), options);
+            db = opener.open(options, directory.toString());
         } catch (IOException | RocksDBException e) {
             throw new StartupException("the read models in " + directory + " cannot be opened: " + e.getMessage(), e);
         }
@@ -119,6 +124,15 @@ final class RocksRows implements Rows, AutoCloseable {
                 });
             }
         };
+    }
+
+    /**
+     * Changes no file.
+     *
+     * @throws StartupException if the store is damaged
+     */
+    static RocksRows readOnly(Path directory) {
+        return new RocksRows(directory, RocksDB::openReadOnly);
     }
 
     /** Deletes a store that is closed. */
@@ -186,7 +200,7 @@ final class RocksRows implements Rows, AutoCloseable {
         }
     }
 
-    private static RocksDB openOrStartOver(String directory, Options options) throws RocksDBException {
+    private static RocksDB openOrStartOver(Options options, String directory) throws RocksDBException {
         try {
             return RocksDB.open(options, directory);
         } catch (RocksDBException e) {
@@ -220,6 +234,10 @@ final class RocksRows implements Rows, AutoCloseable {
         } finally {
             closing.readLock().unlock();
         }
+    }
+
+    private interface Opener {
+        RocksDB open(Options options, String directory) throws RocksDBException;
     }
 
     private interface Access<T> {

@@ -1,6 +1,7 @@
 package dev.stark.projector;
 
 import dev.stark.domain.state.Rows;
+import dev.stark.events.lifecycle.StartupException;
 import dev.stark.schemas.Formats;
 import dev.stark.schemas.UnreadableRecordException;
 import java.nio.file.Files;
@@ -38,9 +39,9 @@ public final class StoredModels {
 
     private void visit(int lastFormat, java.util.function.Consumer<Rows> visitor) {
         for (Path store : upTo(lastFormat)) {
-            try (RocksRows rows = new RocksRows(store)) {
+            try (RocksRows rows = RocksRows.readOnly(store)) {
                 visitor.accept(rows);
-            } catch (IllegalStateException | UnreadableRecordException e) {
+            } catch (StartupException | IllegalStateException | UnreadableRecordException e) {
                 LoggerFactory.getLogger(StoredModels.class).warn("The read models in {} are damaged", store, e);
             }
         }

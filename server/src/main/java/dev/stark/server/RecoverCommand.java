@@ -1,5 +1,6 @@
 package dev.stark.server;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
@@ -10,8 +11,10 @@ import dev.stark.cli.shell.ForceOption;
 import dev.stark.cli.shell.Foreground;
 import dev.stark.cli.shell.Terminal;
 import dev.stark.cli.shell.Verb;
+import dev.stark.crypto.Bearer;
 import dev.stark.crypto.ClusterKeys;
 import dev.stark.crypto.MasterKey;
+import dev.stark.events.kafka.ClusterSetup;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.TopicAdmin;
 import dev.stark.events.lifecycle.Lifetime;
@@ -27,6 +30,7 @@ import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -100,17 +104,29 @@ final class RecoverCommand extends Verb {
                 : Optional.of(
                         Broker.external(config, forgetAfter, Optional.of(data)).access());
         Remains log = external.<Remains>map(KafkaRemains::new).orElseGet(() -> Broker.filesIn(data));
-        List<Path> sources = new ArrayList<>(backups);
+
+        if (external.isEmpty() && !hadEmbeddedBroker(data)) {
+            throw new StartupException(data.path()
+                    + " has no embedded broker, so nothing was changed. If its server runs on your own Kafka, "
+                    + "give its configuration file: stark recover CONFIG --data-dir " + data.path());
+        }
+        Optional<ClusterKeys> present = Salvage.keysIn(log, masters);
+        external.ifPresent(kafka -> present.ifPresent(
+                keys -> ClusterSetup.requireSamePartitions(kafka, keys.masters().cluster())));
+        List<Path> sources = backups;
         if (Files.exists(data.recoveryMarker())) {
             Path saved = data.resolve(Files.readString(data.recoveryMarker()));
-            Optional<ClusterKeys> present = Salvage.keysIn(log, masters);
             if (present.isPresent()
                     && present.get().epoch()
                             > Backup.open(saved, masters).keys().epoch()) {
-                finish(data, "The last recovery had written everything.");
+                finish(data, external, "The last recovery had written everything.");
                 return;
             }
-            sources.add(saved);
+            // A backup could bring back a key whose destruction was known only from the topic that is now gone.
+            sources = List.of(saved);
+            terminal()
+                    .print("Going on from " + saved
+                            + ", which has all that the last recovery saved. No other backup is read.");
             // Without the cluster's record, the topics are half deleted or half written.
             log = present.isPresent() ? log : (topic, sink) -> List.of();
         }
@@ -144,8 +160,18 @@ final class RecoverCommand extends Verb {
         Restore.write(salvage, Optional.of(salvage.losses()), target, scratch);
         finish(
                 data,
+                external,
                 "Recovered " + salvage.losses().keptEvents() + " events. What was there before is in " + aside
                         + ", which holds data keys: delete it once all is well.");
+    }
+
+    /** Its files may have been deleted, or set aside by a recovery that was cut short. */
+    private static boolean hadEmbeddedBroker(DataDirectory data) throws IOException {
+        return data.holdsACluster()
+                || Files.exists(data.resolve(KafkaClientFile.NAME))
+                || (Files.exists(data.recoveryMarker())
+                        && Files.exists(data.resolve(Files.readString(data.recoveryMarker()))
+                                .resolveSibling("kafka")));
     }
 
     private List<String> report(Salvage salvage, String where) {
@@ -189,6 +215,13 @@ final class RecoverCommand extends Verb {
                         .map(line -> Terminal.harmless(line) + "\n")
                         .collect(joining())
                         .getBytes(UTF_8));
+        // A server admits the token in this file if the log does not know it.
+        if (Files.exists(data.adminTokenFile())
+                && salvage.losses()
+                        .mayHaveRevokedUnknownToken(Bearer.hash(Files.readString(data.adminTokenFile(), ISO_8859_1)
+                                .strip()))) {
+            Files.move(data.adminTokenFile(), aside.resolve("admin.token"));
+        }
         PrivateFiles.write(
                 data.recoveryMarker(), data.path().relativize(saved).toString().getBytes(UTF_8));
         return aside;
@@ -197,6 +230,7 @@ final class RecoverCommand extends Verb {
     /** The cluster's record goes first, so that no server takes what is left for a cluster. */
     private static void deleteTopics(KafkaAccess kafka) {
         TopicAdmin.with(kafka, topics -> {
+            topics.create(ClusterSetup.recoveryMarker(kafka), 1, Map.of());
             List<String> present = Restore.topicsOf(kafka).stream()
                     .filter(topics.names()::contains)
                     .toList();
@@ -206,8 +240,14 @@ final class RecoverCommand extends Verb {
         });
     }
 
-    private void finish(DataDirectory data, String what) throws IOException {
+    private void finish(DataDirectory data, Optional<KafkaAccess> external, String what) throws IOException {
         if (!dryRun) {
+            external.ifPresent(kafka -> TopicAdmin.with(kafka, topics -> {
+                topics.delete(Stream.of(ClusterSetup.recoveryMarker(kafka))
+                        .filter(topics.names()::contains)
+                        .toList());
+                return true;
+            }));
             PrivateFiles.deleteTree(data.resolve("state"));
             Files.delete(data.recoveryMarker());
             PrivateFiles.sync(data.path());

@@ -28,6 +28,9 @@ import java.util.stream.Stream;
 
 /** All that can be saved of a cluster, from what is left of its topics and from backups. Making one changes nothing. */
 final class Salvage implements Archive {
+    /** In place of a lost event's stream in {@link #writeTo}, so that it stays in doubt when the file is read again. */
+    private static final String LOST = "";
+
     private final ClusterKeys keys;
     private final SalvagedKeys dataKeys;
     private final SalvagedEvents events;
@@ -56,7 +59,7 @@ final class Salvage implements Archive {
         events = new SalvagedEvents(keys.chain(), lifetime.own(new ScratchRows(scratch)));
         for (Backup backup : backups) {
             backup.readDataKeys(dataKeys::add);
-            backup.read(event -> events.add(event.bytes(), true));
+            backup.read(event -> events.add(event.bytes(), !event.stream().equals(LOST)));
         }
         damage.addAll(log.read(Topic.CLUSTER, (key, record, committed) -> {}));
         damage.addAll(log.read(Topic.KEYS, dataKeys::add));
@@ -128,7 +131,7 @@ final class Salvage implements Archive {
                 dataKeys.all(),
                 each -> {
                     events.read(each);
-                    events.readLost(each);
+                    events.readLost(lost -> each.accept(new Raw(LOST, lost.bytes(), "a lost event")));
                 },
                 out);
     }

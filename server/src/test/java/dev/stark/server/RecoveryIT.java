@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.crypto.MasterKey;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Brokers;
@@ -128,12 +129,7 @@ class RecoveryIT {
                         "token \"hit-token\" is lost",
                         "secret \"db\" goes back from version 3 to 2",
                         "secret \"hit-secret\" is lost");
-        Daemon recovery = user.start("recover --force " + settings);
-        eventually()
-                .until(() -> Files.exists(data.resolve("recovering"))
-                        && Files.exists(logs.resolve("stark.events-0"))
-                        && !Files.exists(logs.resolve(".kafka_cleanshutdown")));
-        recovery.kill();
+        killOnceTheOldLogIsGone(user.start("recover --force " + settings));
         assertThat(user.stark("server --port " + port + " " + settings).fails(1))
                 .contains("run 'stark recover' again");
         user.stark("recover --force " + settings).ok();
@@ -149,6 +145,28 @@ class RecoveryIT {
         assertThat(user.cli("audit log --resource backup -o json").ok())
                 .contains("log.recovered", "is revoked again", "goes back from version 3 to 2");
         user.cli("audit verify").ok();
+    }
+
+    @Test
+    void aRecoveryThatGoesOnDoesNotTakeADestroyedKeyFromABackup() throws Exception {
+        start();
+        user.cli("secret create db --from-literal k=one").ok();
+        user.cli("secret update db --from-literal k=two").ok();
+        user.cli("backup " + user.home.resolve("b.backup")).ok();
+        Path segment = segmentOf("events");
+        long size = Files.size(segment);
+        user.cli("secret destroy db --version 1 --force").ok();
+        stopCleanly();
+        try (FileChannel file = FileChannel.open(segment, StandardOpenOption.WRITE)) {
+            file.truncate(size);
+        }
+        PrivateFiles.deleteTree(data.resolve("state"));
+
+        killOnceTheOldLogIsGone(user.start("recover --force --backup b.backup " + settings));
+        user.stark("recover --force --backup b.backup " + settings).ok();
+
+        start();
+        assertThat(user.cli("secret rollback db --to 1").fails(4)).contains("destroyed");
     }
 
     @Test
@@ -206,8 +224,25 @@ class RecoveryIT {
         assertThat(user.stark("recover --force config.yml --data-dir other").fails(1))
                 .contains("stop them all first");
         stopCleanly();
-        assertThat(user.stark("recover --force --backup b.backup " + settings).ok())
-                .contains("Nothing is known to be lost");
+        assertThat(user.stark("recover --force --backup b.backup --data-dir data")
+                        .fails(1))
+                .contains("has no embedded broker");
+        Files.writeString(
+                user.home.resolve("two.yml"), SharedKafka.yaml(kafka).replace("\"partitions\":1", "\"partitions\":2"));
+        assertThat(user.stark("recover --force two.yml --data-dir data").fails(1))
+                .contains("was made with 1 partitions");
+        flip(
+                "cluster",
+                MasterKey.fromPassphrase(user.env.get("STARK_MASTER_KEY")).id());
+
+        Daemon recovery = user.start("recover --force --backup b.backup " + settings);
+        eventually().pollInterval(Duration.ofMillis(10)).until(() -> !Files.exists(logs.resolve("stark.events-0")));
+        recovery.kill();
+        assertThat(recovery.output()).contains("Nothing is known to be lost");
+        assertThat(user.stark("server --port " + port + " config.yml --data-dir other")
+                        .fails(1))
+                .contains("is being recovered");
+        user.stark("recover --force --backup b.backup " + settings).ok();
         start();
         assertThat(user.stark("run -s later -- printenv K").ok()).isEqualTo("kept\n");
         user.cli("audit verify").ok();
@@ -217,6 +252,14 @@ class RecoveryIT {
         server = user.start("server --port " + port + " " + settings).awaitOutput("is ready");
         api = Api.of(port, data);
         user.env.putAll(Map.of("STARK_URL", url, "STARK_TOKEN", api.token()));
+    }
+
+    private void killOnceTheOldLogIsGone(Daemon recovery) {
+        eventually()
+                .until(() -> Files.exists(data.resolve("recovering"))
+                        && Files.exists(logs.resolve("stark.events-0"))
+                        && !Files.exists(logs.resolve(".kafka_cleanshutdown")));
+        recovery.kill();
     }
 
     private void stopCleanly() {

@@ -39,11 +39,13 @@ public final class BrokenLogException extends RuntimeException {
             if (cause instanceof BrokenLogException broken) {
                 return Optional.of(broken);
             }
-            // Kafka's consumer has no type for this. It says the first of a bad checksum, and the second for the
-            // broker.
+            // Kafka's consumer has a type only for a bad header. A bad checksum, and the broker's refusal to read, come
+            // as text.
             String message = String.valueOf(cause.getMessage());
-            if (cause instanceof KafkaException
-                    && (message.contains("is invalid, cause") || message.contains("corrupt message"))) {
+            if (cause instanceof org.apache.kafka.common.errors.CorruptRecordException
+                    || cause instanceof org.apache.kafka.common.InvalidRecordException
+                    || (cause instanceof KafkaException
+                            && (message.contains("is invalid, cause") || message.contains("corrupt message")))) {
                 return Optional.of(
                         new BrokenLogException("a record's bytes were changed on the broker's disk (" + message + ")"));
             }

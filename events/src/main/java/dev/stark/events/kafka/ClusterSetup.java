@@ -37,6 +37,20 @@ public final class ClusterSetup {
         return TopicAdmin.with(kafka, topics -> new ClusterSetup(kafka, topics).open(masters));
     }
 
+    /** A topic that exists while a recovery replaces the others, so that no server takes the empty Kafka for a new cluster's. */
+    public static String recoveryMarker(KafkaAccess kafka) {
+        return kafka.prefix() + ".decider-recovering";
+    }
+
+    /** @throws StartupException unless the cluster was made with the count that is configured */
+    public static void requireSamePartitions(KafkaAccess kafka, ClusterRecord cluster) {
+        if (cluster.getPartitions() != kafka.partitions()) {
+            throw new StartupException(
+                    "this cluster was made with %d partitions and cannot run with %d, as its streams would be split"
+                            .formatted(cluster.getPartitions(), kafka.partitions()));
+        }
+    }
+
     private ClusterKeys open(List<MasterKey> masters) {
         Set<String> names = topics.names();
         List<Topic> existing = Arrays.stream(Topic.values())
@@ -52,6 +66,10 @@ public final class ClusterSetup {
         // A restore makes the decider's changelog first, and a new cluster only after its keys.
         boolean hasState = names.stream().anyMatch(name -> name.startsWith(kafka.prefix() + ".decider-"));
         Optional<ClusterRecord> known = existing.contains(Topic.CLUSTER) ? identity() : Optional.empty();
+        if (known.isEmpty() && names.contains(recoveryMarker(kafka))) {
+            throw new StartupException(
+                    "this cluster is being recovered; if 'stark recover' was cut short, run it again where it ran");
+        }
         if ((hasEvents || hasState) && known.isEmpty()) {
             throw new StartupException(
                     "Kafka holds data of a cluster but topic %s holds no keys for it; if a restore was cut short, delete its topics and restore again"
@@ -93,11 +111,7 @@ public final class ClusterSetup {
     }
 
     private ClusterKeys unwrap(ClusterRecord cluster, List<MasterKey> masters) {
-        if (cluster.getPartitions() != kafka.partitions()) {
-            throw new StartupException(
-                    "this cluster was made with %d partitions and cannot run with %d, as its streams would be split"
-                            .formatted(cluster.getPartitions(), kafka.partitions()));
-        }
+        requireSamePartitions(kafka, cluster);
         MasterKey master = masters.stream()
                 .filter(key -> key.id().equals(cluster.getChainKey().getMasterKeyId()))
                 .findFirst()

@@ -111,6 +111,14 @@ public final class Losses {
         return streams.isEmpty();
     }
 
+    /** True if the kept events do not know the token, and the lost ones may have revoked it. */
+    public boolean mayHaveRevokedUnknownToken(String hash) {
+        OfStream cluster = streams.get(State.CLUSTER_STREAM);
+        return cluster != null
+                && kept.tokens().get(Table.key(hash)).isEmpty()
+                && (cluster.unknown() > 0 || revocations.revokesALostToken());
+    }
+
     public long keptEvents() {
         return keptEvents;
     }

@@ -121,6 +121,11 @@ public final class Revocations {
         return repeats;
     }
 
+    boolean revokesALostToken() {
+        return revokedTokens.stream()
+                .anyMatch(id -> kept.tokenIds().get(Table.key(id)).isEmpty());
+    }
+
     boolean isDeleted(Secret secret) {
         return deletedSecrets.contains(secret.getId());
     }

@@ -18,11 +18,14 @@ import dev.stark.schemas.secret.SecretUpdated;
 import dev.stark.schemas.store.StreamHead;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
@@ -103,14 +106,30 @@ public final class SalvagedEvents implements EventSource {
         });
     }
 
-    /** The events past the end of their stream's history, by stream and sequence number. */
+    /**
+     * The events past the end of their stream's history, by stream and sequence number. Those of a branch that the history left,
+     * by a restore or an aborted transaction, are no loss and are left out.
+     */
     public void readLost(java.util.function.Consumer<Raw> each) {
-        heads.forEach((stream, head) -> rows.scan(Table.key(FOUND, stream), (key, row) -> {
-            if (HexFormat.fromHexDigitsToLong(Table.parts(key).get(2)) > head.getSequence()) {
-                each.accept(Found.of(row).raw(stream));
-            }
-            return true;
-        }));
+        heads.forEach((stream, head) -> {
+            Set<Tag> onOtherBranches = new HashSet<>();
+            rows.scan(Table.key(FOUND, stream), (key, row) -> {
+                List<String> parts = Table.parts(key);
+                long sequence = HexFormat.fromHexDigitsToLong(parts.get(2));
+                Tag link = new Tag(HexFormat.of().parseHex(parts.get(3)));
+                if (sequence <= head.getSequence()) {
+                    if (!Arrays.equals(link.bytes(), rows.get(Table.key(KEPT, stream, sequence)))) {
+
+                        onOtherBranches.add(link);
+                    }
+                } else if (onOtherBranches.contains(Found.of(row).event().getPrevious())) {
+                    onOtherBranches.add(link);
+                } else {
+                    each.accept(Found.of(row).raw(stream));
+                }
+                return true;
+            });
+        });
     }
 
     StreamHead headOf(String stream) {

@@ -116,8 +116,10 @@ class SalvageTest {
         byte[] mark = keys.chain().link(fork, eventAfter(fork, "ns", new StreamRestored(5L, null)));
         Stream.of(shared, mark, next("ns", new BackupTaken()), next("ns", new BackupTaken()))
                 .forEach(event -> events.add(event, true));
-        losses(false);
+        events.choose(dataKeys);
         assertThat(kept()).containsExactly(shared, mark);
+        assertThat(new Losses(keys.chain(), events, dataKeys, BufferedRows.empty()).records())
+                .isEmpty();
     }
 
     @Test
@@ -151,6 +153,16 @@ class SalvageTest {
                 .asString()
                 .endsWith("/2");
         assertThat(losses.report()).startsWith("Lost revocations:", "  _cluster: token \"ci\" is revoked again");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true,true,true", "false,true,false", "false,false,true"})
+    void aTokenWhoseIssueIsLostIsSuspectUnlessItIsKnownNotToBeRevoked(
+            boolean revoked, boolean withReadModels, boolean suspect) {
+        AccessToken token = Tokens.admin(UUID.randomUUID(), "admin", "hash", Instant.EPOCH);
+        next(CLUSTER, new TokenIssued(token));
+        events.add(next(CLUSTER, revoked ? new TokenRevoked(token.getId(), "admin") : new BackupTaken()), true);
+        assertThat(losses(withReadModels).mayHaveRevokedUnknownToken("hash")).isEqualTo(suspect);
     }
 
     @Test
