@@ -43,10 +43,18 @@ final class ApplyPlanner {
             @Nullable List<SecretRequest> secrets,
             @Nullable List<ExternalRequest> externalServices,
             @Nullable List<WorkloadRequest> services,
-            @Nullable List<WorkloadRequest> pods) {}
+            @Nullable List<WorkloadRequest> pods) {
+        int size() {
+            return Stream.of(namespaces, secrets, externalServices, services, pods)
+                    .filter(Objects::nonNull)
+                    .mapToInt(List::size)
+                    .sum();
+        }
+    }
 
     record NamespaceItem(@Nullable String name, @Nullable Map<String, String> labels) {}
 
+    /** Checks an item whose names are good, and gives the {@link ApplyStep#command} for it. */
     private interface Item {
         Function<List<String>, SpecificRecord> plan(String namespace, String name, Faults faults);
     }
@@ -68,58 +76,24 @@ final class ApplyPlanner {
     /** @throws Refusal that names the items at fault */
     List<ApplyStep> plan() {
         Request request = call.body(Request.class);
-        if (Stream.of(
-                                request.namespaces(),
-                                request.secrets(),
-                                request.externalServices(),
-                                request.services(),
-                                request.pods())
-                        .filter(Objects::nonNull)
-                        .mapToInt(List::size)
-                        .sum()
-                > MAX_ITEMS) {
+        if (request.size() > MAX_ITEMS) {
             throw Refusal.invalid("body", "may have at most " + MAX_ITEMS + " items");
         }
-        each(
-                request.namespaces(),
-                item -> add(
-                        "namespace",
-                        NameRule.DNS_LABEL,
-                        item.name(),
-                        item.name(),
-                        (namespace, name, faults) -> namespace(name, item, faults)));
-        each(
-                request.secrets(),
-                item -> add(
-                        "secret",
-                        NameRule.SECRET,
-                        item.namespace(),
-                        item.name(),
-                        (namespace, name, faults) -> secret(namespace, name, item, faults)));
-        each(
-                request.externalServices(),
-                item -> add(
-                        "external",
-                        NameRule.DNS_LABEL,
-                        item.namespace(),
-                        item.name(),
-                        (namespace, name, faults) -> fixed(item.command(name, null, faults))));
-        each(
-                request.services(),
-                item -> add("service", NameRule.DNS_LABEL, item.namespace(), item.name(), (namespace, name, faults) -> {
-                    PodSpec template = item.template(namespace, call.caller(), reads, faults);
-                    return fixed(new PutService(name, item.replicas(), template, candidates.suiting(template)));
-                }));
-        each(
-                request.pods(),
-                item -> add("pod", NameRule.NODE, item.namespace(), item.name(), (namespace, name, faults) -> {
-                    if (item.replicas() != null) {
-                        faults.unsupported("replicas", "belongs to a service, not to a pod");
-                    }
-                    PodSpec spec = item.spec(namespace, RestartPolicy.ON_CRASH, call.caller(), reads, faults);
-                    spec.setName(name);
-                    return fixed(new PutPod(spec, candidates.suiting(spec)));
-                }));
+        for (NamespaceItem item : orEmpty(request.namespaces())) {
+            add("namespace", NameRule.DNS_LABEL, item.name(), item.name(), namespace(item));
+        }
+        for (SecretRequest item : orEmpty(request.secrets())) {
+            add("secret", NameRule.SECRET, item.namespace(), item.name(), secret(item));
+        }
+        for (ExternalRequest item : orEmpty(request.externalServices())) {
+            add("external", NameRule.DNS_LABEL, item.namespace(), item.name(), external(item));
+        }
+        for (WorkloadRequest item : orEmpty(request.services())) {
+            add("service", NameRule.DNS_LABEL, item.namespace(), item.name(), service(item));
+        }
+        for (WorkloadRequest item : orEmpty(request.pods())) {
+            add("pod", NameRule.NODE, item.namespace(), item.name(), pod(item));
+        }
         refuseIfAny(refusals);
         return List.copyOf(steps.values());
     }
@@ -158,34 +132,59 @@ final class ApplyPlanner {
     }
 
     /** A writer may name a namespace that is already as asked. Its step can then change nothing, whatever comes between. */
-    private Function<List<String>, SpecificRecord> namespace(String name, NamespaceItem item, Faults faults) {
-        Map<String, String> labels = NameRule.checkLabels("labels", item.labels(), faults);
-        if (reads.state()
-                .namespaces()
-                .get(Table.key(name))
-                .filter(known -> known.getLabels().entrySet().containsAll(labels.entrySet()))
-                .isPresent()) {
-            return fixed(new PutNamespace(labels, false));
-        }
-        call.caller().require(Access.ADMIN);
-        return fixed(new PutNamespace(labels, true));
+    private Item namespace(NamespaceItem item) {
+        return (namespace, name, faults) -> {
+            Map<String, String> labels = NameRule.checkLabels("labels", item.labels(), faults);
+            if (reads.state()
+                    .namespaces()
+                    .get(Table.key(name))
+                    .filter(known -> known.getLabels().entrySet().containsAll(labels.entrySet()))
+                    .isPresent()) {
+                return fixed(new PutNamespace(labels, false));
+            }
+            call.caller().require(Access.ADMIN);
+            return fixed(new PutNamespace(labels, true));
+        };
     }
 
-    private Function<List<String>, SpecificRecord> secret(
-            String namespace, String name, SecretRequest item, Faults faults) {
-        SecretType type = EnumNames.parse("type", item.type(), SecretType.OPAQUE, faults);
-        SecretEdit content = item.toContent(call, faults);
-        if (item.generate() != null) {
-            faults.unsupported("generate", "would make another value each time that it is applied");
-        }
-        return warnings -> intake.put(namespace, name, type, content, warnings);
+    private Item secret(SecretRequest item) {
+        return (namespace, name, faults) -> {
+            SecretType type = EnumNames.parse("type", item.type(), SecretType.OPAQUE, faults);
+            SecretEdit content = item.toContent(call, faults);
+            if (item.generate() != null) {
+                faults.unsupported("generate", "would make another value each time that it is applied");
+            }
+            return warnings -> intake.put(namespace, name, type, content, warnings);
+        };
+    }
+
+    private static Item external(ExternalRequest item) {
+        return (namespace, name, faults) -> fixed(item.command(name, null, faults));
+    }
+
+    private Item service(WorkloadRequest item) {
+        return (namespace, name, faults) -> {
+            PodSpec template = item.template(namespace, call.caller(), reads, faults);
+            return fixed(new PutService(name, item.replicas(), template, candidates.suiting(template)));
+        };
+    }
+
+    private Item pod(WorkloadRequest item) {
+        return (namespace, name, faults) -> {
+            if (item.replicas() != null) {
+                faults.unsupported("replicas", "belongs to a service, not to a pod");
+            }
+            PodSpec spec = item.spec(namespace, RestartPolicy.ON_CRASH, call.caller(), reads, faults);
+            spec.setName(name);
+            return fixed(new PutPod(spec, candidates.suiting(spec)));
+        };
     }
 
     private static Function<List<String>, SpecificRecord> fixed(SpecificRecord command) {
         return warnings -> command;
     }
 
-    private static <T> void each(@Nullable List<T> items, java.util.function.Consumer<T> action) {
-        requireNonNullElse(items, List.<T>of()).forEach(action);
+    private static <T> List<T> orEmpty(@Nullable List<T> items) {
+        return requireNonNullElse(items, List.of());
     }
 }

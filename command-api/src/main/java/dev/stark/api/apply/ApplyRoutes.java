@@ -20,8 +20,6 @@ import dev.stark.protocol.AppliedView;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.apply.Applied;
 import dev.stark.schemas.apply.Apply;
-import dev.stark.schemas.log.Rejection;
-import dev.stark.schemas.log.RejectionCode;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -87,11 +85,10 @@ public final class ApplyRoutes {
 
     private CompletableFuture<List<AppliedView>> send(Sender sender, Batch batch) {
         return bus.send(sender, batch.namespace(), batch.command())
-                .thenCompose(outcome ->
-                        outcome.getResult() instanceof Rejection rejection && rejection.getCode() == RejectionCode.STALE
-                                ? send(sender, prepare(batch.steps()).get(0))
-                                : CompletableFuture.completedFuture(batch.views((Applied) requireNonNull(
-                                        CommandBus.accepted(outcome).getResource()))));
+                .thenCompose(outcome -> CommandBus.isStale(outcome)
+                        ? send(sender, prepare(batch.steps()).get(0))
+                        : CompletableFuture.completedFuture(batch.views((Applied)
+                                requireNonNull(CommandBus.accepted(outcome).getResource()))));
     }
 
     private static List<Batch> prepare(List<ApplyStep> steps) {

@@ -23,7 +23,6 @@ import org.apache.avro.Schema;
 
 /** What programs are written against: the OpenAPI document, and the Avro schemas under the routes of Confluent's registry. */
 public final class ContractRoutes {
-    private static final String REGISTRY = "/registry";
 
     /** Each schema reads all earlier ones. The reverse does not hold, as a union may gain a branch. */
     private static final Map<String, String> COMPATIBILITY = Map.of("compatibilityLevel", "BACKWARD_TRANSITIVE");
@@ -37,47 +36,33 @@ public final class ContractRoutes {
     public List<Route> routes() {
         return List.of(
                 Route.read("/api/openapi.yaml", Access.VIEWER, call -> Reply.raw(200, "application/yaml", openApi())),
-                Route.read(REGISTRY + "/subjects", Access.VIEWER, call -> json(200, subjects.keySet())),
-                Route.read(
-                        REGISTRY + "/subjects/{name}/versions",
-                        Access.VIEWER,
-                        call -> withSubject(
-                                call,
-                                versions -> json(
-                                        200,
-                                        IntStream.rangeClosed(1, versions.size())
-                                                .toArray()))),
-                Route.read(
-                        REGISTRY + "/subjects/{name}/versions/{number}",
-                        Access.VIEWER,
-                        call -> withSubject(call, versions -> version(call, versions))),
-                Route.read(
-                        REGISTRY + "/schemas/ids/{number}",
-                        Access.VIEWER,
+                registry("/subjects", call -> json(200, subjects.keySet())),
+                registry("/subjects/{name}/versions", call -> withSubject(call, ContractRoutes::numbers)),
+                registry("/subjects/{name}/versions/{number}", call -> withSubject(call, all -> version(call, all))),
+                registry(
+                        "/schemas/ids/{number}",
                         call -> withId(
                                 call, uses -> Map.of("schema", uses.get(0).schema()))),
-                Route.read(
-                        REGISTRY + "/schemas/ids/{number}/versions",
-                        Access.VIEWER,
-                        call -> withId(
-                                call,
-                                uses -> uses.stream()
-                                        .map(use -> new Use(use.subject(), use.version()))
-                                        .toList())),
-                Route.read(
-                        REGISTRY + "/schemas/ids/{number}/subjects",
-                        Access.VIEWER,
-                        call -> withId(
-                                call,
-                                uses -> uses.stream()
-                                        .map(Version::subject)
-                                        .distinct()
-                                        .toList())),
-                Route.read(REGISTRY + "/config", Access.VIEWER, call -> json(200, COMPATIBILITY)),
-                Route.read(
-                        REGISTRY + "/config/{name}",
-                        Access.VIEWER,
-                        call -> withSubject(call, versions -> json(200, COMPATIBILITY))));
+                registry("/schemas/ids/{number}/versions", call -> withId(call, ContractRoutes::versionsOf)),
+                registry("/schemas/ids/{number}/subjects", call -> withId(call, ContractRoutes::subjectsOf)),
+                registry("/config", call -> json(200, COMPATIBILITY)),
+                registry("/config/{name}", call -> withSubject(call, versions -> json(200, COMPATIBILITY))));
+    }
+
+    private static Route registry(String path, Function<Call, Reply> handler) {
+        return Route.read("/registry" + path, Access.VIEWER, handler);
+    }
+
+    private static Reply numbers(List<Schema> versions) {
+        return json(200, IntStream.rangeClosed(1, versions.size()).toArray());
+    }
+
+    private static List<Use> versionsOf(List<Version> uses) {
+        return uses.stream().map(use -> new Use(use.subject(), use.version())).toList();
+    }
+
+    private static List<String> subjectsOf(List<Version> uses) {
+        return uses.stream().map(Version::subject).distinct().toList();
     }
 
     private Reply withId(Call call, Function<List<Version>, Object> answer) {

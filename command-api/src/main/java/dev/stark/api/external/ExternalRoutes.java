@@ -2,63 +2,45 @@ package dev.stark.api.external;
 
 import dev.stark.api.access.Access;
 import dev.stark.api.route.Call;
-import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
+import dev.stark.api.route.Resource;
 import dev.stark.api.route.Route;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.state.State;
-import dev.stark.domain.state.Table;
 import dev.stark.events.command.CommandBus;
-import dev.stark.events.command.Refusal;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.ExternalServiceView;
 import dev.stark.schemas.external.DeleteExternalService;
 import dev.stark.schemas.external.ExternalService;
 import dev.stark.schemas.external.ExternalTarget;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
 /** External services over REST. */
 public final class ExternalRoutes {
     private static final String ALL = "/api/external-services";
     private static final String ONE = ALL + "/name/{name}";
-    private static final String FIELD = "externalService";
 
-    private final State state;
-    private final CommandBus bus;
+    private final Resource<ExternalService> externals;
 
     public ExternalRoutes(ReadModels reads, CommandBus bus) {
-        this.state = reads.state();
-        this.bus = bus;
+        externals = Resource.namespaced(
+                "external service",
+                reads.state(),
+                State::externals,
+                ExternalService::getNamespace,
+                bus,
+                ExternalRoutes::view);
     }
 
     public List<Route> routes() {
         return List.of(
                 Route.of("POST", ALL, Access.WRITER, this::create),
-                Route.read(
-                        ALL,
-                        Access.VIEWER,
-                        call -> Listing.of(
-                                call,
-                                "externalServices",
-                                state.externals(),
-                                call.listScope(state),
-                                service -> call.caller().sees(service.getNamespace()),
-                                ExternalRoutes::view)),
-                Route.read(ONE, Access.VIEWER, this::get),
+                Route.read(ALL, Access.VIEWER, call -> externals.list(call, all -> true)),
+                Route.read(ONE, Access.VIEWER, call -> externals.show(externals.named(call, NameRule.DNS_LABEL))),
                 Route.of("PUT", ONE, Access.WRITER, this::replace),
-                Route.of(
-                        "DELETE",
-                        ONE,
-                        Access.WRITER,
-                        call -> bus.execute(
-                                        call.sender(),
-                                        call.namespace(),
-                                        new DeleteExternalService(call.pathName(NameRule.DNS_LABEL)),
-                                        ExternalService.class)
-                                .thenApply(gone -> Reply.ok("deleted", true))));
+                Route.of("DELETE", ONE, Access.WRITER, this::delete));
     }
 
     private CompletableFuture<Reply> create(Call call) {
@@ -66,17 +48,7 @@ public final class ExternalRoutes {
         Faults faults = new Faults();
         String name = call.naming(NameRule.DNS_LABEL, request.name(), faults);
         String namespace = call.namespace(request.namespace(), faults);
-        return bus.execute(call.sender(), namespace, request.command(name, false, faults), ExternalService.class)
-                .thenApply(service -> Reply.created(Map.of(FIELD, view(service))));
-    }
-
-    private Reply get(Call call) {
-        String name = call.pathName(NameRule.DNS_LABEL);
-        return Reply.ok(
-                FIELD,
-                view(state.externals()
-                        .get(Table.key(call.namespace(), name))
-                        .orElseThrow(() -> Refusal.notFound("external service", name, call.namespace()))));
+        return externals.create(call, namespace, request.command(name, false, faults));
     }
 
     private CompletableFuture<Reply> replace(Call call) {
@@ -87,12 +59,11 @@ public final class ExternalRoutes {
             faults.unsupported(
                     request.name() != null ? "name" : "namespace", "cannot be changed, so it is not taken here");
         }
-        return bus.execute(
-                        call.sender(),
-                        namespace,
-                        request.command(call.pathName(NameRule.DNS_LABEL), true, faults),
-                        ExternalService.class)
-                .thenApply(service -> Reply.ok(FIELD, view(service)));
+        return externals.change(call, namespace, request.command(call.pathName(NameRule.DNS_LABEL), true, faults));
+    }
+
+    private CompletableFuture<Reply> delete(Call call) {
+        return externals.delete(call, call.namespace(), new DeleteExternalService(call.pathName(NameRule.DNS_LABEL)));
     }
 
     private static ExternalServiceView view(ExternalService service) {

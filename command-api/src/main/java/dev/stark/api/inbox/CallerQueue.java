@@ -26,7 +26,7 @@ import org.apache.kafka.common.TopicPartition;
  */
 final class CallerQueue {
     static final int BATCH = 256;
-    private static final int BYTES_OF_AN_ENVELOPE = 2048;
+    private static final int OVERHEAD_BYTES_OF_A_REQUEST = 2048;
     private static final Duration PAUSE = Duration.ofMillis(500);
 
     /** Where a record is. */
@@ -41,7 +41,7 @@ final class CallerQueue {
         }
     }
 
-    private record Opened(Place place, Object key, InboxRequest envelope, long bytes) {}
+    private record Opened(Place place, Object key, InboxRequest request, long bytes) {}
 
     private record Running(Opened record, CompletableFuture<Boolean> finished) {}
 
@@ -62,15 +62,15 @@ final class CallerQueue {
         this.onFinished = onFinished;
     }
 
-    /** Takes over the envelope, unless the caller has its share of waiting records. */
-    boolean offer(ConsumerRecord<String, byte[]> record, InboxRequest envelope) {
+    /** Takes over the request, unless the caller has its share of waiting records. */
+    boolean offer(ConsumerRecord<String, byte[]> record, InboxRequest request) {
         if (!records.tryTake(caller, 1)) {
             return false;
         }
         if (onDisk.isEmpty() && memory.tryTake(caller, bytesOf(record))) {
-            keep(record, envelope);
+            keep(record, request);
         } else {
-            envelope.close();
+            request.close();
             onDisk.add(Place.of(record));
         }
         return true;
@@ -89,7 +89,7 @@ final class CallerQueue {
                 return false;
             }
             onDisk.remove();
-            intake.open(record).ifPresentOrElse(envelope -> keep(record, envelope), () -> {
+            intake.open(record).ifPresentOrElse(request -> keep(record, request), () -> {
                 memory.giveBack(caller, bytesOf(record));
                 finish(place);
             });
@@ -114,12 +114,12 @@ final class CallerQueue {
         while (!opened.isEmpty() && running.size() < BATCH) {
             Opened next = opened.remove();
             CompletableFuture<Boolean> done = lines.getOrDefault(next.key(), free)
-                    .thenCombine(lines.getOrDefault(next.envelope().id(), free), Boolean::logicalAnd)
+                    .thenCombine(lines.getOrDefault(next.request().id(), free), Boolean::logicalAnd)
                     .thenCompose(mayGo -> mayGo
-                            ? answer.apply(next.envelope(), next.place())
+                            ? answer.apply(next.request(), next.place())
                             : CompletableFuture.completedFuture(false));
             lines.put(next.key(), done);
-            lines.put(next.envelope().id(), done);
+            lines.put(next.request().id(), done);
             running.add(new Running(next, done));
         }
         List<CompletableFuture<Boolean>> all =
@@ -171,13 +171,13 @@ final class CallerQueue {
         records.giveBack(caller, (long) running.size() + opened.size() + onDisk.size());
     }
 
-    private void keep(ConsumerRecord<String, byte[]> record, InboxRequest envelope) {
-        opened.add(new Opened(
-                Place.of(record), requireNonNullElse(record.key(), envelope.id()), envelope, bytesOf(record)));
+    private void keep(ConsumerRecord<String, byte[]> record, InboxRequest request) {
+        opened.add(
+                new Opened(Place.of(record), requireNonNullElse(record.key(), request.id()), request, bytesOf(record)));
     }
 
     private void release(Opened record) {
-        record.envelope().close();
+        record.request().close();
         memory.giveBack(caller, record.bytes());
     }
 
@@ -187,6 +187,6 @@ final class CallerQueue {
     }
 
     private static long bytesOf(ConsumerRecord<String, byte[]> record) {
-        return (long) BYTES_OF_AN_ENVELOPE + record.serializedKeySize() + record.serializedValueSize();
+        return (long) OVERHEAD_BYTES_OF_A_REQUEST + record.serializedKeySize() + record.serializedValueSize();
     }
 }

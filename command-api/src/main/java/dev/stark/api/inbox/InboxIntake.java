@@ -35,7 +35,7 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.header.Header;
 
 /**
- * Carries out one record of the inbox, through the gate and the routes that REST has.
+ * Carries out one record of the inbox, through the pipeline and the routes that REST has.
  *
  * <p>A write first claims its id for its offset. Kafka delivering that offset again passes, and the decider's memory of the
  * id keeps it from a second effect. A copy at another offset may only be told the first outcome. Without the claim, a
@@ -48,19 +48,19 @@ public final class InboxIntake {
 
     private final NodeKey key;
     private final Router routes;
-    private final RequestPipeline gate;
+    private final RequestPipeline pipeline;
     private final CommandBus bus;
     private final Meters meters;
     private final Executor workers;
 
     public InboxIntake(
-            NodeKey key, List<Route> all, RequestPipeline gate, CommandBus bus, Meters meters, Executor workers) {
+            NodeKey key, List<Route> all, RequestPipeline pipeline, CommandBus bus, Meters meters, Executor workers) {
         this.key = key;
         this.routes = new Router(all.stream()
                 .filter(route ->
                         OFFERED.matcher(route.path()).matches() || route.name().equals("GET /api/pods"))
                 .toList());
-        this.gate = gate;
+        this.pipeline = pipeline;
         this.bus = bus;
         this.meters = meters;
         this.workers = workers;
@@ -74,9 +74,9 @@ public final class InboxIntake {
                 throw new UnreadableRecordException("it has no id or no value");
             }
             UUID id = UUID.fromString(new String(named.value(), UTF_8));
-            InboxRequest envelope = new InboxRequest(id, key.open(record.value(), Inbox.commandContext(id)), workers);
+            InboxRequest request = new InboxRequest(id, key.open(record.value(), Inbox.commandContext(id)), workers);
             meters.inboxRecord("opened");
-            return Optional.of(envelope);
+            return Optional.of(request);
         } catch (UnreadableRecordException | IllegalArgumentException e) {
             meters.inboxRecord("garbage");
             return Optional.empty();
@@ -84,42 +84,42 @@ public final class InboxIntake {
     }
 
     /** @param place the record's partition and offset */
-    CompletableFuture<Reply> carryOut(InboxRequest envelope, String place) {
+    CompletableFuture<Reply> carryOut(InboxRequest request, String place) {
         try {
-            Route route = envelope.route(routes);
-            return gate.answer(route.handledBy(call -> admit(route, call, envelope, place)), envelope);
+            Route route = request.route(routes);
+            return pipeline.answer(route.handledBy(call -> admit(route, call, request, place)), request);
         } catch (Refusal refusal) {
             return CompletableFuture.completedFuture(Reply.of(refusal));
         }
     }
 
     /** Whoever reads the results learns the status and the code. The rest is for the holder of the reply key. */
-    Inbox.Result resultOf(InboxRequest envelope, Reply reply) {
+    Inbox.Result resultOf(InboxRequest request, Reply reply) {
         ObjectNode json = Json.objectOf(reply.envelope()).put("position", reply.position());
         try (Plaintext text = Plaintext.owning(Json.bytes(json))) {
             if (text.size() > MAX_REPLY_BYTES) {
-                return resultOf(envelope, Reply.of(Refusal.ofStatus(413, "the reply is past 4 MiB; ask for a page")));
+                return resultOf(request, Reply.of(Refusal.ofStatus(413, "the reply is past 4 MiB; ask for a page")));
             }
             return new Inbox.Result(
-                    envelope.id(),
+                    request.id(),
                     reply.status(),
                     json.at("/error/code").textValue(),
-                    envelope.replyKey()
-                            .flatMap(to -> seal(text, to, envelope.id()))
+                    request.replyKey()
+                            .flatMap(to -> seal(text, to, request.id()))
                             .orElse(null));
         }
     }
 
-    private CompletableFuture<Reply> admit(Route route, Call call, InboxRequest envelope, String place) {
+    private CompletableFuture<Reply> admit(Route route, Call call, InboxRequest request, String place) {
         boolean harmless = route.method().equals("GET") || route.path().equals(Link.HEARTBEAT_PATH);
         CompletableFuture<Boolean> first =
-                harmless ? CompletableFuture.completedFuture(true) : claim(call.actor(), envelope.id(), place);
+                harmless ? CompletableFuture.completedFuture(true) : claim(call.actor(), request.id(), place);
         return first.thenCompose(original -> {
             Instant now = Instant.now();
-            if (envelope.deadline().isAfter(now.plus(Inbox.LONGEST_DEADLINE))) {
+            if (request.deadline().isAfter(now.plus(Inbox.LONGEST_DEADLINE))) {
                 throw Refusal.invalid("deadline", "must be within an hour of the server's clock");
             }
-            if (original && now.isBefore(envelope.deadline())) {
+            if (original && now.isBefore(request.deadline())) {
                 return route.handler().apply(call);
             }
             Refusal spent = original
@@ -134,7 +134,7 @@ public final class InboxIntake {
             if (harmless || route.access() == Access.JOINING_NODE) {
                 throw spent;
             }
-            envelope.allowOnlyARepeat();
+            request.allowOnlyARepeat();
             return route.handler()
                     .apply(call)
                     .exceptionallyCompose(failure -> CompletableFuture.failedFuture(

@@ -159,14 +159,13 @@ public final class InboxReader implements Part {
         }
         intake.open(record)
                 .ifPresentOrElse(
-                        envelope -> {
+                        request -> {
                             CallerQueue queue = queues.computeIfAbsent(
-                                    envelope.caller(),
-                                    caller -> new CallerQueue(caller, waiting, memory, this::finish));
-                            if (!queue.offer(record, envelope)) {
-                                try (envelope) {
+                                    request.caller(), caller -> new CallerQueue(caller, waiting, memory, this::finish));
+                            if (!queue.offer(record, request)) {
+                                try (request) {
                                     refusals.put(
-                                            place, publish(envelope, Reply.of(Refusal.busy("records in the inbox"))));
+                                            place, publish(request, Reply.of(Refusal.busy("records in the inbox"))));
                                 }
                             }
                         },
@@ -234,19 +233,19 @@ public final class InboxReader implements Part {
     }
 
     /** False if it has to wait for Kafka, or for room. */
-    private CompletableFuture<Boolean> answer(InboxRequest envelope, Place place) {
-        return intake.carryOut(envelope, place.toString())
+    private CompletableFuture<Boolean> answer(InboxRequest request, Place place) {
+        return intake.carryOut(request, place.toString())
                 .thenCompose(
-                        reply -> reply.isPassing() && (closed || Instant.now().isBefore(envelope.deadline()))
+                        reply -> reply.isPassing() && (closed || Instant.now().isBefore(request.deadline()))
                                 ? CompletableFuture.completedFuture(false)
-                                : publish(envelope, reply));
+                                : publish(request, reply));
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The callback reports the failure.
-    private CompletableFuture<Boolean> publish(InboxRequest envelope, Reply reply) {
+    private CompletableFuture<Boolean> publish(InboxRequest request, Reply reply) {
         CompletableFuture<Boolean> written = new CompletableFuture<>();
         producer.send(
-                new ProducerRecord<>(results, envelope.id().toString(), Json.bytes(intake.resultOf(envelope, reply))),
+                new ProducerRecord<>(results, request.id().toString(), Json.bytes(intake.resultOf(request, reply))),
                 (where, problem) -> written.complete(problem == null));
         return written;
     }

@@ -2,7 +2,9 @@ package dev.stark.api.intake;
 
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.schemas.secret.Injection;
+import dev.stark.schemas.secret.SecretVersion;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param replace drop the keys that are not set, instead of keeping them
  * @param injection null keeps the present one
- * @param immutable make this the last version
+ * @param settings sets those other fields of the version that the request gives; the rest stay as they were
  * @param ifVersion the version that the secret must have, if any
  * @param rollBackTo an old version whose values and injection take the place of the present ones
  */
@@ -19,11 +21,11 @@ public record SecretEdit(
         Set<String> remove,
         boolean replace,
         @Nullable Injection injection,
-        boolean immutable,
+        Consumer<SecretVersion> settings,
         @Nullable Integer ifVersion,
         @Nullable Integer rollBackTo) {
     public static SecretEdit rollback(int to, @Nullable Integer ifVersion) {
-        return new SecretEdit(new SecretValues(), Set.of(), false, null, false, ifVersion, to);
+        return new SecretEdit(new SecretValues(), Set.of(), false, null, version -> {}, ifVersion, to);
     }
 
     SecretValues applyTo(SecretValues current) {

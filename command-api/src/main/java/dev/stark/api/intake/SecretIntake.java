@@ -17,8 +17,6 @@ import dev.stark.events.kafka.DataKeys;
 import dev.stark.projector.ReadModels;
 import dev.stark.schemas.log.Acceptance;
 import dev.stark.schemas.log.Outcome;
-import dev.stark.schemas.log.Rejection;
-import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.secret.CreateSecret;
 import dev.stark.schemas.secret.Secret;
 import dev.stark.schemas.secret.SecretType;
@@ -50,8 +48,8 @@ public final class SecretIntake {
     private final CommandBus bus;
     private final Executor workers;
 
-    /** The last update in line for each secret. Taking turns spares this server's own writes from racing. */
-    private final Map<String, CompletableFuture<Written>> lines = new ConcurrentHashMap<>();
+    /** The last queued update of each secret. They run one after another, so that this server's own writes do not race. */
+    private final Map<String, CompletableFuture<Written>> lastUpdates = new ConcurrentHashMap<>();
 
     public SecretIntake(SecretCipher cipher, ReadModels reads, DataKeys dataKeys, CommandBus bus, Executor workers) {
         this.cipher = cipher;
@@ -94,19 +92,20 @@ public final class SecretIntake {
         SecretVersion version = SecretRules.check(
                 type, 1, content.set(), requireNonNullElse(content.injection(), Injections.plainVariables()), faults);
         Refusal.ifAny(faults);
-        version.setImmutable(content.immutable());
+        content.settings().accept(version);
         warnings.addAll(SecretRules.warnings(version, content.set(), Instant.now()));
         return new CreateSecret(type, cipher.encrypt(namespace, name, UUID.randomUUID(), version, content.set()));
     }
 
     public CompletableFuture<Written> update(Sender sender, String namespace, String name, SecretEdit edit) {
         String secret = Table.key(namespace, name);
-        CompletableFuture<Written> mine = lines.compute(secret, (key, ahead) -> {
-            CompletableFuture<Boolean> turn =
-                    ahead == null ? CompletableFuture.completedFuture(true) : ahead.handle((written, failure) -> true);
-            return turn.thenComposeAsync(now -> attempt(sender, namespace, name, edit), workers);
+        CompletableFuture<Written> mine = lastUpdates.compute(secret, (key, previous) -> {
+            CompletableFuture<Boolean> previousEnded = previous == null
+                    ? CompletableFuture.completedFuture(true)
+                    : previous.handle((written, failure) -> true);
+            return previousEnded.thenComposeAsync(ended -> attempt(sender, namespace, name, edit), workers);
         });
-        return mine.whenComplete((written, failure) -> lines.remove(secret, mine));
+        return mine.whenComplete((written, failure) -> lastUpdates.remove(secret, mine));
     }
 
     /**
@@ -127,7 +126,7 @@ public final class SecretIntake {
             }
         });
         return bus.send(sender, namespace, command).thenCompose(outcome -> {
-            if (!(outcome.getResult() instanceof Rejection rejection && rejection.getCode() == RejectionCode.STALE)) {
+            if (!CommandBus.isStale(outcome)) {
                 return CompletableFuture.completedFuture(Written.of(outcome, warnings));
             }
             Refusal refusal = unfit.get();

@@ -14,6 +14,7 @@ import dev.stark.events.command.Refusal;
 import dev.stark.events.kafka.DataKeys;
 import dev.stark.projector.ReadModels;
 import dev.stark.schemas.UnreadableRecordException;
+import dev.stark.schemas.Wire;
 import dev.stark.schemas.secret.EncryptedVersion;
 import dev.stark.schemas.secret.Injection;
 import dev.stark.schemas.secret.KeyInfo;
@@ -57,16 +58,20 @@ final class VersionProposer {
             Injection injection = requireNonNullElse(
                     edit.injection(), Injections.retaining(base.version().getInjection(), next.keys()));
             Faults faults = new Faults();
-            SecretVersion version =
+            SecretVersion checked =
                     SecretRules.check(secret.getType(), before.getNumber() + 1, next, injection, faults);
             Refusal.ifAny(faults);
-            version.setImmutable(edit.immutable() || before.getImmutable());
+            SecretVersion version =
+                    Wire.decode(SecretVersion.class, Wire.encode(before)); // A copy, so that its settings carry over.
+            version.setInjection(injection);
+            edit.settings().accept(version);
+            boolean same = version.equals(before) && next.sameAs(current.values());
+            version.setNumber(checked.getNumber());
+            version.setKeys(checked.getKeys());
+            version.setCertificateExpiresAt(checked.getCertificateExpiresAt());
             version.setRestoredFrom(back);
             Stream.of(current, base).forEach(earlier -> earlier.passOnAges(version, next));
             warnings.addAll(SecretRules.warnings(version, next, Instant.now()));
-            boolean same = next.sameAs(current.values())
-                    && injection.equals(before.getInjection())
-                    && version.getImmutable() == before.getImmutable();
             return same
                     ? Optional.empty()
                     : Optional.of(

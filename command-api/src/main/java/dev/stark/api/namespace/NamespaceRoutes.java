@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Access;
 import dev.stark.api.route.Call;
-import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
+import dev.stark.api.route.Resource;
 import dev.stark.api.route.Route;
 import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.input.Faults;
@@ -37,26 +37,20 @@ import org.jspecify.annotations.Nullable;
 public final class NamespaceRoutes {
     private final State state;
     private final CommandBus bus;
+    private final Resource<Namespace> namespaces;
 
     public NamespaceRoutes(ReadModels reads, CommandBus bus) {
         this.state = reads.state();
         this.bus = bus;
+        this.namespaces = Resource.namespaced(
+                "namespace", state, State::namespaces, Namespace::getName, bus, NamespaceRoutes::view);
     }
 
     public List<Route> routes() {
         String one = "/api/namespaces/name/{name}";
         return List.of(
                 Route.of("POST", "/api/namespaces", Access.ADMIN, this::create),
-                Route.read(
-                        "/api/namespaces",
-                        Access.VIEWER,
-                        call -> Listing.of(
-                                call,
-                                "namespaces",
-                                state.namespaces(),
-                                "",
-                                namespace -> call.caller().sees(namespace.getName()),
-                                NamespaceRoutes::view)),
+                Route.read("/api/namespaces", Access.VIEWER, call -> namespaces.list(call, "", all -> true)),
                 Route.read(one, Access.VIEWER, this::get),
                 Route.of("DELETE", one, Access.ADMIN, this::delete).taking("ignoreInUse"));
     }
@@ -72,21 +66,13 @@ public final class NamespaceRoutes {
                 bound("maxCpu", limits.maxCpu(), faults),
                 bound("maxMemory", limits.maxMemory(), faults));
         Refusal.ifAny(faults);
-        return bus.execute(
-                        call.sender(),
-                        call.within(name),
-                        new CreateNamespace(UUID.randomUUID(), labels, quota),
-                        Namespace.class)
-                .thenApply(namespace -> Reply.created(Map.of("namespace", view(namespace))));
+        return namespaces.create(call, call.within(name), new CreateNamespace(UUID.randomUUID(), labels, quota));
     }
 
     private Reply get(Call call) {
         String name = call.within(call.pathName(NameRule.DNS_LABEL));
-        return Reply.ok(
-                "namespace",
-                view(state.namespaces()
-                        .get(Table.key(name))
-                        .orElseThrow(() -> Refusal.notFound("namespace", name, name))));
+        return namespaces.show(
+                state.namespaces().get(Table.key(name)).orElseThrow(() -> Refusal.notFound("namespace", name, name)));
     }
 
     /** A large namespace is emptied in steps after the reply, which then says {@code deleted: false}. */
@@ -95,7 +81,7 @@ public final class NamespaceRoutes {
         boolean withContents = call.flag("ignoreInUse");
         Sender sender = call.sender();
         return deleteVolumes(call, name, withContents)
-                .thenCompose(gone -> bus.execute(sender, name, new DeleteNamespace(withContents), Namespace.class))
+                .thenCompose(gone -> namespaces.send(sender, name, new DeleteNamespace(withContents)))
                 .thenApply(namespace ->
                         Reply.ok(Map.of("deleted", !namespace.getTerminating(), "namespace", view(namespace))));
     }

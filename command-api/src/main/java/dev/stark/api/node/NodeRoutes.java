@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 import dev.stark.api.access.Access;
 import dev.stark.api.access.NodeTokens;
 import dev.stark.api.route.Call;
-import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
+import dev.stark.api.route.Resource;
 import dev.stark.api.route.Route;
 import dev.stark.crypto.Bearer;
 import dev.stark.crypto.ClusterKeys;
@@ -49,6 +49,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Nodes over REST: join tokens, enrolment, and the list. */
@@ -82,11 +83,7 @@ public final class NodeRoutes {
                 Route.read("/api/nodes", Access.VIEWER, this::list),
                 Route.read("/api/nodes/name/{name}", Access.VIEWER, this::getByName),
                 Route.read(
-                        "/api/nodes/{id}",
-                        Access.VIEWER,
-                        call -> Reply.ok(
-                                "node",
-                                view(call, reads.node(call.pathId()).orElseThrow(() -> notFound(call.pathId()))))),
+                        "/api/nodes/{id}", Access.VIEWER, call -> get(call, reads.node(call.pathId()), call.pathId())),
                 Route.of("DELETE", "/api/nodes/{id}", Access.CLUSTER_ADMIN, this::delete));
     }
 
@@ -119,9 +116,8 @@ public final class NodeRoutes {
         NodeProfile profile = NodeProfiles.check(request.profile(), faults);
         Refusal.ifAny(faults);
         UUID id = UUID.randomUUID();
-        Sender sender = Sender.of(
-                        new Actor(ActorKind.NODE, id.toString(), call.actor().getName()))
-                .watchedBy(call.sender().witness());
+        Sender sender = call.senderAs(
+                new Actor(ActorKind.NODE, id.toString(), call.actor().getName()));
         return bus.execute(
                         sender,
                         State.CLUSTER_STREAM,
@@ -147,24 +143,27 @@ public final class NodeRoutes {
     }
 
     private Reply list(Call call) {
-        Optional<String> status = call.choice("status", List.of("online", "offline"));
-        return Listing.of(
-                call,
-                "nodes",
-                reads.state().nodes(),
-                "",
-                node -> status.map(statusOf(node)::equals).orElse(true),
-                node -> view(call, node));
+        Predicate<String> status = call.filter("status", List.of("online", "offline"));
+        return nodesSeenBy(call).list(call, "", node -> status.test(statusOf(node)));
     }
 
     private Reply getByName(Call call) {
         String name = call.pathName(NameRule.NODE);
-        return Reply.ok("node", view(call, reads.nodeByName(name).orElseThrow(() -> notFound(name))));
+        return get(call, reads.nodeByName(name), name);
+    }
+
+    private Reply get(Call call, Optional<Node> found, Object key) {
+        return nodesSeenBy(call).show(found.orElseThrow(() -> notFound(key)));
     }
 
     private CompletableFuture<Reply> delete(Call call) {
-        return bus.execute(call.sender(), State.CLUSTER_STREAM, new DeleteNode(call.pathId()), Node.class)
+        return nodesSeenBy(call)
+                .send(call, State.CLUSTER_STREAM, new DeleteNode(call.pathId()))
                 .thenApply(node -> Reply.ok(Map.of("deleted", true, "node", view(call, node))));
+    }
+
+    private Resource<Node> nodesSeenBy(Call call) {
+        return Resource.clusterWide("node", reads.state(), State::nodes, bus, node -> view(call, node));
     }
 
     /** What is allocated counts only the pods that the caller sees. */

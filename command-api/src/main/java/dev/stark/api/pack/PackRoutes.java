@@ -6,8 +6,8 @@ import static java.util.Objects.requireNonNullElse;
 import dev.stark.api.access.Access;
 import dev.stark.api.pod.ResourceUsers;
 import dev.stark.api.route.Call;
-import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
+import dev.stark.api.route.Resource;
 import dev.stark.api.route.Route;
 import dev.stark.crypto.Digests;
 import dev.stark.domain.input.EnumNames;
@@ -26,14 +26,14 @@ import dev.stark.schemas.pack.Pack;
 import dev.stark.schemas.pack.PackRef;
 import dev.stark.schemas.pack.PackRuntime;
 import dev.stark.schemas.pack.RegisterPack;
+import dev.stark.schemas.pod.PodSpec;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Packs over REST. */
@@ -41,11 +41,11 @@ public final class PackRoutes {
     private static final int MAX_BODY_BYTES = 3 * Packs.MAX_BUNDLE_BYTES;
 
     private final State state;
-    private final CommandBus bus;
+    private final Resource<Pack> packs;
 
     public PackRoutes(ReadModels reads, CommandBus bus) {
         this.state = reads.state();
-        this.bus = bus;
+        this.packs = Resource.clusterWide("pack", state, State::packs, bus, PackRoutes::view);
     }
 
     public List<Route> routes() {
@@ -80,24 +80,14 @@ public final class PackRoutes {
         Pack pack = new Pack(
                 ref, description, EnumNames.visibility(request.visibility(), faults), bundle.length, Instant.EPOCH);
         Refusal.ifAny(faults);
-        return bus.execute(
-                        call.sender(),
-                        State.CLUSTER_STREAM,
-                        new RegisterPack(pack, ByteBuffer.wrap(bundle)),
-                        Pack.class)
-                .thenApply(registered -> Reply.created(Map.of("pack", view(registered))));
+        return packs.create(call, State.CLUSTER_STREAM, new RegisterPack(pack, ByteBuffer.wrap(bundle)));
     }
 
     private Reply list(Call call) {
-        Optional<String> runtime = call.choice("runtimeTag", EnumNames.all(PackRuntime.class));
-        return Listing.of(
-                call,
-                "packs",
-                state.packs(),
-                call.query("name").map(Table::key).orElse(""),
-                pack -> runtime.map(EnumNames.of(pack.getRef().getRuntime())::equals)
-                        .orElse(true),
-                PackRoutes::view);
+        Predicate<String> runtime = call.filter("runtimeTag", EnumNames.all(PackRuntime.class));
+        String ofName = call.query("name").map(Table::key).orElse("");
+        return packs.list(
+                call, ofName, pack -> runtime.test(EnumNames.of(pack.getRef().getRuntime())));
     }
 
     private Reply versions(Call call) {
@@ -113,16 +103,14 @@ public final class PackRoutes {
     private CompletableFuture<Reply> delete(Call call) {
         UUID id = call.pathId();
         if (!call.flag("ignoreInUse")) {
-            ResourceUsers.refuseIfAny(
-                    "this version of the pack",
-                    state,
-                    call.caller(),
-                    spec -> Optional.ofNullable(spec.getPack())
-                            .filter(pack -> pack.getId().equals(id))
-                            .isPresent());
+            ResourceUsers.refuseIfAny("this version of the pack", state, call.caller(), spec -> runs(spec, id));
         }
-        return bus.execute(call.sender(), State.CLUSTER_STREAM, new DeletePack(id), Pack.class)
-                .thenApply(pack -> Reply.ok("deleted", true));
+        return packs.delete(call, State.CLUSTER_STREAM, new DeletePack(id));
+    }
+
+    private static boolean runs(PodSpec spec, UUID packId) {
+        PackRef pack = spec.getPack();
+        return pack != null && pack.getId().equals(packId);
     }
 
     private static PackView view(Pack pack) {

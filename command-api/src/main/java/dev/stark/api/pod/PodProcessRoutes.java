@@ -24,8 +24,10 @@ import dev.stark.schemas.pod.ExecInPod;
 import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.Pod;
 import java.io.ByteArrayInputStream;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -35,10 +37,13 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The routes that a pod's node answers: logs, commands in the pod, and usage. */
 public final class PodProcessRoutes {
+    private static final int NODES_ASKED_AT_ONCE = 16;
+
     private final ReadModels reads;
     private final CommandBus bus;
     private final NodeTasks tasks;
@@ -90,18 +95,22 @@ public final class PodProcessRoutes {
                             !PodLifecycle.isFinished(pod) && call.caller().sees(pod.getNamespace()))
                     .ifPresent(node -> nodeOfPod.put(pod.getId(), node.getNodeId()));
         }
-        // In a few lanes, so that a large cluster does not take all of the server's tasks.
-        List<CompletableFuture<Void>> lanes = new ArrayList<>(Collections.nCopies(16, CompletableFuture.allOf()));
+        // Nodes are asked in a few chains, one after another in each, so that a large cluster does not take all of the
+        // server's tasks.
+        Deque<CompletableFuture<Void>> chains =
+                new ArrayDeque<>(Collections.nCopies(NODES_ASKED_AT_ONCE, CompletableFuture.allOf()));
         Queue<UsageView> usage = new ConcurrentLinkedQueue<>();
         for (UUID nodeId : Set.copyOf(nodeOfPod.values())) {
-            tasks.find(call.caller().id(), nodeId)
-                    .ifPresent(node -> lanes.add(lanes.remove(0)
-                            .thenCompose(before -> collect(node, new Task.Usage(), UsageView.class))
-                            .thenAccept(found -> found.stream()
-                                    .filter(pod -> nodeId.equals(nodeOfPod.get(pod.podId())))
-                                    .forEach(usage::add))));
+            Optional<TaskTarget> node = tasks.find(call.caller().id(), nodeId);
+            if (node.isPresent()) {
+                Predicate<UsageView> isVisibleAndItsOwn = pod -> nodeId.equals(nodeOfPod.get(pod.podId()));
+                chains.add(chains.remove()
+                        .thenCompose(previous -> collect(node.get(), new Task.Usage(), UsageView.class))
+                        .thenAccept(found ->
+                                found.stream().filter(isVisibleAndItsOwn).forEach(usage::add)));
+            }
         }
-        return CompletableFuture.allOf(lanes.toArray(CompletableFuture<?>[]::new))
+        return CompletableFuture.allOf(chains.toArray(CompletableFuture<?>[]::new))
                 .thenApply(done -> Reply.ok("usage", usage));
     }
 

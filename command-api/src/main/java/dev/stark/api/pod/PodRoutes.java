@@ -4,8 +4,8 @@ import dev.stark.api.access.Access;
 import dev.stark.api.node.NodeRoutes;
 import dev.stark.api.route.Call;
 import dev.stark.api.route.FairQueue;
-import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
+import dev.stark.api.route.Resource;
 import dev.stark.api.route.Route;
 import dev.stark.decider.scheduler.PlacementCandidates;
 import dev.stark.domain.input.EnumNames;
@@ -28,33 +28,35 @@ import dev.stark.schemas.pod.StopPod;
 import dev.stark.schemas.store.PodHistoryEntry;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** Pods over REST. */
 public final class PodRoutes {
     private static final int MAX_TAIL = 1_000_000;
 
     private final ReadModels reads;
-    private final CommandBus bus;
+    private final Resource<Pod> pods;
     private final PlacementCandidates candidates;
     private final PodPresenter presenter;
 
     public PodRoutes(ReadModels reads, CommandBus bus, PlacementCandidates candidates, NodePresence presence) {
         this.reads = reads;
-        this.bus = bus;
+
         this.candidates = candidates;
         this.presenter = new PodPresenter(presence);
+        this.pods = Resource.namespaced("pod", reads.state(), State::pods, Pod::getNamespace, bus, presenter::view);
     }
 
     public List<Route> routes(FairQueue lengthy) {
         return List.of(
                 Route.of("POST", "/api/pods", Access.WRITER, this::create),
                 Route.read("/api/pods", Access.VIEWER, this::list).on(lengthy),
-                Route.read("/api/pods/{id}", Access.VIEWER, call -> Reply.ok("pod", presenter.view(find(call, reads)))),
+                Route.read("/api/pods/{id}", Access.VIEWER, call -> pods.show(find(call, reads))),
                 Route.of("DELETE", "/api/pods/{id}", Access.WRITER, this::stop).taking("force"),
                 Route.read("/api/pods/{id}/history", Access.VIEWER, this::history));
     }
@@ -69,37 +71,32 @@ public final class PodRoutes {
         }
         String namespace = call.namespace(request.namespace(), faults);
         PodSpec spec = request.spec(namespace, RestartPolicy.ON_CRASH, call.caller(), reads, faults);
-        return bus.execute(
-                        call.sender(),
-                        namespace,
-                        new CreatePod(UUID.randomUUID(), spec, candidates.suiting(spec)),
-                        Pod.class)
-                .thenApply(pod -> Reply.created(Map.of("pod", presenter.view(pod))));
+        return pods.create(call, namespace, new CreatePod(UUID.randomUUID(), spec, candidates.suiting(spec)));
     }
 
     private Reply list(Call call) {
-        Optional<String> status = call.choice(
+        Predicate<String> status = call.filter(
                 "status", Arrays.stream(PodStatus.values()).map(EnumNames::of).toList());
         Optional<UUID> node =
                 call.query("nodeId").map(text -> NodeRoutes.resolve(reads, text).getId());
         Optional<String> service = call.query("serviceName");
         Optional<String> pack = call.query("packName");
-        Predicate<Pod> wanted = pod -> call.caller().sees(pod.getNamespace())
-                && (pack.isEmpty()
-                        || pack.equals(
-                                Optional.ofNullable(pod.getSpec().getPack()).map(PackRef::getName)))
-                && (status.isEmpty() || status.get().equals(EnumNames.of(presenter.status(pod))))
-                && (node.isEmpty()
-                        || node.equals(Optional.ofNullable(pod.getPlacement()).map(Placement::getNodeId)))
-                && (service.isEmpty()
-                        || service.equals(Optional.ofNullable(pod.getOwner()).map(Owner::getServiceName)));
-        return Listing.of(call, "pods", reads.state().pods(), call.listScope(reads.state()), wanted, presenter::view);
+        return pods.list(
+                call,
+                pod -> status.test(EnumNames.of(presenter.status(pod)))
+                        && matches(node, pod.getPlacement(), Placement::getNodeId)
+                        && matches(service, pod.getOwner(), Owner::getServiceName)
+                        && matches(pack, pod.getSpec().getPack(), PackRef::getName));
+    }
+
+    /** True if nothing is wanted, or the pod has the part and its field is the wanted one. */
+    private static <P, V> boolean matches(Optional<V> wanted, @Nullable P part, Function<P, V> field) {
+        return wanted.isEmpty() || (part != null && wanted.get().equals(field.apply(part)));
     }
 
     private CompletableFuture<Reply> stop(Call call) {
         Pod pod = find(call, reads);
-        return bus.execute(call.sender(), pod.getNamespace(), new StopPod(pod.getId(), call.flag("force")), Pod.class)
-                .thenApply(stopping -> Reply.ok("pod", presenter.view(stopping)));
+        return pods.change(call, pod.getNamespace(), new StopPod(pod.getId(), call.flag("force")));
     }
 
     private Reply history(Call call) {

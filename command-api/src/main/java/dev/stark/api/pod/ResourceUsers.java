@@ -19,13 +19,12 @@ public final class ResourceUsers {
 
     public static List<String> of(State state, Caller caller, Predicate<PodSpec> uses) {
         List<String> users = new ArrayList<>();
-        state.services()
-                .scan(
-                        "",
-                        (key, service) -> !caller.sees(service.getNamespace())
-                                || !uses.test(service.getSpec().getTemplate())
-                                || users.add("service "
-                                        + Rejections.quote(service.getNamespace() + "/" + service.getName())));
+        state.services().forEach("", service -> {
+            if (caller.sees(service.getNamespace())
+                    && uses.test(service.getSpec().getTemplate())) {
+                users.add("service " + Rejections.quote(service.getNamespace() + "/" + service.getName()));
+            }
+        });
         state.pods().forEach("", pod -> {
             if (caller.sees(pod.getNamespace()) && uses.test(pod.getSpec()) && isUserItself(pod, state, uses)) {
                 users.add("pod " + Rejections.quote(pod.getId()));

@@ -16,7 +16,6 @@ import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.state.State;
 import dev.stark.events.command.CommandBus;
 import dev.stark.events.command.Refusal;
-import dev.stark.events.command.Sender;
 import dev.stark.gateway.Gateway;
 import dev.stark.gateway.NodePresence;
 import dev.stark.gateway.PodReports;
@@ -116,7 +115,7 @@ public final class RunRoutes {
                 ActorKind.NODE,
                 nodeOf(pod).toString(),
                 requireNonNull(pod.getPlacement()).getNodeName());
-        return bus.send(Sender.of(node).watchedBy(call.sender().witness()), pod.getNamespace(), command)
+        return bus.send(call.senderAs(node), pod.getNamespace(), command)
                 .thenApply(CommandBus::accepted)
                 .thenApply(reported -> Reply.ok("recorded", true));
     }

@@ -27,6 +27,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -89,6 +90,11 @@ public final class Call implements AutoCloseable {
                 .or(() -> idempotencyKey().map(key -> fingerprints.keyDigestAndId(unkeyed(key), key)))
                 .orElseGet(() -> Sender.of(actor()))
                 .watchedBy(outcome -> written.merge(outcome.getStream(), outcome.getSequence(), Math::max));
+    }
+
+    /** For a write that is recorded under another actor than the caller. An idempotency key is not honoured. */
+    public Sender senderAs(Actor other) {
+        return Sender.of(other).watchedBy(sender().witness());
     }
 
     /** How far each stream that it wrote to had come. */
@@ -157,12 +163,18 @@ public final class Call implements AutoCloseable {
                 .filter(value -> !value.isEmpty());
     }
 
-    public Optional<String> choice(String name, Collection<String> allowed) {
+    private Optional<String> choice(String name, Collection<String> allowed) {
         Optional<String> value = query(name);
         if (value.isPresent() && !allowed.contains(value.get())) {
             throw Refusal.invalid(name, "must be one of " + String.join(", ", allowed));
         }
         return value;
+    }
+
+    /** For a list: true of every word if the parameter is absent, and otherwise of the one that it names. */
+    public Predicate<String> filter(String name, Collection<String> allowed) {
+        Optional<String> wanted = choice(name, allowed);
+        return word -> wanted.isEmpty() || wanted.get().equals(word);
     }
 
     public boolean flag(String name) {

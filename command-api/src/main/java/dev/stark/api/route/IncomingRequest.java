@@ -12,9 +12,9 @@ import java.util.concurrent.Executor;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** A request, by whichever door it came. */
+/** A request, whether it came by REST or through the inbox. */
 public interface IncomingRequest {
-    /** "rest" or "inbox". */
+    /** "rest" or "inbox": the label {@code door} of the request metrics. */
     String door();
 
     /** The path with its query, as they were sent. */
@@ -40,12 +40,12 @@ public interface IncomingRequest {
     /**
      * Told once the caller is known.
      *
-     * @throws Refusal if the caller has used up its share of this door
+     * @throws Refusal if the caller has used up its share of connections
      */
     default void authenticated(String caller) {}
 
     /**
-     * For a door at which the caller names the command.
+     * For the inbox, where the caller chooses the command's id.
      *
      * @param route what the request is, apart from its body
      */

@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the route of a method and a path, for both doors. Where two paths fit, the one that is literal for longer wins. */
+/** Finds the route of a method and a path, for REST and the inbox. Where two paths fit, the one that is literal for longer wins. */
 public final class Router {
     private static final Pattern UUID_FORM = Pattern.compile("[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}");
 

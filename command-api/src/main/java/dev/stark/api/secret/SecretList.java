@@ -22,33 +22,38 @@ final class SecretList {
     }
 
     Reply of(Call call) {
-        Optional<String> type = call.choice("type", EnumNames.all(SecretType.class));
+        Predicate<String> type = call.filter("type", EnumNames.all(SecretType.class));
         Optional<Instant> horizon =
                 call.number("expiringWithin", 0, Integer.MAX_VALUE).map(Instant.now()::plusSeconds);
-        Optional<String> search = call.query("search").map(text -> text.toLowerCase(Locale.ROOT));
-        Predicate<Secret> wanted =
-                secret -> type.map(EnumNames.of(secret.getType())::equals).orElse(true)
-                        && (horizon.isEmpty()
-                                || Optional.ofNullable(secret.getCurrent().getCertificateExpiresAt())
-                                        .filter(horizon.get()::isAfter)
-                                        .isPresent());
-        boolean byContent = type.isPresent() || horizon.isPresent();
+        String search = call.query("search").orElse("").toLowerCase(Locale.ROOT);
+        boolean byContent = call.query("type").isPresent() || horizon.isPresent();
+        boolean filtered = byContent || !search.isEmpty();
+        Predicate<Secret> wanted = secret -> type.test(EnumNames.of(secret.getType()))
+                && (horizon.isEmpty() || expiresBefore(secret, horizon.get()));
         Listing page = new Listing(call);
-        for (String scope : reads.state().namespaces().keys(call.listScope(reads.state()))) {
-            String namespace = Table.parts(scope).get(0);
-            if (call.caller().sees(namespace)) {
-                long end = byContent || search.isPresent() ? -1 : page.total() + reads.secretCount(namespace);
-                reads.state().secrets().scanLazily(scope, (key, row) -> {
-                    if (search.map(text -> key.indexOf(text, scope.length()) >= 0)
-                                    .orElse(true)
-                            && (!byContent || wanted.test(row.get()))) {
-                        page.count(() -> SecretPresenter.view(row.get(), null));
-                    }
-                    return end < 0 || !page.isFull();
-                });
-                page.countUpTo(end);
+        for (String prefix : reads.state().namespaces().keys(call.listScope(reads.state()))) {
+            String namespace = Table.parts(prefix).get(0);
+            if (!call.caller().sees(namespace)) {
+                continue;
+            }
+            long totalBefore = page.total();
+            reads.state().secrets().scanLazily(prefix, (key, row) -> {
+                boolean nameMatches = key.indexOf(search, prefix.length()) >= 0;
+                if (nameMatches && (!byContent || wanted.test(row.get()))) {
+                    page.count(() -> SecretPresenter.view(row.get(), null));
+                }
+                // Only a filtered list has to be counted to its end.
+                return filtered || !page.isFull();
+            });
+            if (!filtered) {
+                page.countUpTo(totalBefore + reads.secretCount(namespace));
             }
         }
         return page.reply("secrets");
+    }
+
+    private static boolean expiresBefore(Secret secret, Instant horizon) {
+        Instant expiry = secret.getCurrent().getCertificateExpiresAt();
+        return expiry != null && expiry.isBefore(horizon);
     }
 }

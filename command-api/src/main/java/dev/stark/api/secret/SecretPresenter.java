@@ -3,13 +3,12 @@ package dev.stark.api.secret;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.stark.api.intake.SecretIntake;
-import dev.stark.api.route.Call;
+import dev.stark.api.route.Resource;
 import dev.stark.domain.input.EnumNames;
-import dev.stark.domain.input.NameRule;
 import dev.stark.domain.secret.Injections;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
-import dev.stark.events.command.Refusal;
+import dev.stark.events.command.CommandBus;
 import dev.stark.protocol.SecretView;
 import dev.stark.schemas.secret.Secret;
 import dev.stark.schemas.secret.SecretVersion;
@@ -49,13 +48,6 @@ final class SecretPresenter {
                 secret.getUpdatedAt());
     }
 
-    Secret find(Call call) {
-        String name = call.pathName(NameRule.SECRET);
-        return state.secrets()
-                .get(Table.key(call.namespace(), name))
-                .orElseThrow(() -> Refusal.notFound("secret", name, call.namespace()));
-    }
-
     Flat flat(SecretIntake.Written written) {
         SecretView view = withUsers(written.secret());
         return new Flat(view, view, written.changed(), written.warnings());
@@ -64,6 +56,11 @@ final class SecretPresenter {
     Flat flat(Secret secret) {
         SecretView view = withUsers(secret);
         return new Flat(view, view, null, null);
+    }
+
+    static Resource<Secret> resource(State state, CommandBus bus) {
+        return Resource.namespaced(
+                "secret", state, State::secrets, Secret::getNamespace, bus, secret -> view(secret, null));
     }
 
     private SecretView withUsers(Secret secret) {

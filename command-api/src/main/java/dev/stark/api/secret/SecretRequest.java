@@ -12,11 +12,11 @@ import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.SecretRules;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.protocol.InjectionView;
+import dev.stark.schemas.secret.SecretVersion;
 import java.security.SecureRandom;
 import java.util.Base64;
 import java.util.HashSet;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.BiConsumer;
@@ -47,6 +47,18 @@ public record SecretRequest(
         return data != null || binaryData != null || generate != null;
     }
 
+    /** Whether it gives anything but values. */
+    boolean hasSettings() {
+        return injection != null || immutable;
+    }
+
+    /** The version comes with the settings of the one before it, or with the schema's defaults. */
+    private void applySettings(SecretVersion version) {
+        if (immutable) {
+            version.setImmutable(true);
+        }
+    }
+
     /** For a secret that is given whole. */
     public SecretEdit toContent(Call call, Faults faults) {
         SecretEdit content = toEdit(call, true, faults);
@@ -60,30 +72,39 @@ public record SecretRequest(
         Set<String> removed = new TreeSet<>();
         Set<String> seen = new HashSet<>();
         BiConsumer<String, Supplier<@Nullable Plaintext>> add = (key, source) -> {
-            if (!seen.add(key) || seen.size() > 2 * SecretRules.MAX_KEYS + 1) {
+            boolean isNew = seen.add(key);
+            // An edit may remove as many keys as it sets.
+            if (!isNew || seen.size() > 2 * SecretRules.MAX_KEYS + 1) {
                 faults.invalid(
                         "data",
                         seen.size() > 2 * SecretRules.MAX_KEYS
                                 ? "a secret may have at most " + SecretRules.MAX_KEYS + " keys"
                                 : "a key is in more than one of data, binaryData and generate");
+                return;
+            }
+            Plaintext value = source.get();
+            if (value == null) {
+                removed.add(key);
             } else {
-                Optional.ofNullable(source.get())
-                        .ifPresentOrElse(value -> values.put(key, call.hold(value)), () -> removed.add(key));
+                values.put(key, call.hold(value));
             }
         };
-        Optional.ofNullable(data).ifPresent(text -> text.forEach((key, value) -> add.accept(key, () -> value)));
-        Optional.ofNullable(binaryData)
-                .ifPresent(binary -> binary.forEach((key, base64) -> add.accept(
-                        key, () -> base64 == null ? null : decode(fieldOf("binaryData", key), base64, faults))));
-        Optional.ofNullable(generate)
-                .ifPresent(lengths -> lengths.forEach((key, length) ->
-                        add.accept(key, () -> random(fieldOf("generate", key), length, faults))));
+        if (data != null) {
+            data.forEach((key, value) -> add.accept(key, () -> value));
+        }
+        if (binaryData != null) {
+            binaryData.forEach((key, base64) ->
+                    add.accept(key, () -> base64 == null ? null : decode(fieldOf("binaryData", key), base64, faults)));
+        }
+        if (generate != null) {
+            generate.forEach((key, length) -> add.accept(key, () -> random(fieldOf("generate", key), length, faults)));
+        }
         return new SecretEdit(
                 values,
                 removed,
                 replace,
                 injection == null ? null : InjectionForms.parse(injection, faults),
-                immutable,
+                this::applySettings,
                 call.ifMatch(),
                 null);
     }

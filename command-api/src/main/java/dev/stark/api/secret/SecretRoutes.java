@@ -6,6 +6,7 @@ import dev.stark.api.intake.SecretIntake;
 import dev.stark.api.route.Call;
 import dev.stark.api.route.FairQueue;
 import dev.stark.api.route.Reply;
+import dev.stark.api.route.Resource;
 import dev.stark.api.route.Route;
 import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
@@ -27,22 +28,22 @@ public final class SecretRoutes {
     private static final int MAX_BODY_BYTES = 7 * 1024 * 1024;
 
     private final SecretList list;
-    private final SecretPresenter secrets;
+    private final SecretPresenter presenter;
     private final SecretIntake intake;
-    private final CommandBus bus;
+    private final Resource<Secret> secrets;
 
     public SecretRoutes(ReadModels reads, SecretIntake intake, CommandBus bus) {
         this.list = new SecretList(reads);
-        this.secrets = new SecretPresenter(reads.state());
+        this.presenter = new SecretPresenter(reads.state());
         this.intake = intake;
-        this.bus = bus;
+        this.secrets = SecretPresenter.resource(reads.state(), bus);
     }
 
     public List<Route> routes(FairQueue lengthy) {
         return List.of(
                 Route.of("POST", "/api/secrets", Access.WRITER, this::create).withBodyUpTo(MAX_BODY_BYTES),
                 Route.read("/api/secrets", Access.VIEWER, list::of).on(lengthy),
-                Route.read(ONE, Access.VIEWER, call -> Reply.ok(secrets.flat(secrets.find(call)))),
+                Route.read(ONE, Access.VIEWER, call -> Reply.ok(presenter.flat(secrets.named(call, NameRule.SECRET)))),
                 Route.of("PATCH", ONE, Access.WRITER, call -> update(call, false))
                         .withBodyUpTo(MAX_BODY_BYTES),
                 Route.of("PUT", ONE, Access.WRITER, call -> update(call, true)).withBodyUpTo(MAX_BODY_BYTES),
@@ -57,7 +58,7 @@ public final class SecretRoutes {
         SecretType type = EnumNames.parse("type", request.type(), SecretType.OPAQUE, faults);
         SecretEdit content = request.toContent(call, faults);
         return intake.create(call.sender(), namespace, name, type, content, faults)
-                .thenApply(written -> Reply.created(secrets.flat(written)));
+                .thenApply(written -> Reply.created(presenter.flat(written)));
     }
 
     private CompletableFuture<Reply> update(Call call, boolean replace) {
@@ -70,19 +71,18 @@ public final class SecretRoutes {
                     request.name() != null ? "name" : request.type() != null ? "type" : "namespace",
                     "cannot be changed, so it is not taken here");
         }
-        if (!request.hasValues() && (replace || (request.injection() == null && !request.immutable()))) {
+        if (!request.hasValues() && (replace || !request.hasSettings())) {
             faults.required("data", replace ? "is required" : "is required, unless something else changes");
         }
         SecretEdit edit = request.toEdit(call, replace, faults);
         Refusal.ifAny(faults);
         return intake.update(call.sender(), namespace, name, edit)
-                .thenApply(written -> Reply.ok(secrets.flat(written)));
+                .thenApply(written -> Reply.ok(presenter.flat(written)));
     }
 
     private CompletableFuture<Reply> delete(Call call) {
         DeleteSecret command =
                 new DeleteSecret(call.pathName(NameRule.SECRET), call.flag("ignoreInUse"), call.ifMatch());
-        return bus.execute(call.sender(), call.namespace(), command, Secret.class)
-                .thenApply(secret -> Reply.ok("deleted", true));
+        return secrets.delete(call, call.namespace(), command);
     }
 }

@@ -9,6 +9,7 @@ import dev.stark.api.pod.PodPresenter;
 import dev.stark.api.route.Call;
 import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
+import dev.stark.api.route.Resource;
 import dev.stark.api.route.Route;
 import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.NameRule;
@@ -39,52 +40,47 @@ import java.util.concurrent.CompletableFuture;
 /** A secret's versions over REST: their history, who holds which, rolling back, and destroying. */
 public final class VersionRoutes {
     private final ReadModels reads;
-    private final SecretPresenter secrets;
+    private final SecretPresenter presenter;
     private final PodPresenter pods;
     private final SecretIntake intake;
-    private final CommandBus bus;
+    private final Resource<Secret> secrets;
 
     public VersionRoutes(ReadModels reads, SecretIntake intake, CommandBus bus, NodePresence presence) {
         this.reads = reads;
-        this.secrets = new SecretPresenter(reads.state());
+        this.presenter = new SecretPresenter(reads.state());
         this.pods = new PodPresenter(presence);
         this.intake = intake;
-        this.bus = bus;
+        this.secrets = SecretPresenter.resource(reads.state(), bus);
     }
 
     public List<Route> routes() {
         return List.of(
-                Route.read(
-                        SecretRoutes.ONE + "/history",
-                        Access.VIEWER,
-                        call -> Listing.of(
-                                call,
-                                "versions",
-                                reads.secretHistory(),
-                                Table.key(secrets.find(call).getId()),
-                                all -> true,
-                                VersionRoutes::view)),
+                Route.read(SecretRoutes.ONE + "/history", Access.VIEWER, this::history),
                 Route.read(SecretRoutes.ONE + "/status", Access.VIEWER, this::status),
                 Route.of("POST", SecretRoutes.ONE + "/rollback", Access.WRITER, this::rollBack),
                 Route.of("POST", SecretRoutes.ONE + "/destroy", Access.WRITER, this::destroy));
+    }
+
+    private Reply history(Call call) {
+        String ofSecret = Table.key(secrets.named(call, NameRule.SECRET).getId());
+        return Listing.of(call, "versions", reads.secretHistory(), ofSecret, all -> true, VersionRoutes::view);
     }
 
     private CompletableFuture<Reply> rollBack(Call call) {
         String name = call.pathName(NameRule.SECRET);
         return intake.update(
                         call.sender(), call.namespace(), name, SecretEdit.rollback(versionOf(call), call.ifMatch()))
-                .thenApply(written -> Reply.ok(secrets.flat(written)));
+                .thenApply(written -> Reply.ok(presenter.flat(written)));
     }
 
     private CompletableFuture<Reply> destroy(Call call) {
         String name = call.pathName(NameRule.SECRET);
-        return bus.execute(
-                        call.sender(), call.namespace(), new DestroySecretVersion(name, versionOf(call)), Secret.class)
+        return secrets.send(call, call.namespace(), new DestroySecretVersion(name, versionOf(call)))
                 .thenApply(secret -> Reply.ok("destroyed", true));
     }
 
     private Reply status(Call call) {
-        Secret secret = secrets.find(call);
+        Secret secret = secrets.named(call, NameRule.SECRET);
         List<SecretStatusView.Holder> running = new ArrayList<>();
         List<SecretStatusView.Holder> lost = new ArrayList<>();
 

@@ -6,8 +6,8 @@ import dev.stark.api.access.Access;
 import dev.stark.api.pod.PodPresenter;
 import dev.stark.api.pod.WorkloadRequest;
 import dev.stark.api.route.Call;
-import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
+import dev.stark.api.route.Resource;
 import dev.stark.api.route.Route;
 import dev.stark.decider.scheduler.PlacementCandidates;
 import dev.stark.domain.input.EnumNames;
@@ -37,11 +37,11 @@ import dev.stark.schemas.service.DeleteService;
 import dev.stark.schemas.service.Service;
 import dev.stark.schemas.service.ServiceSpec;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Services over REST. */
@@ -50,14 +50,14 @@ public final class ServiceRoutes {
 
     private final ReadModels reads;
     private final State state;
-    private final CommandBus bus;
+    private final Resource<Service> services;
     private final PlacementCandidates candidates;
     private final PodPresenter pods;
 
     public ServiceRoutes(ReadModels reads, CommandBus bus, PlacementCandidates candidates, NodePresence presence) {
         this.reads = reads;
         this.state = reads.state();
-        this.bus = bus;
+        this.services = Resource.namespaced("service", state, State::services, Service::getNamespace, bus, this::view);
         this.candidates = candidates;
         this.pods = new PodPresenter(presence);
     }
@@ -84,29 +84,16 @@ public final class ServiceRoutes {
                 new Owner(UUID.randomUUID(), name),
                 new ServiceSpec(replicas, false, visibility, template),
                 candidates.suiting(template));
-        return bus.execute(call.sender(), namespace, command, Service.class)
-                .thenApply(service -> Reply.created(Map.of("service", view(service))));
+        return services.create(call, namespace, command);
     }
 
     private Reply list(Call call) {
-        Optional<String> status = call.choice("status", STATUSES);
-        return Listing.of(
-                call,
-                "services",
-                state.services(),
-                call.listScope(state),
-                service -> call.caller().sees(service.getNamespace())
-                        && status.map(statusOf(service)::equals).orElse(true),
-                this::view);
+        Predicate<String> status = call.filter("status", STATUSES);
+        return services.list(call, service -> status.test(statusOf(service)));
     }
 
     private Reply get(Call call) {
-        String name = call.pathName(NameRule.DNS_LABEL);
-        return Reply.ok(
-                "service",
-                view(state.services()
-                        .get(Table.key(call.namespace(), name))
-                        .orElseThrow(() -> Refusal.notFound("service", name, call.namespace()))));
+        return services.show(services.named(call, NameRule.DNS_LABEL));
     }
 
     private CompletableFuture<Reply> scale(Call call) {
@@ -134,16 +121,15 @@ public final class ServiceRoutes {
                 change.replicas(),
                 change.status() == null ? null : change.status().equals("paused"),
                 nodes);
-        return bus.execute(call.sender(), address.namespace(), command, Service.class)
-                .thenApply(service -> Reply.ok("service", view(service)));
+        return services.change(call, address.namespace(), command);
     }
 
     private CompletableFuture<Reply> delete(Call call) {
         ReadModels.ServiceAddress address = find(call);
-        return bus.execute(call.sender(), address.namespace(), new DeleteService(address.service()), Service.class)
-                .thenApply(service -> Reply.ok("deleted", true));
+        return services.delete(call, address.namespace(), new DeleteService(address.service()));
     }
 
+    /** Also finds a service that is deleted, so that a repeated request reaches the decider and gets its first answer. */
     private ReadModels.ServiceAddress find(Call call) {
         return reads.serviceAddress(call.pathId())
                 .filter(address -> call.caller().sees(address.namespace()))

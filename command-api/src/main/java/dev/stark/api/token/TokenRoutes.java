@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 import dev.stark.api.access.Access;
 import dev.stark.api.access.SignInLinks;
 import dev.stark.api.route.Call;
-import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
+import dev.stark.api.route.Resource;
 import dev.stark.api.route.Route;
 import dev.stark.crypto.Bearer;
 import dev.stark.crypto.CommandKey;
@@ -36,45 +36,26 @@ import org.jspecify.annotations.Nullable;
 
 /** Access tokens over REST. */
 public final class TokenRoutes {
-    private final State state;
-    private final CommandBus bus;
+    private final Resource<AccessToken> tokens;
     private final CommandKey key;
     private final SignInLinks links;
 
     public TokenRoutes(ReadModels reads, CommandBus bus, CommandKey key, SignInLinks links) {
         this.links = links;
-        this.state = reads.state();
-        this.bus = bus;
+        this.tokens = Resource.clusterWide("token", reads.state(), State::tokens, bus, token -> view(token, null));
         this.key = key;
     }
 
     public List<Route> routes() {
         return List.of(
                 Route.of("POST", "/api/tokens", Access.CLUSTER_ADMIN, this::create),
-                Route.read(
-                        "/api/tokens",
-                        Access.CLUSTER_ADMIN,
-                        call -> Listing.of(
-                                call, "tokens", state.tokens(), "", all -> true, token -> view(token, null))),
+                Route.read("/api/tokens", Access.CLUSTER_ADMIN, call -> tokens.list(call, "", all -> true)),
                 Route.read(
                         "/api/tokens/self",
                         Access.VIEWER,
-                        call -> Reply.ok("token", view(call.caller().token().orElseThrow(), null))),
-                Route.of(
-                        "DELETE",
-                        "/api/tokens/{id}",
-                        Access.CLUSTER_ADMIN,
-                        call -> bus.execute(
-                                        call.sender(),
-                                        State.CLUSTER_STREAM,
-                                        new RevokeToken(call.pathId()),
-                                        AccessToken.class)
-                                .thenApply(token -> Reply.ok("token", view(token, null)))),
-                Route.of(
-                        "POST",
-                        "/api/tokens/redeem",
-                        Access.SIGN_IN_LINK,
-                        call -> CompletableFuture.completedFuture(Reply.ok("token", links.redeem(call.caller())))),
+                        call -> tokens.show(call.caller().token().orElseThrow())),
+                Route.of("DELETE", "/api/tokens/{id}", Access.CLUSTER_ADMIN, this::revoke),
+                Route.of("POST", "/api/tokens/redeem", Access.SIGN_IN_LINK, this::redeem),
                 Route.of("POST", "/api/tokens/recover", Access.MASTER_KEY, this::recover));
     }
 
@@ -113,10 +94,17 @@ public final class TokenRoutes {
                 text);
     }
 
+    private CompletableFuture<Reply> revoke(Call call) {
+        return tokens.change(call, State.CLUSTER_STREAM, new RevokeToken(call.pathId()));
+    }
+
+    private CompletableFuture<Reply> redeem(Call call) {
+        return CompletableFuture.completedFuture(Reply.ok("token", links.redeem(call.caller())));
+    }
+
     private CompletableFuture<Reply> recover(Call call) {
-        Sender sender = Sender.of(
-                        new Actor(ActorKind.SYSTEM, "master-key", call.actor().getName()))
-                .watchedBy(call.sender().witness());
+        Sender sender = call.senderAs(
+                new Actor(ActorKind.SYSTEM, "master-key", call.actor().getName()));
         return issue(
                 sender,
                 Tokens.admin(UUID.randomUUID(), "recovered", call.actor().getId(), Instant.now()),
@@ -124,7 +112,7 @@ public final class TokenRoutes {
     }
 
     private CompletableFuture<Reply> issue(Sender sender, AccessToken token, @Nullable String text) {
-        return bus.execute(sender, State.CLUSTER_STREAM, new IssueToken(token), AccessToken.class)
+        return tokens.send(sender, State.CLUSTER_STREAM, new IssueToken(token))
                 .thenApply(issued -> Reply.created(Map.of("token", view(issued, text))));
     }
 

@@ -6,8 +6,8 @@ import dev.stark.api.access.Access;
 import dev.stark.api.node.NodeRoutes;
 import dev.stark.api.pod.ResourceUsers;
 import dev.stark.api.route.Call;
-import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
+import dev.stark.api.route.Resource;
 import dev.stark.api.route.Route;
 import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.input.Faults;
@@ -40,12 +40,13 @@ public final class VolumeRoutes {
     static final String ONE = "/api/volumes/name/{name}";
 
     private final ReadModels reads;
-    private final CommandBus bus;
+    private final Resource<Volume> volumes;
     private final NodeTasks tasks;
 
     public VolumeRoutes(ReadModels reads, CommandBus bus, NodeTasks tasks) {
         this.reads = reads;
-        this.bus = bus;
+        this.volumes =
+                Resource.namespaced("volume", reads.state(), State::volumes, Volume::getNamespace, bus, this::view);
         this.tasks = tasks;
     }
 
@@ -104,8 +105,7 @@ public final class VolumeRoutes {
                 namespace,
                 call.caller().seesAll(),
                 Boolean.TRUE.equals(request.exclusive()));
-        return bus.execute(call.sender(), State.CLUSTER_STREAM, command, Volume.class)
-                .thenApply(volume -> Reply.created(Map.of("volume", view(volume))));
+        return volumes.create(call, State.CLUSTER_STREAM, command);
     }
 
     private Reply list(Call call) {
@@ -113,16 +113,8 @@ public final class VolumeRoutes {
         String scope = call.query("nodeId")
                 .map(node -> Table.key(NodeRoutes.resolve(reads, node).getId()))
                 .orElse("");
-        return Listing.of(
-                call,
-                "volumes",
-                reads.state().volumes(),
-                scope,
-                volume -> call.caller().sees(volume.getNamespace())
-                        && namespace
-                                .map(name -> Volumes.admits(volume.getNamespace(), name))
-                                .orElse(true),
-                this::view);
+        return volumes.list(
+                call, scope, volume -> namespace.isEmpty() || Volumes.admits(volume.getNamespace(), namespace.get()));
     }
 
     private Reply get(Call call) {
@@ -147,31 +139,29 @@ public final class VolumeRoutes {
                     call.caller(),
                     spec -> mounts(spec, node.getId(), name));
         }
-        Reply deleted = Reply.ok("deleted", true);
         if (!call.flag("purge")) {
-            return bus.execute(
-                            call.sender(),
-                            State.CLUSTER_STREAM,
-                            new DeleteVolume(node.getId(), name, false, only),
-                            Volume.class)
-                    .thenApply(volume -> deleted);
+            return volumes.delete(call, State.CLUSTER_STREAM, new DeleteVolume(node.getId(), name, false, only));
         }
         Sender sender = call.sender();
         TaskTarget connection = tasks.reach(call.caller().id(), node.getId(), node.getName());
         return purge(connection, new Task.Purge(name, only, true))
-                .thenCompose(agreed -> bus.execute(
-                        sender, State.CLUSTER_STREAM, new DeleteVolume(node.getId(), name, true, only), Volume.class))
-                .thenCompose(volume -> (isLastOfItsName(volume)
-                                ? purge(connection, new Task.Purge(name, volume.getId(), false))
-                                : CompletableFuture.completedFuture(-1))
-                        .exceptionally(failure -> {
-                            throw Refusal.ofStatus(
-                                    409,
-                                    "the volume's record is deleted, but its data is still on the node ("
-                                            + Refusal.causeOf(failure).getMessage()
-                                            + "); create it again and repeat this");
-                        }))
-                .thenApply(erased -> deleted);
+                .thenCompose(agreed ->
+                        volumes.send(sender, State.CLUSTER_STREAM, new DeleteVolume(node.getId(), name, true, only)))
+                .thenCompose(volume -> erase(connection, volume))
+                .thenApply(erased -> Reply.ok("deleted", true));
+    }
+
+    private CompletableFuture<Integer> erase(TaskTarget node, Volume deleted) {
+        if (!isLastOfItsName(deleted)) {
+            return CompletableFuture.completedFuture(-1);
+        }
+        return purge(node, new Task.Purge(deleted.getName(), deleted.getId(), false))
+                .exceptionally(failure -> {
+                    throw Refusal.ofStatus(
+                            409,
+                            "the volume's record is deleted, but its data is still on the node ("
+                                    + Refusal.causeOf(failure).getMessage() + "); create it again and repeat this");
+                });
     }
 
     /** A repeated request is told its first outcome, and must not erase a volume that has taken the name since. */

@@ -44,6 +44,10 @@ public final class Table<T extends SpecificRecord> {
         return HexFormat.of().toHexDigits(number);
     }
 
+    public Class<T> type() {
+        return type;
+    }
+
     public Optional<T> get(String key) {
         return Optional.ofNullable(rows.get(prefix + key)).map(bytes -> Wire.decode(type, bytes));
     }

@@ -129,6 +129,11 @@ public final class CommandBus implements AutoCloseable {
         return (Acceptance) outcome.getResult();
     }
 
+    /** True if the command was made from a version that is no longer the latest, and should be made again. */
+    public static boolean isStale(Outcome outcome) {
+        return outcome.getResult() instanceof Rejection rejection && rejection.getCode() == RejectionCode.STALE;
+    }
+
     /** True if the decider reached the command too late, so that it had no effect. */
     public static boolean isLate(Outcome outcome) {
         return outcome.getResult() instanceof Rejection rejection
