@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.state.Table;
+import dev.stark.events.command.CommandBus;
 import dev.stark.events.kafka.StoreRows;
 import dev.stark.projector.Receipts;
 import dev.stark.schemas.Wire;
@@ -25,6 +26,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import org.apache.avro.specific.SpecificRecord;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The first outcome of each recent command, so that a repeat of its id gets that and has no second effect. A command that had an
@@ -72,14 +74,7 @@ final class CommandDeduplicator {
             Outcome outcome = first.getOutcome();
             outcome.setAttempt(command.getAttempt());
             if (!Objects.equals(first.getRequestDigest(), command.getRequestDigest())) {
-                outcome.setResult(
-                        requireNonNullElse(first.getRequestDigest(), "").length()
-                                        > requireNonNullElse(command.getRequestDigest(), "")
-                                                .length()
-                                ? answeredInFormat1()
-                                : Rejections.of(
-                                        RejectionCode.CONFLICT,
-                                        "this Idempotency-Key was used for a different request; use a new key for each"));
+                outcome.setResult(conflict(first.getRequestDigest(), command.getRequestDigest()));
             }
             return outcome;
         });
@@ -109,7 +104,7 @@ final class CommandDeduplicator {
     /** For a command that wrote no event. */
     void remember(Command command, Outcome outcome) {
         // Intake sends a stale update again, under the same id, on top of the newer version.
-        if (outcome.getResult() instanceof Rejection rejection && rejection.getCode() == RejectionCode.STALE) {
+        if (CommandBus.isStale(outcome)) {
             return;
         }
         Remembered first = new Remembered(outcome, command.getRequestDigest());
@@ -121,13 +116,20 @@ final class CommandDeduplicator {
         }
     }
 
+    /** The digests of format 1 are longer than today's. */
+    private static Rejection conflict(@Nullable String firstDigest, @Nullable String digest) {
+        boolean firstWasOfFormat1 = requireNonNullElse(firstDigest, "").length()
+                > requireNonNullElse(digest, "").length();
+        return firstWasOfFormat1
+                ? answeredInFormat1()
+                : Rejections.of(
+                        RejectionCode.CONFLICT,
+                        "this Idempotency-Key was used for a different request; use a new key for each");
+    }
+
     private static Remembered recall(Command command, FiledReceipt filed) {
         Receipt receipt = filed.getReceipt();
-        Object result = receipt == null
-                ? answeredInFormat1()
-                : receipt.getAccepted()
-                        ? Wire.decode(Acceptance.class, Wire.bytesOf(receipt.getResult()))
-                        : Wire.decode(Rejection.class, Wire.bytesOf(receipt.getResult()));
+        Object result = receipt == null ? answeredInFormat1() : resultIn(receipt);
         return new Remembered(
                 new Outcome(
                         command.getId(),
@@ -137,6 +139,11 @@ final class CommandDeduplicator {
                         result,
                         new Tag()),
                 receipt == null ? command.getRequestDigest() : receipt.getRequestDigest());
+    }
+
+    private static SpecificRecord resultIn(Receipt receipt) {
+        byte[] result = Wire.bytesOf(receipt.getResult());
+        return receipt.getAccepted() ? Wire.decode(Acceptance.class, result) : Wire.decode(Rejection.class, result);
     }
 
     /** Whether the repeat is of the same request cannot be told: its digest was longer, and made another way. */

@@ -19,6 +19,7 @@ import dev.stark.projector.ReadModels;
 import dev.stark.protocol.link.Link;
 import dev.stark.protocol.link.ToNode;
 import dev.stark.schemas.Wire;
+import dev.stark.schemas.log.Event;
 import dev.stark.schemas.node.Node;
 import dev.stark.schemas.node.NodeDeleted;
 import dev.stark.schemas.node.NodeProfile;
@@ -49,7 +50,7 @@ public final class Gateway implements AutoCloseable {
     private final NodePresence presence;
     private final BooleanSupplier servesNodes;
     private final Executor workers;
-    private final ReportBatcher pacer;
+    private final ReportBatcher batcher;
     private final DeliveryIndex index;
     private final Follower follower;
     private final boolean shared;
@@ -73,37 +74,45 @@ public final class Gateway implements AutoCloseable {
         this.servesNodes = servesNodes;
         this.workers = workers;
         this.shared = kafka.shared();
-        this.pacer = new ReportBatcher(
+        this.batcher = new ReportBatcher(
                 CompletableFuture.delayedExecutor(ReportBatcher.WINDOW.toMillis(), TimeUnit.MILLISECONDS, workers));
         this.schemas = PublicSchemas.ofNodes().stream()
                 .map(schema ->
                         new ToNode.Schema(Wire.idOf(schema), Base64.getEncoder().encodeToString(signer.sign(schema))))
                 .toList();
-        this.index = new DeliveryIndex(kafka, new DeliveryVerifier(signer.publicKey()), keys.epoch(), (node, pod) -> {
-            presence.session(node).ifPresent(connection -> connection.podChanged(pod));
-            Optional.ofNullable(awaited.get(pod)).ifPresent(change -> change.complete(true));
-        });
+        this.index = new DeliveryIndex(kafka, new DeliveryVerifier(signer.publicKey()), keys.epoch(), this::onDelivery);
         this.follower = new Follower(
                 "gateway", kafka.tailingConsumer(DeliveryIndex.UNCOMMITTED), kafka.partitionsOf(Topic.PAYLOADS), index);
-        projector.onEvent(event -> {
-            if (event.getBody() instanceof NodeDeleted deleted) {
-                presence.cutOff(deleted.getNodeId());
-            } else if (event.getBody() instanceof VolumeCreated created) {
-                presence.session(created.getVolume().getNodeId()).ifPresent(NodeConnection::sendVolumes);
-            } else if (event.getBody() instanceof VolumeDeleted deleted) {
-                // A node that is being deleted must hear that, not a list for each of its volumes.
-                reads.node(deleted.getVolume().getNodeId())
-                        .flatMap(node -> presence.session(node.getId()))
-                        .ifPresent(NodeConnection::sendVolumes);
-            } else if (startsOrEndsAPod(event.getBody())) {
-                PodEvents.subject(event)
-                        .flatMap(reads::pod)
-                        .filter(pod -> !Volumes.namesIn(pod.getSpec()).isEmpty())
-                        .map(Pod::getPlacement)
-                        .flatMap(node -> presence.session(node.getNodeId()))
-                        .ifPresent(NodeConnection::volumePodsChanged);
-            }
-        });
+        projector.onEvent(this::onEvent);
+    }
+
+    private void onDelivery(UUID nodeId, UUID podId) {
+        presence.connection(nodeId).ifPresent(connection -> connection.podChanged(podId));
+        CompletableFuture<Boolean> longPoll = awaited.get(podId);
+        if (longPoll != null) {
+            longPoll.complete(true);
+        }
+    }
+
+    /** Tells a connected node of what is in no delivery: its volumes, the pods that mount them, and its own deletion. */
+    private void onEvent(Event event) {
+        if (event.getBody() instanceof NodeDeleted deleted) {
+            presence.nodeDeleted(deleted.getNodeId());
+        } else if (event.getBody() instanceof VolumeCreated created) {
+            presence.connection(created.getVolume().getNodeId()).ifPresent(NodeConnection::sendVolumes);
+        } else if (event.getBody() instanceof VolumeDeleted deleted) {
+            // A node that is being deleted must hear that, not a list for each of its volumes.
+            reads.node(deleted.getVolume().getNodeId())
+                    .flatMap(node -> presence.connection(node.getId()))
+                    .ifPresent(NodeConnection::sendVolumes);
+        } else if (startsOrEndsAPod(event.getBody())) {
+            PodEvents.subject(event)
+                    .flatMap(reads::pod)
+                    .filter(pod -> !Volumes.namesIn(pod.getSpec()).isEmpty())
+                    .map(Pod::getPlacement)
+                    .flatMap(node -> presence.connection(node.getNodeId()))
+                    .ifPresent(NodeConnection::volumePodsChanged);
+        }
     }
 
     private static boolean startsOrEndsAPod(Object event) {
@@ -144,8 +153,8 @@ public final class Gateway implements AutoCloseable {
     }
 
     public void hangUp() {
-        presence.linkedHere()
-                .forEach(node -> presence.session(node)
+        presence.connectedHere()
+                .forEach(node -> presence.connection(node)
                         .ifPresent(connection -> connection.close(Link.TRY_AGAIN, "the server is shutting down")));
     }
 
@@ -154,14 +163,14 @@ public final class Gateway implements AutoCloseable {
         index.close();
     }
 
-    @SuppressWarnings("FutureReturnValueIgnored") // A failure hangs up.
+    @SuppressWarnings("FutureReturnValueIgnored") // A failure disconnects the node.
     private NodeConnection admit(Session socket, Node node, NodeProfile profile) {
-        NodeConnection connection = new NodeConnection(socket, node, reads, bus, pacer, index, presence, workers);
+        NodeConnection connection = new NodeConnection(socket, node, reads, bus, batcher, index, presence, workers);
 
-        presence.arrive(node.getId(), connection);
+        presence.connected(node.getId(), connection);
         // Checked after arriving, so that a deletion either finds the connection or is seen here.
         if (reads.isDeletedNode(node.getId())) {
-            presence.cutOff(node.getId());
+            presence.nodeDeleted(node.getId());
             return connection;
         }
         // A node drops the pods that its snapshot lacks, and it may come from a server that was further on.

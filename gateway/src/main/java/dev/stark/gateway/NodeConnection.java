@@ -44,7 +44,7 @@ import org.eclipse.jetty.websocket.api.Session;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One node that has proved its key. Whatever goes wrong, the cure is to hang up: both sides then start afresh. */
+/** One node that has proved its key. Whatever goes wrong, it is disconnected, and both sides then start afresh. */
 public final class NodeConnection {
     private static final Logger LOG = LoggerFactory.getLogger(NodeConnection.class);
     private static final int MAX_REPORTS_IN_FLIGHT = 4096;
@@ -53,7 +53,7 @@ public final class NodeConnection {
     private final Node node;
     private final ReadModels reads;
     private final CommandBus bus;
-    private final ReportBatcher pacer;
+    private final ReportBatcher batcher;
     private final DeliveryIndex index;
     private final NodePresence presence;
 
@@ -71,7 +71,7 @@ public final class NodeConnection {
             Node node,
             ReadModels reads,
             CommandBus bus,
-            ReportBatcher pacer,
+            ReportBatcher batcher,
             DeliveryIndex index,
             NodePresence presence,
             Executor workers) {
@@ -79,7 +79,7 @@ public final class NodeConnection {
         this.node = node;
         this.reads = reads;
         this.bus = bus;
-        this.pacer = pacer;
+        this.batcher = batcher;
         this.index = index;
         this.presence = presence;
 
@@ -155,7 +155,7 @@ public final class NodeConnection {
         if (closed.get()) {
             return;
         }
-        presence.hear(node.getId());
+        presence.heardFrom(node.getId());
         if (frame instanceof ToServer.Report report) {
             record(report);
         } else if (frame instanceof ChannelFrame piece) {
@@ -174,8 +174,8 @@ public final class NodeConnection {
         if (closed.compareAndSet(false, true)) {
             LOG.info("Node {} is disconnected: {}", node.getName(), reason);
             outbox.close();
-            pacer.flush();
-            presence.leave(node.getId(), this);
+            batcher.flush();
+            presence.disconnected(node.getId(), this);
             channels.connectionEnded();
             socket.close(code, reason, Callback.NOOP);
         }
@@ -212,28 +212,32 @@ public final class NodeConnection {
     }
 
     private void record(ToServer.Report report) {
-        Optional<ReportPod> command = PodReports.commandOf(
-                node.getId(),
-                node.getProfile().getRuntimeType().equals(Link.BROWSER) ? Isolation.BROWSER : Isolation.BUBBLEWRAP,
-                report);
+        boolean inBrowser = node.getProfile().getRuntimeType().equals(Link.BROWSER);
+        Optional<ReportPod> command =
+                PodReports.commandOf(node.getId(), inBrowser ? Isolation.BROWSER : Isolation.BUBBLEWRAP, report);
         if (command.isEmpty()) {
             close(Link.REFUSED, "a report was malformed");
-        } else if (reads.pod(report.podId())
-                .filter(pod -> PodLifecycle.isFinished(pod) && !PodLifecycle.isLost(pod, reads.state()))
-                .isEmpty()) {
+        } else if (!isKnownToHaveEnded(report.podId())) {
             submit(report.namespace(), command.get());
         }
     }
 
+    /** A pod that was given up as lost may still be running, so a report on it is news. */
+    private boolean isKnownToHaveEnded(UUID podId) {
+        return reads.pod(podId)
+                .filter(pod -> PodLifecycle.isFinished(pod) && !PodLifecycle.isLost(pod, reads.state()))
+                .isPresent();
+    }
+
     private void submit(String stream, SpecificRecord command) {
         if (reports.tryAcquire()) {
-            pacer.offer(() -> append(stream, command));
+            batcher.offer(() -> append(stream, command));
         } else {
             close(Link.TRY_AGAIN, "the node reports too fast");
         }
     }
 
-    /** A node sends all its reports again when it reconnects, so hanging up is how a lost one is retried. */
+    /** A node sends all its reports again when it reconnects, so disconnecting is how a lost one is retried. */
     @SuppressWarnings("FutureReturnValueIgnored")
     private void append(String stream, SpecificRecord command) {
         bus.send(Sender.of(new Actor(ActorKind.NODE, node.getId().toString(), node.getName())), stream, command)

@@ -27,12 +27,15 @@ public final class NodePresence implements OnlineNodes {
     private final InstantSource steady;
     private final InstantSource wall;
     private final Map<UUID, NodeConnection> connections = new ConcurrentHashMap<>();
-    private final Map<UUID, Instant> subscribers = new ConcurrentHashMap<>();
-    private final Map<UUID, Instant> heard = new ConcurrentHashMap<>();
+    private final Map<UUID, Instant> subscribedUntil = new ConcurrentHashMap<>();
+    private final Map<UUID, Instant> lastHeardAt = new ConcurrentHashMap<>();
     private final List<Runnable> arrivalListeners = new CopyOnWriteArrayList<>();
     private final List<Runnable> localListeners = new CopyOnWriteArrayList<>();
-    private volatile Map<UUID, Announcement> elsewhere = Map.of();
+    private volatile Map<UUID, Announcement> atOtherServers = Map.of();
+
+    /** The period in which this server is known to have had Kafka, and so would have heard of any node. */
     private volatile Instant listeningSince;
+
     private volatile Instant listeningUntil;
 
     /** @param steady measures silence, so that a step of the wall clock gives up no pod */
@@ -44,30 +47,29 @@ public final class NodePresence implements OnlineNodes {
     }
 
     public boolean isOnline(UUID nodeId) {
-        return connections.containsKey(nodeId) || elsewhere.containsKey(nodeId) || isSubscribedHere(nodeId);
+        return connections.containsKey(nodeId) || atOtherServers.containsKey(nodeId) || isSubscribedHere(nodeId);
     }
 
     @Override
     public Set<UUID> online() {
-        return Stream.of(connections.keySet(), elsewhere.keySet(), subscribedHere())
+        return Stream.of(connections.keySet(), atOtherServers.keySet(), subscribedHere())
                 .flatMap(Collection::stream)
                 .collect(Collectors.toSet());
     }
 
     @Override
     public Duration silenceOf(UUID nodeId) {
-        Instant since = listeningSince;
-        return isOnline(nodeId)
-                ? Duration.ZERO
-                : Duration.between(
-                        Optional.ofNullable(heard.get(nodeId))
-                                .filter(since::isBefore)
-                                .orElse(since),
-                        Collections.min(List.of(steady.instant(), listeningUntil)));
+        if (isOnline(nodeId)) {
+            return Duration.ZERO;
+        }
+        Instant from = Collections.max(List.of(listeningSince, lastHeardAt.getOrDefault(nodeId, Instant.MIN)));
+        Instant until = Collections.min(List.of(listeningUntil, steady.instant()));
+        return Duration.between(from, until);
     }
 
+    /** By the wall clock, for showing to people. */
     public Optional<Instant> lastHeard(UUID nodeId) {
-        return Optional.ofNullable(heard.get(nodeId))
+        return Optional.ofNullable(lastHeardAt.get(nodeId))
                 .map(then -> wall.instant().minus(Duration.between(then, steady.instant())));
     }
 
@@ -80,60 +82,65 @@ public final class NodePresence implements OnlineNodes {
         localListeners.add(listener);
     }
 
-    public List<UUID> linkedHere() {
+    public List<UUID> connectedHere() {
         return List.copyOf(connections.keySet());
     }
 
     public List<UUID> subscribedHere() {
-        return subscribers.keySet().stream().filter(this::isSubscribedHere).toList();
+        return subscribedUntil.keySet().stream().filter(this::isSubscribedHere).toList();
     }
 
     /** A subscriber has no connection, and is online for a while after each heartbeat. */
     public void hearSubscriber(UUID nodeId) {
-        boolean news = !isSubscribedHere(nodeId);
-        hear(nodeId);
-        subscribers.put(nodeId, steady.instant().plus(Link.SILENCE));
-        if (news) {
+        boolean cameOnline = !isSubscribedHere(nodeId);
+        heardFrom(nodeId);
+        subscribedUntil.put(nodeId, steady.instant().plus(Link.SILENCE));
+        if (cameOnline) {
             arrived();
         }
     }
 
-    public void hearOf(Announcement server) {
-        nodesOf(server).forEach(this::hear);
+    public void heardOfNodesAt(Announcement server) {
+        nodesOf(server).forEach(this::heardFrom);
     }
 
-    /** @param servers where two claim a node, the later one has it */
-    public void setElsewhere(List<Announcement> servers) {
+    /** Replaces what is known of the other servers. Where two list a node, the later one has it. */
+    public void setOtherServers(List<Announcement> servers) {
         Map<UUID, Announcement> next = new HashMap<>();
         servers.forEach(server -> nodesOf(server).forEach(node -> next.put(node, server)));
-        boolean news = !elsewhere.keySet().containsAll(next.keySet());
-        elsewhere = next;
-        if (news) {
+        boolean cameOnline = !atOtherServers.keySet().containsAll(next.keySet());
+        atOtherServers = next;
+        if (cameOnline) {
             arrivalListeners.forEach(Runnable::run);
         }
     }
 
-    /** This server has heard all that there was to hear, and is taken to until its next announcement is due. */
-    public void listened(boolean afterAGap) {
+    /**
+     * This server has read its own announcement back, and so all those of other servers before it. It counts as listening until
+     * the next one is due.
+     *
+     * @param afterAGap true if announcements were missed, so that every node's silence starts over
+     */
+    public void confirmListening(boolean afterAGap) {
         if (afterAGap) {
             listeningSince = steady.instant();
         }
         listeningUntil = steady.instant().plus(Link.HEARTBEAT);
-        subscribers.values().removeIf(steady.instant()::isAfter);
-        heard.values().removeIf(steady.instant().minus(REMEMBERED)::isAfter);
+        subscribedUntil.values().removeIf(steady.instant()::isAfter);
+        lastHeardAt.values().removeIf(steady.instant().minus(REMEMBERED)::isAfter);
     }
 
-    public Optional<NodeConnection> session(UUID nodeId) {
+    public Optional<NodeConnection> connection(UUID nodeId) {
         return Optional.ofNullable(connections.get(nodeId));
     }
 
-    public Optional<Announcement> serverLinkedTo(UUID nodeId) {
-        return Optional.ofNullable(elsewhere.get(nodeId))
+    public Optional<Announcement> serverConnectedTo(UUID nodeId) {
+        return Optional.ofNullable(atOtherServers.get(nodeId))
                 .filter(server -> server.getLinked().contains(nodeId));
     }
 
-    void arrive(UUID nodeId, NodeConnection connection) {
-        hear(nodeId);
+    void connected(UUID nodeId, NodeConnection connection) {
+        heardFrom(nodeId);
         NodeConnection earlier = connections.put(nodeId, connection);
         if (earlier != null) {
             earlier.close(Link.TRY_AGAIN, "the node connected again");
@@ -141,23 +148,23 @@ public final class NodePresence implements OnlineNodes {
         arrived();
     }
 
-    void hear(UUID nodeId) {
-        heard.put(nodeId, steady.instant());
+    void heardFrom(UUID nodeId) {
+        lastHeardAt.put(nodeId, steady.instant());
     }
 
-    void leave(UUID nodeId, NodeConnection connection) {
+    void disconnected(UUID nodeId, NodeConnection connection) {
         connections.remove(nodeId, connection);
         localListeners.forEach(Runnable::run);
     }
 
-    void cutOff(UUID nodeId) {
-        heard.remove(nodeId);
-        subscribers.remove(nodeId);
-        session(nodeId).ifPresent(connection -> connection.close(Link.DELETED, "the node was deleted"));
+    void nodeDeleted(UUID nodeId) {
+        lastHeardAt.remove(nodeId);
+        subscribedUntil.remove(nodeId);
+        connection(nodeId).ifPresent(connection -> connection.close(Link.DELETED, "the node was deleted"));
     }
 
     private boolean isSubscribedHere(UUID nodeId) {
-        return subscribers.getOrDefault(nodeId, Instant.MIN).isAfter(steady.instant());
+        return subscribedUntil.getOrDefault(nodeId, Instant.MIN).isAfter(steady.instant());
     }
 
     private void arrived() {

@@ -21,10 +21,12 @@ import dev.stark.schemas.node.Node;
 import dev.stark.schemas.node.NodeDeleted;
 import dev.stark.schemas.node.NodeDescribed;
 import dev.stark.schemas.pod.AbandonPod;
+import dev.stark.schemas.pod.Candidate;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.PlacePod;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodConditionChanged;
+import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.PodStatus;
 import dev.stark.schemas.pod.PodStopRequested;
 import dev.stark.schemas.pod.RemovePod;
@@ -33,7 +35,7 @@ import dev.stark.schemas.service.AdjustService;
 import dev.stark.schemas.service.Service;
 import dev.stark.schemas.service.ServiceUpdated;
 import java.time.Duration;
-import java.time.Instant;
+import java.time.InstantSource;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
@@ -59,6 +61,10 @@ public final class Scheduler implements AutoCloseable {
     private static final Duration WHILE_REPLACING = Duration.ofMillis(500);
     private static final Duration RUN_TIMEOUT = Duration.ofMinutes(2);
 
+    private static final Comparator<PodSpec> HIGHEST_PRIORITY_FIRST =
+            Comparator.comparingInt(PodSpec::getPriority).reversed();
+
+    private final InstantSource clock;
     private final ReadModels reads;
     private final CommandBus bus;
     private final PlacementCandidates candidates;
@@ -77,6 +83,17 @@ public final class Scheduler implements AutoCloseable {
             PlacementCandidates candidates,
             OnlineNodes presence,
             SchedulerTimings timings) {
+        this(projector, bus, candidates, presence, timings, InstantSource.system());
+    }
+
+    Scheduler(
+            Projector projector,
+            CommandBus bus,
+            PlacementCandidates candidates,
+            OnlineNodes presence,
+            SchedulerTimings timings,
+            InstantSource clock) {
+        this.clock = clock;
         this.presence = presence;
         this.timings = timings;
         this.reads = projector.reads();
@@ -131,70 +148,95 @@ public final class Scheduler implements AutoCloseable {
         }
     }
 
-    private void pass() throws InterruptedException, ExecutionException {
+    /** Looks at everything once, and returns when the commands that it sent are decided. */
+    void pass() throws InterruptedException, ExecutionException {
+        abandonPodsOfDeletedNodes();
+        abandonPodsOfSilentNodes();
+        abandonSilentRuns();
+        drainNamespaces();
+        placePendingPods();
+        adjustServices();
+        removeFinishedPods();
+    }
+
+    private void abandonPodsOfDeletedNodes() throws InterruptedException, ExecutionException {
         for (NodeDeleted node : reads.deletedNodes()) {
             sendEach(
                     reads.podsOfNode(node.getNodeId()),
                     pod -> abandon(pod, "node " + Rejections.quote(node.getName()) + " was deleted"));
         }
+    }
+
+    private void abandonPodsOfSilentNodes() throws InterruptedException, ExecutionException {
         for (Node node : reads.state().nodes().list("")) {
             if (presence.silenceOf(node.getId()).compareTo(timings.nodeTimeout()) > 0) {
-                sendEach(
-                        reads.podsOfNode(node.getId()).stream()
-                                .filter(this::canMove)
-                                .toList(),
-                        pod -> abandon(
-                                pod,
-                                "node " + Rejections.quote(node.getName()) + " was silent for "
-                                        + timings.nodeTimeout().toSeconds() + " s"));
+                String reason = "node %s was silent for %s s"
+                        .formatted(
+                                Rejections.quote(node.getName()),
+                                timings.nodeTimeout().toSeconds());
+                List<Pod> movable = reads.podsOfNode(node.getId()).stream()
+                        .filter(this::canMove)
+                        .toList();
+                sendEach(movable, pod -> abandon(pod, reason));
+                // Those that stay must not hold up a rolling restart.
                 sendEach(reads.podsOfNode(node.getId()), RollingRestarts::standAside);
             }
         }
-        sendEach(
-                reads.localRuns().stream().filter(this::isGone).toList(),
-                pod -> abandon(pod, "its 'stark run' has not been heard from"));
-        replacing = false;
+    }
+
+    private void abandonSilentRuns() throws InterruptedException, ExecutionException {
+        List<Pod> gone = reads.localRuns().stream().filter(this::isGone).toList();
+        sendEach(gone, pod -> abandon(pod, "its 'stark run' has not been heard from"));
+    }
+
+    private void drainNamespaces() throws InterruptedException, ExecutionException {
         for (Namespace namespace : reads.state().namespaces().list("")) {
             if (namespace.getTerminating()) {
                 send(namespace.getName(), new DrainNamespace()).get();
                 due.release();
             }
         }
-        // One at a time, so that each sees the room that the last one took.
-        for (Pod pod : reads.pendingPods().stream()
+    }
+
+    /** One at a time, so that each sees the room that the last one took. A service's pods are placed with their service. */
+    private void placePendingPods() throws InterruptedException, ExecutionException {
+        List<Pod> pending = reads.pendingPods().stream()
                 .filter(pod -> pod.getOwner() == null)
-                .sorted(Comparator.comparingInt(Scheduler::priorityOf)
-                        .reversed()
+                .sorted(Comparator.comparing(Pod::getSpec, HIGHEST_PRIORITY_FIRST)
                         .thenComparing(Pod::getCreatedAt))
-                .toList()) {
+                .toList();
+        for (Pod pod : pending) {
             send(pod.getNamespace(), new PlacePod(pod.getId(), candidates.suiting(pod.getSpec())))
                     .get();
         }
-        for (Service service : reads.state().services().list("").stream()
-                .sorted(Comparator.comparingInt(
-                                (Service next) -> next.getSpec().getTemplate().getPriority())
-                        .reversed())
-                .toList()) {
-            replacing |= !service.getSpec().getPaused()
-                    && reads.state().livePodsOf(service).stream()
-                            .anyMatch(pod -> RollingUpdates.isOutdated(pod, service));
-            send(
-                            service.getNamespace(),
-                            new AdjustService(
-                                    Services.ownerOf(service),
-                                    null,
-                                    null,
-                                    candidates.suiting(service.getSpec().getTemplate())))
+    }
+
+    private void adjustServices() throws InterruptedException, ExecutionException {
+        replacing = false;
+        List<Service> services = reads.state().services().list("").stream()
+                .sorted(Comparator.comparing(service -> service.getSpec().getTemplate(), HIGHEST_PRIORITY_FIRST))
+                .toList();
+        for (Service service : services) {
+            replacing |= isReplacingPods(service);
+            List<Candidate> nodes = candidates.suiting(service.getSpec().getTemplate());
+            send(service.getNamespace(), new AdjustService(Services.ownerOf(service), null, null, nodes))
                     .get();
         }
-        sendEach(
-                reads.podsToRemove(Instant.now(), timings.podRetention(), REMOVED_AT_ONCE),
-                pod -> new RemovePod(pod.getId()));
+    }
+
+    private void removeFinishedPods() throws InterruptedException, ExecutionException {
+        List<Pod> old = reads.podsToRemove(clock.instant(), timings.podRetention(), REMOVED_AT_ONCE);
+        sendEach(old, pod -> new RemovePod(pod.getId()));
+    }
+
+    private boolean isReplacingPods(Service service) {
+        return !service.getSpec().getPaused()
+                && reads.state().livePodsOf(service).stream().anyMatch(pod -> RollingUpdates.isOutdated(pod, service));
     }
 
     private boolean isGone(Pod run) {
         Duration patience = Collections.min(List.of(RUN_TIMEOUT, timings.nodeTimeout()));
-        return Duration.between(run.getCreatedAt(), Instant.now()).abs().compareTo(patience) > 0
+        return Duration.between(run.getCreatedAt(), clock.instant()).abs().compareTo(patience) > 0
                 && presence.silenceOf(requireNonNull(run.getPlacement()).getNodeId())
                                 .compareTo(patience)
                         > 0;
@@ -226,10 +268,6 @@ public final class Scheduler implements AutoCloseable {
     private static AbandonPod abandon(Pod pod, String reason) {
         return new AbandonPod(
                 pod.getId(), reason, pod.getOwner() == null && pod.getSpec().getNodeId() == null && isRepeatable(pod));
-    }
-
-    private static int priorityOf(Pod pod) {
-        return pod.getSpec().getPriority();
     }
 
     private void sendEach(List<Pod> pods, Function<Pod, SpecificRecord> command)

@@ -136,9 +136,13 @@ public final class ClusterSetup {
                     topics.end(only));
             while (consumer.position(only, TopicAdmin.PATIENCE) < end) {
                 for (ConsumerRecord<String, byte[]> record : consumer.poll(Duration.ofMillis(100))) {
-                    ClusterRecord next =
-                            record.value() == null ? null : Wire.decode(ClusterRecord.class, record.value());
-                    best = best == null || (next != null && next.getGeneration() > best.getGeneration()) ? next : best;
+                    if (record.value() == null) {
+                        continue;
+                    }
+                    ClusterRecord next = Wire.decode(ClusterRecord.class, record.value());
+                    if (best == null || next.getGeneration() > best.getGeneration()) {
+                        best = next;
+                    }
                 }
             }
             return Optional.ofNullable(best);

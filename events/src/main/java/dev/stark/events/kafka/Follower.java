@@ -127,8 +127,10 @@ public final class Follower implements Part {
                 goals.add(new Goal(ends, caughtUp));
             });
             while (!closed) {
-                Optional.ofNullable(asked.getAndSet(null))
-                        .ifPresent(done -> ends().ifPresent(ends -> goals.add(new Goal(ends, done))));
+                CompletableFuture<Void> sync = asked.getAndSet(null);
+                if (sync != null) {
+                    ends().ifPresent(ends -> goals.add(new Goal(ends, sync)));
+                }
                 despiteWakeUps(this::readOn);
             }
         } catch (RuntimeException | Error e) {
@@ -145,7 +147,12 @@ public final class Follower implements Part {
     private boolean readOn() {
         Map<TopicPartition, Long> now =
                 partitions.stream().collect(Collectors.toMap(partition -> partition, consumer::position));
-        goals.removeIf(goal -> goal.isReachedAt(now) && complete(goal));
+        for (Goal goal : List.copyOf(goals)) {
+            if (goal.isReachedAt(now)) {
+                complete(goal);
+                goals.remove(goal);
+            }
+        }
         synchronized (positions) {
             positions.putAll(now);
             positions.notifyAll();
@@ -162,12 +169,12 @@ public final class Follower implements Part {
         return true;
     }
 
-    private boolean complete(Goal goal) {
+    private void complete(Goal goal) {
         // The first goal is that of the start, and no later one is nearer.
         if (!caughtUp.isDone()) {
             reader.caughtUp();
         }
-        return goal.done().complete(null);
+        goal.done().complete(null);
     }
 
     private Optional<Map<TopicPartition, Long>> ends() {
@@ -186,6 +193,7 @@ public final class Follower implements Part {
         return Optional.empty();
     }
 
+    /** Somebody waits until the partitions have been read up to these offsets. */
     private record Goal(Map<TopicPartition, Long> ends, CompletableFuture<Void> done) {
         boolean isReachedAt(Map<TopicPartition, Long> positions) {
             return ends.entrySet().stream().allMatch(end -> positions.getOrDefault(end.getKey(), 0L) >= end.getValue());

@@ -34,6 +34,7 @@ import org.apache.kafka.common.utils.Utils;
  * @param shared whether other servers may be on this cluster, as they cannot be on an embedded broker
  * @param allowsLateForgetting whether to run on a Kafka that will not keep to {@code forgetAfter}
  * @param registryIds from our schema ids to those of an external registry
+ * @param clients makes the producers and consumers
  */
 public record KafkaAccess(
         Map<String, String> properties,
@@ -43,7 +44,27 @@ public record KafkaAccess(
         Duration forgetAfter,
         boolean shared,
         boolean allowsLateForgetting,
-        Map<Integer, Integer> registryIds) {
+        Map<Integer, Integer> registryIds,
+        Clients clients) {
+    /** Makes clients from their finished settings. Tests have one that needs no broker. */
+    public interface Clients {
+        Clients KAFKA = new Clients() {
+            @Override
+            public Producer<String, byte[]> producer(Map<String, Object> config, Serializer<byte[]> values) {
+                return new KafkaProducer<>(config, new StringSerializer(), values);
+            }
+
+            @Override
+            public Consumer<String, byte[]> consumer(Map<String, Object> config) {
+                return new KafkaConsumer<>(config, new StringDeserializer(), RecordBytes.reader());
+            }
+        };
+
+        Producer<String, byte[]> producer(Map<String, Object> config, Serializer<byte[]> values);
+
+        Consumer<String, byte[]> consumer(Map<String, Object> config);
+    }
+
     /** A lone record leaves at once, and those that come while it is synced share the next sync. */
     static final Map<String, Object> BATCHING = Map.of(
             ProducerConfig.LINGER_MS_CONFIG, 0,
@@ -71,17 +92,25 @@ public record KafkaAccess(
             int partitions,
             int replicationFactor,
             Duration forgetAfter) {
-        this(properties, prefix, partitions, replicationFactor, forgetAfter, false, false, Map.of());
+        this(properties, prefix, partitions, replicationFactor, forgetAfter, false, false, Map.of(), Clients.KAFKA);
     }
 
     public KafkaAccess asShared(Map<Integer, Integer> ids) {
         return new KafkaAccess(
-                properties, prefix, partitions, replicationFactor, forgetAfter, true, allowsLateForgetting, ids);
+                properties,
+                prefix,
+                partitions,
+                replicationFactor,
+                forgetAfter,
+                true,
+                allowsLateForgetting,
+                ids,
+                clients);
     }
 
     public KafkaAccess allowingLateForgetting(boolean allowed) {
         return new KafkaAccess(
-                properties, prefix, partitions, replicationFactor, forgetAfter, shared, allowed, registryIds);
+                properties, prefix, partitions, replicationFactor, forgetAfter, shared, allowed, registryIds, clients);
     }
 
     public Serializer<byte[]> valueWriter() {
@@ -130,7 +159,7 @@ public record KafkaAccess(
                 ProducerConfig.REQUEST_TIMEOUT_MS_CONFIG,
                 Math.min(requestTimeoutMillis(), (int) giveUpAfter.toMillis() / 2));
         config.put(ProducerConfig.DELIVERY_TIMEOUT_MS_CONFIG, (int) giveUpAfter.toMillis());
-        return new KafkaProducer<>(config, new StringSerializer(), valueWriter());
+        return clients.producer(config, valueWriter());
     }
 
     /** A reader of committed records that belongs to no group. */
@@ -147,7 +176,7 @@ public record KafkaAccess(
         config.put(ConsumerConfig.AUTO_OFFSET_RESET_CONFIG, "earliest");
         config.put(ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false);
         config.putAll(own);
-        return new KafkaConsumer<>(config, new StringDeserializer(), RecordBytes.reader());
+        return clients.consumer(config);
     }
 
     /** Like {@link #consumer}, for one that stays at the end. On an embedded broker it asks less often; a new record ends the wait. */

@@ -121,7 +121,7 @@ public final class ServerAnnouncements implements Follower.Reader, AutoCloseable
             }
         }
         others = heard.values().stream().map(Heard::what).toList();
-        presence.setElsewhere(others);
+        presence.setOtherServers(others);
     }
 
     @Override
@@ -140,7 +140,7 @@ public final class ServerAnnouncements implements Follower.Reader, AutoCloseable
             if (now - lastEcho > patience) {
                 heard.replaceAll((id, last) -> new Heard(last.what(), now));
             }
-            presence.listened(now - lastEcho > patience);
+            presence.confirmListening(now - lastEcho > patience);
             lastEcho = now;
             heard.values().removeIf(last -> now - last.at() > patience);
             return;
@@ -150,7 +150,7 @@ public final class ServerAnnouncements implements Follower.Reader, AutoCloseable
         }
         if (!announcement.getLeaving()) {
             heard.put(announcement.getServerId(), new Heard(announcement, now));
-            presence.hearOf(announcement);
+            presence.heardOfNodesAt(announcement);
         }
     }
 
@@ -182,7 +182,7 @@ public final class ServerAnnouncements implements Follower.Reader, AutoCloseable
                 Release.version(),
                 waitingFor.get(),
                 lag.getAsLong(),
-                presence.linkedHere(),
+                presence.connectedHere(),
                 presence.subscribedHere(),
                 leaving,
                 problems.stream().flatMap(problem -> problem.get().stream()).toList(),

@@ -60,9 +60,9 @@ public final class NodeTasks implements AutoCloseable {
     }
 
     public Optional<TaskTarget> find(String caller, UUID nodeId) {
-        return presence.session(nodeId)
+        return presence.connection(nodeId)
                 .<TaskTarget.Opener>map(connection -> connection::open)
-                .or(() -> presence.serverLinkedTo(nodeId).map(server -> dialer.through(server, nodeId)))
+                .or(() -> presence.serverConnectedTo(nodeId).map(server -> dialer.through(server, nodeId)))
                 .map(opener -> new TaskTarget(caller, opener));
     }
 
@@ -89,7 +89,7 @@ public final class NodeTasks implements AutoCloseable {
         return Optional.of(new PeerSession(
                 new TaskTarget(
                         requireNonNullElse(caller, ""),
-                        (task, whose) -> presence.session(UUID.fromString(nodeId))
+                        (task, whose) -> presence.connection(UUID.fromString(nodeId))
                                 .orElseThrow(() -> new TaskException(
                                         503, "the node has just gone offline; try again when it is back"))
                                 .open(task, whose)),

@@ -89,7 +89,7 @@ final class PeerDialer {
                             .handle((done, failure) -> failure == null)
                             .join();
             if (!sent) {
-                hangUp(open);
+                disconnect(open);
             }
         }
 
@@ -103,7 +103,7 @@ final class PeerDialer {
                 frame.setLength(0);
                 channels.receive(piece);
                 if (piece instanceof ChannelFrame.Abort) {
-                    hangUp(from);
+                    disconnect(from);
                 }
             }
             from.request(1);
@@ -112,16 +112,16 @@ final class PeerDialer {
 
         @Override
         public @Nullable CompletionStage<?> onClose(WebSocket from, int code, String reason) {
-            hangUp(from);
+            disconnect(from);
             return null;
         }
 
         @Override
         public void onError(WebSocket from, Throwable error) {
-            hangUp(from);
+            disconnect(from);
         }
 
-        private void hangUp(WebSocket open) {
+        private void disconnect(WebSocket open) {
             open.abort();
             channels.connectionEnded();
         }

@@ -16,7 +16,7 @@ import org.eclipse.jetty.websocket.api.Callback;
 import org.eclipse.jetty.websocket.api.Session;
 import org.jspecify.annotations.Nullable;
 
-/** Runs one task on a node of this server for another server, which has checked its caller and hangs up when it is done. */
+/** Runs one task on a node of this server for another server, which has checked its caller and disconnects when it is done. */
 public final class PeerSession implements Session.Listener.AutoDemanding {
     public static final String PATH = "/api/servers/task";
 
