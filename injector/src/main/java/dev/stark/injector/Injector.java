@@ -31,7 +31,7 @@ public final class Injector {
 
     /** Keeps the injector's tables. The projected log must apply it to every event, whether this server injects or not. */
     public static void fold(Event event, Rows rows) {
-        new Inputs(rows).apply(event);
+        new DeliveryInputs(rows).apply(event);
     }
 
     public static Part create(
@@ -59,7 +59,7 @@ public final class Injector {
         return new StreamsApp("injector", topology, config, kafka, stateDir, instanceId);
     }
 
-    static Topology topology(KafkaAccess kafka, Sources sources, Published published) {
+    static Topology topology(KafkaAccess kafka, Sources sources, PublishedDeliveries published) {
         return new Topology()
                 .addSource(
                         "log",

@@ -48,17 +48,17 @@ final class InjectorProcessor extends ContextualProcessor<String, byte[], String
 
     private final Injector.Sources sources;
     private final String eventsTopic;
-    private final Published published;
+    private final PublishedDeliveries published;
 
-    /** By the pod's key in {@link Inputs}. */
+    /** By the pod's key in {@link DeliveryInputs}. */
     private final Map<String, Sent> sent = new HashMap<>();
 
     private final Set<String> lackingAKey = new HashSet<>();
     private final Deque<String> toCheck = new ArrayDeque<>();
-    private @Nullable CompletableFuture<List<Published.Entry>> reading;
+    private @Nullable CompletableFuture<List<PublishedDeliveries.Entry>> reading;
     private @Nullable Cancellable catchingUp;
 
-    InjectorProcessor(String eventsTopic, Injector.Sources sources, Published published) {
+    InjectorProcessor(String eventsTopic, Injector.Sources sources, PublishedDeliveries published) {
         this.eventsTopic = eventsTopic;
         this.sources = sources;
         this.published = published;
@@ -84,13 +84,13 @@ final class InjectorProcessor extends ContextualProcessor<String, byte[], String
         if (source.topic().equals(eventsTopic)) {
             Event event = read(record.value(), source);
             sources.log().awaitEvent(event.getStream(), event.getSequence());
-            deliver(new Inputs(sources.log().rows()).podsChangedBy(event));
+            deliver(new DeliveryInputs(sources.log().rows()).podsChangedBy(event));
         } else if (record.value() != null && !lackingAKey.isEmpty()) {
             // The record only says that a key has come. It is taken from memory, so that no store ever holds it.
             sources.dataKeys().awaitOffset(source.partition(), source.offset());
             Optional.ofNullable(record.key())
                     .flatMap(DataKeyName::parse)
-                    .ifPresent(name -> deliver(new Inputs(sources.log().rows())
+                    .ifPresent(name -> deliver(new DeliveryInputs(sources.log().rows())
                             .podsUsing(name.namespace(), name.secret()).stream()
                                     .filter(lackingAKey::contains)
                                     .toList()));
@@ -106,7 +106,7 @@ final class InjectorProcessor extends ContextualProcessor<String, byte[], String
     }
 
     private void catchUp() {
-        CompletableFuture<List<Published.Entry>> read = reading;
+        CompletableFuture<List<PublishedDeliveries.Entry>> read = reading;
         if (read != null && read.isDone()) {
             try {
                 compareWith(read.join());
@@ -127,10 +127,10 @@ final class InjectorProcessor extends ContextualProcessor<String, byte[], String
         }
     }
 
-    private void compareWith(List<Published.Entry> entries) {
-        Inputs inputs = new Inputs(sources.log().rows());
+    private void compareWith(List<PublishedDeliveries.Entry> entries) {
+        DeliveryInputs inputs = new DeliveryInputs(sources.log().rows());
         Set<String> upToDate = new HashSet<>();
-        for (Published.Entry entry : entries) {
+        for (PublishedDeliveries.Entry entry : entries) {
             Optional<InjectedPod> pod = inputs.pod(entry.podKey())
                     .filter(known -> known.getPlacement() != null
                             && known.getPlacement().getNodeId().equals(entry.nodeId()));
@@ -157,11 +157,11 @@ final class InjectorProcessor extends ContextualProcessor<String, byte[], String
             return;
         }
         try (ProjectedLog.Snapshot rows = sources.log().snapshot()) {
-            Inputs inputs = new Inputs(rows);
+            DeliveryInputs inputs = new DeliveryInputs(rows);
             podKeys.stream()
                     .collect(Collectors.groupingBy(key -> Table.parts(key).get(0)))
                     .forEach((namespace, keys) -> {
-                        try (Deliveries deliveries = new Deliveries(
+                        try (DeliveryBuilder deliveries = new DeliveryBuilder(
                                 namespace, inputs, sources.keys(), sources.dataKeys(), sources.ciphertexts())) {
                             keys.forEach(key -> deliver(key, inputs.pod(key).orElse(null), deliveries));
                         }
@@ -169,7 +169,7 @@ final class InjectorProcessor extends ContextualProcessor<String, byte[], String
         }
     }
 
-    private void deliver(String key, @Nullable InjectedPod pod, Deliveries deliveries) {
+    private void deliver(String key, @Nullable InjectedPod pod, DeliveryBuilder deliveries) {
         String podId = Table.parts(key).get(1);
         Sent last = sent.get(key);
         Placement node = pod == null ? null : pod.getPlacement();
@@ -179,7 +179,7 @@ final class InjectorProcessor extends ContextualProcessor<String, byte[], String
             publish(last.nodeId(), podId, null);
         } else if (pod != null && node != null && (last == null || last.revision() < pod.getRevision())) {
             deliveries
-                    .of(pod, node)
+                    .build(pod, node)
                     .ifPresentOrElse(
                             delivery -> {
                                 publish(node.getNodeId(), podId, delivery);

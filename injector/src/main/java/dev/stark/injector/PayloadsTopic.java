@@ -28,7 +28,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Reads the whole payloads topic, on a thread of its own, so that deliveries go on meanwhile. */
-final class PayloadsTopic implements Published {
+final class PayloadsTopic implements PublishedDeliveries {
     private static final Logger LOG = LoggerFactory.getLogger(PayloadsTopic.class);
     private static final Duration PATIENCE = Duration.ofSeconds(30);
 

@@ -92,7 +92,7 @@ class InjectorTest {
     private final Map<Integer, EncryptedVersion> ciphertexts = new HashMap<>();
     private final BufferedRows rows = BufferedRows.empty();
     private final List<byte[]> log = new ArrayList<>();
-    private final CompletableFuture<List<Published.Entry>> published = new CompletableFuture<>();
+    private final CompletableFuture<List<PublishedDeliveries.Entry>> published = new CompletableFuture<>();
     private long keysSent;
     private TopologyTestDriver driver;
     private TestOutputTopic<String, byte[]> payloads;
@@ -262,7 +262,7 @@ class InjectorTest {
         published.complete(
                 held.equals("missing")
                         ? List.of()
-                        : List.of(new Published.Entry(
+                        : List.of(new PublishedDeliveries.Entry(
                                 "ns",
                                 nodeId,
                                 podId,
@@ -279,7 +279,7 @@ class InjectorTest {
 
     @Test
     void atItsStartItRemovesTheDeliveryOfAPodThatIsGone() {
-        published.complete(List.of(new Published.Entry("ns", nodeId, podId, 0, 3)));
+        published.complete(List.of(new PublishedDeliveries.Entry("ns", nodeId, podId, 0, 3)));
         driver.advanceWallClockTime(Duration.ofSeconds(1));
         assertThat(payloads.readRecordsToList())
                 .extracting(TestRecord::key, TestRecord::value)

@@ -29,9 +29,9 @@ import java.util.function.BinaryOperator;
 final class PodViews {
     private static final int HISTORY_KEPT = 200;
 
-    private final Views views;
+    private final ViewTables views;
 
-    PodViews(Views views) {
+    PodViews(ViewTables views) {
         this.views = views;
     }
 

@@ -29,14 +29,23 @@ public final class Projection {
     /** @throws UnreadableRecordException unless the event is the next of its stream */
     public void apply(Event event, Rows rows) {
         State state = new State(rows);
-        Views views = new Views(rows);
+        ViewTables views = new ViewTables(rows);
         Chain.advance(state, event);
 
+        // The views compare a row before and after the event, so the state is evolved between them.
         Optional<String> podKey = PodEvents.subject(event).map(id -> Table.key(event.getStream(), id));
         Optional<Pod> before = podKey.flatMap(state.pods()::get);
         new SecretViews(views).update(event, state);
         decider.evolve(state, event);
-        podKey.ifPresent(key -> new PodViews(views).update(before, state.pods().get(key), event));
+        if (podKey.isPresent()) {
+            Optional<Pod> after = state.pods().get(podKey.get());
+            new PodViews(views).update(before, after, event);
+        }
+        updateLookups(event, views);
+    }
+
+    /** These rows outlive what they describe, so they are only ever added. */
+    private static void updateLookups(Event event, ViewTables views) {
 
         Object body = event.getBody();
         if (body instanceof ServiceCreated created) {
@@ -52,21 +61,27 @@ public final class Projection {
         }
     }
 
-    /** The key of a row that the two stores do not have alike. */
-    public static Optional<String> firstDifference(Rows a, Rows b, Runnable beat) {
-        return firstMissing(a, b, beat).or(() -> firstMissing(b, a, beat));
+    /**
+     * The key of a row that differs between the two stores, or that only one has.
+     *
+     * @param heartbeat runs every 10,000 rows
+     */
+    public static Optional<String> firstDifference(Rows a, Rows b, Runnable heartbeat) {
+        return firstMissing(a, b, heartbeat).or(() -> firstMissing(b, a, heartbeat));
     }
 
-    private static Optional<String> firstMissing(Rows all, Rows other, Runnable beat) {
+    private static Optional<String> firstMissing(Rows all, Rows other, Runnable heartbeat) {
         List<String> found = new ArrayList<>();
         AtomicLong count = new AtomicLong();
         all.scan("", (key, row) -> {
             if (count.incrementAndGet() % 10_000 == 0) {
-                beat.run();
+                heartbeat.run();
             }
-            return key.startsWith(UNCOMPARED)
-                    || Arrays.equals(row, other.get(key))
-                    || !found.add(String.join("/", Table.parts(key)));
+            boolean same = key.startsWith(UNCOMPARED) || Arrays.equals(row, other.get(key));
+            if (!same) {
+                found.add(String.join("/", Table.parts(key)));
+            }
+            return same;
         });
         return found.stream().findFirst();
     }

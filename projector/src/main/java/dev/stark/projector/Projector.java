@@ -53,7 +53,7 @@ public final class Projector implements Part, ProjectedLog {
     private final Set<Waiter> waiters = ConcurrentHashMap.newKeySet();
 
     private final KafkaAccess kafka;
-    private final StoredModels stored;
+    private final ReadModelDirectories stored;
     private final SavedCheckpoint checkpoint;
     private final BiConsumer<Event, Rows> otherFold;
     private final AtomicBoolean unsaved = new AtomicBoolean(true);
@@ -68,7 +68,7 @@ public final class Projector implements Part, ProjectedLog {
             SavedCheckpoint checkpoint,
             BiConsumer<Event, Rows> otherFold) {
         this.kafka = kafka;
-        this.stored = new StoredModels(directory);
+        this.stored = new ReadModelDirectories(directory);
         this.checkpoint = checkpoint;
         this.otherFold = otherFold;
         Map<String, Checkpoint.Head> seen = new HashMap<>();
@@ -233,7 +233,7 @@ public final class Projector implements Part, ProjectedLog {
 
         @Override
         public long startAt(TopicPartition partition, long end) {
-            long offset = new Views(rows)
+            long offset = new ViewTables(rows)
                     .progress()
                     .get(Table.key(partition.topic(), partition.partition()))
                     .map(Progress::getOffset)
@@ -249,7 +249,7 @@ public final class Projector implements Part, ProjectedLog {
         @Override
         public void read(ConsumerRecords<String, byte[]> records) {
             BufferedRows draft = BufferedRows.over(rows);
-            Views views = new Views(draft);
+            ViewTables views = new ViewTables(draft);
             List<Event> events = new ArrayList<>();
             for (TopicPartition partition : records.partitions()) {
                 long next = 0;

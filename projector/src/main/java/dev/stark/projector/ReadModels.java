@@ -32,13 +32,13 @@ import java.util.UUID;
 public final class ReadModels {
     private final Rows rows;
     private final State state;
-    private final Views views;
+    private final ViewTables views;
     private final Decider decider = new Decider();
 
     ReadModels(Rows rows) {
         this.rows = rows;
         this.state = new State(rows);
-        this.views = new Views(rows);
+        this.views = new ViewTables(rows);
     }
 
     /** To read, not to write. */

@@ -22,9 +22,10 @@ public interface SavedCheckpoint {
 
     static Map<String, Checkpoint.Head> headsOf(Rows rows) {
         Map<String, Checkpoint.Head> heads = new TreeMap<>();
-        new State(rows)
-                .heads()
-                .scan("", (key, head) -> heads.put(Table.parts(key).get(0), headOf(head)) == null);
+        new State(rows).heads().scan("", (key, head) -> {
+            heads.put(Table.parts(key).get(0), headOf(head));
+            return true;
+        });
         return heads;
     }
 

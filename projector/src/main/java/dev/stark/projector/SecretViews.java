@@ -15,9 +15,9 @@ import java.util.UUID;
 
 /** Keeps each secret's history, and the ciphertexts of the versions that can still be opened. */
 final class SecretViews {
-    private final Views views;
+    private final ViewTables views;
 
-    SecretViews(Views views) {
+    SecretViews(ViewTables views) {
         this.views = views;
     }
 

@@ -5,8 +5,8 @@ import dev.stark.crypto.MasterKey;
 import dev.stark.events.kafka.Topic;
 import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.events.lifecycle.StartupException;
+import dev.stark.projector.ReadModelDirectories;
 import dev.stark.projector.ScratchRows;
-import dev.stark.projector.StoredModels;
 import dev.stark.projector.audit.Archive;
 import dev.stark.projector.audit.Backup;
 import dev.stark.projector.recovery.Losses;
@@ -70,7 +70,7 @@ final class Salvage implements Archive {
         keys.masters().cluster().setEpoch(epoch);
         losses = new Losses(keys.chain(), events, dataKeys, lifetime.own(new ScratchRows(scratch)));
         losses.compareWith(new CheckpointFile(data, keys.clusterId(), epoch).read());
-        new StoredModels(data.state(keys.clusterId(), epoch)).visitAll(losses::compareWith);
+        new ReadModelDirectories(data.state(keys.clusterId(), epoch)).visitAll(losses::compareWith);
         losses.conclude();
     }
 

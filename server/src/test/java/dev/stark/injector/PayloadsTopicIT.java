@@ -58,7 +58,7 @@ class PayloadsTopicIT {
         }
         assertThat(new PayloadsTopic(kafka, partition -> {}).read(0).get())
                 .containsExactlyInAnyOrder(
-                        new Published.Entry("ns", node, committed, 1, 7),
-                        new Published.Entry("ns", node, aborted, 1, 0));
+                        new PublishedDeliveries.Entry("ns", node, committed, 1, 7),
+                        new PublishedDeliveries.Entry("ns", node, aborted, 1, 0));
     }
 }

@@ -50,7 +50,7 @@ public record Audit(ClusterKeys keys, EventSource source, Path scratch, Optional
         try (ScratchRows rows = new ScratchRows(scratch)) {
             State state = new State(rows);
             Replay replay = new Replay(keys.chain());
-            Cut cut = new Cut(at, Instant.now());
+            ReplayCutoff cut = new ReplayCutoff(at, Instant.now());
             source.read(raw -> Optional.of(replay.next(raw, state))
                     .filter(cut::count)
                     .ifPresent(event -> replay.evolve(state, event)));

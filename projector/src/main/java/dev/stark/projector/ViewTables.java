@@ -13,7 +13,7 @@ import dev.stark.schemas.store.Progress;
 import dev.stark.schemas.store.SecretHistoryEntry;
 
 /** The tables that only readers need, beside the {@link State} that the decider has too. */
-record Views(Rows rows) {
+record ViewTables(Rows rows) {
     /** By topic and partition. */
     Table<Progress> progress() {
         return new Table<>(rows, Projection.UNCOMPARED + "progress", Progress.class);

@@ -11,13 +11,13 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class StoredModelsTest {
+class ReadModelDirectoriesTest {
     @TempDir
     Path directory;
 
     @Test
     void lookingAtDamagedReadModelsLeavesThemForARepair() throws IOException {
-        StoredModels stored = new StoredModels(directory);
+        ReadModelDirectories stored = new ReadModelDirectories(directory);
         try (RocksRows rows = new RocksRows(stored.current())) {
             BufferedRows buffered = BufferedRows.empty();
             buffered.put("key", new byte[] {1});

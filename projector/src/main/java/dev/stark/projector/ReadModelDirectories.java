@@ -11,12 +11,12 @@ import java.util.stream.IntStream;
 import org.slf4j.LoggerFactory;
 
 /** The read models in a state directory: those of this format, and any that an earlier release left. */
-public final class StoredModels {
+public final class ReadModelDirectories {
     private static final String NAME = "read-models-";
 
     private final Path directory;
 
-    public StoredModels(Path directory) {
+    public ReadModelDirectories(Path directory) {
         this.directory = directory;
     }
 
@@ -42,7 +42,7 @@ public final class StoredModels {
             try (RocksRows rows = RocksRows.readOnly(store)) {
                 visitor.accept(rows);
             } catch (StartupException | IllegalStateException | UnreadableRecordException e) {
-                LoggerFactory.getLogger(StoredModels.class).warn("The read models in {} are damaged", store, e);
+                LoggerFactory.getLogger(ReadModelDirectories.class).warn("The read models in {} are damaged", store, e);
             }
         }
     }

@@ -10,12 +10,12 @@ import java.util.Map;
  * wrong clock made them step back, it is the place that the most events agree with. An event that is dated after the
  * present is known to be wrong, and has no say.
  */
-final class Cut {
+final class ReplayCutoff {
     private final Instant moment;
     private final Instant present;
     private final Map<String, Votes> streams = new HashMap<>();
 
-    Cut(Instant moment, Instant present) {
+    ReplayCutoff(Instant moment, Instant present) {
         this.moment = moment;
         this.present = present;
     }

@@ -30,7 +30,7 @@ import java.util.UUID;
 import java.util.stream.Stream;
 
 /** What deliveries are made from, as a fold of the events, and which pods an event bears on. */
-final class Inputs {
+final class DeliveryInputs {
     /** They lie beside the read models, among the rows that a replay does not make. */
     private static final String TABLES = "~injector-";
 
@@ -39,7 +39,7 @@ final class Inputs {
     private final Table<Pointer> podsOfSecret;
     private final Table<InjectedExternal> externals;
 
-    Inputs(Rows rows) {
+    DeliveryInputs(Rows rows) {
         pods = new Table<>(rows, TABLES + "pod", InjectedPod.class);
         secrets = new Table<>(rows, TABLES + "secret", InjectedSecret.class);
         podsOfSecret = new Table<>(rows, TABLES + "secret-pod", Pointer.class);

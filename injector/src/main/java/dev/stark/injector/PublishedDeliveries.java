@@ -6,7 +6,7 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 
 /** What the payloads topic holds, so that an injector that takes over a partition can make up for what is missing or left over. */
-interface Published {
+interface PublishedDeliveries {
     /** The last record under one key. Nothing in it is trusted: it can only cause a delivery, or spare one. */
     record Entry(String namespace, UUID nodeId, UUID podId, long epoch, long revision) {
         String podKey() {

@@ -41,9 +41,9 @@ import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
 /** Makes the deliveries for one change: look up, check, decrypt, build, seal. Closing wipes what was decrypted. */
-final class Deliveries implements AutoCloseable {
+final class DeliveryBuilder implements AutoCloseable {
     private final String namespace;
-    private final Inputs inputs;
+    private final DeliveryInputs inputs;
     private final ClusterKeys keys;
     private final DataKeys dataKeys;
     private final Ciphertexts ciphertexts;
@@ -53,7 +53,8 @@ final class Deliveries implements AutoCloseable {
     /** Replicas come one after another, so the last pod's secrets are kept for the next. */
     private final Map<String, Opened> opened = new TreeMap<>();
 
-    Deliveries(String namespace, Inputs inputs, ClusterKeys keys, DataKeys dataKeys, Ciphertexts ciphertexts) {
+    DeliveryBuilder(
+            String namespace, DeliveryInputs inputs, ClusterKeys keys, DataKeys dataKeys, Ciphertexts ciphertexts) {
         this.dataKeys = dataKeys;
         this.ciphertexts = ciphertexts;
         this.namespace = namespace;
@@ -62,7 +63,7 @@ final class Deliveries implements AutoCloseable {
     }
 
     /** Empty while a data key has yet to arrive, or if a version is destroyed. The key or the later event asks again. */
-    Optional<byte[]> of(InjectedPod pod, Placement node) {
+    Optional<byte[]> build(InjectedPod pod, Placement node) {
         return order(pod, node)
                 .map(order -> keys.deliveries()
                         .sign(new PodDelivery(
@@ -77,7 +78,7 @@ final class Deliveries implements AutoCloseable {
 
     @Override
     public void close() {
-        keepOnly(List.of());
+        wipeAllBut(List.of());
     }
 
     /** A secret that is deleted or does not decrypt is left out, so that the pod's others can still be rotated. */
@@ -88,10 +89,10 @@ final class Deliveries implements AutoCloseable {
         }
         PodSpec spec = pod.getCreated().getSpec();
         List<String> names = Bindings.secretsOf(spec);
-        keepOnly(names);
+        wipeAllBut(names);
         List<String> problems = new ArrayList<>();
         for (String name : names) {
-            if (!opened.containsKey(name) && !open(name, Bindings.needs(spec, name), problems)) {
+            if (!opened.containsKey(name) && !decrypt(name, Bindings.needs(spec, name), problems)) {
                 return Optional.empty();
             }
         }
@@ -102,34 +103,37 @@ final class Deliveries implements AutoCloseable {
             problems.add(layout.conflict().get().getMessage());
             layout = new SecretLayout(spec, Map.of());
         }
-        return Optional.of(run(pod, node, layout, problems.stream().findFirst().orElse(null)));
+        // On hold, a running pod takes the files that it can, and no process is started.
+        String hold = problems.stream().findFirst().orElse(null);
+        return Optional.of(run(pod, node, layout, hold));
     }
 
-    /** Returns false if the delivery must wait. */
-    private boolean open(String name, boolean needed, List<String> problems) {
+    /** Returns false if the delivery must wait for a data key or a later version. A secret that cannot be had adds a problem. */
+    private boolean decrypt(String name, boolean needed, List<String> problems) {
         InjectedSecret known = inputs.secret(namespace, name).orElse(null);
         Integer version = known == null ? null : known.getVersion();
         if (known == null || version == null) {
-            return !needed || problems.add("secret " + Rejections.quote(name) + " was deleted");
+            if (needed) {
+                problems.add("secret " + Rejections.quote(name) + " was deleted");
+            }
+            return true;
         }
         EncryptedVersion content = ciphertexts.of(known.getSecretId(), version).orElse(null);
         if (content == null) {
             return false;
         }
-        DataKeyName keyName = DataKeyName.of(namespace, content);
-        Optional<WrappedKey> key = dataKeys.get(keyName);
+        WrappedKey key = dataKeys.get(DataKeyName.of(namespace, content)).orElse(null);
+        if (key == null) {
+            return false;
+        }
         try {
-            key.ifPresent(wrapped -> opened.put(
-                    name,
-                    new Opened(
-                            content.getSecretId(),
-                            content.getVersion(),
-                            keys.secrets().decrypt(namespace, content, wrapped))));
+            SecretValues values = keys.secrets().decrypt(namespace, content, key);
+            opened.put(name, new Opened(content.getSecretId(), content.getVersion(), values));
         } catch (UnreadableRecordException e) {
             problems.add("secret " + Rejections.quote(name) + " is refused, as " + e.getMessage());
         }
 
-        return key.isPresent();
+        return true;
     }
 
     private RunPod run(InjectedPod pod, Placement node, SecretLayout layout, @Nullable String hold) {
@@ -195,7 +199,7 @@ final class Deliveries implements AutoCloseable {
         return requireNonNull(opened.get(name));
     }
 
-    private void keepOnly(List<String> names) {
+    private void wipeAllBut(List<String> names) {
         opened.entrySet().stream()
                 .filter(entry -> !names.contains(entry.getKey()))
                 .forEach(entry -> entry.getValue().values().close());
