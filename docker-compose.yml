@@ -1,4 +1,4 @@
-# Kafka, a schema registry, a server and one node. See "Docker Compose" in docs/reference/operations.md.
+# Kafka, a schema registry, a server and one node. See docs/how-to/install.md.
 x-stark: &stark
   build: .
   image: stark-secrets

@@ -1,4 +1,4 @@
-// The node link of docs/architecture.md, over the page's own origin.
+// The node link of docs/reference/formats.md, over the page's own origin.
 import { fromBase64, toBase64 } from '../common/bytes.js';
 import { unseal } from './hpke.js';
 import { PROFILE } from './identity.js';

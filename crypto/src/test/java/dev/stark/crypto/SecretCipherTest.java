@@ -47,7 +47,7 @@ class SecretCipherTest {
         assertThatThrownBy(() -> cipher.decrypt(namespace, content, key)).isInstanceOf(UnreadableRecordException.class);
     }
 
-    /** Opens it with the JDK alone, by the format in docs/architecture.md. */
+    /** Opens it with the JDK alone, by the format in docs/reference/formats.md. */
     @Test
     void theFormatIsAesGcmUnderADataKeyWrappedBySha256OfThePassphrase() throws Exception {
         ProposedVersion proposed = encrypt("db", 4);

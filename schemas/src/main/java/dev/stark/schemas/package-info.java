@@ -1,6 +1,6 @@
 /**
  * The Avro schemas, the classes generated from them, and their wire format. A released schema changes only in ways
- * that keep old data readable: see docs/architecture.md.
+ * that keep old data readable: see docs/reference/formats.md.
  */
 @NullMarked
 package dev.stark.schemas;

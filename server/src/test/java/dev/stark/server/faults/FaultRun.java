@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 
 /**
  * Secrets are written, destroyed and rotated while each round brings a {@link Fault} and kills or pauses an agent. The
- * seed picks the order and the victims. docs/reference/operations.md lists the properties.
+ * seed picks the order and the victims. docs/development.md lists the properties.
  */
 final class FaultRun {
     static final String PASSED = "Every check passed.";

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
-/** What a run measured, in the form of docs/reference/operations.md. */
+/** What a run measured, in the form of docs/reference/performance.md. */
 final class Figures {
     private final Ledger ledger;
     private final Map<Fault, List<Duration>> slowestWrites = new EnumMap<>(Fault.class);
