@@ -28,5 +28,11 @@
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-api</artifactId>
     </dependency>
+    <!-- Only servers have it. The client library uses this module too. -->
+    <dependency>
+      <groupId>io.dropwizard</groupId>
+      <artifactId>dropwizard-lifecycle</artifactId>
+      <scope>provided</scope>
+    </dependency>
   </dependencies>
 </project>

@@ -10,8 +10,8 @@ import dev.stark.events.kafka.StreamsApp;
 import dev.stark.events.kafka.Topic;
 import dev.stark.events.kafka.TopicAdmin;
 import dev.stark.events.lifecycle.Lifetime;
-import dev.stark.events.lifecycle.Part;
-import dev.stark.server.EmbeddedBroker;
+import dev.stark.events.lifecycle.Worker;
+import dev.stark.server.broker.EmbeddedBroker;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
@@ -118,7 +118,7 @@ final class Floor implements AutoCloseable {
                 .addProcessor("pass", PassOn::new, "in")
                 .addStateStore(StoreRows.builder("store"), "pass")
                 .addSink("out", kafka.name(Topic.OUTCOMES), new StringSerializer(), new ByteArraySerializer(), "pass");
-        try (Part application = new StreamsApp(
+        Worker application = new StreamsApp(
                 "pass",
                 topology,
                 Map.of(
@@ -134,12 +134,15 @@ final class Floor implements AutoCloseable {
                         1),
                 kafka,
                 directory,
-                "floor")) {
+                "floor");
+        try {
             application.start();
             for (int i = 0; i < WARM_UP_TRIPS; i++) {
                 roundTrip();
             }
             return measure.call();
+        } finally {
+            application.stop();
         }
     }
 

@@ -10,10 +10,10 @@ import dev.stark.api.cluster.DataKeyRewrapper;
 import dev.stark.api.cluster.StatusRoutes;
 import dev.stark.api.contract.ContractRoutes;
 import dev.stark.api.external.ExternalRoutes;
+import dev.stark.api.health.AdminRoutes;
 import dev.stark.api.health.Health;
 import dev.stark.api.health.Meters;
-import dev.stark.api.http.HttpFront;
-import dev.stark.api.http.Listener;
+import dev.stark.api.http.HttpHandlers;
 import dev.stark.api.inbox.InboxIntake;
 import dev.stark.api.inbox.InboxReader;
 import dev.stark.api.intake.SecretIntake;
@@ -52,9 +52,8 @@ import dev.stark.events.command.Refusal;
 import dev.stark.events.command.Sender;
 import dev.stark.events.concurrent.SteadyClock;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.lifecycle.Lifetime;
-import dev.stark.events.lifecycle.Part;
 import dev.stark.events.lifecycle.StartupException;
+import dev.stark.events.lifecycle.Worker;
 import dev.stark.gateway.Gateway;
 import dev.stark.gateway.NodePresence;
 import dev.stark.gateway.peer.ServerAnnouncements;
@@ -66,6 +65,8 @@ import dev.stark.schemas.namespace.CreateNamespace;
 import dev.stark.schemas.namespace.Quota;
 import dev.stark.schemas.node.DeleteNode;
 import dev.stark.schemas.token.IssueToken;
+import io.dropwizard.core.setup.Environment;
+import io.dropwizard.lifecycle.Managed;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;
@@ -77,10 +78,6 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -94,13 +91,16 @@ public final class CommandApi {
     private static final Duration NOTICE_INTERVAL = Duration.ofSeconds(15);
     private static final Duration POLL = Duration.ofMillis(10);
 
+    /** A call is over a moment before its reply has left. */
+    private static final Duration LAST_REPLIES = Duration.ofMillis(100);
+
     private final Backend backend;
     private final boolean serves;
     private final ReadModels reads;
     private final CommandBus bus;
     private final NodePresence presence = new NodePresence(SteadyClock.INSTANCE, InstantSource.system());
     private final SignInLinks links = new SignInLinks();
-    private final Meters meters = new Meters();
+    private final Meters meters;
     private final ClusterRoutes cluster;
     private final ServerAnnouncements peers;
     private final Scheduler scheduler;
@@ -109,47 +109,62 @@ public final class CommandApi {
     private final Health health;
     private final NodeRoutes nodes;
     private final List<Route> routes;
+    private final List<Route> adminRoutes;
+    private final HttpHandlers handlers;
 
-    /** Starts listening, and answers "starting" until {@link #openToNodes} and {@link #open}. */
-    public CommandApi(Backend backend, Listener listener, SchedulerTimings timings, Lifetime lifetime) {
+    /**
+     * Once Dropwizard has started it, it answers "starting" until {@link #openToNodes} and {@link #open}.
+     *
+     * @param pin of the server's certificate, if it is one that clients pin
+     */
+    public CommandApi(
+            Backend backend,
+            Optional<String> pin,
+            SchedulerTimings timings,
+            Environment environment,
+            ServerLifecycle lifecycle) {
+        meters = new Meters(environment.metrics());
         KafkaAccess kafka = backend.kafka();
         ClusterKeys keys = backend.keys();
         Projector projector = backend.projector();
-        Executor workers = pool("stark-worker", 8, lifetime);
+        Executor workers = lifecycle.pool("stark-worker", 8);
         this.backend = backend;
         serves = backend.self().roles().contains(ServerRole.API);
         reads = projector.reads();
-        peers = lifetime.own(new ServerAnnouncements(kafka, keys.commands(), backend.self(), presence));
-        health = new Health(backend.parts(), peers::hasKafka, backend.logCheck()::damage);
+        peers = lifecycle.manage(new ServerAnnouncements(kafka, keys.commands(), backend.self(), presence));
+        health = new Health(environment.healthChecks(), backend.workers(), peers::hasKafka, backend.logCheck()::damage);
         health.watch(peers.reader());
-        peers.start(health::waitingFor, projector::lag);
-        bus = lifetime.own(new CommandBus(
+        peers.describeWith(health::waitingFor, projector::lag);
+        bus = lifecycle.closeAfterConnectors(new CommandBus(
                 kafka,
                 keys.commands(),
                 projector::reached,
                 backend.backlog(),
                 meters,
-                pool("stark-appender", 1, lifetime),
+                lifecycle.pool("stark-appender", 1),
                 workers));
-        Gateway gateway =
-                lifetime.own(new Gateway(kafka, keys, projector, bus, presence, health::servesNodes, workers));
-        for (Part part : List.of(lifetime.own(bus.outcomes()), lifetime.own(gateway.deliveries()))) {
+        Gateway gateway = lifecycle.closeAfterConnectors(
+                new Gateway(kafka, keys, projector, bus, presence, health::servesNodes, workers));
+        for (Worker reader : List.of(bus.outcomes(), gateway.deliveries())) {
             if (serves) {
-                health.watch(part).start();
+                lifecycle.manage(health.watch(reader));
+            } else {
+                lifecycle.stopAfterConnectors(reader);
             }
         }
         PlacementCandidates candidates = new PlacementCandidates(reads, presence);
-        scheduler = lifetime.own(new Scheduler(projector, bus, candidates, presence, timings));
-        NodeTasks tasks = lifetime.own(
+        scheduler = lifecycle.stopAfterConnectors(new Scheduler(projector, bus, candidates, presence, timings));
+        NodeTasks tasks = lifecycle.closeAfterConnectors(
                 new NodeTasks(presence, keys.commands(), backend.self().id()));
-        rewrapper = lifetime.own(new DataKeyRewrapper(keys.masters(), backend.dataKeys(), bus));
-        nodes = new NodeRoutes(reads, bus, presence, keys, listener.pin());
-        cluster = lifetime.own(new ClusterRoutes(backend, bus, workers));
+        rewrapper = lifecycle.stopAfterConnectors(new DataKeyRewrapper(keys.masters(), backend.dataKeys(), bus));
+        nodes = new NodeRoutes(reads, bus, presence, keys, pin);
+        cluster = lifecycle.closeAfterConnectors(new ClusterRoutes(backend, bus, workers));
+        FairQueue monitoring = new FairQueue(lifecycle.pool("stark-metrics", 1));
+        adminRoutes = new AdminRoutes(environment.healthChecks(), meters).routes(monitoring);
         routes = Stream.of(
                         health.routes(),
-                        new StatusRoutes(backend, peers, presence, health, meters)
-                                .routes(pool("stark-metrics", 1, lifetime)),
-                        served(resourceRoutes(candidates, gateway, tasks, workers, lifetime)))
+                        new StatusRoutes(backend, peers, presence, health, meters).routes(monitoring),
+                        served(resourceRoutes(candidates, gateway, tasks, workers, lifecycle)))
                 .flatMap(List::stream)
                 .toList();
         RequestPipeline gate = new RequestPipeline(
@@ -158,17 +173,27 @@ public final class CommandApi {
                 new RefusalLog(bus),
                 new WritePositions(keys, projector),
                 meters);
-        HttpFront front = lifetime.own(
-                new HttpFront(listener, routes, gate, serves ? Optional.of(gateway) : Optional.empty(), tasks));
+        handlers = new HttpHandlers(routes, adminRoutes, gate, serves ? Optional.of(gateway) : Optional.empty(), tasks);
         inbox = new InboxReader(
                 kafka, new InboxIntake(keys.commands().inbox(), routes, gate, bus, meters, workers), health);
-        lifetime.<AutoCloseable>own(() -> {
-            health.advanceTo(Health.Stage.CLOSING);
-            inbox.close();
-            gate.awaitQuiet();
-            gateway.hangUp();
+        lifecycle.stopBeforeConnectors(new Managed() {
+            @Override
+            public void stop() throws InterruptedException {
+                health.advanceTo(Health.Stage.CLOSING);
+                inbox.stop();
+                gate.awaitQuiet();
+                gateway.hangUp();
+                Thread.sleep(LAST_REPLIES.toMillis());
+            }
         });
-        front.start();
+    }
+
+    public HttpHandlers handlers() {
+        return handlers;
+    }
+
+    public List<Route> adminRoutes() {
+        return adminRoutes;
     }
 
     public List<Route> routes() {
@@ -188,14 +213,19 @@ public final class CommandApi {
         peers.report(problem);
     }
 
+    /** Tells the other servers of a change without waiting for the next announcement. */
+    public void announceSoon() {
+        peers.announceSoon();
+    }
+
     /** Returns the master key that the backup is under. */
     public MasterKey backUpTo(OutputStream out) throws IOException {
         return cluster.backUpTo(out);
     }
 
-    /** Waits until every part has caught up, then makes sure of the default namespace. */
+    /** Waits until every worker has caught up, then makes sure of the default namespace. */
     public void openToNodes() throws InterruptedException {
-        waitUntil(() -> health.partsNotReady().isEmpty());
+        waitUntil(() -> health.workersNotReady().isEmpty());
         if (serves) {
             // Sent even if reads show it: the answer also proves that the reads have all that was committed.
             persist(Namespaces.DEFAULT, new CreateNamespace(UUID.randomUUID(), Map.of(), new Quota()));
@@ -257,15 +287,15 @@ public final class CommandApi {
         return presence.isOnline(nodeId);
     }
 
-    /** @throws StartupException if a part stops for good meanwhile */
+    /** @throws StartupException if a worker stops for good meanwhile */
     public void waitUntil(BooleanSupplier condition) throws InterruptedException {
         Instant nextNotice = Instant.now().plus(NOTICE_INTERVAL);
         while (!condition.getAsBoolean()) {
             if (Instant.now().isAfter(nextNotice)) {
-                List<String> parts = health.partsNotReady();
+                List<String> behind = health.workersNotReady();
                 LOG.warn(
                         "Still starting, and waiting for: {}",
-                        parts.isEmpty() ? "an answer from a server with the role decider" : String.join(", ", parts));
+                        behind.isEmpty() ? "an answer from a server with the role decider" : String.join(", ", behind));
                 nextNotice = Instant.now().plus(NOTICE_INTERVAL);
             }
             health.failure().ifPresent(failure -> {
@@ -276,15 +306,20 @@ public final class CommandApi {
     }
 
     private List<Route> resourceRoutes(
-            PlacementCandidates candidates, Gateway gateway, NodeTasks tasks, Executor workers, Lifetime lifetime) {
+            PlacementCandidates candidates,
+            Gateway gateway,
+            NodeTasks tasks,
+            Executor workers,
+            ServerLifecycle lifecycle) {
         ClusterKeys keys = backend.keys();
         SecretIntake intake = new SecretIntake(keys.secrets(), reads, backend.dataKeys(), bus, workers);
-        FairQueue lengthy = new FairQueue(pool("stark-lengthy", 4, lifetime));
+        FairQueue lengthy = new FairQueue(lifecycle.pool("stark-lengthy", 4));
         return Stream.of(
                         new SecretRoutes(reads, intake, bus).routes(lengthy),
                         new VersionRoutes(reads, intake, bus, presence).routes(),
                         new TokenRoutes(reads, bus, keys.commands(), links).routes(),
-                        lifetime.own(new AuditRoutes(backend.kafka(), keys, backend.projector()))
+                        lifecycle
+                                .closeAfterConnectors(new AuditRoutes(backend.kafka(), keys, backend.projector()))
                                 .routes(),
                         cluster.routes(),
                         new NamespaceRoutes(reads, bus).routes(),
@@ -303,20 +338,6 @@ public final class CommandApi {
                         nodes.routes())
                 .flatMap(List::stream)
                 .toList();
-    }
-
-    /** Its queue is bounded by the limits on calls and connections. */
-    private static Executor pool(String name, int threads, Lifetime lifetime) {
-        ExecutorService pool = new ThreadPoolExecutor(
-                threads,
-                threads,
-                0,
-                TimeUnit.SECONDS,
-                new LinkedBlockingQueue<>(),
-                task -> new Thread(task, name),
-                new ThreadPoolExecutor.DiscardPolicy());
-        lifetime.<AutoCloseable>own(pool::shutdownNow);
-        return pool;
     }
 
     /** A server without the role still knows the routes, so that it can send a caller on. */

@@ -8,7 +8,7 @@ import dev.stark.events.kafka.ProjectedLog;
 import dev.stark.events.kafka.StoreRows;
 import dev.stark.events.kafka.StreamsApp;
 import dev.stark.events.kafka.Topic;
-import dev.stark.events.lifecycle.Part;
+import dev.stark.events.lifecycle.Worker;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
@@ -31,7 +31,7 @@ public final class DeciderApp {
 
     private DeciderApp() {}
 
-    public static Part create(
+    public static Worker create(
             KafkaAccess kafka,
             ClusterKeys keys,
             ProjectedLog log,

@@ -11,9 +11,10 @@ import dev.stark.events.command.Sender;
 import dev.stark.events.concurrent.SteadyClock;
 import dev.stark.events.kafka.Follower;
 import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.ManagedFollower;
 import dev.stark.events.kafka.PublicSchemas;
 import dev.stark.events.kafka.Topic;
-import dev.stark.events.lifecycle.Part;
+import dev.stark.events.lifecycle.Worker;
 import dev.stark.projector.Projector;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.link.Link;
@@ -122,8 +123,8 @@ public final class Gateway implements AutoCloseable {
                         && PodLifecycle.isFinished(changed.getCondition().getStatus()));
     }
 
-    public Part deliveries() {
-        return follower;
+    public Worker deliveries() {
+        return new ManagedFollower(follower);
     }
 
     /** Those of the deliveries, signed, in base64. */

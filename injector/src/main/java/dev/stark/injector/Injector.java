@@ -8,7 +8,7 @@ import dev.stark.events.kafka.ProjectedLog;
 import dev.stark.events.kafka.RecordBytes;
 import dev.stark.events.kafka.StreamsApp;
 import dev.stark.events.kafka.Topic;
-import dev.stark.events.lifecycle.Part;
+import dev.stark.events.lifecycle.Worker;
 import dev.stark.schemas.log.Event;
 import java.nio.file.Path;
 import java.util.Map;
@@ -34,7 +34,7 @@ public final class Injector {
         new DeliveryInputs(rows).apply(event);
     }
 
-    public static Part create(
+    public static Worker create(
             KafkaAccess kafka,
             ClusterKeys keys,
             ProjectedLog log,

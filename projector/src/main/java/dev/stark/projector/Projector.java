@@ -9,7 +9,7 @@ import dev.stark.events.kafka.Follower;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.ProjectedLog;
 import dev.stark.events.kafka.Topic;
-import dev.stark.events.lifecycle.Part;
+import dev.stark.events.lifecycle.Worker;
 import dev.stark.protocol.audit.Checkpoint;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.log.Event;
@@ -39,7 +39,7 @@ import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
 
 /** Follows the events topic. Each batch is stored together with its offsets, so none is folded twice. */
-public final class Projector implements Part, ProjectedLog {
+public final class Projector implements Worker, ProjectedLog {
     private static final Duration SAVE_INTERVAL = Duration.ofSeconds(1);
     private static final Duration PATIENCE = Duration.ofSeconds(30);
 
@@ -166,7 +166,7 @@ public final class Projector implements Part, ProjectedLog {
     }
 
     @Override
-    public void close() {
+    public void stop() {
         follower.close();
         saver.shutdown();
         synchronized (unsaved) {

@@ -1,4 +1,7 @@
-/** Wires the parts into one process: {@code stark dev} and {@code stark server}, with the embedded broker. */
+/**
+ * The server process and the distribution. {@link dev.stark.server.Main} adds the commands that need Kafka to the CLI. Start reading
+ * at {@code application.StarkApplication}.
+ */
 @NullMarked
 package dev.stark.server;
 

@@ -121,7 +121,9 @@ class ArchitectureTest {
                         "dev.stark.injector..",
                         "dev.stark.projector..",
                         "kafka..",
-                        "org.eclipse.jetty..")
+                        "org.eclipse.jetty..",
+                        "io.dropwizard..",
+                        "com.codahale..")
                 .check(CLASSES);
     }
 

@@ -11,6 +11,7 @@ import dev.stark.events.kafka.Topic;
 import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.gateway.task.PeerSession;
 import dev.stark.protocol.Json;
+import dev.stark.server.config.ServerConfig;
 import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Daemon;
 import dev.stark.server.harness.DocumentedAcls;
@@ -20,6 +21,7 @@ import dev.stark.server.harness.Result;
 import dev.stark.server.harness.SharedKafka;
 import dev.stark.server.harness.Tools;
 import dev.stark.server.harness.User;
+import dev.stark.server.http.ServerCertificate;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
@@ -99,7 +101,12 @@ class ClusterIT {
         Path authority = user.home.resolve("api.crt");
         kafka = SharedKafka.get().newCluster(2);
         registry = new MockRegistry(
-                ServerCertificate.given(authority, user.home.resolve("api.key")).context(), "stark:registry-password");
+                ServerCertificate.given(new ServerConfig.Tls(
+                                authority.toString(),
+                                user.home.resolve("api.key").toString()))
+                        .orElseThrow()
+                        .context(),
+                "stark:registry-password");
         http = ServerAddress.of(url("a")).signedBy(authority).newHttpClient();
         Files.writeString(
                 user.home.resolve("config.yml"),

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.stark.events.kafka.CompactionTicker;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Topic;
+import dev.stark.events.lifecycle.Lifetime;
+import dev.stark.server.broker.EmbeddedBroker;
 import dev.stark.server.harness.Records;
 import dev.stark.server.harness.Tools;
 import java.nio.file.Path;
@@ -52,7 +54,10 @@ class FastClockIT {
         assertThat(filesWith("DOOMED-")).isEqualTo(2);
 
         try (EmbeddedBroker broker = EmbeddedBroker.start(directory, WINDOW, 0, "guest");
-                CompactionTicker ticker = new CompactionTicker(access(broker))) {
+                Lifetime lifetime = new Lifetime()) {
+            CompactionTicker ticker = new CompactionTicker(access(broker));
+            lifetime.<AutoCloseable>own(ticker::stop);
+            ticker.start();
             produce(access(broker), Topic.KEYS, Clock.systemUTC(), "doomed", null);
 
             Tools.eventually().atMost(Duration.ofSeconds(30)).until(() -> filesWith("DOOMED-") == 0);

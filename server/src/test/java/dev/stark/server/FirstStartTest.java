@@ -6,6 +6,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.stark.crypto.Bearer;
 import dev.stark.crypto.MasterKey;
 import dev.stark.events.lifecycle.Lifetime;
+import dev.stark.server.broker.BrokerFormat;
+import dev.stark.server.http.ServerCertificate;
+import dev.stark.server.storage.DataDirectory;
+import dev.stark.server.storage.ServerMasterKey;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -122,7 +126,7 @@ class FirstStartTest {
     void aDamagedNoteOfTheKeysIdDoesNotRefuseTheRightKey(Cut cut) throws IOException {
         MasterKey key = key();
         BrokerFormat.ensure(kafka);
-        new Keys(data, Optional.empty(), false).inForce(key);
+        new ServerMasterKey(data, Optional.empty(), false).inForce(key);
         cut.apply(data.resolve("master-key.id"));
         assertThat(key().id()).isEqualTo(key.id());
     }
@@ -154,6 +158,6 @@ class FirstStartTest {
     }
 
     private MasterKey key() throws IOException {
-        return new Keys(data, Optional.empty(), false).candidates().get(0);
+        return new ServerMasterKey(data, Optional.empty(), false).candidates().get(0);
     }
 }

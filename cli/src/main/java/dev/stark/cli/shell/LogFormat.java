@@ -7,6 +7,7 @@ import ch.qos.logback.core.LayoutBase;
 import ch.qos.logback.core.OutputStreamAppender;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.stark.protocol.Json;
+import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Option;
@@ -25,6 +26,12 @@ public final class LogFormat {
             description = "text (the default), or json for one object a line.")
     private Format format = Format.TEXT;
 
+    /** Empty for text. */
+    public Optional<LayoutBase<ILoggingEvent>> jsonLayout() {
+        return format == Format.JSON ? Optional.of(new JsonLine()) : Optional.empty();
+    }
+
+    /** For an agent. A server gives the layout to Dropwizard. */
     public void apply() {
         if (format == Format.JSON) {
             ch.qos.logback.classic.Logger root =

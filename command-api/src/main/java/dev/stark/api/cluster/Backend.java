@@ -5,7 +5,7 @@ import dev.stark.events.command.CommandBacklog;
 import dev.stark.events.kafka.CompactionTicker;
 import dev.stark.events.kafka.DataKeys;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.lifecycle.Part;
+import dev.stark.events.lifecycle.Worker;
 import dev.stark.gateway.peer.ServerIdentity;
 import dev.stark.projector.Projector;
 import dev.stark.projector.audit.LogCheck;
@@ -14,7 +14,7 @@ import java.util.List;
 /**
  * What the API stands on.
  *
- * @param parts everything that must be ready before a request is served, the projector among it
+ * @param workers everything that must be ready before a request is served, the projector among it
  */
 public record Backend(
         ServerIdentity self,
@@ -26,4 +26,4 @@ public record Backend(
         Projector projector,
         LogCheck logCheck,
         CommandBacklog backlog,
-        List<Part> parts) {}
+        List<Worker> workers) {}

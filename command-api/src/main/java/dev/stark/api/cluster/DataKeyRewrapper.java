@@ -9,6 +9,7 @@ import dev.stark.events.kafka.DataKeys;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.cluster.NamedKey;
 import dev.stark.schemas.cluster.RewrapKeys;
+import io.dropwizard.lifecycle.Managed;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
@@ -25,7 +26,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Wraps again, under the master key in force, each data key that is not. It resumes by itself after a crash. */
-public final class DataKeyRewrapper implements AutoCloseable {
+public final class DataKeyRewrapper implements Managed {
     private static final Logger LOG = LoggerFactory.getLogger(DataKeyRewrapper.class);
     private static final int BATCH = 1000;
     private static final int BATCHES_IN_FLIGHT = 32;
@@ -48,12 +49,13 @@ public final class DataKeyRewrapper implements AutoCloseable {
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // A pass logs its own failure.
+    @Override
     public void start() {
         timer.scheduleWithFixedDelay(this::passIfDue, 0, EAGER_INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
     }
 
     @Override
-    public void close() {
+    public void stop() {
         timer.shutdownNow();
     }
 

@@ -29,7 +29,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.concurrent.Executor;
 
 /** How the cluster is doing, for people and for Prometheus. */
 public final class StatusRoutes {
@@ -115,11 +114,11 @@ public final class StatusRoutes {
                         Base64.getEncoder().encodeToString(keys.deliveries().publicKey())));
     }
 
-    public List<Route> routes(Executor scraper) {
+    public List<Route> routes(FairQueue scraper) {
         return List.of(
                 Route.read("/api/status", Access.VIEWER, this::status).despiteFailure(),
                 Route.read("/metrics", Access.CLUSTER_VIEWER, call -> meters.scrape())
-                        .on(new FairQueue(scraper))
+                        .on(scraper)
                         .despiteFailure());
     }
 

@@ -1,11 +1,13 @@
 package dev.stark.api.health;
 
+import com.codahale.metrics.health.HealthCheck;
+import com.codahale.metrics.health.HealthCheckRegistry;
 import dev.stark.api.access.Access;
 import dev.stark.api.route.Reply;
 import dev.stark.api.route.RequestPipeline;
 import dev.stark.api.route.Route;
 import dev.stark.events.command.Refusal;
-import dev.stark.events.lifecycle.Part;
+import dev.stark.events.lifecycle.Worker;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
@@ -15,7 +17,7 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** How far the server has come in starting or stopping, and whether its parts still work. */
+/** How far the server has come in starting or stopping, and whether its workers still work. It registers Dropwizard's health checks, which {@code /health} and the admin port run. */
 public final class Health implements RequestPipeline.Availability {
     /** In the order in which they are passed. */
     public enum Stage {
@@ -29,21 +31,33 @@ public final class Health implements RequestPipeline.Availability {
 
     private static final Set<String> TAKEN_DESPITE_DAMAGE = Set.of("DELETE /api/tokens/{id}", "DELETE /api/nodes/{id}");
 
-    private final List<Part> parts = new CopyOnWriteArrayList<>();
+    private static final String LOG_CHECK = "log";
+    private static final String READY_CHECK = "ready";
+
+    private final HealthCheckRegistry checks;
+    private final List<Worker> workers = new CopyOnWriteArrayList<>();
     private final BooleanSupplier hasKafka;
     private final Supplier<Optional<String>> damage;
     private volatile BooleanSupplier ownNodeOnline = () -> true;
     private volatile Stage stage = Stage.CATCHING_UP;
 
-    public Health(List<Part> parts, BooleanSupplier hasKafka, Supplier<Optional<String>> damage) {
+    public Health(
+            HealthCheckRegistry checks,
+            List<Worker> workers,
+            BooleanSupplier hasKafka,
+            Supplier<Optional<String>> damage) {
+        this.checks = checks;
         this.damage = damage;
-        this.parts.addAll(parts);
         this.hasKafka = hasKafka;
+        workers.forEach(this::watch);
+        register(LOG_CHECK, damage);
+        register(READY_CHECK, () -> Optional.of(String.join(", ", waitingFor())).filter(behind -> !behind.isEmpty()));
     }
 
-    public <T extends Part> T watch(T part) {
-        parts.add(part);
-        return part;
+    public <T extends Worker> T watch(T worker) {
+        register(worker.name(), worker::failure);
+        workers.add(worker);
+        return worker;
     }
 
     /** For a server with a node of its own, which is ready only while a pod could run. */
@@ -93,17 +107,17 @@ public final class Health implements RequestPipeline.Availability {
                 && failure().isEmpty();
     }
 
-    /** Why a part has stopped for good. It can name a namespace, so it is for known callers only. */
+    /** Why a worker has stopped for good. It can name a namespace, so it is for known callers only. */
     @Override
     public Optional<String> failure() {
-        return parts.stream()
-                .flatMap(part -> part.failure().map(why -> "the " + part.name() + " stopped: " + why).stream())
+        return workers.stream()
+                .flatMap(worker -> worker.failure().map(why -> "the " + worker.name() + " stopped: " + why).stream())
                 .findFirst();
     }
 
-    public List<String> partsNotReady() {
+    public List<String> workersNotReady() {
         return Stream.concat(
-                        parts.stream().filter(part -> !part.isReady()).map(Part::name),
+                        workers.stream().filter(worker -> !worker.isReady()).map(Worker::name),
                         hasKafka.getAsBoolean() ? Stream.empty() : Stream.of("Kafka"))
                 .toList();
     }
@@ -113,7 +127,7 @@ public final class Health implements RequestPipeline.Availability {
         if (stage != Stage.OPEN) {
             return List.of(stage == Stage.CLOSING ? "shutting down" : "starting");
         }
-        return ownNodeOnline.getAsBoolean() ? partsNotReady() : List.of("no node is online");
+        return ownNodeOnline.getAsBoolean() ? workersNotReady() : List.of("no node is online");
     }
 
     public List<Route> routes() {
@@ -123,22 +137,36 @@ public final class Health implements RequestPipeline.Availability {
                 Route.read("/ready", Access.ANYONE, call -> ready()));
     }
 
+    private void register(String name, Supplier<Optional<String>> problem) {
+        checks.register(name, new HealthCheck() {
+            @Override
+            protected Result check() {
+                return problem.get().map(Result::unhealthy).orElseGet(Result::healthy);
+            }
+        });
+    }
+
+    /** Anyone may ask, so it passes no message on, and leaves out Dropwizard's check for deadlocks, which pauses the JVM. */
     private Reply health() {
-        if (damage.get().isPresent()) {
+        if (!passes(LOG_CHECK)) {
             return Reply.of(Refusal.unavailable("the log is damaged; see: stark status"));
         }
-        return failure().isEmpty()
+        return workers.stream().map(Worker::name).allMatch(this::passes)
                 ? Reply.ok("status", "healthy")
                 : Reply.of(Refusal.unavailable("a part has stopped; see the server's log"));
+    }
+
+    private boolean passes(String check) {
+        return checks.runHealthCheck(check).isHealthy();
     }
 
     private Reply ready() {
         if (stage.compareTo(Stage.OPEN) < 0) {
             throw Refusal.starting();
         }
-        List<String> behind = waitingFor();
-        return behind.isEmpty()
+        HealthCheck.Result result = checks.runHealthCheck(READY_CHECK);
+        return result.isHealthy()
                 ? Reply.ok("status", "ready")
-                : Reply.of(Refusal.unavailable("not ready: " + String.join(", ", behind)));
+                : Reply.of(Refusal.unavailable("not ready: " + result.getMessage()));
     }
 }

@@ -2,6 +2,7 @@ package dev.stark.api.health;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.codahale.metrics.MetricRegistry;
 import dev.stark.api.route.Reply;
 import dev.stark.api.route.RequestPipeline;
 import dev.stark.events.command.CommandBus;
@@ -17,7 +18,10 @@ import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.function.DoubleSupplier;
 
-/** What is counted and timed as it happens. No label holds anything that a caller chose. */
+/**
+ * What {@code /metrics} shows: Dropwizard's registry, and the {@code stark_} metrics. Those use the Prometheus client, since
+ * Dropwizard's have neither labels nor buckets. No label holds anything that a caller chose.
+ */
 public final class Meters implements CommandBus.Meter, RequestPipeline.Meter {
     private static final double[] SECONDS = {0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10};
 
@@ -33,7 +37,8 @@ public final class Meters implements CommandBus.Meter, RequestPipeline.Meter {
     private final Counter inbox = counter(
             "stark_inbox_records_total", "Records of the inbox that were opened, or skipped as garbage.", "result");
 
-    public Meters() {
+    public Meters(MetricRegistry dropwizard) {
+        registry.register(new DropwizardMetrics(dropwizard));
         inbox.initLabelValues("garbage");
     }
 

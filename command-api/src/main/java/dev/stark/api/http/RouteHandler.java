@@ -72,6 +72,7 @@ final class RouteHandler extends Handler.Abstract {
                             String.join(", ", new TreeSet<>(match.routes().keySet())));
             return refuse(405);
         }
+        RequestLogFields.setRoute(request, route.name());
         Map<String, List<String>> query;
         try {
             query = Router.parseQuery(request.getHttpURI().getQuery());
@@ -82,6 +83,7 @@ final class RouteHandler extends Handler.Abstract {
         PacedRequest paced =
                 new PacedRequest(request, route.maxBodyBytes() == Route.STREAMED ? STREAM_PATIENCE : BODY_PATIENCE);
         return gate.answer(route, new IncomingHttpRequest(paced, match.parameters(), query, caller -> {
+            RequestLogFields.setCaller(request, caller);
             // One that is refused stays a stranger's, and so is closed when room is needed.
             if (!connections.assign(connection, caller)) {
                 throw Refusal.busy("connections");

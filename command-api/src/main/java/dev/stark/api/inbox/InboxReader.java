@@ -12,7 +12,7 @@ import dev.stark.events.concurrent.FairShareLimit;
 import dev.stark.events.concurrent.Threads;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Topic;
-import dev.stark.events.lifecycle.Part;
+import dev.stark.events.lifecycle.Worker;
 import dev.stark.protocol.Json;
 import java.time.Duration;
 import java.time.Instant;
@@ -46,7 +46,7 @@ import org.slf4j.LoggerFactory;
  * Takes this server's partitions of the inbox. It reads on while records are carried out, and gives each caller a queue of its
  * own, so that a backlog or a slow command holds up no other caller. A record is finished once its result is written.
  */
-public final class InboxReader implements Part {
+public final class InboxReader implements Worker {
     private static final Logger LOG = LoggerFactory.getLogger(InboxReader.class);
     private static final int MAX_WAITING = 150_000;
     private static final int MAX_BYTES_IN_MEMORY = 48 * 1024 * 1024;
@@ -117,7 +117,7 @@ public final class InboxReader implements Part {
     }
 
     @Override
-    public void close() {
+    public void stop() {
         closed = true;
         consumer.wakeup();
         Threads.join(thread);

@@ -34,6 +34,7 @@ import dev.stark.schemas.pod.RestartPolicy;
 import dev.stark.schemas.service.AdjustService;
 import dev.stark.schemas.service.Service;
 import dev.stark.schemas.service.ServiceUpdated;
+import io.dropwizard.lifecycle.Managed;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.Collections;
@@ -53,7 +54,7 @@ import org.slf4j.LoggerFactory;
  * half deleted, and old records. It only sends commands, and the decider makes a needless one a no-op, so any number of
  * schedulers may run.
  */
-public final class Scheduler implements AutoCloseable {
+public final class Scheduler implements Managed {
     private static final Logger LOG = LoggerFactory.getLogger(Scheduler.class);
 
     private static final Duration PAUSE_BETWEEN_PASSES = Duration.ofMillis(50);
@@ -107,12 +108,13 @@ public final class Scheduler implements AutoCloseable {
         });
     }
 
+    @Override
     public void start() {
         thread.start();
     }
 
     @Override
-    public void close() {
+    public void stop() {
         thread.interrupt();
         Threads.join(thread);
     }

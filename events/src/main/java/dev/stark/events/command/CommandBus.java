@@ -5,8 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.stark.crypto.CommandKey;
 import dev.stark.events.kafka.Follower;
 import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.ManagedFollower;
 import dev.stark.events.kafka.Topic;
-import dev.stark.events.lifecycle.Part;
+import dev.stark.events.lifecycle.Worker;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.log.Acceptance;
 import dev.stark.schemas.log.Command;
@@ -80,8 +81,8 @@ public final class CommandBus implements AutoCloseable {
     }
 
     /** Must be ready before the first command is sent. */
-    public Part outcomes() {
-        return outcomes;
+    public Worker outcomes() {
+        return new ManagedFollower(outcomes);
     }
 
     /** Completes with the resource, or fails with a {@link Refusal}. */

@@ -1,5 +1,6 @@
 package dev.stark.events.kafka;
 
+import io.dropwizard.lifecycle.Managed;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,7 +20,7 @@ import org.slf4j.LoggerFactory;
  * Writes an empty record to the compacted topics now and then. Kafka closes a segment only when it appends, and compacts
  * only closed segments, so on an idle broker a destroyed key would otherwise stay for ever.
  */
-public final class CompactionTicker implements AutoCloseable {
+public final class CompactionTicker implements Managed {
     private static final Logger LOG = LoggerFactory.getLogger(CompactionTicker.class);
     private static final Duration PATIENCE = Duration.ofSeconds(10);
     private static final String KEY = "tick";
@@ -29,10 +30,14 @@ public final class CompactionTicker implements AutoCloseable {
     private final ScheduledExecutorService timer =
             Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "stark-ticker"));
 
-    @SuppressWarnings("FutureReturnValueIgnored") // A tick logs its own failure.
     public CompactionTicker(KafkaAccess kafka) {
         this.kafka = kafka;
         this.producer = kafka.producer(PATIENCE);
+    }
+
+    @Override
+    @SuppressWarnings("FutureReturnValueIgnored") // A tick logs its own failure.
+    public void start() {
         timer.scheduleWithFixedDelay(
                 this::tickQuietly, 0, kafka.forgetAfter().dividedBy(8).toMillis(), TimeUnit.MILLISECONDS);
     }
@@ -43,7 +48,7 @@ public final class CompactionTicker implements AutoCloseable {
     }
 
     @Override
-    public void close() {
+    public void stop() {
         timer.shutdownNow();
         producer.close(Duration.ZERO);
     }

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.events.concurrent.Monitors;
 import dev.stark.events.concurrent.Threads;
-import dev.stark.events.lifecycle.Part;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -26,7 +25,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Reads every partition of some topics on one thread, for a view that each server keeps whole. */
-public final class Follower implements Part {
+public final class Follower implements AutoCloseable {
     /** What is done with the records. The methods run on the follower's thread. */
     public interface Reader {
         /** Where to begin; {@code end} is the partition's end at the start. */
@@ -91,22 +90,18 @@ public final class Follower implements Part {
         return lag;
     }
 
-    @Override
     public void start() {
         thread.start();
     }
 
-    @Override
     public String name() {
         return name;
     }
 
-    @Override
     public boolean isReady() {
         return caughtUp.isDone() && failure == null;
     }
 
-    @Override
     public Optional<String> failure() {
         return Optional.ofNullable(failure);
     }

@@ -1,6 +1,6 @@
 package dev.stark.events.kafka;
 
-import dev.stark.events.lifecycle.Part;
+import dev.stark.events.lifecycle.Worker;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -23,7 +23,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One Kafka Streams application, with the settings that the decider and the injector share. */
-public final class StreamsApp implements Part {
+public final class StreamsApp implements Worker {
     private static final Logger LOG = LoggerFactory.getLogger(StreamsApp.class);
 
     /** Every server rebalances when one comes or goes, and they must not all stop being ready for it. */
@@ -98,7 +98,7 @@ public final class StreamsApp implements Part {
     }
 
     @Override
-    public void close() {
+    public void stop() {
         // Leaving hands the partitions over at once. A server that is alone keeps its place for its next start.
         streams.close(
                 new KafkaStreams.CloseOptions().timeout(Duration.ofSeconds(5)).leaveGroup(shared));

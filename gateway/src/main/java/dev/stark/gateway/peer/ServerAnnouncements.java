@@ -6,12 +6,14 @@ import dev.stark.events.command.Sender;
 import dev.stark.events.concurrent.Threads;
 import dev.stark.events.kafka.Follower;
 import dev.stark.events.kafka.KafkaAccess;
+import dev.stark.events.kafka.ManagedFollower;
 import dev.stark.events.kafka.Topic;
-import dev.stark.events.lifecycle.Part;
+import dev.stark.events.lifecycle.Worker;
 import dev.stark.gateway.NodePresence;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.log.Tag;
 import dev.stark.schemas.peer.Announcement;
+import io.dropwizard.lifecycle.Managed;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -37,7 +39,7 @@ import org.slf4j.LoggerFactory;
  * Tells the other servers that this one is alive and which nodes it has, and hears the same from them. Nothing is decided
  * by it. Hearing its own announcements is also how a server knows that it still has Kafka.
  */
-public final class ServerAnnouncements implements Follower.Reader, AutoCloseable {
+public final class ServerAnnouncements implements Follower.Reader, Managed {
     private static final Logger LOG = LoggerFactory.getLogger(ServerAnnouncements.class);
     private static final Duration LOST_AFTER = Duration.ofSeconds(30);
     private static final Duration LEAST_PAUSE = Duration.ofMillis(20);
@@ -73,13 +75,18 @@ public final class ServerAnnouncements implements Follower.Reader, AutoCloseable
         presence.onLocalChange(due::release);
     }
 
-    public Part reader() {
-        return follower;
+    public Worker reader() {
+        return new ManagedFollower(follower);
     }
 
-    public void start(Supplier<List<String>> whyNotReady, LongSupplier projectionLag) {
+    /** Set before the start. Both are asked at each announcement. */
+    public void describeWith(Supplier<List<String>> whyNotReady, LongSupplier projectionLag) {
         waitingFor = whyNotReady;
         lag = projectionLag;
+    }
+
+    @Override
+    public void start() {
         follower.start();
         thread.start();
     }
@@ -125,7 +132,7 @@ public final class ServerAnnouncements implements Follower.Reader, AutoCloseable
     }
 
     @Override
-    public void close() {
+    public void stop() {
         thread.interrupt();
         Threads.join(thread);
         announce(true);
@@ -177,7 +184,7 @@ public final class ServerAnnouncements implements Follower.Reader, AutoCloseable
         return new Announcement(
                 self.id(),
                 self.url(),
-                self.pin().orElse(null),
+                self.pin().get().orElse(null),
                 self.roles().stream().sorted().map(EnumNames::of).toList(),
                 Release.version(),
                 waitingFor.get(),

@@ -14,6 +14,7 @@ import dev.stark.projector.SavedCheckpoint;
 import dev.stark.protocol.audit.Checkpoint;
 import dev.stark.protocol.audit.Verification;
 import dev.stark.schemas.secret.Secret;
+import io.dropwizard.lifecycle.Managed;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -31,7 +32,7 @@ import org.slf4j.LoggerFactory;
  * Reads the events, the data keys and the cluster's record again and again. A running server reads only what is new, so damage to
  * the rest would otherwise show only when the log is needed.
  */
-public final class LogCheck implements AutoCloseable {
+public final class LogCheck implements Managed {
     private static final Logger LOG = LoggerFactory.getLogger(LogCheck.class);
     private static final Duration SHORTEST_PAUSE = Duration.ofSeconds(30);
     private static final Duration LONGEST_PAUSE = Duration.ofHours(6);
@@ -63,6 +64,7 @@ public final class LogCheck implements AutoCloseable {
         this.foundOnDisk = foundOnDisk;
     }
 
+    @Override
     public void start() {
         thread.start();
     }
@@ -94,7 +96,7 @@ public final class LogCheck implements AutoCloseable {
     }
 
     @Override
-    public void close() {
+    public void stop() {
         thread.interrupt();
         Threads.join(thread);
     }

@@ -3,7 +3,7 @@ package dev.stark.server.harness;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stark.server.EmbeddedBroker;
+import dev.stark.server.broker.EmbeddedBroker;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Writer;
