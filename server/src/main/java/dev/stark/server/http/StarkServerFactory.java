@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Builds Jetty from Dropwizard's connectors and request log. Requests go straight to the routes' handler: Jersey and the servlets
- * are never started. docs/architecture.md has what they would cost.
+ * are never started.
  */
 public final class StarkServerFactory extends AbstractServerFactory {
     /** None waits for a caller or for Kafka, and more would only take the cores from the decider. */
