@@ -356,6 +356,8 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
+          <!-- No module's tests run long enough for the optimising compiler to pay. -->
+          <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <environmentVariables>
             <!-- As the launcher sets it: file names are decoded by the locale. -->
             <LC_ALL>C.UTF-8</LC_ALL>

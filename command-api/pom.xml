@@ -46,6 +46,20 @@
       <artifactId>kafka-streams-test-utils</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.stark</groupId>
+      <artifactId>stark-events</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.stark</groupId>
+      <artifactId>stark-decider</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -63,5 +77,26 @@
         </includes>
       </resource>
     </resources>
+    <plugins>
+      <!-- The end-to-end tests use these two as well. -->
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>test-jar</goal>
+            </goals>
+            <configuration>
+              <!-- Also with -Dmaven.test.skip, under which Maven still resolves it. -->
+              <skip>false</skip>
+              <includes>
+                <include>**/Api*</include>
+                <include>**/AccessTable*</include>
+              </includes>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
   </build>
 </project>

@@ -4,7 +4,8 @@ import static dev.stark.server.harness.Tools.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stark.server.harness.Api;
+import dev.stark.api.AccessTable;
+import dev.stark.api.Api;
 import dev.stark.server.harness.Daemon;
 import dev.stark.server.harness.SharedDev;
 import dev.stark.server.harness.Tools;
@@ -12,114 +13,17 @@ import dev.stark.server.harness.User;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
-import java.util.UUID;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
-/** Every route against every role. {@link RouteGuardsIT} fails if a route has no row here. */
+/** What tokens allow, where that takes a node or the CLI. AuthorizationTest in command-api has the rest. */
 class AccessIT {
-    /** The columns: viewer, writer and admin of one namespace, then the same of all. "open" takes no access token. */
-    private static final String TABLE = """
-            GET    /live                              open
-            GET    /health                            open
-            GET    /ready                             open
-            POST   /api/nodes/enrol                   open
-            POST   /api/tokens/recover                open
-            POST   /api/nodes/heartbeat               open
-            POST   /api/nodes/report                  open
-            GET    /metrics                           ---VWA
-            GET    /api/status                        vwaVWA
-            GET    /api/openapi.yaml                  vwaVWA
-            GET    /registry/subjects                 vwaVWA
-            GET    /registry/subjects/{name}/versions vwaVWA
-            GET    /registry/subjects/{name}/versions/{number} vwaVWA
-            GET    /registry/schemas/ids/{number}     vwaVWA
-            GET    /registry/schemas/ids/{number}/versions vwaVWA
-            GET    /registry/schemas/ids/{number}/subjects vwaVWA
-            GET    /registry/config                   vwaVWA
-            GET    /registry/config/{name}            vwaVWA
-            GET    /                                  open
-            GET    /node                              open
-            GET    /web/{folder}/{name}               open
-            POST   /api/tokens/redeem                 open
-            GET    /api/secrets                       vwaVWA
-            POST   /api/secrets                       -wa-WA
-            GET    /api/secrets/name/{name}           vwaVWA
-            PATCH  /api/secrets/name/{name}           -wa-WA
-            PUT    /api/secrets/name/{name}           -wa-WA
-            DELETE /api/secrets/name/{name}           -wa-WA
-            GET    /api/secrets/name/{name}/history   vwaVWA
-            GET    /api/secrets/name/{name}/status    vwaVWA
-            POST   /api/secrets/name/{name}/rollback  -wa-WA
-            POST   /api/secrets/name/{name}/destroy   -wa-WA
-            GET    /api/namespaces                    vwaVWA
-            POST   /api/namespaces                    --a--A
-            GET    /api/namespaces/name/{name}        vwaVWA
-            DELETE /api/namespaces/name/{name}        --a--A
-            GET    /api/services                      vwaVWA
-            POST   /api/services                      -wa-WA
-            GET    /api/services/name/{name}          vwaVWA
-            POST   /api/services/{id}/scale           -wa-WA
-            PATCH  /api/services/{id}                 -wa-WA
-            DELETE /api/services/{id}                 -wa-WA
-            GET    /api/pods                          vwaVWA
-            POST   /api/pods                          -wa-WA
-            GET    /api/pods/usage                    vwaVWA
-            GET    /api/pods/{id}                     vwaVWA
-            DELETE /api/pods/{id}                     -wa-WA
-            GET    /api/pods/{id}/history             vwaVWA
-            GET    /api/pods/{id}/logs                -wa-WA
-            POST   /api/pods/{id}/exec                -wa-WA
-            GET    /api/external-services             vwaVWA
-            POST   /api/external-services             -wa-WA
-            GET    /api/external-services/name/{name} vwaVWA
-            PUT    /api/external-services/name/{name} -wa-WA
-            DELETE /api/external-services/name/{name} -wa-WA
-            POST   /api/apply                         -wa-WA
-            POST   /api/runs                          -wa-WA
-            GET    /api/runs/{id}/delivery            -wa-WA
-            POST   /api/runs/{id}/report              -wa-WA
-            GET    /api/volumes                       vwaVWA
-            POST   /api/volumes                       -wa-WA
-            GET    /api/volumes/name/{name}           vwaVWA
-            DELETE /api/volumes/name/{name}           -wa-WA
-            GET    /api/volumes/name/{name}/download  -wa-WA
-            POST   /api/volumes/name/{name}/upload    -wa-WA
-            GET    /api/packs                         vwaVWA
-            POST   /api/packs                         ----WA
-            GET    /api/packs/{name}/versions         vwaVWA
-            DELETE /api/packs/{id}                    ----WA
-            GET    /api/nodes                         vwaVWA
-            POST   /api/nodes/tokens                  -----A
-            GET    /api/nodes/name/{name}             vwaVWA
-            GET    /api/nodes/{id}                    vwaVWA
-            DELETE /api/nodes/{id}                    -----A
-            GET    /api/tokens                        -----A
-            POST   /api/tokens                        -----A
-            GET    /api/tokens/self                   vwaVWA
-            DELETE /api/tokens/{id}                   -----A
-            GET    /api/audit/log                     vwaVWA
-            GET    /api/audit/replay                  vwaVWA
-            GET    /api/audit/exposure                vwaVWA
-            POST   /api/audit/verify                  -----A
-            GET    /api/keys                          -----A
-            POST   /api/keys/rotate                   -----A
-            GET    /api/backup                        -----A
-            """;
 
     private final SharedDev dev = SharedDev.get();
     private final User user = dev.user();
     private final String theirs = dev.newNamespace();
     private final String mine = dev.newNamespace();
-
-    static List<String> routes() {
-        return rows().stream().map(row -> row[0] + " " + row[1]).toList();
-    }
-
-    private static List<String[]> rows() {
-        return TABLE.lines().map(line -> line.split(" +", -1)).toList();
-    }
 
     @AfterEach
     void stopThePods() {
@@ -130,32 +34,6 @@ class AccessIT {
         return new Api(
                 dev.api().url(),
                 user.cli("token create " + name + " " + options).ok().strip());
-    }
-
-    @Test
-    void eachRoleReachesItsRoutesAndNoOthers() {
-        user.cli("secret create in-use --from-literal k=v").ok();
-        List<Api> callers = Stream.of(" -n " + mine, "")
-                .flatMap(scope ->
-                        Stream.of("viewer", "writer", "admin").map(role -> token("table", "--role " + role + scope)))
-                .toList();
-        for (String[] row : rows()) {
-            String path = row[1].replace("{name}", mine)
-                            .replace("{number}", "1")
-                            .replace("{id}", UUID.randomUUID().toString())
-                    + "?namespace=" + mine;
-            for (int column = 0; column < callers.size() && !row[2].equals("open"); column++) {
-                int status = callers.get(column)
-                        .send(row[0], path, row[0].equals("DELETE") || row[0].equals("GET") ? "" : "{'unknown':1}")
-                        .status();
-                assertThat(status)
-                        .as("%s %s by caller %d", row[0], row[1], column)
-                        .matches(code -> code != 401 && code < 500);
-                assertThat(status == 403)
-                        .as("%s %s by caller %d is forbidden", row[0], row[1], column)
-                        .isEqualTo(row[2].charAt(column) == '-');
-            }
-        }
     }
 
     @Test
@@ -177,7 +55,7 @@ class AccessIT {
         user.cli("secret create ours --from-literal k=v").ok();
         Api limited = token("limited", "--role admin -n " + mine);
 
-        for (String[] row : rows()) {
+        for (String[] row : AccessTable.rows()) {
             String path = row[1].replace("{name}", theirs).replace("{id}", row[1].contains("services") ? service : pod);
             if (row[2].contains("a") && row[1].contains("{") && !row[1].matches("/api/(nodes|packs).*|/registry.*")) {
                 String query = row[1].contains("volumes")

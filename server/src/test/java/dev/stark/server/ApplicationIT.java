@@ -6,8 +6,8 @@ import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.stark.api.Api;
 import dev.stark.protocol.Json;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Daemon;
 import dev.stark.server.harness.SharedDev;
 import dev.stark.server.harness.SharedKafka;

@@ -3,7 +3,6 @@ package dev.stark.server;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
@@ -23,8 +22,6 @@ import java.util.TreeMap;
 import java.util.UUID;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 class ArchitectureTest {
     private static final JavaClasses CLASSES = new ClassFileImporter()
@@ -61,14 +58,13 @@ class ArchitectureTest {
         }
     }
 
-    @ParameterizedTest
-    @ValueSource(strings = {"agent", "api", "gateway", "decider", "injector", "events", "crypto"})
-    void thePackagesOfAModuleFormNoCycle(String module) {
+    @Test
+    void packagesFormNoCycle() {
         SlicesRuleDefinition.slices()
                 .matching("dev.stark.(**)")
                 .should()
                 .beFreeOfCycles()
-                .check(CLASSES.that(JavaClass.Predicates.resideInAPackage("dev.stark." + module + "..")));
+                .check(CLASSES);
     }
 
     @Test

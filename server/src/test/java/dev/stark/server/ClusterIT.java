@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.stark.api.Api;
 import dev.stark.client.ServerAddress;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Topic;
@@ -12,7 +13,6 @@ import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.gateway.task.PeerSession;
 import dev.stark.protocol.Json;
 import dev.stark.server.config.ServerConfig;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Daemon;
 import dev.stark.server.harness.DocumentedAcls;
 import dev.stark.server.harness.MockRegistry;

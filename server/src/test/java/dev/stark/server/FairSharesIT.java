@@ -4,13 +4,13 @@ import static dev.stark.server.harness.Tools.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stark.api.Api;
 import dev.stark.client.CommandPublisher;
 import dev.stark.client.SecretChange;
 import dev.stark.crypto.NodeKey;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.events.kafka.Topic;
 import dev.stark.events.lifecycle.Lifetime;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Records;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -4,11 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.stark.api.Api;
 import dev.stark.crypto.Digests;
 import dev.stark.events.command.Sender;
 import dev.stark.schemas.log.Actor;
 import dev.stark.schemas.log.ActorKind;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Daemon;
 import dev.stark.server.harness.SharedDev;
 import dev.stark.server.harness.Tools;

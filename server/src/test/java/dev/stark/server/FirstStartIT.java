@@ -3,8 +3,8 @@ package dev.stark.server;
 import static dev.stark.server.harness.Tools.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stark.api.Api;
 import dev.stark.server.FirstStartTest.Cut;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Daemon;
 import dev.stark.server.harness.Tools;
 import dev.stark.server.harness.User;

@@ -4,10 +4,10 @@ import static dev.stark.server.harness.Tools.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.stark.api.Api;
 import dev.stark.crypto.MasterKey;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.TopicAdmin;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Daemon;
 import dev.stark.server.harness.SharedKafka;
 import dev.stark.server.harness.Tools;

@@ -4,7 +4,7 @@ import static dev.stark.server.harness.Tools.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.stark.server.harness.Api;
+import dev.stark.api.Api;
 import dev.stark.server.harness.Daemon;
 import dev.stark.server.harness.SharedDev;
 import dev.stark.server.harness.Tools;

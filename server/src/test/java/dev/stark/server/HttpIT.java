@@ -3,8 +3,8 @@ package dev.stark.server;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stark.api.Api;
 import dev.stark.events.lifecycle.Lifetime;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.SharedDev;
 import dev.stark.server.harness.Tools;
 import java.io.IOException;
@@ -73,6 +73,15 @@ class HttpIT {
             api.send("POST", "/api/keys/rotate", "{}", "Idempotency-Key", "has a space")
                     .error(400, "VALIDATION_ERROR");
         }
+    }
+
+    @Test
+    void aBodyThatCannotBeParsedIsNotQuotedInTheServersLog() throws IOException {
+        for (String body : List.of("{'name':'db','data':{'k':CANARY}}", "{'name':'db','data':{'k':['CANARY']}}")) {
+            api.send("POST", "/api/secrets", body).error(400, "VALIDATION_ERROR");
+        }
+
+        assertThat(SharedDev.get().data().resolve("stark.log")).content().doesNotContain("CANARY");
     }
 
     @Test

@@ -1,5 +1,6 @@
 package dev.stark.server;
 
+import dev.stark.api.Api;
 import dev.stark.api.CommandApi;
 import dev.stark.decider.scheduler.SchedulerTimings;
 import dev.stark.events.kafka.KafkaAccess;
@@ -13,7 +14,6 @@ import dev.stark.server.broker.Broker;
 import dev.stark.server.config.ServerAddresses;
 import dev.stark.server.config.ServerConfig;
 import dev.stark.server.config.ServerSettings;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Tools;
 import dev.stark.server.http.ServerSockets;
 import dev.stark.server.storage.DataDirectory;

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stark.api.Api;
 import dev.stark.crypto.MasterKey;
 import dev.stark.events.command.Sender;
 import dev.stark.events.kafka.ClusterSetup;
@@ -15,7 +16,6 @@ import dev.stark.events.lifecycle.StartupException;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.namespace.CreateNamespace;
 import dev.stark.schemas.namespace.Quota;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Records;
 import dev.stark.server.harness.SharedKafka;
 import java.io.IOException;

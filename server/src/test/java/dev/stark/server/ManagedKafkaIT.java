@@ -8,12 +8,12 @@ import static dev.stark.server.harness.Tools.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stark.api.Api;
 import dev.stark.crypto.MasterKey;
 import dev.stark.events.kafka.ClusterSetup;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.TopicAdmin;
 import dev.stark.events.lifecycle.Lifetime;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Brokers;
 import dev.stark.server.harness.ManagedKafkaPolicy;
 import dev.stark.server.harness.User;

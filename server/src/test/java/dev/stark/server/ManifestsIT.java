@@ -5,8 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stark.api.Api;
 import dev.stark.events.lifecycle.Lifetime;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Result;
 import dev.stark.server.harness.SharedDev;
 import dev.stark.server.harness.Tools;

@@ -4,11 +4,11 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.stark.api.Api;
 import dev.stark.client.ServerAddress;
 import dev.stark.client.StarkClient;
 import dev.stark.protocol.SecretView;
 import dev.stark.protocol.VersionView;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.SharedDev;
 import java.time.Duration;
 import java.time.Instant;

@@ -3,7 +3,7 @@ package dev.stark.server;
 import static dev.stark.server.harness.Tools.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.stark.server.harness.Api;
+import dev.stark.api.Api;
 import dev.stark.server.harness.Daemon;
 import dev.stark.server.harness.Result;
 import dev.stark.server.harness.SharedDev;

@@ -5,9 +5,9 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.api.Api;
 import dev.stark.crypto.MasterKey;
 import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Brokers;
 import dev.stark.server.harness.Daemon;
 import dev.stark.server.harness.SharedKafka;

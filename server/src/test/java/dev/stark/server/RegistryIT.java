@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.stark.api.Api;
 import dev.stark.protocol.Json;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.SharedDev;
 import org.junit.jupiter.api.Test;
 

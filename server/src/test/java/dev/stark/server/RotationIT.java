@@ -3,9 +3,9 @@ package dev.stark.server;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stark.api.Api;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.audit.AuditEntry;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Result;
 import dev.stark.server.harness.SharedDev;
 import dev.stark.server.harness.Tools;

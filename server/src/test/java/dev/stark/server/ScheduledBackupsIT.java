@@ -4,11 +4,11 @@ import static dev.stark.server.harness.Tools.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.api.Api;
 import dev.stark.crypto.MasterKey;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.projector.audit.Backup;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.SharedKafka;
 import dev.stark.server.harness.Tools;
 import dev.stark.server.harness.User;

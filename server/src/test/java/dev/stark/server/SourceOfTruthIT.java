@@ -4,6 +4,7 @@ import static dev.stark.server.harness.Tools.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.stark.api.Api;
 import dev.stark.decider.scheduler.SchedulerTimings;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.Topic;
@@ -13,7 +14,6 @@ import dev.stark.schemas.payload.PodDelivery;
 import dev.stark.schemas.payload.RunPod;
 import dev.stark.schemas.pod.HeldSecret;
 import dev.stark.server.Caches.Kind;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.SharedKafka;
 import dev.stark.server.harness.Tools;
 import dev.stark.server.harness.User;

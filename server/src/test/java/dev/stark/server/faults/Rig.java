@@ -3,13 +3,13 @@ package dev.stark.server.faults;
 import static dev.stark.server.harness.Tools.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stark.api.Api;
 import dev.stark.client.CommandPublisher;
 import dev.stark.client.KafkaSettings;
 import dev.stark.client.ServerAddress;
 import dev.stark.client.StarkClient;
 import dev.stark.events.kafka.KafkaAccess;
 import dev.stark.events.kafka.TopicAdmin;
-import dev.stark.server.harness.Api;
 import dev.stark.server.harness.Brokers;
 import dev.stark.server.harness.Daemon;
 import dev.stark.server.harness.SharedKafka;

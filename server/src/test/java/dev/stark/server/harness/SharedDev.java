@@ -1,5 +1,6 @@
 package dev.stark.server.harness;
 
+import dev.stark.api.Api;
 import java.nio.file.Path;
 import java.util.UUID;
 

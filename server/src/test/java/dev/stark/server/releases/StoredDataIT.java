@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.stark.server.harness.Api;
+import dev.stark.api.Api;
 import dev.stark.server.harness.Tools;
 import dev.stark.server.harness.User;
 import java.io.IOException;

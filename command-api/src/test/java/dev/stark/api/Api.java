@@ -1,4 +1,4 @@
-package dev.stark.server.harness;
+package dev.stark.api;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;

@@ -1,33 +1,41 @@
-package dev.stark.server;
+package dev.stark.api.secret;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.stark.server.harness.Api;
-import dev.stark.server.harness.SharedDev;
+import dev.stark.api.Api;
+import dev.stark.api.InMemoryServer;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
 import java.net.URI;
 import java.net.http.HttpRequest;
-import java.nio.file.Files;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class SecretsApiIT {
-    private final SharedDev dev = SharedDev.get();
-    private final Api api = dev.api();
-    private final String in = "?namespace=" + dev.newNamespace();
-    private final String db = "/api/secrets/name/db" + in;
+@ExtendWith(InMemoryServer.Shared.class)
+class SecretRoutesTest {
+    private final InMemoryServer server;
+    private final Api api;
+    private final String in;
+    private final String db;
+
+    SecretRoutesTest(InMemoryServer server) {
+        this.server = server;
+        api = server.admin;
+        in = "?namespace=" + server.newNamespace();
+        db = "/api/secrets/name/db" + in;
+    }
 
     private Api.Answer create(String fields, String... headers) {
         return api.send("POST", "/api/secrets" + in, "{" + fields + "}", headers);
@@ -210,12 +218,11 @@ class SecretsApiIT {
             {'name':'db','data':{'k':'v'},'injection':{'mode':'env','preserveKeys':'CANARY'}} | injection.preserveKeys: must be true or false
             {'name':'db','data':{}} | data: a secret needs at least one key
             """)
-    void badInputIsNamedAndNeverQuoted(String body, String explanation) throws IOException {
+    void badInputIsNamedAndNeverQuoted(String body, String explanation) {
         Api.Answer answer = api.send("POST", "/api/secrets" + in, body);
         assertThat(answer.error(400, "VALIDATION_ERROR").get("message").asText())
                 .contains(explanation);
-        assertThat(answer.text() + Files.readString(dev.data().resolve("stark.log")))
-                .doesNotContain("CANARY");
+        assertThat(answer.text() + server.log()).doesNotContain("CANARY");
         api.get(db).error(404, "NOT_FOUND");
     }
 
@@ -254,6 +261,73 @@ class SecretsApiIT {
                 .isEqualTo(2);
         api.send("PATCH", db, "{'data':{'a':null}}", "Idempotency-Key", key + "new")
                 .error(400, "VALIDATION_ERROR");
+    }
+
+    @Test
+    void aListIsFilteredByTypeAndByAPartOfTheNameAndCountsOnlyWhatMatches() {
+        create("'name':'db-login','type':'basic-auth','data':{'username':'u','password':'p'}")
+                .data(201);
+        create("'name':'db-url','data':{'k':'v'}").data(201);
+        create("'name':'other','data':{'k':'v'}").data(201);
+
+        JsonNode page = api.get("/api/secrets" + in + "&search=DB&pageSize=1").data(200);
+
+        assertThat(page.get("total").asInt()).isEqualTo(2);
+        assertThat(page.get("secrets"))
+                .map(secret -> secret.get("name").asText())
+                .containsExactly("db-login");
+        assertThat(api.get("/api/secrets" + in + "&search=db&type=opaque")
+                        .data(200)
+                        .get("secrets"))
+                .map(secret -> secret.get("name").asText())
+                .containsExactly("db-url");
+        assertThat(api.get("/api/secrets" + in + "&expiringWithin=60").data(200).get("secrets"))
+                .isEmpty();
+    }
+
+    @Test
+    void aSettingAloneMakesAVersionAndStaysWhenALaterRequestLeavesItOut() {
+        create("'name':'db','data':{'a':'1'}").data(201);
+
+        assertThat(api.send("PATCH", db, "{'immutable':true}")
+                        .data(200)
+                        .get("version")
+                        .asInt())
+                .isEqualTo(2);
+
+        JsonNode same = api.send("PUT", db, "{'data':{'a':'1'}}").data(200);
+        assertThat(same.get("changed").asBoolean()).isFalse();
+        assertThat(same.get("immutable").asBoolean()).isTrue();
+        api.send("PATCH", db, "{'data':{'a':'2'}}").error(409, "CONFLICT");
+    }
+
+    @Test
+    void aRollbackRepeatsAnOldVersionAndTheNextWriteIsNoRollback() {
+        create("'name':'db','data':{'a':'1'}").data(201);
+        api.send("PUT", db, "{'data':{'b':'2'}}").data(200);
+
+        api.send("POST", "/api/secrets/name/db/rollback" + in, "{'version':1}").data(200);
+        assertThat(api.send("PUT", db, "{'data':{'a':'1'}}")
+                        .data(200)
+                        .get("changed")
+                        .asBoolean())
+                .isFalse();
+        api.send("PATCH", db, "{'data':{'c':'3'}}").data(200);
+
+        assertThat(api.get("/api/secrets/name/db/history" + in).data(200).get("versions"))
+                .map(version -> version.path("restoredFrom").asInt())
+                .containsExactly(0, 0, 1, 0);
+    }
+
+    @Test
+    void aValueReachesNoTopicAndNoLogInPlaintext() {
+        create("'name':'db','data':{'k':'PLAINTEXT-1'}").data(201);
+        api.send("PATCH", db, "{'data':{'k':'PLAINTEXT-2'}}").data(200);
+
+        assertThat(server.cluster.topics.textOfAll())
+                .contains(in.substring(in.indexOf('=') + 1))
+                .doesNotContain("PLAINTEXT-", api.token());
+        assertThat(server.log()).isNotEmpty().doesNotContain("PLAINTEXT-", api.token());
     }
 
     @Test

@@ -1,30 +1,23 @@
-package dev.stark.server;
+package dev.stark.api;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.stark.api.CommandApi;
 import dev.stark.api.access.Access;
 import dev.stark.api.route.Route;
 import dev.stark.crypto.Bearer;
 import dev.stark.crypto.NodeKey;
 import dev.stark.domain.input.EnumNames;
-import dev.stark.events.kafka.KafkaAccess;
-import dev.stark.events.lifecycle.Lifetime;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.Link;
 import dev.stark.protocol.link.Profile;
 import dev.stark.protocol.link.ToNode;
 import dev.stark.protocol.link.ToServer;
-import dev.stark.server.harness.Api;
-import dev.stark.server.harness.SharedKafka;
-import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.WebSocket;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
@@ -37,41 +30,31 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.extension.ExtendWith;
 
 /** Every route and the node link check their caller, as the OpenAPI document says. */
-class RouteGuardsIT {
-    @TempDir
-    Path data;
+@ExtendWith(InMemoryServer.Shared.class)
+class RouteGuardsTest {
+    private final CommandApi server;
+    private final Api api;
 
-    private final Lifetime lifetime = new Lifetime();
-    private KafkaAccess kafka;
-    private Api api;
-
-    @BeforeEach
-    void pickTopics() throws IOException {
-        kafka = SharedKafka.get().newCluster(1);
-    }
-
-    @AfterEach
-    void stop() {
-        lifetime.close();
+    RouteGuardsTest(InMemoryServer shared) {
+        server = shared.wiring;
+        api = shared.admin;
     }
 
     @Test
     void everyRouteRefusesAMissingOrWrongToken() throws Exception {
-        List<Route> routes = start().routes();
+        List<Route> routes = server.routes();
         String joinToken = api.send("POST", "/api/nodes/tokens", "{'name':'n'}")
                 .data(201)
                 .get("token")
                 .asText();
         assertThat(routes)
                 .map(route -> route.method() + " " + route.path())
-                .as("the routes, each of which needs a row in AccessIT")
-                .containsExactlyInAnyOrderElementsOf(AccessIT.routes());
+                .as("the routes, each of which needs a row in AccessTable")
+                .containsExactlyInAnyOrderElementsOf(AccessTable.routes());
         assertThat(routes)
                 .filteredOn(route -> route.access() == Access.ANYONE)
                 .map(Route::path)
@@ -121,7 +104,7 @@ class RouteGuardsIT {
 
     @Test
     void theOpenApiDocumentIsThatOfTheRoutesAndTheirRecords() throws Exception {
-        List<Route> routes = start().routes();
+        List<Route> routes = server.routes();
         JsonNode document = new com.fasterxml.jackson.dataformat.yaml.YAMLMapper()
                 .readTree(api.get("/api/openapi.yaml").text());
 
@@ -161,12 +144,6 @@ class RouteGuardsIT {
     private static String summary(String route, String access, Stream<String> parameters) {
         return route + " " + access + " "
                 + parameters.filter(name -> !name.equals("namespace")).sorted().toList();
-    }
-
-    private CommandApi start() throws Exception {
-        InProcessServer server = InProcessServer.start(kafka, data, lifetime);
-        api = server.api();
-        return server.server();
     }
 
     /** Sends the frames on the node link, and returns the kinds of all that came back. */
