@@ -68,14 +68,11 @@ final class KeyCommands {
     static final class Status extends ReportingVerb {
         @Override
         protected void run() throws IOException, InterruptedException {
-            KeyStatusView status = stark().cluster().keyStatus();
-            show(
-                    status,
-                    () -> new Columns<KeyStatusView>()
-                            .add("Master key", KeyStatusView::masterKeyId)
-                            .add("Rotations", KeyStatusView::generation)
-                            .add("Under the old key", KeyStatusView::keysToRewrap)
-                            .describe(status, terminal()));
+            Columns<KeyStatusView> fields = new Columns<KeyStatusView>()
+                    .add("Master key", KeyStatusView::masterKeyId)
+                    .add("Rotations", KeyStatusView::generation)
+                    .add("Under the old key", KeyStatusView::keysToRewrap);
+            showFields(stark().cluster().keyStatus(), fields);
         }
     }
 }

@@ -33,7 +33,7 @@ final class StatusCommand extends ReportingVerb {
         new Columns<StatusView.Server>()
                 .add("Server", StatusView.Server::url)
                 .add("Roles", server -> String.join(",", server.roles()))
-                .add("Ready", server -> server.waitingFor().isEmpty() ? "yes" : "no")
+                .add("Ready", server -> server.waitingFor().isEmpty())
                 .add("Lag", StatusView.Server::lag)
                 .add("Nodes", StatusView.Server::nodes)
                 .add("Version", StatusView.Server::version)

@@ -30,10 +30,7 @@ final class AuditClient implements AuditTrail {
 
     @Override
     public void replay(Instant at, @Nullable String namespace, Consumer<ReplayedItem> each) {
-        ask(
-                new Request("GET", "/api/audit/replay").with("at", at).with("namespace", namespace),
-                ReplayedItem.class,
-                each);
+        ask(new Request("GET", "/api/audit/replay").with("at", at).in(namespace), ReplayedItem.class, each);
     }
 
     @Override
@@ -53,7 +50,7 @@ final class AuditClient implements AuditTrail {
 
     private static Request filtered(String question, AuditFilter filter) {
         return new Request("GET", "/api/audit/%s", question)
-                .with("namespace", filter.namespace())
+                .in(filter.namespace())
                 .with("resource", filter.resource())
                 .with("actor", filter.actor())
                 .with("since", filter.since())

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.http.HttpResponse;
+import java.util.function.Consumer;
 
 /** The body of a streamed reply. A break in it is a {@link StarkException}, which tells it from a local failure. */
 final class Download extends InputStream {
@@ -33,7 +34,7 @@ final class Download extends InputStream {
     }
 
     /** Reads it to its end as JSON lines. */
-    <T> void forEachLine(Class<T> type, java.util.function.Consumer<T> each) {
+    <T> void forEachLine(Class<T> type, Consumer<T> each) {
         try (this) {
             JsonLines.read(this, JsonNode.class, line -> {
                 if (line.has(JsonLines.ERROR)) {

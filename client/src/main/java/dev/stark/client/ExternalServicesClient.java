@@ -21,21 +21,20 @@ public final class ExternalServicesClient {
     }
 
     public ExternalServiceView get(String namespace, String name) {
-        return one(new Request("GET", ONE, name).with("namespace", namespace));
+        return one(new Request("GET", ONE, name).in(namespace));
     }
 
     /** @param namespace null for all */
     public List<ExternalServiceView> list(@Nullable String namespace) {
-        return transport.many(
-                new Request("GET", ALL).with("namespace", namespace), "externalServices", ExternalServiceView.class);
+        return transport.many(new Request("GET", ALL).in(namespace), "externalServices", ExternalServiceView.class);
     }
 
     public ExternalServiceView replace(String namespace, String name, ExternalAddress address) {
-        return one(new Request("PUT", ONE, name).with("namespace", namespace).sending(address.toJson()));
+        return one(new Request("PUT", ONE, name).in(namespace).sending(address.toJson()));
     }
 
     public void delete(String namespace, String name) {
-        transport.send(new Request("DELETE", ONE, name).with("namespace", namespace));
+        transport.send(new Request("DELETE", ONE, name).in(namespace));
     }
 
     private ExternalServiceView one(Request request) {

@@ -1,7 +1,6 @@
 package dev.stark.client;
 
 import dev.stark.protocol.JoinTokenView;
-import dev.stark.protocol.Json;
 import dev.stark.protocol.NodeView;
 import dev.stark.protocol.link.Enrolment;
 import dev.stark.protocol.link.Link;
@@ -20,16 +19,15 @@ public final class NodesClient {
 
     /** A token that enrols one node, once, under this name and with these labels. */
     public JoinTokenView joinToken(String name, Map<String, String> labels, Duration life) {
-        return Json.convert(
-                transport.send(new Request("POST", "/api/nodes/tokens")
-                        .sending(Map.of("name", name, "labels", labels, "ttlSeconds", life.toSeconds()))),
+        return transport.whole(
+                new Request("POST", "/api/nodes/tokens")
+                        .sending(Map.of("name", name, "labels", labels, "ttlSeconds", life.toSeconds())),
                 JoinTokenView.class);
     }
 
     /** For a client whose token is a join token. */
     public Enrolment.Granted enrol(Enrolment enrolment) {
-        return Json.convert(
-                transport.send(new Request("POST", Link.ENROL_PATH).sending(enrolment)), Enrolment.Granted.class);
+        return transport.whole(new Request("POST", Link.ENROL_PATH).sending(enrolment), Enrolment.Granted.class);
     }
 
     public NodeView get(String nameOrId) {

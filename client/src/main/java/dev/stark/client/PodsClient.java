@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Pods. */
@@ -35,7 +36,7 @@ public final class PodsClient {
 
     /** @param namespace null for all */
     public List<PodView> list(@Nullable String namespace) {
-        return transport.many(new Request("GET", "/api/pods").with("namespace", namespace), "pods", PodView.class);
+        return transport.many(new Request("GET", "/api/pods").in(namespace), "pods", PodView.class);
     }
 
     /** @param force kill it without a grace period */
@@ -62,7 +63,7 @@ public final class PodsClient {
     }
 
     /** Hands over the last lines and then each new one, through restarts. It returns when the pod is finished. */
-    public void followLogs(UUID id, @Nullable Integer tail, java.util.function.Consumer<LogEntry> each) {
+    public void followLogs(UUID id, @Nullable Integer tail, Consumer<LogEntry> each) {
         transport
                 .open(
                         new Request("GET", "/api/pods/%s/logs", id)
@@ -93,8 +94,7 @@ public final class PodsClient {
 
     /** @param namespace null for all */
     public List<UsageView> usage(@Nullable String namespace) {
-        return transport.many(
-                new Request("GET", "/api/pods/usage").with("namespace", namespace), "usage", UsageView.class);
+        return transport.many(new Request("GET", "/api/pods/usage").in(namespace), "usage", UsageView.class);
     }
 
     private static void pass(@Nullable String base64, OutputStream out) {

@@ -33,6 +33,11 @@ final class Request {
         return this;
     }
 
+    /** @param namespace null for all */
+    Request in(@Nullable String namespace) {
+        return with("namespace", namespace);
+    }
+
     Request sending(Object json) {
         body = Json.bytes(json);
         return this;

@@ -1,7 +1,6 @@
 package dev.stark.client;
 
 import dev.stark.protocol.HeldVersion;
-import dev.stark.protocol.Json;
 import dev.stark.protocol.link.LocalRun;
 import java.util.List;
 import java.util.Map;
@@ -19,7 +18,7 @@ public final class RunsClient {
     }
 
     public LocalRun.Granted start(LocalRun.Wanted wanted) {
-        return Json.convert(transport.send(new Request("POST", LocalRun.PATH).sending(wanted)), LocalRun.Granted.class);
+        return transport.whole(new Request("POST", LocalRun.PATH).sending(wanted), LocalRun.Granted.class);
     }
 
     /** The pod's latest delivery, if it is past the revision. The server waits a few seconds for one. */

@@ -1,6 +1,5 @@
 package dev.stark.client;
 
-import dev.stark.protocol.Json;
 import dev.stark.protocol.SecretStatusView;
 import dev.stark.protocol.SecretView;
 import dev.stark.protocol.SecretWritten;
@@ -31,34 +30,32 @@ public final class SecretsClient {
 
     /** Keeps the keys that the change does not mention. */
     public SecretWritten update(String namespace, String name, SecretChange change) {
-        return write(change.asBodyOf(new Request("PATCH", ONE, name).with("namespace", namespace)));
+        return write(change.asBodyOf(new Request("PATCH", ONE, name).in(namespace)));
     }
 
     /** Drops the keys that the change does not set. */
     public SecretWritten replace(String namespace, String name, SecretChange content) {
-        return write(content.asBodyOf(new Request("PUT", ONE, name).with("namespace", namespace)));
+        return write(content.asBodyOf(new Request("PUT", ONE, name).in(namespace)));
     }
 
     public SecretView get(String namespace, String name) {
-        return transport.one(new Request("GET", ONE, name).with("namespace", namespace), "secret", SecretView.class);
+        return transport.one(new Request("GET", ONE, name).in(namespace), "secret", SecretView.class);
     }
 
     /** @param namespace null for all */
     public List<SecretView> list(@Nullable String namespace) {
-        return transport.many(
-                new Request("GET", "/api/secrets").with("namespace", namespace), "secrets", SecretView.class);
+        return transport.many(new Request("GET", "/api/secrets").in(namespace), "secrets", SecretView.class);
     }
 
     public void delete(String namespace, String name, boolean ignoreInUse) {
-        transport.send(
-                new Request("DELETE", ONE, name).with("namespace", namespace).with("ignoreInUse", ignoreInUse));
+        transport.send(new Request("DELETE", ONE, name).in(namespace).with("ignoreInUse", ignoreInUse));
     }
 
     /** Those whose certificate has expired, or will within this time. */
     public List<SecretView> expiring(@Nullable String namespace, Duration within) {
         return transport.many(
                 new Request("GET", "/api/secrets")
-                        .with("namespace", namespace)
+                        .in(namespace)
                         .with("expiringWithin", Math.min(Integer.MAX_VALUE, within.toSeconds())),
                 "secrets",
                 SecretView.class);
@@ -66,14 +63,11 @@ public final class SecretsClient {
 
     /** The oldest first. */
     public List<VersionView> history(String namespace, String name) {
-        return transport.many(
-                new Request("GET", ONE + "/history", name).with("namespace", namespace), "versions", VersionView.class);
+        return transport.many(new Request("GET", ONE + "/history", name).in(namespace), "versions", VersionView.class);
     }
 
     public SecretStatusView status(String namespace, String name) {
-        return Json.convert(
-                transport.send(new Request("GET", ONE + "/status", name).with("namespace", namespace)),
-                SecretStatusView.class);
+        return transport.whole(new Request("GET", ONE + "/status", name).in(namespace), SecretStatusView.class);
     }
 
     /**
@@ -83,19 +77,17 @@ public final class SecretsClient {
      */
     public SecretWritten rollBack(String namespace, String name, int version, @Nullable Integer ifVersion) {
         return write(new Request("POST", ONE + "/rollback", name)
-                .with("namespace", namespace)
+                .in(namespace)
                 .ifVersion(ifVersion)
                 .sending(Map.of("version", version)));
     }
 
     /** Destroys the data key of an old version. */
     public void destroy(String namespace, String name, int version) {
-        transport.send(new Request("POST", ONE + "/destroy", name)
-                .with("namespace", namespace)
-                .sending(Map.of("version", version)));
+        transport.send(new Request("POST", ONE + "/destroy", name).in(namespace).sending(Map.of("version", version)));
     }
 
     private SecretWritten write(Request request) {
-        return Json.convert(transport.send(request), SecretWritten.class);
+        return transport.whole(request, SecretWritten.class);
     }
 }

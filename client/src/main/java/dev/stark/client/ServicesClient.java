@@ -23,20 +23,18 @@ public final class ServicesClient {
     }
 
     public ServiceView get(String namespace, String name) {
-        return one(new Request("GET", "/api/services/name/%s", name).with("namespace", namespace));
+        return one(new Request("GET", "/api/services/name/%s", name).in(namespace));
     }
 
     /** @param namespace null for all */
     public List<ServiceView> list(@Nullable String namespace) {
-        return transport.many(
-                new Request("GET", "/api/services").with("namespace", namespace), "services", ServiceView.class);
+        return transport.many(new Request("GET", "/api/services").in(namespace), "services", ServiceView.class);
     }
 
     /** Its pods, oldest first, with those that finished lately. */
     public List<PodView> pods(ServiceView service) {
-        Request request = new Request("GET", "/api/pods")
-                .with("namespace", service.namespace())
-                .with("serviceName", service.name());
+        Request request =
+                new Request("GET", "/api/pods").in(service.namespace()).with("serviceName", service.name());
         return transport.many(request, "pods", PodView.class).stream()
                 .filter(pod -> service.id().equals(pod.serviceId()))
                 .sorted(Comparator.comparing(PodView::createdAt))

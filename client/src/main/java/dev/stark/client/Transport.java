@@ -19,6 +19,11 @@ interface Transport {
         return Json.convert(send(request).required(field), type);
     }
 
+    /** For a reply whose {@code data} is the thing itself. */
+    default <T> T whole(Request request, Class<T> type) {
+        return Json.convert(send(request), type);
+    }
+
     default <T> List<T> many(Request request, String field, Class<T> type) {
         return send(request)
                 .required(field)

@@ -6,11 +6,12 @@ import dev.stark.domain.decision.Changes;
 import dev.stark.domain.decision.Handlers;
 import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.decision.Verdict;
-import dev.stark.domain.state.Table;
+import dev.stark.domain.namespace.Namespaces;
 import dev.stark.schemas.apply.Applied;
 import dev.stark.schemas.apply.Apply;
 import dev.stark.schemas.apply.StepResult;
 import dev.stark.schemas.external.ExternalServiceCreated;
+import dev.stark.schemas.log.Event;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.namespace.NamespaceCreated;
@@ -43,11 +44,9 @@ final class ApplySteps {
         for (Object step : command.getSteps()) {
             int before = changes.events().size();
             if (on.deciderOf(step).decide(step, changes) instanceof Verdict.Reject reject) {
+                // Intake tries a stale command again whole, and without its namespace every later step would fail too.
                 if (reject.rejection().getCode() == RejectionCode.STALE
-                        || changes.state()
-                                .namespaces()
-                                .get(Table.key(changes.stream()))
-                                .isEmpty()) {
+                        || Namespaces.find(changes).isEmpty()) {
                     return reject;
                 }
                 refusals.add(Rejections.of(
@@ -55,22 +54,20 @@ final class ApplySteps {
                         CommandSubjects.of(step) + ": " + reject.rejection().getMessage()));
             }
             results.add(
-                    changes.events().size() == before
-                            ? StepResult.UNCHANGED
-                            : CREATIONS.contains(changes.events()
-                                            .get(before)
-                                            .getBody()
-                                            .getClass())
-                                    ? StepResult.CREATED
-                                    : StepResult.CONFIGURED);
+                    resultOf(changes.events().subList(before, changes.events().size())));
         }
-        return refusals.isEmpty()
-                ? Verdict.accept(new Applied(results))
-                : Verdict.reject(
-                        refusals.get(0).getCode(),
-                        refusals.stream()
-                                .limit(MOST_NAMED)
-                                .map(Rejection::getMessage)
-                                .collect(joining("; ")));
+        if (refusals.isEmpty()) {
+            return Verdict.accept(new Applied(results));
+        }
+        String message =
+                refusals.stream().limit(MOST_NAMED).map(Rejection::getMessage).collect(joining("; "));
+        return Verdict.reject(refusals.get(0).getCode(), message);
+    }
+
+    private static StepResult resultOf(List<Event> events) {
+        if (events.isEmpty()) {
+            return StepResult.UNCHANGED;
+        }
+        return CREATIONS.contains(events.get(0).getBody().getClass()) ? StepResult.CREATED : StepResult.CONFIGURED;
     }
 }

@@ -1,22 +1,11 @@
 package dev.stark.domain;
 
-import dev.stark.domain.cluster.ClusterCommands;
 import dev.stark.domain.decision.Changes;
 import dev.stark.domain.decision.Decision;
 import dev.stark.domain.decision.Handlers;
 import dev.stark.domain.decision.Verdict;
-import dev.stark.domain.external.ExternalServices;
-import dev.stark.domain.namespace.Namespaces;
-import dev.stark.domain.node.Nodes;
-import dev.stark.domain.pack.Packs;
-import dev.stark.domain.pod.PodCommands;
-import dev.stark.domain.pod.PodEvents;
-import dev.stark.domain.secret.Secrets;
-import dev.stark.domain.service.Services;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
-import dev.stark.domain.token.Tokens;
-import dev.stark.domain.volume.Volumes;
 import dev.stark.schemas.cluster.RequestRefused;
 import dev.stark.schemas.log.ActorKind;
 import dev.stark.schemas.log.Command;
@@ -25,24 +14,7 @@ import dev.stark.schemas.log.RejectionCode;
 
 /** All the features, as two pure functions. */
 public final class Decider {
-    private final Handlers handlers = new Handlers();
-
-    public Decider() {
-        Namespaces.register(handlers);
-        NamespaceDeletion.register(handlers);
-        Secrets.register(handlers);
-        PodCommands.register(handlers);
-        PodEvents.register(handlers);
-        Services.register(handlers);
-        Nodes.register(handlers);
-        Tokens.register(handlers);
-        Volumes.register(handlers);
-        Packs.register(handlers);
-        ClusterCommands.register(handlers);
-        ExternalServices.register(handlers);
-        ApplySteps.register(handlers);
-        handlers.requireComplete();
-    }
+    private final Handlers handlers = Features.register();
 
     /** Writes nothing to {@code rows}. */
     public Decision decide(Rows rows, Command command) {

@@ -4,6 +4,7 @@ import static dev.stark.domain.decision.Rejections.quote;
 
 import dev.stark.domain.decision.Changes;
 import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.decision.NamespaceContent;
 import dev.stark.domain.decision.Verdict;
 import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.pod.PodLifecycle;
@@ -11,85 +12,86 @@ import dev.stark.domain.secret.Secrets;
 import dev.stark.domain.service.Services;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
-import dev.stark.schemas.external.ExternalServiceDeleted;
-import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.namespace.DeleteNamespace;
 import dev.stark.schemas.namespace.DrainNamespace;
 import dev.stark.schemas.namespace.Namespace;
 import dev.stark.schemas.namespace.NamespaceDeleted;
 import dev.stark.schemas.namespace.NamespaceTerminating;
+import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodRemoved;
+import dev.stark.schemas.secret.Secret;
+import dev.stark.schemas.service.Service;
 import dev.stark.schemas.service.ServiceDeleted;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Consumer;
-import org.apache.avro.specific.SpecificRecord;
 
 /** Deletes a namespace with all that it holds. It lies above the features, as it reaches into each of them. */
 final class NamespaceDeletion {
     /** How many things of each kind one command removes, which bounds the size of its transaction. */
     static final int DRAIN_BATCH = 500;
 
+    /** One more than a refusal names, so that it can say "and more". */
+    private static final int ENOUGH_TO_NAME = 6;
+
+    private static final NamespaceContent<Service> SERVICES = new NamespaceContent<>(
+            State::services,
+            service -> "service " + quote(service.getName()),
+            (service, changes) -> changes.emit(new ServiceDeleted(Services.ownerOf(service))));
+    private static final NamespaceContent<Pod> PODS = new NamespaceContent<>(
+            State::pods,
+            pod -> "pod " + quote(pod.getId()),
+            (pod, changes) -> changes.emit(new PodRemoved(pod.getId())));
+    private static final NamespaceContent<Secret> SECRETS =
+            new NamespaceContent<>(State::secrets, secret -> "secret " + quote(secret.getName()), Secrets::remove);
+
     private NamespaceDeletion() {}
 
     static void register(Handlers on) {
-        on.decide(DeleteNamespace.class, NamespaceDeletion::delete);
+        on.decide(DeleteNamespace.class, (command, changes) -> delete(command, on.namespaceContents(), changes));
         on.decide(
                 DrainNamespace.class,
                 (command, changes) -> Namespaces.find(changes)
-                        .map(namespace ->
-                                namespace.getTerminating() ? drain(namespace, changes) : Verdict.accept(namespace))
+                        .map(namespace -> namespace.getTerminating()
+                                ? drain(namespace, on.namespaceContents(), changes)
+                                : Verdict.accept(namespace))
                         .orElseGet(() -> Namespaces.notFound(changes)));
     }
 
-    private static Verdict delete(DeleteNamespace command, Changes changes) {
+    private static Verdict delete(DeleteNamespace command, List<NamespaceContent<?>> otherKinds, Changes changes) {
         Namespace namespace = Namespaces.find(changes).orElse(null);
         if (namespace == null) {
             return Namespaces.notFound(changes);
         }
         if (namespace.getName().equals(Namespaces.DEFAULT)) {
-            return Verdict.reject(RejectionCode.CONFLICT, "namespace \"default\" cannot be deleted");
+            return Verdict.conflict("namespace \"default\" cannot be deleted");
         }
-        List<String> contents = contents(changes);
+        List<String> contents = contents(otherKinds, changes);
         if (!contents.isEmpty() && !command.getIgnoreInUse() && !namespace.getTerminating()) {
             return Verdict.reject(Namespaces.stillHolds(namespace.getName(), contents));
         }
-        return drain(namespace, changes);
+        return drain(namespace, otherKinds, changes);
     }
 
-    private static List<String> contents(Changes changes) {
-        String all = Table.key(changes.stream());
-        State state = changes.state();
-        List<String> contents = new ArrayList<>();
-        state.services().list(all, 6).forEach(service -> contents.add("service " + quote(service.getName())));
-        state.secrets().list(all, 6).forEach(secret -> contents.add("secret " + quote(secret.getName())));
-        state.externals()
-                .list(all, 6)
-                .forEach(external -> contents.add(
-                        "external service " + quote(external.getTarget().getName())));
-        state.pods().scan(all, (key, pod) -> {
+    /** A pod counts only if it is meant to run, and no service stands for it. */
+    private static List<String> contents(List<NamespaceContent<?>> otherKinds, Changes changes) {
+        List<String> contents = new ArrayList<>(SERVICES.labels(ENOUGH_TO_NAME, changes));
+        contents.addAll(SECRETS.labels(ENOUGH_TO_NAME, changes));
+        otherKinds.forEach(kind -> contents.addAll(kind.labels(ENOUGH_TO_NAME, changes)));
+        changes.state().pods().scan(Table.key(changes.stream()), (key, pod) -> {
             if (pod.getOwner() == null && PodLifecycle.isLive(pod)) {
-                contents.add("pod " + quote(pod.getId()));
+                contents.add(PODS.label().apply(pod));
             }
-            return contents.size() < 6;
+            return contents.size() < ENOUGH_TO_NAME;
         });
         return contents;
     }
 
     /** Services go first so that no pod is replaced, and secrets last so that no pod misses one. */
-    private static Verdict drain(Namespace namespace, Changes changes) {
-        State state = changes.state();
-        boolean empty = removeSome(
-                        state.services(),
-                        changes,
-                        service -> changes.emit(new ServiceDeleted(Services.ownerOf(service))))
-                && removeSome(state.pods(), changes, pod -> changes.emit(new PodRemoved(pod.getId())))
-                && removeSome(
-                        state.externals(),
-                        changes,
-                        external -> changes.emit(
-                                new ExternalServiceDeleted(external.getTarget().getName())))
-                && removeSome(state.secrets(), changes, secret -> Secrets.remove(secret, changes));
+    private static Verdict drain(Namespace namespace, List<NamespaceContent<?>> otherKinds, Changes changes) {
+        boolean empty = SERVICES.removeUpTo(DRAIN_BATCH, changes)
+                && PODS.removeUpTo(DRAIN_BATCH, changes)
+                && otherKinds.stream().allMatch(kind -> kind.removeUpTo(DRAIN_BATCH, changes))
+                && SECRETS.removeUpTo(DRAIN_BATCH, changes);
         if (empty) {
             changes.emit(new NamespaceDeleted());
         } else if (!namespace.getTerminating()) {
@@ -97,12 +99,5 @@ final class NamespaceDeletion {
         }
         namespace.setTerminating(!empty);
         return Verdict.accept(namespace);
-    }
-
-    /** Returns true if none is left. */
-    private static <T extends SpecificRecord> boolean removeSome(Table<T> table, Changes changes, Consumer<T> remove) {
-        List<T> rows = table.list(Table.key(changes.stream()), DRAIN_BATCH + 1);
-        rows.stream().limit(DRAIN_BATCH).forEach(remove);
-        return rows.size() <= DRAIN_BATCH;
     }
 }

@@ -8,6 +8,8 @@ import static dev.stark.domain.Scenario.spec;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.domain.state.Table;
+import dev.stark.schemas.external.ExternalTarget;
+import dev.stark.schemas.external.PutExternalService;
 import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.namespace.CreateNamespace;
 import dev.stark.schemas.namespace.DeleteNamespace;
@@ -54,5 +56,18 @@ class NamespaceDeletionTest {
         List<String> keys = new ArrayList<>();
         given.rows.scan("", (key, value) -> keys.add(key));
         return keys;
+    }
+
+    @Test
+    void aKindThatRegistersItselfHoldsTheNamespaceAndGoesWithIt() {
+        given.in("web").accept(new CreateNamespace(UUID.randomUUID(), Map.of(), new Quota()));
+        given.accept(new PutExternalService(new ExternalTarget("db", "db.example", List.of(), null), false, false));
+        given.accept(createSecret("s", env(""), key("k")));
+
+        assertThat(given.reject(new DeleteNamespace(false), RejectionCode.CONFLICT)
+                        .getMessage())
+                .contains("secret \"s\", external service \"db\"");
+        assertThat(given.accept(new DeleteNamespace(true)))
+                .containsExactly("ExternalServiceDeleted", "SecretDeleted", "NamespaceDeleted");
     }
 }

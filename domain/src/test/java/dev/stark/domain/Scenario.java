@@ -188,7 +188,11 @@ public final class Scenario {
                 new EncryptedVersion(
                         id,
                         name,
-                        new SecretVersion(number, List.of(keys), injection, null, false, null),
+                        SecretVersion.newBuilder()
+                                .setNumber(number)
+                                .setKeys(List.of(keys))
+                                .setInjection(injection)
+                                .build(),
                         ByteBuffer.allocate(0)),
                 new WrappedKey("m", ByteBuffer.allocate(0)));
     }

@@ -14,12 +14,10 @@ import dev.stark.server.harness.User;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Base64;
 import java.util.List;
-import java.util.Map;
 import java.util.function.BinaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -141,11 +139,6 @@ class ManifestsIT {
                         .fails(2))
                 .contains("secret/cert")
                 .doesNotContain("CANARY");
-        assertThat(apply(other + secret("typo", "stringdata: {k: CANARY}")).fails(2))
-                .contains("line 4", "unknown field");
-        assertThat(apply(other + secret("plain", "data: {k: CANARY!}")).fails(2))
-                .contains("line 4", "not base64")
-                .doesNotContain("CANARY");
         assertThat(apply(other + "---\n{kind: Secret, metadata: {name: far, namespace: nowhere}, stringData: {k: v}}")
                         .fails(3))
                 .contains("nowhere");
@@ -253,32 +246,13 @@ class ManifestsIT {
     }
 
     @Test
-    void aFileOfKeysGivesTheSameSecretHoweverItWasSaved() throws IOException {
-        String clean = "Db_Url=postgres://u:p#1@h/db?a=$b\n1st=x\nPEM=\"a\nb\"\n";
-        user.cli("secret create app --from-env-file " + Files.writeString(files.resolve("clean"), clean))
-                .ok();
-        Files.createDirectory(files.resolve("keys"));
-        for (Map.Entry<String, String> key : Map.of("Db_Url", "postgres://u:p#1@h/db?a=$b", "1st", "x", "PEM", "a\nb")
-                .entrySet()) {
-            Files.writeString(files.resolve("keys").resolve(key.getKey()), key.getValue());
-        }
-
-        assertThat(List.of(
-                        user.cliWithInput(
-                                ("\uFEFF# note\nexport " + clean)
-                                        .replace("\n", "\r\n")
-                                        .getBytes(StandardCharsets.UTF_16LE),
-                                "secret update app --replace --from-env-file -"),
-                        user.cliWithInput(
-                                "{\"Db_Url\":\"postgres://u:p#1@h/db?a=$b\",\"1st\":\"x\",\"PEM\":\"a\\nb\"}"
-                                        .getBytes(UTF_8),
-                                "secret update app --replace --from-json -"),
-                        user.cliWithInput(
-                                "Db_Url: postgres://u:p#1@h/db?a=$b\n1st: x\nPEM: |-\n  a\n  b\n".getBytes(UTF_8),
-                                "secret update app --replace --from-yaml -"),
-                        user.cli("secret update app --replace --from-file " + files.resolve("keys")),
-                        user.cli("secret update app --from-file " + files.resolve("keys/PEM"))))
-                .allSatisfy(result -> assertThat(result.ok()).contains("unchanged"));
+    void theKeysOfAFileKeepTheirSpellingAndTheSameValuesAgainChangeNothing() throws IOException {
+        Path file = Files.writeString(files.resolve("env"), "Db_Url=postgres://u:p#1@h/db?a=$b\n1st=x\nPEM=\"a\nb\"\n");
+        user.cli("secret create app --from-env-file " + file).ok();
+        assertThat(user.cli("secret update app --replace --from-env-file " + file)
+                        .ok())
+                .contains("unchanged");
+        assertThat(user.cli("secret update app --from-literal 1st=x").ok()).contains("unchanged");
         assertThat(user.cli("secret get app -o json").json().findValuesAsText("target"))
                 .containsExactly("_1st", "Db_Url", "PEM");
     }

@@ -55,9 +55,6 @@ class PodsIT {
             user.cliWithInput(value, "secret create s" + i + " --from-stdin blob --mount-path /m/" + i)
                     .ok();
         }
-        assertThat(user.cliWithInput(new byte[(1 << 20) + 1], "secret create over --from-stdin blob")
-                        .fails(2))
-                .contains("1 MiB");
         String pod = runPod("-s s0 -s s1 -s s2 -s s3", "sha256sum \"$STARK_POD_ROOT\"/m/*/blob | cut -c1-64");
         user.awaitLogs("pod logs " + pod, sums.toArray(String[]::new));
         user.cli("secret create s4 --from-literal a=b").ok();

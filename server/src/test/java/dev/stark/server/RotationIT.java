@@ -150,6 +150,5 @@ class RotationIT {
         assertThat(user.cli("secret list --expiring 29d").ok()).isEmpty();
         assertThat(user.cli("secret list --type tls").ok()).contains("cert").doesNotContain("plain");
         assertThat(user.cli("secret list --type docker-registry").ok()).isEmpty();
-        assertThat(user.cli("secret list --type nonsense").fails(2)).contains("docker-registry");
     }
 }

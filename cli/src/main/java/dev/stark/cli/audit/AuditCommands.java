@@ -92,20 +92,18 @@ public final class AuditCommands {
                     each -> trail.log(filter().about(resource).by(actor), follow, each));
         }
 
+        /** With a short id for a pod. */
+        private static String firstResource(AuditEntry entry) {
+            return entry.resources().isEmpty() ? "" : entry.resources().get(0).replaceFirst("^(pod/.{8}).*", "$1");
+        }
+
         private static Columns<AuditEntry> columns(boolean whole) {
             return new Columns<AuditEntry>()
                     .add("TIME", entry -> entry.time().toString())
                     .add("NAMESPACE", AuditEntry::namespace)
                     .add("ACTOR", AuditEntry::actor)
                     .add("ACTION", AuditEntry::action)
-                    .add(
-                            "RESOURCE",
-                            entry -> whole
-                                    ? entry.resources()
-                                    : entry.resources().stream()
-                                            .limit(1)
-                                            .map(name -> name.replaceFirst("^(pod/.{8}).*", "$1"))
-                                            .toList())
+                    .add("RESOURCE", entry -> whole ? entry.resources() : firstResource(entry))
                     .add("DETAIL", AuditEntry::detail)
                     .addIf(whole, "ACTOR ID", AuditEntry::actorId)
                     .addIf(whole, "STREAM", AuditEntry::stream)
@@ -172,7 +170,7 @@ public final class AuditCommands {
                     .add("NODE", Exposure::node)
                     .add("PODS", Exposure::pods)
                     .add("SENT", Exposure::firstSentAt)
-                    .add("ACKNOWLEDGED", exposure -> exposure.acknowledged() ? "yes" : "no")
+                    .add("ACKNOWLEDGED", Exposure::acknowledged)
                     .add("RELEASED", Exposure::releasedAt)
                     .add("ROTATE", Exposure::keysToRotate);
             print(

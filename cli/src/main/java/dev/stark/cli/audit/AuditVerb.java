@@ -6,6 +6,7 @@ import dev.stark.cli.shell.Foreground;
 import dev.stark.protocol.audit.AuditTrail;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -49,7 +50,7 @@ abstract class AuditVerb extends ClientVerb {
             Columns<T> spreadsheet,
             String whenEmpty,
             boolean atOnce,
-            java.util.function.Consumer<java.util.function.Consumer<T>> question) {
+            Consumer<Consumer<T>> question) {
         RowPrinter<T> printer =
                 new RowPrinter<>(format, format == Format.CSV ? spreadsheet : table, atOnce, terminal());
         try {

@@ -5,16 +5,14 @@ import static java.util.Objects.requireNonNullElse;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Columns;
 import dev.stark.cli.shell.ForceOption;
-import dev.stark.cli.shell.ListVerb;
+import dev.stark.cli.shell.NamespacedListVerb;
 import dev.stark.cli.shell.NamespacedVerb;
-import dev.stark.cli.shell.Watch;
 import dev.stark.client.ExternalAddress;
 import dev.stark.client.ExternalServicesClient;
 import dev.stark.protocol.ExternalServiceView;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -50,24 +48,24 @@ public final class ExternalCommands {
         @Option(names = "--port", paramLabel = "PORT", description = "The port that it listens on.")
         private @Nullable Integer port;
 
-        /** What the options leave out stays as it is now. */
-        final ExternalAddress address(Optional<ExternalServiceView> now) {
-            boolean moves = host != null || !ips.isEmpty();
-            if ((host != null && !ips.isEmpty()) || (!moves && (now.isEmpty() || port == null))) {
-                throw CliFailure.invalid(
-                        now.isEmpty() || moves
-                                ? "give either --host or --ip"
-                                : "nothing to change; give --host, --ip or --port");
+        final ExternalAddress givenAddress() {
+            if ((host == null) == ips.isEmpty()) {
+                throw CliFailure.invalid("give either --host or --ip");
             }
-            String nextHost = moves ? host : now.orElseThrow().externalName();
-            return (nextHost != null
-                            ? ExternalAddress.ofHost(nextHost)
-                            : ExternalAddress.ofIps(
-                                    moves ? ips : now.orElseThrow().addresses()))
-                    .port(
-                            port != null
-                                    ? port
-                                    : now.map(ExternalServiceView::port).orElse(null));
+            return (host == null ? ExternalAddress.ofIps(ips) : ExternalAddress.ofHost(host)).port(port);
+        }
+
+        /** What the options leave out stays as it is. */
+        final ExternalAddress changed(ExternalServiceView now) {
+            if (host != null || !ips.isEmpty()) {
+                return givenAddress().port(port == null ? now.port() : port);
+            }
+            if (port == null) {
+                throw CliFailure.invalid("nothing to change; give --host, --ip or --port");
+            }
+            String current = now.externalName();
+            return (current == null ? ExternalAddress.ofIps(now.addresses()) : ExternalAddress.ofHost(current))
+                    .port(port);
         }
     }
 
@@ -81,7 +79,7 @@ public final class ExternalCommands {
     static final class Create extends Write {
         @Override
         protected void run() throws IOException, InterruptedException {
-            ExternalAddress address = address(Optional.empty());
+            ExternalAddress address = givenAddress();
             show(
                     stark().externalServices().create(namespace(), name, address),
                     "external service \"" + name + "\" created");
@@ -98,7 +96,7 @@ public final class ExternalCommands {
         protected void run() throws IOException, InterruptedException {
             ExternalServicesClient all = stark().externalServices();
             show(
-                    all.replace(namespace(), name, address(Optional.of(all.get(namespace(), name)))),
+                    all.replace(namespace(), name, changed(all.get(namespace(), name))),
                     "external service \"" + name + "\" updated");
         }
     }
@@ -108,26 +106,15 @@ public final class ExternalCommands {
             aliases = "ls",
             description = "List external services.",
             footer = "  stark external list -A")
-    static final class ListAll extends ListVerb {
-        @Mixin
-        private Watch watch = new Watch();
-
+    static final class ListAll extends NamespacedListVerb {
         @Override
         protected void run() throws IOException, InterruptedException {
-            Columns<ExternalServiceView> columns = new Columns<>();
-            if (all) {
-                columns.add("NAMESPACE", ExternalServiceView::namespace);
-            }
-            columns.add("NAME", ExternalServiceView::name)
+            Columns<ExternalServiceView> columns = columns(ExternalServiceView::namespace)
+                    .add("NAME", ExternalServiceView::name)
                     .add("AT", ExternalCommands::place)
                     .add("PORT", ExternalServiceView::port)
-                    .add("AGE", service -> Columns.age(service.createdAt()));
-            showList(
-                    watch,
-                    () -> stark().externalServices().list(scope()),
-                    ExternalServiceView::id,
-                    columns,
-                    none("external services"));
+                    .addAge(ExternalServiceView::createdAt);
+            list("external services", () -> stark().externalServices().list(scope()), ExternalServiceView::id, columns);
         }
     }
 
@@ -135,17 +122,14 @@ public final class ExternalCommands {
     static final class Get extends Named {
         @Override
         protected void run() throws IOException, InterruptedException {
-            ExternalServiceView found = stark().externalServices().get(namespace(), name);
-            show(
-                    found,
-                    () -> new Columns<ExternalServiceView>()
-                            .add("Name", ExternalServiceView::name)
-                            .add("Namespace", ExternalServiceView::namespace)
-                            .add("At", ExternalCommands::place)
-                            .add("Port", ExternalServiceView::port)
-                            .add("Created", ExternalServiceView::createdAt)
-                            .add("Updated", ExternalServiceView::updatedAt)
-                            .describe(found, terminal()));
+            Columns<ExternalServiceView> fields = new Columns<ExternalServiceView>()
+                    .add("Name", ExternalServiceView::name)
+                    .add("Namespace", ExternalServiceView::namespace)
+                    .add("At", ExternalCommands::place)
+                    .add("Port", ExternalServiceView::port)
+                    .add("Created", ExternalServiceView::createdAt)
+                    .add("Updated", ExternalServiceView::updatedAt);
+            showFields(stark().externalServices().get(namespace(), name), fields);
         }
     }
 
@@ -160,10 +144,8 @@ public final class ExternalCommands {
 
         @Override
         protected void run() throws IOException, InterruptedException {
-            confirm(
-                    force.given(),
-                    "Delete external service \""
-                            + stark().externalServices().get(namespace(), name).name() + "\"?");
+            stark().externalServices().get(namespace(), name);
+            confirm(force, "Delete external service \"" + name + "\"?");
             stark().externalServices().delete(namespace(), name);
             showDeleted("external service", name);
         }

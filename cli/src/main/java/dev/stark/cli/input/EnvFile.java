@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -30,18 +31,18 @@ public final class EnvFile {
 
     private final String text;
     private final String source;
-    private final java.util.function.Consumer<String> warn;
+    private final Consumer<String> warn;
     private int at;
     private int line = 1;
 
-    private EnvFile(String text, String source, java.util.function.Consumer<String> warn) {
+    private EnvFile(String text, String source, Consumer<String> warn) {
         this.text = text.replace("\r\n", "\n").replace('\r', '\n');
         this.source = source;
         this.warn = warn;
     }
 
     /** @throws CliFailure with the number of the line at fault, and nothing of its content */
-    public static Map<String, String> parse(String text, String source, java.util.function.Consumer<String> warn) {
+    public static Map<String, String> parse(String text, String source, Consumer<String> warn) {
         return new EnvFile(text, source, warn).entries();
     }
 

@@ -70,12 +70,13 @@ public final class Tree {
         if (content instanceof String text) {
             return text;
         }
+        if (content != null) {
+            throw fault("must be text, not a list or a mapping");
+        }
         throw fault(
-                content != null
-                        ? "must be text, not a list or a mapping"
-                        : field.isEmpty()
-                                ? "has no value; write \"\" for an empty one, and put one that starts with a sign in quotes"
-                                : "is required");
+                field.isEmpty()
+                        ? "has no value; write \"\" for an empty one, and put one that starts with a sign in quotes"
+                        : "is required");
     }
 
     public Optional<String> ifText() {

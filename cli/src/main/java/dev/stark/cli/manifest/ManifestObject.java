@@ -3,6 +3,7 @@ package dev.stark.cli.manifest;
 import dev.stark.client.Changeset;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
 
 /** One object of a manifest, and what it comes to here. */
 sealed interface ManifestObject {
@@ -11,6 +12,10 @@ sealed interface ManifestObject {
 
     /** @param namespace of a namespace, its own name */
     record Name(String kind, String namespace, String name) {
+        static Name ofNamespace(String name) {
+            return new Name("namespace", name, name);
+        }
+
         Name as(String otherKind) {
             return new Name(otherKind, namespace, name);
         }
@@ -29,12 +34,7 @@ sealed interface ManifestObject {
      * @param weight roughly its bytes in a request
      */
     record Taken(
-            Name name,
-            Name target,
-            java.util.function.Consumer<Changeset> addTo,
-            Set<String> secrets,
-            int weight,
-            List<String> warnings)
+            Name name, Name target, Consumer<Changeset> addTo, Set<String> secrets, int weight, List<String> warnings)
             implements ManifestObject {}
 
     /** Thrown where an object turns out to need what we do not have. */

@@ -1,11 +1,12 @@
 package dev.stark.cli.manifest;
 
+import dev.stark.cli.manifest.ManifestObject.Name;
 import dev.stark.cli.shell.NamespacedVerb;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 
@@ -22,9 +23,13 @@ abstract class ManifestVerb extends NamespacedVerb {
             String result,
             @Nullable String reason,
             List<String> warnings) {
-        static Line of(ManifestObject item, String result, @Nullable String reason, List<String> warnings) {
-            return new Line(
-                    item.name().kind(), item.name().namespace(), item.name().name(), result, reason, warnings);
+        static Line of(ManifestObject item, String result, List<String> warnings) {
+            Name name = item.name();
+            return new Line(name.kind(), name.namespace(), name.name(), result, null, warnings);
+        }
+
+        static Line skipped(Name name, String reason) {
+            return new Line(name.kind(), name.namespace(), name.name(), "skipped", reason, List.of());
         }
     }
 
@@ -41,24 +46,26 @@ abstract class ManifestVerb extends NamespacedVerb {
 
     /** In the order of the files. What has no line yet, since an earlier request failed, is left out. */
     final void report(List<ManifestObject> items, Function<ManifestObject.Taken, Optional<Line>> lineOf) {
-        List<Line> lines = items.stream()
-                .flatMap(item -> item instanceof ManifestObject.Skipped skipped
-                        ? Stream.of(Line.of(item, "skipped", skipped.reason(), List.of()))
-                        : lineOf.apply((ManifestObject.Taken) item).stream())
-                .toList();
+        List<Line> lines = new ArrayList<>();
+        for (ManifestObject item : items) {
+            if (item instanceof ManifestObject.Skipped skipped) {
+                lines.add(Line.skipped(item.name(), skipped.reason()));
+            } else {
+                lineOf.apply((ManifestObject.Taken) item).ifPresent(lines::add);
+            }
+        }
         boolean severalNamespaces =
                 lines.stream().map(Line::namespace).distinct().count() > 1;
         show(
                 lines,
-                () -> lines.forEach(line -> {
-                    String subject = line.kind() + "/" + line.name()
-                            + (severalNamespaces && !line.kind().equals("namespace") ? " in " + line.namespace() : "");
-                    terminal()
-                            .print(subject + " " + line.result()
-                                    + (line.reason() != null
-                                            ? ": " + line.reason()
-                                            : manifests.dryRun ? " (dry run)" : ""));
-                    line.warnings().forEach(warning -> terminal().note("warning: " + subject + ": " + warning));
-                }));
+                () -> lines.forEach(
+                        line -> print(line, severalNamespaces && !line.kind().equals("namespace"))));
+    }
+
+    private void print(Line line, boolean withNamespace) {
+        String subject = line.kind() + "/" + line.name() + (withNamespace ? " in " + line.namespace() : "");
+        String dryRun = manifests.dryRun ? " (dry run)" : "";
+        terminal().print(subject + " " + line.result() + (line.reason() == null ? dryRun : ": " + line.reason()));
+        line.warnings().forEach(warning -> terminal().warn(subject + ": " + warning));
     }
 }

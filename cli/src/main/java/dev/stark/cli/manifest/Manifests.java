@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stark.cli.input.Documents;
 import dev.stark.cli.input.Tree;
+import dev.stark.cli.manifest.ManifestObject.Name;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Terminal;
 import dev.stark.cli.shell.TextFile;
@@ -20,6 +21,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import picocli.CommandLine.Option;
 
@@ -46,7 +48,7 @@ final class Manifests {
 
     /** @param insisted whether the namespace was asked for, so that an object which names another is a mistake */
     List<ManifestObject> read(Terminal terminal, String namespace, boolean insisted) throws IOException {
-        Map<ManifestObject.Name, Tree> objects = new LinkedHashMap<>();
+        Map<Name, Tree> objects = new LinkedHashMap<>();
         int room = Documents.MAX_BYTES;
         for (String path : files()) {
             String text = TextFile.read(path, terminal, room);
@@ -54,14 +56,12 @@ final class Manifests {
             Documents.parse(text, TextFile.nameOf(path))
                     .forEach(document -> collect(document, namespace, insisted, objects));
         }
-        if (objects.isEmpty() || objects.size() > MAX_OBJECTS) {
-            throw CliFailure.invalid(
-                    objects.isEmpty()
-                            ? "there is no object in "
-                                    + String.join(
-                                            ", ",
-                                            paths.stream().map(TextFile::nameOf).toList())
-                            : "at most " + MAX_OBJECTS + " objects can be taken at once");
+        if (objects.isEmpty()) {
+            throw CliFailure.invalid("there is no object in "
+                    + paths.stream().map(TextFile::nameOf).collect(Collectors.joining(", ")));
+        }
+        if (objects.size() > MAX_OBJECTS) {
+            throw CliFailure.invalid("at most " + MAX_OBJECTS + " objects can be taken at once");
         }
         return objects.keySet().stream().map(name -> translate(name, objects)).toList();
     }
@@ -85,8 +85,7 @@ final class Manifests {
         return files;
     }
 
-    private static void collect(
-            Tree object, String namespace, boolean insisted, Map<ManifestObject.Name, Tree> objects) {
+    private static void collect(Tree object, String namespace, boolean insisted, Map<Name, Tree> objects) {
         String kind = object.get("kind").text().toLowerCase(Locale.ROOT);
         if (kind.endsWith("list") && object.entries().containsKey("items")) {
             object.get("items").items().forEach(item -> collect(item, namespace, insisted, objects));
@@ -100,12 +99,12 @@ final class Manifests {
         String home = kind.equals("namespace") ? name : given.ifText().orElse(namespace);
         String version = object.get("apiVersion").ifText().orElse("v1");
         String group = version.matches("v1|(apps|extensions)/.*") ? "" : "." + version.replaceFirst("/.*", "");
-        if (objects.put(new ManifestObject.Name(kind + group, home, name), object) != null) {
+        if (objects.put(new Name(kind + group, home, name), object) != null) {
             throw object.fault("object was given before");
         }
     }
 
-    private static ManifestObject translate(ManifestObject.Name name, Map<ManifestObject.Name, Tree> objects) {
+    private static ManifestObject translate(Name name, Map<Name, Tree> objects) {
         Tree object = requireNonNull(objects.get(name));
         try {
             return switch (name.kind()) {
@@ -138,7 +137,7 @@ final class Manifests {
                 .map(Tree::text);
     }
 
-    private static ManifestObject namespace(ManifestObject.Name name, Tree object) {
+    private static ManifestObject namespace(Name name, Tree object) {
         requireName(object, NameRule.DNS_LABEL);
         Map<String, String> labels = object.get("metadata.labels").texts();
         labels.remove("kubernetes.io/metadata.name");

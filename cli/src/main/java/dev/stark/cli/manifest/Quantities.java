@@ -27,15 +27,19 @@ final class Quantities {
         if (!parts.matches()) {
             throw amount.fault("must be an amount, as 250m or 128Mi");
         }
-        String suffix = parts.group(2);
-        BigDecimal factor = suffix.equals("m")
-                ? BigDecimal.ONE.divide(THOUSAND)
-                : (suffix.endsWith("i") ? BigDecimal.valueOf(1024) : THOUSAND)
-                        .pow(suffix.isEmpty() ? 0 : "KMGT".indexOf(Character.toUpperCase(suffix.charAt(0))) + 1);
+        BigDecimal factor = factorOf(parts.group(2));
         return new BigDecimal(parts.group(1))
                 .multiply(factor)
                 .divide(unit, 0, RoundingMode.CEILING)
                 .min(BigDecimal.valueOf(Long.MAX_VALUE))
                 .longValueExact();
+    }
+
+    private static BigDecimal factorOf(String suffix) {
+        if (suffix.isEmpty() || suffix.equals("m")) {
+            return suffix.isEmpty() ? BigDecimal.ONE : BigDecimal.ONE.divide(THOUSAND);
+        }
+        int power = "KMGT".indexOf(Character.toUpperCase(suffix.charAt(0))) + 1;
+        return (suffix.endsWith("i") ? BigDecimal.valueOf(1024) : THOUSAND).pow(power);
     }
 }

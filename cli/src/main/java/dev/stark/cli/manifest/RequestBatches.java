@@ -1,5 +1,7 @@
 package dev.stark.cli.manifest;
 
+import dev.stark.cli.manifest.ManifestObject.Name;
+import dev.stark.cli.manifest.ManifestObject.Taken;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -21,35 +23,33 @@ final class RequestBatches {
 
     private RequestBatches() {}
 
-    static List<Collection<ManifestObject.Taken>> of(List<ManifestObject.Taken> items) {
-        Map<ManifestObject.Name, ManifestObject.Taken> byTarget = new LinkedHashMap<>();
+    static List<Collection<Taken>> of(List<Taken> items) {
+        Map<Name, Taken> byTarget = new LinkedHashMap<>();
         items.stream()
                 .sorted(Comparator.comparing(item -> ORDER.indexOf(item.target().kind())))
                 .forEach(item -> byTarget.putIfAbsent(item.target(), item));
-        List<Collection<ManifestObject.Taken>> requests = new ArrayList<>();
-        Set<ManifestObject.Name> placed = new HashSet<>();
-        Map<ManifestObject.Name, ManifestObject.Taken> request = new LinkedHashMap<>();
-        for (ManifestObject.Taken item : byTarget.values()) {
+        List<Collection<Taken>> requests = new ArrayList<>();
+        Set<Name> placed = new HashSet<>();
+        Map<Name, Taken> request = new LinkedHashMap<>();
+        for (Taken item : byTarget.values()) {
             if (placed.contains(item.target())) {
                 continue;
             }
             String namespace = item.target().namespace();
-            List<ManifestObject.Taken> group = Stream.concat(
-                            Stream.of(new ManifestObject.Name("namespace", namespace, namespace), item.target()),
-                            item.secrets().stream().map(secret -> new ManifestObject.Name("secret", namespace, secret)))
+            List<Taken> group = Stream.concat(
+                            Stream.of(Name.ofNamespace(namespace), item.target()),
+                            item.secrets().stream().map(secret -> new Name("secret", namespace, secret)))
                     .map(byTarget::get)
                     .filter(Objects::nonNull)
                     .toList();
-            if (!request.isEmpty()
-                    && (request.size() >= MAX_ITEMS
-                            || Stream.concat(request.values().stream(), group.stream())
-                                            .mapToLong(ManifestObject.Taken::weight)
-                                            .sum()
-                                    > MAX_WEIGHT)) {
+            long weight = Stream.concat(request.values().stream(), group.stream())
+                    .mapToLong(Taken::weight)
+                    .sum();
+            if (!request.isEmpty() && (request.size() >= MAX_ITEMS || weight > MAX_WEIGHT)) {
                 requests.add(request.values());
                 request = new LinkedHashMap<>();
             }
-            for (ManifestObject.Taken member : group) {
+            for (Taken member : group) {
                 request.put(member.target(), member);
                 placed.add(member.target());
             }

@@ -51,16 +51,19 @@ final class ServiceManifest {
                 ? List.of("no proxy maps port " + asked.get() + " to " + real.orElseThrow()
                         + "; connect to the second, which the pods' variable has")
                 : List.of();
-        ExternalAddress address = (named
-                        ? ExternalAddress.ofHost(
-                                spec.orElseThrow().get("externalName").text())
-                        : endpoints.isEmpty()
-                                ? ExternalAddress.asItIs()
-                                : ExternalAddress.ofIps(addresses.stream()
-                                        .map(found -> found.get("ip").text())
-                                        .distinct()
-                                        .toList()))
-                .port(real.orElse(null));
+        ExternalAddress address;
+        if (named) {
+            address = ExternalAddress.ofHost(
+                    spec.orElseThrow().get("externalName").text());
+        } else if (endpoints.isPresent()) {
+            address = ExternalAddress.ofIps(addresses.stream()
+                    .map(found -> found.get("ip").text())
+                    .distinct()
+                    .toList());
+        } else {
+            address = ExternalAddress.asItIs();
+        }
+        address.port(real.orElse(null));
         return new ManifestObject.Taken(
                 name,
                 name.as("external"),

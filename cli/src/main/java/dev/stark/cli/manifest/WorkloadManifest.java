@@ -17,40 +17,13 @@ final class WorkloadManifest {
     private static final int WEIGHT = 64 * 1024;
 
     /** What has no meaning here, or is a default that kubectl prints. Any other field that is not read gets a warning. */
-    private static final Set<String> PASSED_OVER = Set.of(
-            "containers",
-            "volumes",
-            "imagePullSecrets",
-            "nodeSelector",
-            "restartPolicy",
-            "terminationGracePeriodSeconds",
-            "initContainers",
-            "nodeName",
-            "dnsPolicy",
-            "schedulerName",
-            "hostNetwork",
-            "enableServiceLinks",
-            "preemptionPolicy",
-            "priority",
-            "serviceAccount",
-            "serviceAccountName",
-            "automountServiceAccountToken",
-            "tolerations",
-            "name",
-            "image",
-            "imagePullPolicy",
-            "command",
-            "args",
-            "env",
-            "envFrom",
-            "volumeMounts",
-            "ports",
-            "resources",
-            "startupProbe",
-            "livenessProbe",
-            "readinessProbe",
-            "terminationMessagePath",
-            "terminationMessagePolicy");
+    private static final Set<String> PASSED_OVER = Set.of("""
+            containers volumes imagePullSecrets nodeSelector restartPolicy terminationGracePeriodSeconds
+            initContainers nodeName dnsPolicy schedulerName hostNetwork enableServiceLinks preemptionPolicy
+            priority serviceAccount serviceAccountName automountServiceAccountToken tolerations
+            name image imagePullPolicy command args env envFrom volumeMounts ports resources startupProbe
+            livenessProbe readinessProbe terminationMessagePath terminationMessagePolicy
+            """.split("\\s+"));
 
     private WorkloadManifest() {}
 

@@ -87,7 +87,7 @@ public final class NamespaceCommands {
                             "NAME",
                             namespace -> namespace.name() + (namespace.name().equals(current) ? " *" : ""))
                     .add("PHASE", NamespaceView::phase)
-                    .add("AGE", namespace -> Columns.age(namespace.createdAt()))
+                    .addAge(NamespaceView::createdAt)
                     .add("LABELS", NamespaceView::labels);
             showList(watch, () -> stark().namespaces().list(), NamespaceView::id, columns, "No namespaces.");
         }
@@ -97,24 +97,17 @@ public final class NamespaceCommands {
     static final class Get extends Named {
         @Override
         protected void run() throws IOException, InterruptedException {
-            NamespaceView found = stark().namespaces().get(name);
-            show(
-                    found,
-                    () -> new Columns<NamespaceView>()
-                            .add("Name", NamespaceView::name)
-                            .add("Phase", NamespaceView::phase)
-                            .add("Labels", NamespaceView::labels)
-                            .add(
-                                    "Max pods",
-                                    namespace -> namespace.resourceQuota().maxPods())
-                            .add(
-                                    "Max millicores",
-                                    namespace -> namespace.resourceQuota().maxCpu())
-                            .add(
-                                    "Max MB",
-                                    namespace -> namespace.resourceQuota().maxMemory())
-                            .add("Created", NamespaceView::createdAt)
-                            .describe(found, terminal()));
+            NamespaceView namespace = stark().namespaces().get(name);
+            QuotaView quota = namespace.resourceQuota();
+            Columns<NamespaceView> fields = new Columns<NamespaceView>()
+                    .add("Name", NamespaceView::name)
+                    .add("Phase", NamespaceView::phase)
+                    .add("Labels", NamespaceView::labels)
+                    .add("Max pods", any -> quota.maxPods())
+                    .add("Max millicores", any -> quota.maxCpu())
+                    .add("Max MB", any -> quota.maxMemory())
+                    .add("Created", NamespaceView::createdAt);
+            showFields(namespace, fields);
         }
     }
 
@@ -146,9 +139,7 @@ public final class NamespaceCommands {
         @Override
         protected void run() throws IOException, InterruptedException {
             stark().namespaces().get(name);
-            confirm(
-                    force.given(),
-                    "Delete namespace \"" + name + "\"" + (ignoreInUse ? " and all that it holds?" : "?"));
+            confirm(force, "Delete namespace \"" + name + "\"" + (ignoreInUse ? " and all that it holds?" : "?"));
             if (stark().namespaces().delete(name, ignoreInUse)) {
                 showDeleted("namespace", name);
             } else {

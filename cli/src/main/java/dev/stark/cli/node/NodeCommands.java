@@ -32,6 +32,11 @@ import picocli.CommandLine.Parameters;
             NodeCommands.Delete.class
         })
 public final class NodeCommands {
+    abstract static class Named extends ReportingVerb {
+        @Parameters(paramLabel = "NODE", description = "Its name or id.")
+        String name = "";
+    }
+
     @Command(name = "agent", description = "Run pods on this machine.", subcommands = AgentStart.class)
     static final class Agent {}
 
@@ -81,7 +86,7 @@ public final class NodeCommands {
                     .add("NAME", NodeView::name)
                     .add("STATUS", NodeView::status)
                     .add("PODS", node -> share(node, NodeView.Amount::pods))
-                    .add("AGE", node -> Columns.age(node.createdAt()))
+                    .addAge(NodeView::createdAt)
                     .add("LABELS", NodeView::labels);
             showList(
                     watch,
@@ -95,27 +100,22 @@ public final class NodeCommands {
     }
 
     @Command(name = "status", aliases = "get", description = "Show a node.", footer = "  stark node status worker-1")
-    static final class Status extends ReportingVerb {
-        @Parameters(paramLabel = "NODE", description = "Its name or id.")
-        private String name = "";
+    static final class Status extends Named {
 
         @Override
         protected void run() throws IOException, InterruptedException {
-            NodeView found = stark().nodes().get(name);
-            show(
-                    found,
-                    () -> new Columns<NodeView>()
-                            .add("Name", NodeView::name)
-                            .add("Id", NodeView::id)
-                            .add("Status", NodeView::status)
-                            .add("Runs packs", node -> node.runsPacks() ? "yes" : "no: it has no Node.js 18 or later")
-                            .add("Last heard", NodeView::lastHeartbeat)
-                            .add("Pods", node -> share(node, NodeView.Amount::pods))
-                            .add("Millicores", node -> share(node, NodeView.Amount::cpu))
-                            .add("Memory MB", node -> share(node, NodeView.Amount::memory))
-                            .add("Labels", NodeView::labels)
-                            .add("Enrolled", NodeView::createdAt)
-                            .describe(found, terminal()));
+            Columns<NodeView> fields = new Columns<NodeView>()
+                    .add("Name", NodeView::name)
+                    .add("Id", NodeView::id)
+                    .add("Status", NodeView::status)
+                    .add("Runs packs", node -> node.runsPacks() ? "yes" : "no: it has no Node.js 18 or later")
+                    .add("Last heard", NodeView::lastHeartbeat)
+                    .add("Pods", node -> share(node, NodeView.Amount::pods))
+                    .add("Millicores", node -> share(node, NodeView.Amount::cpu))
+                    .add("Memory MB", node -> share(node, NodeView.Amount::memory))
+                    .add("Labels", NodeView::labels)
+                    .add("Enrolled", NodeView::createdAt);
+            showFields(stark().nodes().get(name), fields);
         }
     }
 
@@ -124,9 +124,7 @@ public final class NodeCommands {
             aliases = "rm",
             description = "Cut a node off for good. Its services get new pods elsewhere.",
             footer = "  stark node delete worker-1 --force")
-    static final class Delete extends ReportingVerb {
-        @Parameters(paramLabel = "NODE", description = "Its name or id.")
-        private String name = "";
+    static final class Delete extends Named {
 
         @Mixin
         private ForceOption force = new ForceOption();
@@ -135,7 +133,7 @@ public final class NodeCommands {
         protected void run() throws IOException, InterruptedException {
             NodeView node = stark().nodes().get(name);
             confirm(
-                    force.given(),
+                    force,
                     "Delete node \"" + node.name() + "\", which has "
                             + node.allocated().pods() + " pods?");
             stark().nodes().delete(node.id());

@@ -35,7 +35,7 @@ public final class PackCommands {
                 .add("VERSION", PackView::version)
                 .add("RUNTIME", PackView::runtimeTag)
                 .add("SIZE", pack -> ProgressLine.size(pack.size()))
-                .add("AGE", pack -> Columns.age(pack.createdAt()))
+                .addAge(PackView::createdAt)
                 .add("DESCRIPTION", PackView::description);
     }
 
@@ -150,7 +150,7 @@ public final class PackCommands {
                 throw CliFailure.invalid(
                         "pack \"" + name + "\" has " + matches.size() + " versions; choose one with --ver");
             }
-            confirm(force.given(), "Delete version " + matches.get(0).version() + " of pack \"" + name + "\"?");
+            confirm(force, "Delete version " + matches.get(0).version() + " of pack \"" + name + "\"?");
             stark().packs().delete(matches.get(0).id(), ignoreInUse);
             showDeleted("pack", name + "@" + matches.get(0).version());
         }

@@ -1,6 +1,18 @@
 package dev.stark.cli.pod;
 
+import dev.stark.cli.shell.ClientVerb;
+import dev.stark.cli.shell.Columns;
+import dev.stark.protocol.LogEntry;
+import dev.stark.protocol.PodHistoryView;
+import dev.stark.protocol.PodView;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 @Command(
         name = "pod",
@@ -8,11 +20,139 @@ import picocli.CommandLine.Command;
         subcommands = {
             PodCreate.class,
             PodList.class,
-            PodStatus.class,
-            PodLogs.class,
-            PodExec.class,
+            PodCommands.Status.class,
+            PodCommands.Logs.class,
+            PodCommands.Exec.class,
             PodTop.class,
-            PodHistory.class,
-            PodStop.class
+            PodCommands.History.class,
+            PodCommands.Stop.class
         })
-public final class PodCommands {}
+public final class PodCommands {
+    @Command(
+            name = "logs",
+            description = "Show what a pod's process wrote. Its node keeps the last megabyte, in memory.",
+            footer = {"  stark pod logs 3f2a91c0 --tail 20 -f", "  stark pod logs 3f2a91c0 --previous"})
+    static final class Logs extends PodVerb {
+        @Option(names = "--tail", paramLabel = "COUNT", description = "Only the last lines.")
+        private @Nullable Integer tail;
+
+        @Option(
+                names = {"-f", "--follow"},
+                description = "Go on printing, through restarts, until the pod is finished.")
+        private boolean follow;
+
+        @Option(
+                names = {"-p", "--previous"},
+                description = "Those of the process before the last restart.")
+        private boolean previous;
+
+        @Override
+        protected void run() throws IOException, InterruptedException {
+            UUID id = pod().id();
+            if (follow && !previous) {
+                stark().pods().followLogs(id, tail, entry -> showLine(entry, entry.message()));
+            } else {
+                List<LogEntry> entries = previous
+                        ? stark().pods().previousLogs(id, tail)
+                        : stark().pods().logs(id, tail);
+                show(entries, () -> entries.forEach(entry -> terminal().print(entry.message())));
+            }
+        }
+    }
+
+    @Command(
+            name = "exec",
+            showEndOfOptionsDelimiterInUsageHelp = true,
+            description =
+                    "Run a command in a pod, with no input or terminal, and exit as it does. The command line goes on record.",
+            footer = "  stark pod exec 3f2a91c0 -- ls /app/data")
+    static final class Exec extends ClientVerb {
+        @Parameters(index = "0", paramLabel = "POD", description = "The pod's id, or the start of it.")
+        private String pod = "";
+
+        @Parameters(
+                index = "1..*",
+                arity = "1..*",
+                paramLabel = "COMMAND",
+                description = "The program and its arguments.")
+        private List<String> command = new ArrayList<>();
+
+        @Override
+        protected void run() throws IOException, InterruptedException {
+            exitWith(stark().pods()
+                    .exec(
+                            PodVerb.find(stark(), pod).id(),
+                            command,
+                            terminal().passOut(),
+                            terminal().passErr()));
+        }
+    }
+
+    @Command(
+            name = "history",
+            description = "Show what has happened to a pod.",
+            footer = "  stark pod history 3f2a91c0")
+    static final class History extends PodVerb {
+        @Override
+        protected void run() throws IOException, InterruptedException {
+            Columns<PodHistoryView> columns = new Columns<PodHistoryView>()
+                    .add("TIME", PodHistoryView::createdAt)
+                    .add("ACTION", PodHistoryView::action)
+                    .add("REASON", PodHistoryView::reason);
+            showList(stark().pods().history(pod().id()), columns, "No history.");
+        }
+    }
+
+    @Command(
+            name = "stop",
+            description = "Stop a pod: its stop signal, then SIGKILL after its grace period. A service replaces it.",
+            footer = "  stark pod stop 3f2a91c0")
+    static final class Stop extends PodVerb {
+        @Option(
+                names = {"-f", "--force"},
+                description = "Kill it at once.")
+        private boolean force;
+
+        @Override
+        protected void run() throws IOException, InterruptedException {
+            PodView pod = stark().pods().stop(pod().id(), force);
+            show(pod, "pod " + pod.id() + " is " + pod.status());
+        }
+    }
+
+    @Command(
+            name = "status",
+            aliases = "get",
+            description = "Show a pod, and the secret versions that it holds.",
+            footer = "  stark pod status 3f2a91c0")
+    static final class Status extends PodVerb {
+        @Override
+        protected void run() throws IOException, InterruptedException {
+            Columns<PodView> fields = new Columns<PodView>()
+                    .add("Id", PodView::id)
+                    .add("Name", PodView::name)
+                    .add("Namespace", PodView::namespace)
+                    .add("Service", PodView::serviceName)
+                    .add("Runs", pod -> PodFormatting.program(pod.command(), pod.packName(), pod.packVersion()))
+                    .add("Node", PodView::nodeName)
+                    .add("Status", pod -> pod.status() + PodFormatting.because(pod.statusMessage()))
+                    .add("Ready", PodView::ready)
+                    .add("Restarts", pod -> pod.restarts() + " (policy " + pod.restartPolicy() + ")")
+                    .add("Last exit", PodView::lastExit)
+                    .add("Limits", PodFormatting::limits)
+                    .add("Volumes", pod -> PodFormatting.volumes(pod.volumeMounts()))
+                    .add("Isolation", PodView::isolation)
+                    .add("Secrets", PodView::secrets)
+                    .add(
+                            "Holds",
+                            pod -> pod.heldSecrets().stream()
+                                    .map(held -> held.name() + " v" + held.version())
+                                    .toList())
+                    .add("Labels", PodView::labels)
+                    .add("Created", PodView::createdAt)
+                    .add("Started", PodView::startedAt)
+                    .add("Stopped", PodView::stoppedAt);
+            showFields(pod(), fields);
+        }
+    }
+}

@@ -22,16 +22,14 @@ public final class PodFormatting {
         return id.toString().substring(0, 8);
     }
 
-    public static Columns<PodView> columns(boolean withNamespace) {
-        return new Columns<PodView>()
-                .addIf(withNamespace, "NAMESPACE", PodView::namespace)
-                .add("POD", pod -> shortId(pod.id()))
+    public static Columns<PodView> addColumns(Columns<PodView> table) {
+        return table.add("POD", pod -> shortId(pod.id()))
                 .add("SERVICE", PodView::serviceName)
                 .add("NODE", PodView::nodeName)
                 .add("STATUS", PodView::status)
-                .add("READY", pod -> pod.ready() ? "yes" : "no")
+                .add("READY", PodView::ready)
                 .add("RESTARTS", PodView::restarts)
-                .add("AGE", pod -> Columns.age(pod.createdAt()))
+                .addAge(PodView::createdAt)
                 .add("MESSAGE", PodView::statusMessage);
     }
 

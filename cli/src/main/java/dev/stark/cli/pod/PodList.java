@@ -1,6 +1,6 @@
 package dev.stark.cli.pod;
 
-import dev.stark.cli.shell.ListVerb;
+import dev.stark.cli.shell.NamespacedListVerb;
 import dev.stark.cli.shell.Watch;
 import dev.stark.protocol.PodView;
 import java.io.IOException;
@@ -8,7 +8,6 @@ import java.util.Comparator;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
@@ -16,7 +15,7 @@ import picocli.CommandLine.Option;
         aliases = "ls",
         description = "List pods. Finished ones stay for an hour.",
         footer = {"  stark pod list", "  stark pod list -A --status failed"})
-final class PodList extends ListVerb {
+final class PodList extends NamespacedListVerb {
     private enum Status {
         PENDING,
         SCHEDULED,
@@ -38,9 +37,6 @@ final class PodList extends ListVerb {
     @Option(names = "--node", paramLabel = "NODE", description = "Only those on this node, by name or id.")
     private @Nullable String node;
 
-    @Mixin
-    private Watch watch = new Watch();
-
     @Override
     protected void run() throws IOException, InterruptedException {
         UUID nodeId = node == null ? null : stark().nodes().get(node).id();
@@ -49,6 +45,6 @@ final class PodList extends ListVerb {
                 .filter(pod -> nodeId == null || nodeId.equals(pod.nodeId()))
                 .sorted(Comparator.comparing(PodView::namespace).thenComparing(PodView::createdAt))
                 .toList();
-        showList(watch, pods, PodView::id, PodFormatting.columns(all), none("pods"));
+        list("pods", pods, PodView::id, PodFormatting.addColumns(columns(PodView::namespace)));
     }
 }

@@ -2,8 +2,8 @@ package dev.stark.cli.pod;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stark.cli.shell.AllNamespacesVerb;
 import dev.stark.cli.shell.Columns;
-import dev.stark.cli.shell.ListVerb;
 import dev.stark.cli.shell.ProgressLine;
 import dev.stark.protocol.PodView;
 import dev.stark.protocol.UsageView;
@@ -22,7 +22,7 @@ import picocli.CommandLine.Parameters;
         name = "top",
         description = "Show the cpu and memory that running pods use.",
         footer = {"  stark pod top", "  stark pod top 3f2a91c0"})
-final class PodTop extends ListVerb {
+final class PodTop extends AllNamespacesVerb {
     @Parameters(arity = "0..1", paramLabel = "POD", description = "Only this pod.")
     private @Nullable String only;
 
@@ -38,8 +38,8 @@ final class PodTop extends ListVerb {
                 .filter(usage -> pods.containsKey(usage.podId()))
                 .sorted(Comparator.comparing(UsageView::cpu).reversed())
                 .toList();
-        Columns<UsageView> columns = new Columns<UsageView>()
-                .addIf(all, "NAMESPACE", usage -> podOf.apply(usage).namespace())
+        Columns<UsageView> columns = columns(
+                        (UsageView usage) -> podOf.apply(usage).namespace())
                 .add("POD", usage -> PodFormatting.shortId(usage.podId()))
                 .add("SERVICE", usage -> podOf.apply(usage).serviceName())
                 .add("CPU", usage -> usage.cpu() + "m")

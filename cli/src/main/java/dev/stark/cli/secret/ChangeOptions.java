@@ -57,7 +57,7 @@ final class ChangeOptions {
                 shown = progress;
             }
             if (behind.isEmpty()) {
-                status.lost().forEach(pod -> terminal.note("warning: " + SecretVersions.describeLost(pod)));
+                status.lost().forEach(pod -> terminal.warn(SecretVersions.describeLost(pod)));
                 return;
             }
             if (Instant.now().isAfter(giveUp)) {

@@ -94,7 +94,7 @@ final class InjectionOptions {
                             .filter(key -> !mapping.containsKey(key))
                             .collect(Collectors.toSet()),
                     start,
-                    warning -> terminal.note("warning: " + warning)));
+                    terminal::warn));
             change.asVariablesSpelledAsKeys(start, mapping);
         } else {
             change.asVariables(start, mapping);

@@ -36,10 +36,7 @@ final class KeyFiles {
     List<Map<String, String>> read(Terminal terminal) throws IOException {
         List<Map<String, String>> all = new ArrayList<>();
         for (String path : envFiles) {
-            all.add(EnvFile.parse(
-                    TextFile.read(path, terminal, MAX_BYTES),
-                    TextFile.nameOf(path),
-                    warning -> terminal.note("warning: " + warning)));
+            all.add(EnvFile.parse(TextFile.read(path, terminal, MAX_BYTES), TextFile.nameOf(path), terminal::warn));
         }
         for (String path : jsonFiles) {
             all.add(Documents.values(TextFile.read(path, terminal, MAX_BYTES), TextFile.nameOf(path), true));

@@ -34,7 +34,8 @@ final class SecretCreate extends SecretWrite {
         try (SecretValues given = values.read(content, terminal())) {
             injection.applyTo(
                     content, Optional.empty(), Set.of(), values.keepsSpelling() ? given.keys() : Set.of(), terminal());
-            if (addRest(content).isEmpty() && given.keys().isEmpty()) {
+            addAttributes(content);
+            if (addGenerated(content).isEmpty() && given.keys().isEmpty()) {
                 throw CliFailure.invalid(
                         "give at least one value, with --from-literal, --from-file, --from-env-file, --from-stdin, --prompt or --generate");
             }

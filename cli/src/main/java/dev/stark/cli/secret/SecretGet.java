@@ -9,7 +9,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 
 @Command(
@@ -30,11 +30,7 @@ final class SecretGet extends SecretVerb {
                     .add("Version", shown -> shown.version() + (shown.immutable() ? " (immutable)" : ""))
                     .add("Created", SecretView::createdAt)
                     .add("Updated", SecretView::updatedAt)
-                    .add(
-                            "Certificate",
-                            shown -> Optional.ofNullable(shown.certificateExpiresAt())
-                                    .map(SecretGet::expiry)
-                                    .orElse(null))
+                    .add("Certificate", SecretGet::expiry)
                     .add("Used by", SecretGet::users)
                     .describe(secret, terminal());
             terminal().print("");
@@ -46,7 +42,11 @@ final class SecretGet extends SecretVerb {
         });
     }
 
-    private static String expiry(Instant end) {
+    private static @Nullable String expiry(SecretView secret) {
+        Instant end = secret.certificateExpiresAt();
+        if (end == null) {
+            return null;
+        }
         Duration left = Duration.between(Instant.now(), end);
         return left.isNegative() ? "expired " + end : "expires " + end + " (in " + left.toDays() + " days)";
     }

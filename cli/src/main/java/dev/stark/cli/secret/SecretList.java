@@ -5,16 +5,16 @@ import static java.util.Objects.requireNonNullElse;
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Columns;
 import dev.stark.cli.shell.DurationConverter;
-import dev.stark.cli.shell.ListVerb;
-import dev.stark.cli.shell.Watch;
+import dev.stark.cli.shell.NamespacedListVerb;
+import dev.stark.client.SecretsClient;
 import dev.stark.domain.input.EnumNames;
 import dev.stark.protocol.SecretView;
 import dev.stark.schemas.secret.SecretType;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
@@ -22,7 +22,7 @@ import picocli.CommandLine.Option;
         aliases = "ls",
         description = "List secrets.",
         footer = {"  stark secret list", "  stark secret list -A --type tls -o json"})
-final class SecretList extends ListVerb {
+final class SecretList extends NamespacedListVerb {
     @Option(
             names = {"-t", "--type"},
             paramLabel = "TYPE",
@@ -36,23 +36,13 @@ final class SecretList extends ListVerb {
             description = "Only those whose certificate has expired or will within this time, as 30d.")
     private @Nullable Duration expiring;
 
-    @Mixin
-    private Watch watch = new Watch();
-
     @Override
     protected void run() throws IOException, InterruptedException {
         if (type != null && !EnumNames.all(SecretType.class).contains(type)) {
             throw CliFailure.invalid("--type must be one of " + String.join(", ", EnumNames.all(SecretType.class)));
         }
 
-        Watch.Source<SecretView> secrets = () -> (expiring == null
-                        ? stark().secrets().list(scope())
-                        : stark().secrets().expiring(scope(), expiring))
-                .stream()
-                        .filter(secret -> type == null || secret.type().equals(type))
-                        .toList();
-        Columns<SecretView> columns = new Columns<SecretView>()
-                .addIf(all, "NAMESPACE", SecretView::namespace)
+        Columns<SecretView> columns = columns(SecretView::namespace)
                 .add("NAME", SecretView::name)
                 .add("TYPE", SecretView::type)
                 .add("KEYS", SecretView::keyCount)
@@ -62,6 +52,14 @@ final class SecretList extends ListVerb {
                 .add("VERSION", SecretView::version)
                 .addIf(expiring != null, "EXPIRES", SecretView::certificateExpiresAt)
                 .add("UPDATED", secret -> Columns.age(secret.updatedAt()) + " ago");
-        showList(watch, secrets, SecretView::id, columns, none("secrets"));
+        list("secrets", this::secrets, SecretView::id, columns);
+    }
+
+    private List<SecretView> secrets() throws IOException, InterruptedException {
+        SecretsClient client = stark().secrets();
+        List<SecretView> secrets = expiring == null ? client.list(scope()) : client.expiring(scope(), expiring);
+        return secrets.stream()
+                .filter(secret -> type == null || secret.type().equals(type))
+                .toList();
     }
 }

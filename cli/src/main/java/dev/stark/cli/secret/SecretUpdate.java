@@ -40,10 +40,11 @@ final class SecretUpdate extends SecretWrite {
     protected void run() throws IOException, InterruptedException {
         SecretChange change = new SecretChange();
         try (SecretValues given = values.read(change, terminal())) {
-            Set<String> keys = new HashSet<>(addRest(change));
+            boolean setsAttributes = addAttributes(change);
+            Set<String> keys = new HashSet<>(addGenerated(change));
             keys.addAll(given.keys());
             Optional.ofNullable(options.ifVersion).ifPresent(change::ifVersion);
-            if (keys.isEmpty() && removed.isEmpty() && !immutable && !injection.isGiven()) {
+            if (keys.isEmpty() && removed.isEmpty() && !setsAttributes && !injection.isGiven()) {
                 throw CliFailure.invalid("nothing to change; give a value, --remove or an injection option");
             }
             if (!Collections.disjoint(keys, removed)) {
@@ -72,9 +73,8 @@ final class SecretUpdate extends SecretWrite {
                     && written.secret().keys().stream()
                             .anyMatch(key -> !key.target().endsWith(key.name()))) {
                 terminal()
-                        .note(
-                                "warning: the secret's injection gives some keys other names as variables; see: stark secret get "
-                                        + name);
+                        .warn("the secret's injection gives some keys other names as variables; see: stark secret get "
+                                + name);
             }
             given.close();
             options.awaitPods(written.secret(), secrets, terminal());

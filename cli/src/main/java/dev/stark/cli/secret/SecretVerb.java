@@ -12,7 +12,7 @@ abstract class SecretVerb extends NamespacedVerb {
     String name = "";
 
     final void report(SecretWritten written, String pastTense) {
-        written.warnings().forEach(warning -> terminal().note("warning: " + warning));
+        written.warnings().forEach(terminal()::warn);
         SecretView secret = written.secret();
         show(
                 Json.objectOf(secret).put("changed", written.changed()),

@@ -36,11 +36,7 @@ final class SecretVersions {
             List<VersionView> versions = stark().secrets().history(namespace(), name);
             Columns<VersionView> columns = new Columns<VersionView>()
                     .add("VERSION", VersionView::version)
-                    .add(
-                            "STATE",
-                            version -> version.destroyedAt() != null
-                                    ? "destroyed"
-                                    : version.equals(versions.get(versions.size() - 1)) ? "current" : "kept")
+                    .add("STATE", version -> stateOf(version, versions))
                     .add("WRITTEN", VersionView::writtenAt)
                     .add("BY", VersionView::writtenBy)
                     .add(
@@ -49,6 +45,13 @@ final class SecretVersions {
                                     ? version.changedKeys()
                                     : "(as version " + version.restoredFrom() + ")");
             showList(versions, columns, "No versions.");
+        }
+
+        private static String stateOf(VersionView version, List<VersionView> all) {
+            if (version.destroyedAt() != null) {
+                return "destroyed";
+            }
+            return version.equals(all.get(all.size() - 1)) ? "current" : "kept";
         }
     }
 
@@ -61,19 +64,20 @@ final class SecretVersions {
         protected void run() throws IOException, InterruptedException {
             SecretStatusView status = stark().secrets().status(namespace(), name);
             show(status, () -> {
+                List<SecretStatusView.Holder> pods = status.pods();
+                long current =
+                        pods.stream().filter(SecretStatusView.Holder::current).count();
                 terminal()
-                        .print("Version " + status.version() + " is held by "
-                                + status.pods().stream()
-                                        .filter(SecretStatusView.Holder::current)
-                                        .count() + " of " + status.pods().size() + " pods.");
-                if (!status.pods().isEmpty()) {
+                        .print("Version " + status.version() + " is held by " + current + " of " + pods.size()
+                                + " pods.");
+                if (!pods.isEmpty()) {
                     new Columns<SecretStatusView.Holder>()
                             .add("POD", pod -> PodFormatting.shortId(pod.podId()))
                             .add("SERVICE", SecretStatusView.Holder::serviceName)
                             .add("NODE", SecretStatusView.Holder::nodeName)
                             .add("HOLDS", SecretStatusView.Holder::version)
                             .add("STATUS", pod -> pod.status() + PodFormatting.because(pod.statusMessage()))
-                            .print(status.pods(), terminal());
+                            .print(pods, terminal());
                 }
                 status.lost().forEach(pod -> terminal().print("Lost: " + describeLost(pod) + "."));
             });
@@ -118,11 +122,11 @@ final class SecretVersions {
                     .count();
             if (holders > 0) {
                 terminal()
-                        .note("warning: version " + version + " is held by " + holders
+                        .warn("version " + version + " is held by " + holders
                                 + (holders == 1 ? " pod" : " pods")
                                 + ", and destroying it takes it from none; see: stark secret status " + name);
             }
-            confirm(force.given(), "Destroy version " + version + " of secret \"" + name + "\" for good?");
+            confirm(force, "Destroy version " + version + " of secret \"" + name + "\" for good?");
             stark().secrets().destroy(namespace(), name, version);
             show(Map.of("destroyed", true), "version " + version + " of secret \"" + name + "\" destroyed");
         }

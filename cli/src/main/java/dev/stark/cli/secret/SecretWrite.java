@@ -28,13 +28,18 @@ abstract class SecretWrite extends SecretVerb {
     private List<String> generated = new ArrayList<>();
 
     @Option(names = "--immutable", order = 25, description = "Make this its last version. It can still be deleted.")
-    boolean immutable;
+    private boolean immutable;
 
-    /** Adds what needs no value from here, and returns the keys to be generated. */
-    final Set<String> addRest(SecretChange change) {
+    /** Adds what the options set besides the values and the injection. Returns false if that is nothing. */
+    final boolean addAttributes(SecretChange change) {
         if (immutable) {
             change.immutable();
         }
+        return immutable;
+    }
+
+    /** Returns the keys to be generated. */
+    final Set<String> addGenerated(SecretChange change) {
         Map<String, String> lengths = KeyValueOptions.parse(
                 "--generate",
                 generated.stream()

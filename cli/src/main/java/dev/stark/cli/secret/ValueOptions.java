@@ -18,11 +18,11 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -65,23 +65,18 @@ final class ValueOptions {
     SecretValues read(SecretChange change, Terminal terminal) throws IOException {
         Map<String, String> literalOf = KeyValueOptions.parse("--from-literal", literals, "=", "KEY=VALUE");
         Map<String, String> fileOf = KeyValueOptions.parse("--from-file", keyed(terminal), "=", "[KEY=]FILE");
-        if (Stream.of(fileOf.values(), keyFiles.paths())
-                                .flatMap(Collection::stream)
-                                .filter("-"::equals)
-                                .count()
-                        + (stdinKey == null ? 0 : 1)
-                > 1) {
+        int readersOfStdin = Collections.frequency(fileOf.values(), "-")
+                + Collections.frequency(keyFiles.paths(), "-")
+                + (stdinKey == null ? 0 : 1);
+        if (readersOfStdin > 1) {
             throw CliFailure.invalid("standard input can be read only once");
         }
         List<Map<String, String>> texts = new ArrayList<>(keyFiles.read(terminal));
         texts.add(literalOf);
-        List<String> keys = Stream.of(
-                        texts.stream().flatMap(text -> text.keySet().stream()).toList(),
-                        fileOf.keySet(),
-                        prompts,
-                        Stream.ofNullable(stdinKey).toList())
-                .flatMap(Collection::stream)
-                .toList();
+        List<String> keys = new ArrayList<>(prompts);
+        texts.forEach(source -> keys.addAll(source.keySet()));
+        keys.addAll(fileOf.keySet());
+        Optional.ofNullable(stdinKey).ifPresent(keys::add);
         if (!keys.stream().allMatch(NameRule.KEY::accepts)) {
             throw CliFailure.invalid("each key must be " + NameRule.KEY.description());
         }
@@ -115,12 +110,11 @@ final class ValueOptions {
             } else if (given.equals("-") || !Files.exists(Path.of(given))) {
                 throw CliFailure.invalid("a --from-file with no key must name a file or a directory that exists");
             } else {
-                for (Path file : Files.isDirectory(Path.of(given))
-                        ? PrivateFiles.list(Path.of(given))
-                        : List.of(Path.of(given))) {
+                Path path = Path.of(given);
+                for (Path file : Files.isDirectory(path) ? PrivateFiles.list(path) : List.of(path)) {
                     String key = String.valueOf(file.getFileName());
-                    if (!file.equals(Path.of(given)) && !Files.isRegularFile(file)) {
-                        terminal.note("warning: " + file + " is not a file, and is left out");
+                    if (!file.equals(path) && !Files.isRegularFile(file)) {
+                        terminal.warn(file + " is not a file, and is left out");
                     } else if (NameRule.KEY.accepts(key)) {
                         pairs.add(key + "=" + file);
                     } else {

@@ -28,7 +28,7 @@ public abstract class ClientVerb extends Verb {
         }
     }
 
-    protected final void confirm(boolean force, String question) throws IOException {
-        confirm(force, question, "deleted");
+    protected final void confirm(ForceOption force, String question) throws IOException {
+        confirm(force.given(), question, "deleted");
     }
 }

@@ -12,12 +12,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A table for people: a column a call, as wide as its widest cell. */
 public final class Columns<T> {
+    private static final int GAP = 2;
+
     private final Map<String, Function<T, @Nullable Object>> columns = new LinkedHashMap<>();
 
     private final Map<Integer, Integer> widths = new HashMap<>();
@@ -31,11 +32,13 @@ public final class Columns<T> {
         return wanted ? add(heading, cell) : this;
     }
 
+    public Columns<T> addAge(Function<T, Instant> createdAt) {
+        return add("AGE", item -> age(createdAt.apply(item)));
+    }
+
     public void print(List<T> items, Terminal terminal) {
         align(
-                Stream.concat(
-                                Stream.of(List.copyOf(columns.keySet())),
-                                items.stream().map(this::cells))
+                Stream.concat(Stream.of(headings()), items.stream().map(this::cells))
                         .toList(),
                 terminal);
     }
@@ -75,10 +78,7 @@ public final class Columns<T> {
     }
 
     /** The time since, in its largest unit. */
-    public static @Nullable String age(@Nullable Instant since) {
-        if (since == null) {
-            return null;
-        }
+    public static String age(Instant since) {
         Duration age = Duration.between(since, Instant.now());
         if (age.toDays() > 1) {
             return age.toDays() + "d";
@@ -98,6 +98,8 @@ public final class Columns<T> {
         String text;
         if (cell instanceof Instant time) {
             text = time.truncatedTo(ChronoUnit.SECONDS).toString();
+        } else if (cell instanceof Boolean yes) {
+            text = yes ? "yes" : "no";
         } else if (cell instanceof Map<?, ?> map) {
             text = plain(map.entrySet());
         } else if (cell instanceof Collection<?> items) {
@@ -109,16 +111,18 @@ public final class Columns<T> {
     }
 
     private void align(List<List<String>> rows, Terminal terminal) {
-        rows.forEach(row -> IntStream.range(0, row.size())
-                .forEach(column -> widths.merge(column, row.get(column).length(), Math::max)));
         for (List<String> row : rows) {
-            terminal.print(IntStream.range(0, row.size())
-                    .mapToObj(column -> row.get(column)
-                            + " "
-                                    .repeat(widths.getOrDefault(column, 0)
-                                            - row.get(column).length()))
-                    .collect(joining("  "))
-                    .stripTrailing());
+            for (int column = 0; column < row.size(); column++) {
+                widths.merge(column, row.get(column).length(), Math::max);
+            }
+        }
+        for (List<String> row : rows) {
+            StringBuilder line = new StringBuilder();
+            for (int column = 0; column < row.size(); column++) {
+                String cell = row.get(column);
+                line.append(cell).append(" ".repeat(widths.getOrDefault(column, 0) - cell.length() + GAP));
+            }
+            terminal.print(line.toString().stripTrailing());
         }
     }
 }

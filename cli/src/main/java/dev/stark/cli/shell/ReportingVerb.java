@@ -34,6 +34,11 @@ public abstract class ReportingVerb extends ClientVerb {
         show(json, () -> terminal().print(line));
     }
 
+    /** One thing, a field a line. */
+    protected final <T> void showFields(T item, Columns<T> fields) {
+        show(item, () -> fields.describe(item, terminal()));
+    }
+
     protected final <T> void showList(List<T> items, Columns<T> columns, String whenEmpty) {
         show(items, () -> {
             if (items.isEmpty()) {

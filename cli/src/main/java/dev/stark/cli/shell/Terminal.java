@@ -102,6 +102,10 @@ public record Terminal(
         err.println(harmless(line));
     }
 
+    public void warn(String line) {
+        note("warning: " + line);
+    }
+
     public void printJson(Object value) {
         Json.pretty(value).lines().forEach(this::print);
     }

@@ -72,7 +72,7 @@ public final class VolumeCommands {
                     .add("NAME", VolumeView::name)
                     .add("NODE", VolumeView::nodeName)
                     .add("NAMESPACE", volume -> requireNonNullElse(volume.namespace(), "(any)"))
-                    .add("AGE", volume -> Columns.age(volume.createdAt()));
+                    .addAge(VolumeView::createdAt);
             showList(watch, () -> stark().volumes().list(node), VolumeView::id, columns, "No volumes.");
         }
     }
@@ -93,7 +93,7 @@ public final class VolumeCommands {
                             .add("Id", VolumeView::id)
                             .add("Node", VolumeView::nodeName)
                             .add("Namespace", VolumeView::namespace)
-                            .add("Exclusive", any -> found.exclusive() ? "yes" : "no")
+                            .add("Exclusive", VolumeView::exclusive)
                             .add("Created", VolumeView::createdAt)
                             .add("Used by", any -> users.isEmpty() ? "nothing" : users)
                             .describe(found, terminal()));
@@ -121,7 +121,7 @@ public final class VolumeCommands {
         protected void run() throws IOException, InterruptedException {
             VolumeView found = stark().volumes().get(volume.node, volume.name());
             confirm(
-                    force.given(),
+                    force,
                     "Delete volume \"" + found.name() + "\" on node \"" + found.nodeName() + "\""
                             + (purge ? " and erase its data?" : "?"));
             if (purge) {

@@ -6,6 +6,7 @@ import dev.stark.api.route.Call;
 import dev.stark.api.route.Reply;
 import dev.stark.api.route.Route;
 import dev.stark.crypto.ClusterKeys;
+import dev.stark.domain.Features;
 import dev.stark.events.command.Refusal;
 import dev.stark.events.concurrent.ConcurrencyLimiter;
 import dev.stark.events.concurrent.SteadyClock;
@@ -35,6 +36,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.apache.kafka.common.KafkaException;
 import org.jspecify.annotations.Nullable;
 
@@ -42,8 +44,9 @@ import org.jspecify.annotations.Nullable;
 public final class AuditRoutes implements AutoCloseable {
     private static final int MAX_RUNNING = 8;
     private static final int MAX_CHECKPOINT_BYTES = 4 * 1024 * 1024;
-    private static final List<String> KINDS = List.of(
-            "namespace", "secret", "service", "external", "pod", "node", "token", "volume", "pack", "key", "backup");
+    private static final List<String> KINDS = Stream.concat(
+                    Features.register().kinds().keySet().stream(), Stream.of("key", "backup"))
+            .toList();
 
     private interface Question {
         void ask(AuditTrail trail, Consumer<Object> answer);

@@ -1,10 +1,14 @@
 package dev.stark.domain.cluster;
 
+import static dev.stark.domain.decision.EventDescription.describe;
+
 import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.EventDescription;
 import dev.stark.domain.decision.Handlers;
 import dev.stark.domain.decision.Verdict;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Secrets;
+import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.cluster.BackupTaken;
 import dev.stark.schemas.cluster.ClaimId;
@@ -17,7 +21,8 @@ import dev.stark.schemas.cluster.RequestRefused;
 import dev.stark.schemas.cluster.RewrapKeys;
 import dev.stark.schemas.cluster.RotateMasterKey;
 import dev.stark.schemas.cluster.StreamRestored;
-import dev.stark.schemas.log.RejectionCode;
+import java.util.ArrayList;
+import java.util.List;
 import org.apache.avro.specific.SpecificRecord;
 
 /** The master key's generations, and the events that only put something on record. */
@@ -34,22 +39,22 @@ public final class ClusterCommands {
             changes.emit((SpecificRecord) command.getNotice());
             return Verdict.done();
         });
-        on.evolve(
+        on.event(
                 MasterKeyRotated.class,
-                (body, event, state) -> state.keyGenerations().put(CURRENT, body.getKey()));
-        on.evolve(RequestRefused.class, (body, event, state) -> {});
-        on.evolve(BackupTaken.class, (body, event, state) -> {});
-        on.evolve(StreamRestored.class, (body, event, state) -> {});
+                body -> describe("key.rotated", "to " + body.getKey().getMasterKeyId(), "key"),
+                (body, event, state) -> keyGenerations(state).put(CURRENT, body.getKey()));
+        on.event(RequestRefused.class, ClusterCommands::describeRefusal);
+        on.event(BackupTaken.class, body -> describe("backup.taken", "", "backup"));
+        on.event(StreamRestored.class, ClusterCommands::describeRestore);
     }
 
     private static Verdict rotate(RotateMasterKey command, Changes changes) {
         ClusterRecord next = command.getNext();
-        if (changes.state()
-                .keyGenerations()
+        if (keyGenerations(changes.state())
                 .get(CURRENT)
                 .filter(current -> current.getGeneration() >= next.getGeneration())
                 .isPresent()) {
-            return Verdict.reject(RejectionCode.CONFLICT, "the master key has just been changed by another request");
+            return Verdict.conflict("the master key has just been changed by another request");
         }
         changes.emit(new MasterKeyRotated(
                 new KeyGeneration(next.getGeneration(), next.getChainKey().getMasterKeyId())));
@@ -69,5 +74,27 @@ public final class ClusterCommands {
             }
         }
         return Verdict.done();
+    }
+
+    private static EventDescription describeRefusal(RequestRefused body) {
+        String where = body.getForbiddenNamespace() == null ? "" : " in namespace " + body.getForbiddenNamespace();
+        String detail = body.getRequest() + ": " + body.getCode() + where;
+        return body.getResource().isEmpty()
+                ? describe("refused", detail)
+                : describe("refused", detail, body.getResource());
+    }
+
+    private static EventDescription describeRestore(StreamRestored body) {
+        if (body.getLoss() == null) {
+            return describe("backup.restored", "all before this in the stream came from a backup", "backup");
+        }
+        List<String> details = new ArrayList<>(body.getLoss().getDetails());
+        details.add(0, "events lost: " + body.getLoss().getEvents());
+        return describe("log.recovered", String.join("; ", details), "backup");
+    }
+
+    /** At most one row. */
+    private static Table<KeyGeneration> keyGenerations(State state) {
+        return state.table("key-generation", KeyGeneration.class);
     }
 }

@@ -27,6 +27,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.BiConsumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
@@ -91,6 +92,11 @@ public final class Changes {
     /** The key of something in this command's namespace. */
     public String key(Object name) {
         return Table.key(stream(), name);
+    }
+
+    /** The row that has this name or id in this command's namespace. */
+    public <T extends SpecificRecord> Optional<T> find(Function<State, Table<T>> table, Object name) {
+        return table.apply(state).get(key(name));
     }
 
     public Instant now() {

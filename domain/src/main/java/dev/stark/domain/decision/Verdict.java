@@ -30,6 +30,10 @@ public sealed interface Verdict {
         return new Reject(Rejections.of(code, message));
     }
 
+    static Verdict conflict(String message) {
+        return reject(RejectionCode.CONFLICT, message);
+    }
+
     static Verdict notFound(String kind, Object name, String stream) {
         return new Reject(Rejections.notFound(kind, name, stream));
     }

@@ -1,12 +1,18 @@
 package dev.stark.domain.external;
 
+import static dev.stark.domain.decision.EventDescription.describe;
+
 import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.EventDescription;
 import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.decision.NamespaceContent;
 import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.decision.ResourceSummary;
 import dev.stark.domain.decision.Verdict;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.namespace.Namespaces;
+import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.external.DeleteExternalService;
 import dev.stark.schemas.external.ExternalService;
@@ -15,7 +21,7 @@ import dev.stark.schemas.external.ExternalServiceDeleted;
 import dev.stark.schemas.external.ExternalServiceUpdated;
 import dev.stark.schemas.external.ExternalTarget;
 import dev.stark.schemas.external.PutExternalService;
-import dev.stark.schemas.log.RejectionCode;
+import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -39,32 +45,41 @@ public final class ExternalServices {
     private ExternalServices() {}
 
     public static void register(Handlers on) {
+        on.kind(
+                "external",
+                State::externals,
+                (service, state, at) -> ResourceSummary.of(service.getNamespace(), nameOf(service))
+                        .with("at", placeOf(service.getTarget())));
+        on.deleteWithNamespace(new NamespaceContent<>(
+                State::externals,
+                service -> "external service " + Rejections.quote(nameOf(service)),
+                (service, changes) -> changes.emit(new ExternalServiceDeleted(nameOf(service)))));
         on.decide(PutExternalService.class, Namespaces.whenActive(ExternalServices::put));
         on.decide(DeleteExternalService.class, (command, changes) -> {
-            Optional<ExternalService> found = changes.state().externals().get(changes.key(command.getName()));
+            Optional<ExternalService> found = changes.find(State::externals, command.getName());
             found.ifPresent(any -> changes.emit(new ExternalServiceDeleted(command.getName())));
             return found.map(Verdict::accept).orElseGet(() -> notFound(command.getName(), changes));
         });
-        on.evolve(
+        on.event(
                 ExternalServiceCreated.class,
-                (body, event, state) -> state.externals()
-                        .put(
-                                Table.key(event.getStream(), body.getTarget().getName()),
-                                new ExternalService(
-                                        body.getId(),
-                                        event.getStream(),
-                                        body.getTarget(),
-                                        event.getTime(),
-                                        event.getTime())));
-        on.evolve(
+                body -> describeTarget("external.created", body.getTarget()),
+                (body, event, state) -> {
+                    Instant now = event.getTime();
+                    ExternalService service =
+                            new ExternalService(body.getId(), event.getStream(), body.getTarget(), now, now);
+                    state.externals().put(Table.key(event.getStream(), nameOf(service)), service);
+                });
+        on.event(
                 ExternalServiceUpdated.class,
+                body -> describeTarget("external.updated", body.getTarget()),
                 (body, event, state) -> state.externals()
                         .update(Table.key(event.getStream(), body.getTarget().getName()), service -> {
                             service.setTarget(body.getTarget());
                             service.setUpdatedAt(event.getTime());
                         }));
-        on.evolve(
+        on.event(
                 ExternalServiceDeleted.class,
+                body -> describe("external.deleted", "", "external/" + body.getName()),
                 (body, event, state) -> state.externals().delete(Table.key(event.getStream(), body.getName())));
     }
 
@@ -111,15 +126,11 @@ public final class ExternalServices {
             return notFound(target.getName(), changes);
         }
         if (old != null && Boolean.FALSE.equals(command.getExists())) {
-            return Verdict.reject(
-                    RejectionCode.CONFLICT,
-                    "external service %s already exists in namespace %s"
-                            .formatted(Rejections.quote(target.getName()), Rejections.quote(changes.stream())));
+            return Verdict.conflict("external service %s already exists in namespace %s"
+                    .formatted(Rejections.quote(target.getName()), Rejections.quote(changes.stream())));
         }
         if (old == null && all.keys(Table.key(changes.stream())).size() >= MAX_IN_A_NAMESPACE) {
-            return Verdict.reject(
-                    RejectionCode.CONFLICT,
-                    "a namespace may have at most " + MAX_IN_A_NAMESPACE + " external services");
+            return Verdict.conflict("a namespace may have at most " + MAX_IN_A_NAMESPACE + " external services");
         }
         if (old == null) {
             changes.emit(new ExternalServiceCreated(changes.newId(), target));
@@ -132,5 +143,18 @@ public final class ExternalServices {
 
     private static Verdict notFound(String name, Changes changes) {
         return Verdict.notFound("external service", name, changes.stream());
+    }
+
+    private static String nameOf(ExternalService service) {
+        return service.getTarget().getName();
+    }
+
+    private static EventDescription describeTarget(String action, ExternalTarget target) {
+        return describe(action, placeOf(target), "external/" + target.getName());
+    }
+
+    private static String placeOf(ExternalTarget target) {
+        String place = target.getHost() == null ? String.join(", ", target.getAddresses()) : target.getHost();
+        return target.getPort() == null ? place : place + " port " + target.getPort();
     }
 }

@@ -1,10 +1,12 @@
 package dev.stark.domain.namespace;
 
+import static dev.stark.domain.decision.EventDescription.describe;
 import static dev.stark.domain.decision.Rejections.quote;
 
 import dev.stark.domain.decision.Changes;
 import dev.stark.domain.decision.Handlers;
 import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.decision.ResourceSummary;
 import dev.stark.domain.decision.Verdict;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -31,19 +33,27 @@ public final class Namespaces {
     private Namespaces() {}
 
     public static void register(Handlers on) {
+        on.kind(
+                "namespace",
+                State::namespaces,
+                (namespace, state, at) -> ResourceSummary.of(namespace.getName(), namespace.getName())
+                        .with("pods", namespace.getUsed().getPods()));
         on.decide(CreateNamespace.class, Namespaces::create);
         on.decide(PutNamespace.class, Namespaces::put);
-        on.evolve(
+        on.event(
                 NamespaceRelabelled.class,
+                body -> describe("namespace.relabelled", "", "namespace"),
                 (body, event, state) -> state.namespaces()
                         .update(Table.key(event.getStream()), namespace -> namespace.setLabels(body.getLabels())));
-        on.evolve(NamespaceCreated.class, Namespaces::created);
-        on.evolve(
+        on.event(NamespaceCreated.class, body -> describe("namespace.created", "", "namespace"), Namespaces::created);
+        on.event(
                 NamespaceTerminating.class,
+                body -> describe("namespace.terminating", "", "namespace"),
                 (body, event, state) -> state.namespaces()
                         .update(Table.key(event.getStream()), namespace -> namespace.setTerminating(true)));
-        on.evolve(
+        on.event(
                 NamespaceDeleted.class,
+                body -> describe("namespace.deleted", "", "namespace"),
                 (body, event, state) -> state.namespaces().delete(Table.key(event.getStream())));
     }
 
@@ -66,8 +76,7 @@ public final class Namespaces {
         if (existing.isPresent()) {
             return existing.get().getTerminating()
                     ? beingDeleted(changes)
-                    : Verdict.reject(
-                            RejectionCode.CONFLICT, "namespace %s already exists".formatted(quote(changes.stream())));
+                    : Verdict.conflict("namespace %s already exists".formatted(quote(changes.stream())));
         }
         changes.emit(new NamespaceCreated(command.getId(), command.getLabels(), command.getQuota()));
         return Verdict.accept(find(changes).orElseThrow());
@@ -97,8 +106,7 @@ public final class Namespaces {
     }
 
     private static Verdict beingDeleted(Changes changes) {
-        return Verdict.reject(
-                RejectionCode.CONFLICT, "namespace %s is being deleted".formatted(quote(changes.stream())));
+        return Verdict.conflict("namespace %s is being deleted".formatted(quote(changes.stream())));
     }
 
     private static void created(NamespaceCreated body, Event event, State state) {

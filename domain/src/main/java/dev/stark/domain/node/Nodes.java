@@ -1,9 +1,12 @@
 package dev.stark.domain.node;
 
+import static dev.stark.domain.decision.EventDescription.describe;
 import static dev.stark.domain.decision.Rejections.quote;
 
 import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.EventDescription;
 import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.decision.ResourceSummary;
 import dev.stark.domain.decision.Verdict;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -27,6 +30,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.function.Consumer;
 
 /** Join tokens, and the nodes that they admit. */
 public final class Nodes {
@@ -39,6 +43,10 @@ public final class Nodes {
     private Nodes() {}
 
     public static void register(Handlers on) {
+        on.kind(
+                "node",
+                State::nodes,
+                (node, state, at) -> ResourceSummary.of(null, node.getName()).with("id", node.getId()));
         on.decide(IssueJoinToken.class, Nodes::issue);
         on.decide(EnrolNode.class, Nodes::enrol);
         on.decide(
@@ -57,22 +65,29 @@ public final class Nodes {
                             .forEach(volume -> changes.emit(new VolumeDeleted(volume, false)));
                     changes.emit(new NodeDeleted(node.getId(), node.getName()));
                 }));
-        on.evolve(JoinTokenIssued.class, (body, event, state) -> {
+        on.event(JoinTokenIssued.class, body -> describeInvitation(body.getToken()), (body, event, state) -> {
             String key = Table.key(body.getToken().getHash());
             state.joinTokens().put(key, body.getToken());
-            state.joinTokenTimes().put(key, new Count(event.getTime().toEpochMilli()));
+            joinTokenTimes(state).put(key, new Count(event.getTime().toEpochMilli()));
         });
-        on.evolve(NodeEnrolled.class, Nodes::enrolled);
-        on.evolve(
+        on.event(
+                NodeEnrolled.class,
+                body -> describe("node.enrolled", "as " + body.getNodeId(), "node/" + body.getName()),
+                Nodes::enrolled);
+        on.event(
                 NodeDescribed.class,
+                body -> describe("node.described", "", "node/" + body.getNodeId()),
                 (body, event, state) -> state.nodes().update(Table.key(body.getNodeId()), node -> {
                     node.setProfile(body.getProfile());
                     node.setUpdatedAt(event.getTime());
                 }));
-        on.evolve(NodeDeleted.class, (body, event, state) -> {
-            state.nodes().delete(Table.key(body.getNodeId()));
-            state.nodeNames().delete(Table.key(body.getName()));
-        });
+        on.event(
+                NodeDeleted.class,
+                body -> describe("node.deleted", "", "node/" + body.getName()),
+                (body, event, state) -> {
+                    state.nodes().delete(Table.key(body.getNodeId()));
+                    state.nodeNames().delete(Table.key(body.getName()));
+                });
     }
 
     private static Verdict issue(IssueJoinToken command, Changes changes) {
@@ -107,7 +122,7 @@ public final class Nodes {
                     RejectionCode.TOKEN_EXPIRED,
                     "the join token expired at " + token.getExpiresAt() + "; make another with: stark node token NAME");
         }
-        Optional<Instant> ahead = state.joinTokenTimes()
+        Optional<Instant> ahead = joinTokenTimes(state)
                 .get(Table.key(token.getHash()))
                 .map(millis -> Instant.ofEpochMilli(millis.getRows()))
                 .filter(made -> Tokens.isFromTheFuture(made, token.getExpiresAt(), changes.now()));
@@ -121,7 +136,7 @@ public final class Nodes {
             return nameTaken(token.getNodeName());
         }
         if (state.nodeNames().list("").size() >= MAX_NODES) {
-            return Verdict.reject(RejectionCode.CONFLICT, "a cluster may have at most " + MAX_NODES + " nodes");
+            return Verdict.conflict("a cluster may have at most " + MAX_NODES + " nodes");
         }
         changes.emit(new NodeEnrolled(
                 command.getId(),
@@ -133,7 +148,7 @@ public final class Nodes {
         return Verdict.accept(state.nodes().require(Table.key(command.getId())));
     }
 
-    private static Verdict with(UUID id, Changes changes, java.util.function.Consumer<Node> action) {
+    private static Verdict with(UUID id, Changes changes, Consumer<Node> action) {
         Optional<Node> node = changes.state().nodes().get(Table.key(id));
         node.ifPresent(action);
         return node.map(Verdict::accept).orElseGet(() -> Verdict.notFound("node", id, changes.stream()));
@@ -144,8 +159,7 @@ public final class Nodes {
     }
 
     private static Verdict nameTaken(String name) {
-        return Verdict.reject(
-                RejectionCode.CONFLICT,
+        return Verdict.conflict(
                 "node %s already exists; delete it first, or choose another name".formatted(quote(name)));
     }
 
@@ -164,5 +178,14 @@ public final class Nodes {
                                 event.getTime()));
         state.nodeNames().put(Table.key(body.getName()), new Pointer(key));
         state.joinTokens().update(Table.key(body.getTokenHash()), token -> token.setUsedBy(body.getNodeId()));
+    }
+
+    private static EventDescription describeInvitation(JoinToken token) {
+        return describe("node.invited", "until " + token.getExpiresAt(), "node/" + token.getNodeName());
+    }
+
+    /** When each join token was made, in milliseconds since 1970, by hash. */
+    private static Table<Count> joinTokenTimes(State state) {
+        return state.table("join-token-time", Count.class);
     }
 }

@@ -1,14 +1,16 @@
 package dev.stark.domain.pack;
 
+import static dev.stark.domain.decision.EventDescription.describe;
 import static dev.stark.domain.decision.Rejections.quote;
 
 import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.EventDescription;
 import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.decision.ResourceSummary;
 import dev.stark.domain.decision.Verdict;
 import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
-import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.node.NodeProfile;
 import dev.stark.schemas.pack.DeletePack;
 import dev.stark.schemas.pack.Pack;
@@ -31,6 +33,7 @@ public final class Packs {
     private Packs() {}
 
     public static void register(Handlers on) {
+        on.kind("pack", State::packs, (pack, state, at) -> summarise(pack.getRef()));
         on.decide(RegisterPack.class, Packs::add);
         on.decide(DeletePack.class, (command, changes) -> {
             Optional<Pack> pack = byId(command.getId(), changes.state());
@@ -38,14 +41,17 @@ public final class Packs {
             return pack.map(Verdict::accept)
                     .orElseGet(() -> Verdict.notFound("pack", command.getId(), changes.stream()));
         });
-        on.evolve(PackRegistered.class, (body, event, state) -> {
-            PackRef ref = body.getPack().getRef();
-            state.packs().put(keyOf(ref), body.getPack());
-            state.packIds().put(Table.key(ref.getId()), new Pointer(keyOf(ref)));
-        });
-        on.evolve(PackDeleted.class, (body, event, state) -> {
+        on.event(
+                PackRegistered.class,
+                body -> describePack("pack.registered", body.getPack().getRef()),
+                (body, event, state) -> {
+                    PackRef ref = body.getPack().getRef();
+                    state.packs().put(keyOf(ref), body.getPack());
+                    packIds(state).put(Table.key(ref.getId()), new Pointer(keyOf(ref)));
+                });
+        on.event(PackDeleted.class, body -> describePack("pack.deleted", body.getRef()), (body, event, state) -> {
             state.packs().delete(keyOf(body.getRef()));
-            state.packIds().delete(Table.key(body.getRef().getId()));
+            packIds(state).delete(Table.key(body.getRef().getId()));
         });
     }
 
@@ -66,12 +72,8 @@ public final class Packs {
     private static Verdict add(RegisterPack command, Changes changes) {
         Pack pack = command.getPack();
         if (changes.state().packs().get(keyOf(pack.getRef())).isPresent()) {
-            return Verdict.reject(
-                    RejectionCode.CONFLICT,
-                    "pack %s already has version %s, and a version never changes; register the next one"
-                            .formatted(
-                                    quote(pack.getRef().getName()),
-                                    pack.getRef().getVersion()));
+            return Verdict.conflict("pack %s already has version %s, and a version never changes; register the next one"
+                    .formatted(quote(pack.getRef().getName()), pack.getRef().getVersion()));
         }
         Pack registered =
                 new Pack(pack.getRef(), pack.getDescription(), pack.getVisibility(), pack.getSize(), changes.now());
@@ -80,12 +82,25 @@ public final class Packs {
     }
 
     private static Optional<Pack> byId(UUID id, State state) {
-        return state.packIds()
+        return packIds(state)
                 .get(Table.key(id))
                 .flatMap(pointer -> state.packs().get(pointer.getKey()));
     }
 
     private static String keyOf(PackRef ref) {
         return Table.key(ref.getName(), ref.getVersion());
+    }
+
+    private static EventDescription describePack(String action, PackRef pack) {
+        return describe(action, pack.getVersion(), "pack/" + pack.getName());
+    }
+
+    private static ResourceSummary summarise(PackRef pack) {
+        return ResourceSummary.of(null, pack.getName()).with("version", pack.getVersion());
+    }
+
+    /** By id. */
+    private static Table<Pointer> packIds(State state) {
+        return state.table("pack-id", Pointer.class);
     }
 }

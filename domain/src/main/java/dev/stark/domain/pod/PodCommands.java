@@ -14,7 +14,6 @@ import dev.stark.domain.state.Table;
 import dev.stark.domain.volume.Volumes;
 import dev.stark.schemas.log.ActorKind;
 import dev.stark.schemas.log.Rejection;
-import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.pod.AbandonPod;
 import dev.stark.schemas.pod.CreatePod;
 import dev.stark.schemas.pod.ExecInPod;
@@ -36,6 +35,7 @@ import dev.stark.schemas.pod.StopPod;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.function.Consumer;
 
 /** Decides the commands that concern one pod. */
 public final class PodCommands {
@@ -54,13 +54,8 @@ public final class PodCommands {
                 StopPod.class,
                 (command, changes) -> change(command.getId(), changes, pod -> {
                     if (PodLifecycle.isLive(pod) || (command.getForce() && !PodLifecycle.isFinished(pod))) {
-                        PodLifecycle.stop(
-                                pod,
-                                "stopped on request",
-                                command.getForce()
-                                        ? 0
-                                        : pod.getSpec().getLifecycle().getGraceSeconds(),
-                                changes);
+                        int grace = pod.getSpec().getLifecycle().getGraceSeconds();
+                        PodLifecycle.stop(pod, "stopped on request", command.getForce() ? 0 : grace, changes);
                     }
                 }));
         on.decide(
@@ -115,24 +110,19 @@ public final class PodCommands {
     }
 
     private static Verdict exec(ExecInPod command, Changes changes) {
-        Optional<PodStatus> idle = changes.state()
-                .pods()
-                .get(changes.key(command.getId()))
+        PodStatus status = changes.find(State::pods, command.getId())
                 .map(pod -> pod.getCondition().getStatus())
-                .filter(status -> status != PodStatus.RUNNING);
-        return idle.isPresent()
-                ? Verdict.reject(
-                        RejectionCode.CONFLICT,
-                        "pod " + command.getId() + " is " + EnumNames.of(idle.get()) + ", not running")
-                : change(
-                        command.getId(),
-                        changes,
-                        pod -> changes.emit(new PodExecuted(pod.getId(), command.getCommand())));
+                .orElse(null);
+        if (status != null && status != PodStatus.RUNNING) {
+            return Verdict.conflict("pod " + command.getId() + " is " + EnumNames.of(status) + ", not running");
+        }
+        return change(
+                command.getId(), changes, pod -> changes.emit(new PodExecuted(pod.getId(), command.getCommand())));
     }
 
     /** Its answer has no resource: a rotation brings a report from every pod, and nobody reads one. */
     private static Verdict report(ReportPod command, Changes changes) {
-        Pod pod = changes.state().pods().get(changes.key(command.getId())).orElse(null);
+        Pod pod = changes.find(State::pods, command.getId()).orElse(null);
         Placement node = pod == null ? null : pod.getPlacement();
         if (pod == null || node == null || !node.getNodeId().equals(command.getNodeId())) {
             return Verdict.notFound("pod", command.getId(), changes.stream());
@@ -161,7 +151,7 @@ public final class PodCommands {
         return Verdict.done();
     }
 
-    private static Verdict change(UUID id, Changes changes, java.util.function.Consumer<Pod> action) {
+    private static Verdict change(UUID id, Changes changes, Consumer<Pod> action) {
         Table<Pod> pods = changes.state().pods();
         Pod pod = pods.get(changes.key(id)).orElse(null);
         if (pod == null) {

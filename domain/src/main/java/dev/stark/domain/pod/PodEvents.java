@@ -1,5 +1,7 @@
 package dev.stark.domain.pod;
 
+import static dev.stark.domain.decision.EventDescription.describe;
+
 import dev.stark.domain.decision.Handlers;
 import dev.stark.domain.namespace.ResourceAmounts;
 import dev.stark.domain.secret.Bindings;
@@ -27,6 +29,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.BinaryOperator;
+import java.util.function.Consumer;
 import org.apache.avro.specific.SpecificRecordBase;
 
 /** Folds pod events, and keeps in step what follows from a pod's stage: its service's list, secret use and quota. */
@@ -34,15 +37,18 @@ public final class PodEvents {
     private PodEvents() {}
 
     public static void register(Handlers on) {
-        on.evolve(PodCreated.class, PodEvents::created);
-        on.evolve(
+        on.kind("pod", State::pods, (pod, state, at) -> PodDescriptions.summarise(pod));
+        on.event(PodCreated.class, PodDescriptions::created, PodEvents::created);
+        on.event(
                 PodScheduled.class,
+                PodDescriptions::scheduled,
                 (body, event, state) -> change(body.getPodId(), event, state, pod -> {
                     pod.setPlacement(body.getPlacement());
                     pod.setCondition(PodLifecycle.conditionWith(pod, PodStatus.SCHEDULED, ""));
                 }));
-        on.evolve(
+        on.event(
                 PodConditionChanged.class,
+                PodDescriptions::conditionChanged,
                 (body, event, state) -> change(body.getPodId(), event, state, pod -> {
                     PodCondition before = pod.getCondition();
                     PodCondition now = body.getCondition();
@@ -54,30 +60,27 @@ public final class PodEvents {
                         pod.setStoppedAt(event.getTime());
                     }
                 }));
-        on.evolve(
+        on.event(
                 PodSecretsApplied.class,
+                PodDescriptions::secretsApplied,
                 (body, event, state) -> change(body.getPodId(), event, state, pod -> pod.setHeld(body.getHeld())));
-        on.evolve(
+        on.event(
                 PodStopRequested.class,
-                (body, event, state) -> change(
-                        body.getPodId(),
-                        event,
-                        state,
-                        pod -> pod.setCondition(
-                                PodLifecycle.conditionWith(pod, PodStatus.STOPPING, body.getReason()))));
-        on.evolve(
+                body -> describe("pod.stopping", body.getReason(), "pod/" + body.getPodId()),
+                (body, event, state) -> setStatus(body.getPodId(), PodStatus.STOPPING, body.getReason(), event, state));
+        on.event(
                 PodRestartAllowed.class,
+                body -> describe("pod.restart-allowed", "", "pod/" + body.getPodId()),
                 (body, event, state) -> RollingRestarts.allowed(
                         state.pods().require(Table.key(event.getStream(), body.getPodId())), state));
-        on.evolve(PodExecuted.class, (body, event, state) -> {});
-        on.evolve(PodRemoved.class, (body, event, state) -> {
-            change(
-                    body.getPodId(),
-                    event,
-                    state,
-                    pod -> pod.setCondition(PodLifecycle.conditionWith(pod, PodStatus.STOPPED, "")));
-            state.pods().delete(Table.key(event.getStream(), body.getPodId()));
-        });
+        on.event(PodExecuted.class, PodDescriptions::executed);
+        on.event(
+                PodRemoved.class,
+                body -> describe("pod.removed", "", "pod/" + body.getPodId()),
+                (body, event, state) -> {
+                    setStatus(body.getPodId(), PodStatus.STOPPED, "", event, state);
+                    state.pods().delete(Table.key(event.getStream(), body.getPodId()));
+                });
     }
 
     /** The pod that an event is about, if it is about one. */
@@ -114,7 +117,11 @@ public final class PodEvents {
         account(pod, state, ResourceAmounts::plus);
     }
 
-    private static void change(UUID id, Event event, State state, java.util.function.Consumer<Pod> change) {
+    private static void setStatus(UUID id, PodStatus status, String message, Event event, State state) {
+        change(id, event, state, pod -> pod.setCondition(PodLifecycle.conditionWith(pod, status, message)));
+    }
+
+    private static void change(UUID id, Event event, State state, Consumer<Pod> change) {
         state.pods().update(Table.key(event.getStream(), id), pod -> {
             boolean wasLive = PodLifecycle.isLive(pod);
             boolean wasFinished = PodLifecycle.isFinished(pod);

@@ -130,7 +130,7 @@ public final class Bindings {
     static Optional<Owner> ownerOf(SecretUser user, Changes changes) {
         return user.getKind().equals(SERVICE)
                 ? Optional.empty()
-                : changes.state().pods().get(changes.key(user.getName())).map(Pod::getOwner);
+                : changes.find(State::pods, user.getName()).map(Pod::getOwner);
     }
 
     private static Optional<PodSpec> templateOf(Pod pod, State state) {

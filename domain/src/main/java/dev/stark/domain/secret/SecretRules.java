@@ -63,7 +63,12 @@ public final class SecretRules {
                     .map(TlsPair::expiresAt)
                     .orElse(null);
         }
-        return new SecretVersion(number, values.describe(number), injection, expiry, false, null);
+        return SecretVersion.newBuilder()
+                .setNumber(number)
+                .setKeys(values.describe(number))
+                .setInjection(injection)
+                .setCertificateExpiresAt(expiry)
+                .build();
     }
 
     /** What is allowed but probably not meant. */

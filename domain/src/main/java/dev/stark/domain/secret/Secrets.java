@@ -1,11 +1,15 @@
 package dev.stark.domain.secret;
 
+import static dev.stark.domain.decision.EventDescription.describe;
 import static dev.stark.domain.decision.Rejections.quote;
 
 import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.EventDescription;
 import dev.stark.domain.decision.Handlers;
 import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.decision.ResourceSummary;
 import dev.stark.domain.decision.Verdict;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -28,6 +32,7 @@ import dev.stark.schemas.secret.UpdateSecret;
 import dev.stark.schemas.store.SecretUser;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -41,22 +46,25 @@ public final class Secrets {
     private Secrets() {}
 
     public static void register(Handlers on) {
+        on.kind("secret", State::secrets, (secret, state, at) -> summarise(secret));
         on.decide(CreateSecret.class, Namespaces.whenActive(Secrets::create));
         on.decide(UpdateSecret.class, Secrets::update);
         on.decide(DeleteSecret.class, Secrets::delete);
         on.decide(DestroySecretVersion.class, Secrets::destroy);
-        on.evolve(
+        on.event(
                 SecretVersionDestroyed.class,
+                body -> describe("secret.destroyed", "version " + body.getVersion(), "secret/" + body.getName()),
                 (body, event, state) -> state.secrets()
                         .update(
                                 Table.key(event.getStream(), body.getName()),
                                 secret -> secret.setRetained(secret.getRetained().stream()
                                         .filter(version -> version != body.getVersion())
                                         .toList())));
-        on.evolve(SecretCreated.class, Secrets::created);
-        on.evolve(SecretUpdated.class, Secrets::updated);
-        on.evolve(
+        on.event(SecretCreated.class, body -> describeVersion("secret.created", body.getContent()), Secrets::created);
+        on.event(SecretUpdated.class, body -> describeVersion("secret.updated", body.getContent()), Secrets::updated);
+        on.event(
                 SecretDeleted.class,
+                body -> describe("secret.deleted", "", "secret/" + body.getName()),
                 (body, event, state) -> state.secrets().delete(Table.key(event.getStream(), body.getName())));
     }
 
@@ -99,19 +107,16 @@ public final class Secrets {
 
     private static Verdict create(CreateSecret command, Changes changes) {
         EncryptedVersion content = command.getProposed().getContent();
-        if (changes.state().secrets().get(changes.key(content.getName())).isPresent()) {
-            return Verdict.reject(
-                    RejectionCode.CONFLICT,
-                    "secret %s already exists in namespace %s; update it, or choose another name"
-                            .formatted(quote(content.getName()), quote(changes.stream())));
+        if (changes.find(State::secrets, content.getName()).isPresent()) {
+            return Verdict.conflict("secret %s already exists in namespace %s; update it, or choose another name"
+                    .formatted(quote(content.getName()), quote(changes.stream())));
         }
         changes.emit(new SecretCreated(command.getType(), content));
         return keepKeyIfUsersAgree(command.getProposed(), changes);
     }
 
     private static Verdict update(UpdateSecret command, Changes changes) {
-        Secret secret =
-                changes.state().secrets().get(changes.key(command.getName())).orElse(null);
+        Secret secret = changes.find(State::secrets, command.getName()).orElse(null);
         if (secret == null) {
             return Verdict.notFound("secret", command.getName(), changes.stream());
         }
@@ -130,16 +135,15 @@ public final class Secrets {
             return Verdict.accept(secret);
         }
         if (secret.getCurrent().getImmutable()) {
-            return Verdict.reject(
-                    RejectionCode.CONFLICT,
+            return Verdict.conflict(
                     "secret %s is immutable; delete it and create it again".formatted(quote(secret.getName())));
         }
-        Optional<Rejection> gone = Optional.ofNullable(
-                        proposed.getContent().getVersion().getRestoredFrom())
-                .filter(source -> source != secret.getCurrent().getNumber())
-                .flatMap(source -> checkRetained(secret, source));
-        if (gone.isPresent()) {
-            return Verdict.reject(gone.get());
+        Integer source = proposed.getContent().getVersion().getRestoredFrom();
+        if (source != null && source != secret.getCurrent().getNumber()) {
+            Optional<Rejection> gone = checkRetained(secret, source);
+            if (gone.isPresent()) {
+                return Verdict.reject(gone.get());
+            }
         }
         changes.emit(new SecretUpdated(proposed.getContent()));
         if (secret.getRetained().size() >= OLD_VERSIONS_KEPT) {
@@ -149,14 +153,12 @@ public final class Secrets {
     }
 
     private static Verdict destroy(DestroySecretVersion command, Changes changes) {
-        Secret secret =
-                changes.state().secrets().get(changes.key(command.getName())).orElse(null);
+        Secret secret = changes.find(State::secrets, command.getName()).orElse(null);
         if (secret == null) {
             return Verdict.notFound("secret", command.getName(), changes.stream());
         }
         if (command.getVersion() == secret.getCurrent().getNumber()) {
-            return Verdict.reject(
-                    RejectionCode.CONFLICT,
+            return Verdict.conflict(
                     "version %d is the current one of secret %s; write another first, or delete the secret"
                             .formatted(command.getVersion(), quote(secret.getName())));
         }
@@ -174,15 +176,12 @@ public final class Secrets {
     }
 
     private static Optional<Rejection> checkVersion(Secret secret, @Nullable Integer demanded) {
-        return Optional.ofNullable(demanded)
-                .filter(version -> version != secret.getCurrent().getNumber())
-                .map(version -> Rejections.of(
-                        RejectionCode.PRECONDITION_FAILED,
-                        "secret %s has version %d, not %d"
-                                .formatted(
-                                        quote(secret.getName()),
-                                        secret.getCurrent().getNumber(),
-                                        version)));
+        int current = secret.getCurrent().getNumber();
+        if (demanded == null || demanded == current) {
+            return Optional.empty();
+        }
+        String message = "secret %s has version %d, not %d".formatted(quote(secret.getName()), current, demanded);
+        return Optional.of(Rejections.of(RejectionCode.PRECONDITION_FAILED, message));
     }
 
     private static List<Integer> versionsWithKeys(Secret secret) {
@@ -198,17 +197,20 @@ public final class Secrets {
 
     private static Verdict keepKeyIfUsersAgree(ProposedVersion proposed, Changes changes) {
         String key = changes.key(proposed.getContent().getName());
-        changes.checkAtTheEnd(() -> changes.state().secretUsers().list(key).stream()
-                .flatMap(user -> Bindings.conflictOf(user, changes)
-                        .map(conflict -> new Rejection(
-                                conflict.getCode(),
-                                "this would break " + Bindings.describe(user, changes) + ": " + conflict.getMessage(),
-                                conflict.getFaults(),
-                                List.of()))
-                        .stream())
-                .findFirst());
+        changes.checkAtTheEnd(() -> firstBrokenUser(key, changes));
         changes.storeKey(DataKeyName.of(changes.stream(), proposed.getContent()).toString(), proposed.getDataKey());
         return Verdict.accept(changes.state().secrets().require(key));
+    }
+
+    private static Optional<Rejection> firstBrokenUser(String secretKey, Changes changes) {
+        for (SecretUser user : changes.state().secretUsers().list(secretKey)) {
+            Rejection conflict = Bindings.conflictOf(user, changes).orElse(null);
+            if (conflict != null) {
+                String message = "this would break " + Bindings.describe(user, changes) + ": " + conflict.getMessage();
+                return Optional.of(new Rejection(conflict.getCode(), message, conflict.getFaults(), List.of()));
+            }
+        }
+        return Optional.empty();
     }
 
     private static Verdict delete(DeleteSecret command, Changes changes) {
@@ -223,19 +225,15 @@ public final class Secrets {
         }
         List<SecretUser> users = changes.state().secretUsers().list(key, USERS_NAMED);
         if (!users.isEmpty() && !command.getIgnoreInUse()) {
-            return Verdict.reject(
-                    RejectionCode.CONFLICT,
-                    "secret %s is used by %s; %s, or pass --ignore-in-use"
-                            .formatted(
-                                    quote(secret.getName()),
-                                    Rejections.some(users.stream()
-                                            .map(user -> Bindings.describe(user, changes))
-                                            .toList()),
-                                    users.stream()
-                                                    .anyMatch(user -> Bindings.ownerOf(user, changes)
-                                                            .isPresent())
-                                            ? "wait until the pods of the earlier template are replaced (resume the service if it is paused)"
-                                            : "remove it there first"));
+            List<String> names =
+                    users.stream().map(user -> Bindings.describe(user, changes)).toList();
+            boolean updating = users.stream()
+                    .anyMatch(user -> Bindings.ownerOf(user, changes).isPresent());
+            String wayOut = updating
+                    ? "wait until the pods of the earlier template are replaced (resume the service if it is paused)"
+                    : "remove it there first";
+            return Verdict.conflict("secret %s is used by %s; %s, or pass --ignore-in-use"
+                    .formatted(quote(secret.getName()), Rejections.some(names), wayOut));
         }
         remove(secret, changes);
         return Verdict.accept(secret);
@@ -264,5 +262,21 @@ public final class Secrets {
             secret.setCurrent(body.getContent().getVersion());
             secret.setUpdatedAt(event.getTime());
         });
+    }
+
+    private static EventDescription describeVersion(String action, EncryptedVersion content) {
+        SecretVersion version = content.getVersion();
+        String what = version.getRestoredFrom() == null
+                ? "new values of " + changedKeys(version)
+                : "a rollback to " + version.getRestoredFrom();
+        return describe(action, "version " + version.getNumber() + ": " + what, "secret/" + content.getName());
+    }
+
+    private static ResourceSummary summarise(Secret secret) {
+        SecretVersion current = secret.getCurrent();
+        return ResourceSummary.of(secret.getNamespace(), secret.getName())
+                .with("version", current.getNumber())
+                .with("type", EnumNames.of(secret.getType()))
+                .with("keys", current.getKeys().stream().map(KeyInfo::getName).collect(Collectors.joining(", ")));
     }
 }

@@ -13,6 +13,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 /** After a service gets another template, its pods are replaced one at a time, so a template that fails halts at one pod. */
@@ -30,11 +31,11 @@ public final class RollingUpdates {
         int replicas = service.getSpec().getReplicas();
         Set<Placement> suited = candidates.stream().map(Candidate::getNode).collect(Collectors.toSet());
         Set<Placement> served = live.stream().map(Pod::getPlacement).collect(Collectors.toSet());
-        boolean mayGoOn = (replicas == 0 ? !suited.isEmpty() && served.containsAll(suited) : live.size() >= replicas)
-                && live.stream()
-                        .allMatch(pod -> isOutdated(pod, service)
-                                ? pod.getCondition().getReady()
-                                : isSteady(pod, changes.now()));
+        boolean atFullStrength =
+                replicas == 0 ? !suited.isEmpty() && served.containsAll(suited) : live.size() >= replicas;
+        Predicate<Pod> healthy =
+                pod -> isOutdated(pod, service) ? pod.getCondition().getReady() : isSteady(pod, changes.now());
+        boolean mayGoOn = atFullStrength && live.stream().allMatch(healthy);
         List<Pod> left = new ArrayList<>();
         // Of one pod on each node, those that get a successor go first.
         Comparator<Pod> order = Comparator.comparing(pod -> replicas == 0 && !suited.contains(pod.getPlacement()));

@@ -1,14 +1,18 @@
 package dev.stark.domain.service;
 
+import static dev.stark.domain.decision.EventDescription.describe;
 import static dev.stark.domain.decision.Rejections.quote;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.EventDescription;
 import dev.stark.domain.decision.Handlers;
 import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.decision.ResourceSummary;
 import dev.stark.domain.decision.Verdict;
 import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.namespace.ResourceAmounts;
+import dev.stark.domain.pod.PodDescriptions;
 import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.pod.PodPlacer;
 import dev.stark.domain.pod.RollingRestarts;
@@ -24,6 +28,7 @@ import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodCreated;
+import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.service.AdjustService;
 import dev.stark.schemas.service.CreateService;
 import dev.stark.schemas.service.DeleteService;
@@ -55,34 +60,23 @@ public final class Services {
     private Services() {}
 
     public static void register(Handlers on) {
+        on.kind("service", State::services, (service, state, at) -> summarise(service));
         on.decide(CreateService.class, Namespaces.whenActive(Services::create));
         on.decide(AdjustService.class, Namespaces.whenActive(Services::adjust));
         on.decide(PutService.class, Namespaces.whenActive(Services::put));
         on.decide(DeleteService.class, Services::delete);
-        on.evolve(ServiceCreated.class, Services::created);
-        on.evolve(
+        on.event(
+                ServiceCreated.class,
+                body -> describeSpec("service.created", body.getService(), body.getSpec()),
+                Services::created);
+        on.event(
                 ServiceUpdated.class,
-                (body, event, state) -> state.services().update(keyOf(body.getService(), event), service -> {
-                    Bindings.forgetUse(
-                            Bindings.userOf(service), service.getSpec().getTemplate(), event.getStream(), state);
-                    Bindings.recordUse(
-                            Bindings.userOf(service), body.getSpec().getTemplate(), event.getStream(), state);
-                    boolean newTemplate = !service.getSpec()
-                            .getTemplate()
-                            .equals(body.getSpec().getTemplate());
-                    service.setSpec(body.getSpec());
-                    if (newTemplate) {
-                        recordUseByPods(service, pod -> RollingUpdates.isOutdated(pod, service), state);
-                    }
-                    service.setUpdatedAt(event.getTime());
-                }));
-        on.evolve(ServiceDeleted.class, (body, event, state) -> {
-            String key = keyOf(body.getService(), event);
-            Service service = state.services().require(key);
-            Bindings.forgetUse(Bindings.userOf(service), service.getSpec().getTemplate(), event.getStream(), state);
-            recordUseByPods(service, pod -> true, state);
-            state.services().delete(key);
-        });
+                body -> describeSpec("service.updated", body.getService(), body.getSpec()),
+                Services::updated);
+        on.event(
+                ServiceDeleted.class,
+                body -> describe("service.deleted", "", resourceOf(body.getService())),
+                Services::deleted);
     }
 
     public static Owner ownerOf(Service service) {
@@ -91,9 +85,8 @@ public final class Services {
 
     private static Verdict create(CreateService command, Changes changes) {
         String name = command.getService().getServiceName();
-        if (changes.state().services().get(changes.key(name)).isPresent()) {
-            return Verdict.reject(
-                    RejectionCode.CONFLICT,
+        if (changes.find(State::services, name).isPresent()) {
+            return Verdict.conflict(
                     "service %s already exists in namespace %s".formatted(quote(name), quote(changes.stream())));
         }
         Optional<Rejection> unfit = check(command.getSpec(), changes);
@@ -108,8 +101,7 @@ public final class Services {
     }
 
     private static Verdict put(PutService command, Changes changes) {
-        Service before =
-                changes.state().services().get(changes.key(command.getName())).orElse(null);
+        Service before = changes.find(State::services, command.getName()).orElse(null);
         if (before == null) {
             return create(
                     new CreateService(
@@ -229,9 +221,7 @@ public final class Services {
     }
 
     private static Optional<Service> find(Owner service, Changes changes) {
-        return changes.state()
-                .services()
-                .get(changes.key(service.getServiceName()))
+        return changes.find(State::services, service.getServiceName())
                 .filter(found -> found.getId().equals(service.getServiceId()));
     }
 
@@ -249,6 +239,32 @@ public final class Services {
         Bindings.recordUse(Bindings.userOf(service), service.getSpec().getTemplate(), event.getStream(), state);
     }
 
+    private static void updated(ServiceUpdated body, Event event, State state) {
+        state.services().update(keyOf(body.getService(), event), service -> {
+            PodSpec before = service.getSpec().getTemplate();
+            PodSpec after = body.getSpec().getTemplate();
+            Bindings.forgetUse(Bindings.userOf(service), before, event.getStream(), state);
+            Bindings.recordUse(Bindings.userOf(service), after, event.getStream(), state);
+            service.setSpec(body.getSpec());
+            if (!before.equals(after)) {
+                recordUseByPods(service, pod -> RollingUpdates.isOutdated(pod, service), state);
+            }
+            service.setUpdatedAt(event.getTime());
+        });
+    }
+
+    private static void deleted(ServiceDeleted body, Event event, State state) {
+        String key = keyOf(body.getService(), event);
+        Service service = state.services().require(key);
+        Bindings.forgetUse(Bindings.userOf(service), service.getSpec().getTemplate(), event.getStream(), state);
+        recordUseByPods(service, pod -> true, state);
+        state.services().delete(key);
+    }
+
+    private static String resourceOf(Owner service) {
+        return "service/" + service.getServiceName();
+    }
+
     /** A pod keeps the secrets of its own spec, so one that its service's template does not stand for is a user itself. */
     private static void recordUseByPods(Service service, Predicate<Pod> onItsOwn, State state) {
         for (Pod pod : state.livePodsOf(service)) {
@@ -262,5 +278,19 @@ public final class Services {
 
     private static String keyOf(Owner service, Event event) {
         return Table.key(event.getStream(), service.getServiceName());
+    }
+
+    private static EventDescription describeSpec(String action, Owner service, ServiceSpec spec) {
+        String detail = spec.getReplicas() + " replicas of " + PodDescriptions.program(spec.getTemplate());
+        return describe(action, spec.getPaused() ? detail + ", paused" : detail, resourceOf(service))
+                .alsoAbout("secret", Bindings.secretsOf(spec.getTemplate()).stream());
+    }
+
+    private static ResourceSummary summarise(Service service) {
+        PodSpec template = service.getSpec().getTemplate();
+        return ResourceSummary.of(service.getNamespace(), service.getName())
+                .with("replicas", service.getSpec().getReplicas())
+                .with("runs", PodDescriptions.program(template))
+                .with("secrets", String.join(", ", Bindings.secretsOf(template)));
     }
 }

@@ -7,6 +7,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiPredicate;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.apache.avro.specific.SpecificRecord;
 
@@ -61,7 +62,7 @@ public final class Table<T extends SpecificRecord> {
         rows.put(prefix + key, Wire.encode(row));
     }
 
-    public void update(String key, java.util.function.Consumer<T> change) {
+    public void update(String key, Consumer<T> change) {
         T row = require(key);
         change.accept(row);
         put(key, row);
@@ -85,7 +86,7 @@ public final class Table<T extends SpecificRecord> {
                 (key, bytes) -> visitor.test(key.substring(prefix.length()), () -> Wire.decode(type, bytes)));
     }
 
-    public void forEach(String leading, java.util.function.Consumer<T> action) {
+    public void forEach(String leading, Consumer<T> action) {
         scan(leading, (key, row) -> {
             action.accept(row);
             return true;

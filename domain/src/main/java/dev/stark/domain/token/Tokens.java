@@ -1,9 +1,15 @@
 package dev.stark.domain.token;
 
+import static dev.stark.domain.decision.EventDescription.describe;
+
 import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.EventDescription;
 import dev.stark.domain.decision.Handlers;
 import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.decision.ResourceSummary;
 import dev.stark.domain.decision.Verdict;
+import dev.stark.domain.input.EnumNames;
+import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
@@ -30,15 +36,23 @@ public final class Tokens {
     private Tokens() {}
 
     public static void register(Handlers on) {
+        on.kind(
+                "token",
+                State::tokens,
+                (token, state, at) -> ResourceSummary.of(null, token.getName())
+                        .with("role", EnumNames.of(token.getRole()))
+                        .with("in", scopeOf(token))
+                        .with("works", lapse(token, at).isEmpty()));
         on.decide(IssueToken.class, Tokens::issue);
         on.decide(RevokeToken.class, Tokens::revoke);
-        on.evolve(TokenIssued.class, (body, event, state) -> {
+        on.event(TokenIssued.class, body -> describeNew(body.getToken()), (body, event, state) -> {
             String key = Table.key(body.getToken().getHash());
             state.tokens().put(key, body.getToken());
             state.tokenIds().put(Table.key(body.getToken().getId()), new Pointer(key));
         });
-        on.evolve(
+        on.event(
                 TokenRevoked.class,
+                body -> describe("token.revoked", "", "token/" + body.getName(), "token/" + body.getTokenId()),
                 (body, event, state) -> state.tokens()
                         .update(
                                 state.tokenIds()
@@ -105,5 +119,14 @@ public final class Tokens {
             changes.emit(new TokenRevoked(command.getId(), tokens.require(key).getName()));
         }
         return Verdict.accept(tokens.require(key));
+    }
+
+    private static EventDescription describeNew(AccessToken token) {
+        String detail = EnumNames.of(token.getRole()) + " in " + scopeOf(token);
+        return describe("token.created", detail, "token/" + token.getName(), "token/" + token.getId());
+    }
+
+    private static String scopeOf(AccessToken token) {
+        return token.getNamespaces().isEmpty() ? "all namespaces" : String.join(", ", token.getNamespaces());
     }
 }

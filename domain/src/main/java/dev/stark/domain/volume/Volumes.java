@@ -1,11 +1,14 @@
 package dev.stark.domain.volume;
 
+import static dev.stark.domain.decision.EventDescription.describe;
 import static dev.stark.domain.decision.Rejections.quote;
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.EventDescription;
 import dev.stark.domain.decision.Handlers;
 import dev.stark.domain.decision.Rejections;
+import dev.stark.domain.decision.ResourceSummary;
 import dev.stark.domain.decision.Verdict;
 import dev.stark.domain.node.AgentFeature;
 import dev.stark.domain.state.State;
@@ -39,6 +42,7 @@ public final class Volumes {
     private Volumes() {}
 
     public static void register(Handlers on) {
+        on.kind("volume", State::volumes, (volume, state, at) -> summarise(volume, state));
         on.decide(CreateVolume.class, Volumes::create);
         on.decide(
                 DeleteVolume.class,
@@ -56,15 +60,21 @@ public final class Volumes {
                         null,
                         changes,
                         volume -> new VolumeTransferred(volume, command.getUpload())));
-        on.evolve(
+        on.event(
                 VolumeCreated.class,
+                body -> describeVolume("volume.created", body.getVolume()),
                 (body, event, state) -> state.volumes().put(keyOf(body.getVolume()), body.getVolume()));
-        on.evolve(VolumeDeleted.class, (body, event, state) -> {
-            state.volumes().delete(keyOf(body.getVolume()));
-            // Even after a purge, which the node may have failed to carry out.
-            state.leftVolumes().put(keyOf(body.getVolume()), body.getVolume());
-        });
-        on.evolve(VolumeTransferred.class, (body, event, state) -> {});
+        on.event(
+                VolumeDeleted.class,
+                body -> describeVolume(body.getPurge() ? "volume.purged" : "volume.deleted", body.getVolume()),
+                (body, event, state) -> {
+                    state.volumes().delete(keyOf(body.getVolume()));
+                    // Even after a purge, which the node may have failed to carry out.
+                    state.leftVolumes().put(keyOf(body.getVolume()), body.getVolume());
+                });
+        on.event(
+                VolumeTransferred.class,
+                body -> describeVolume(body.getUpload() ? "volume.upload" : "volume.download", body.getVolume()));
     }
 
     public static boolean admits(@Nullable String volumeNamespace, String podNamespace) {
@@ -155,10 +165,8 @@ public final class Volumes {
             return Verdict.notFound("node", command.getNodeId(), changes.stream());
         }
         if (command.getExclusive() && !AgentFeature.EXCLUSIVE_VOLUMES.isIn(node.getProfile())) {
-            return Verdict.reject(
-                    RejectionCode.CONFLICT,
-                    "node %s cannot keep a volume exclusive; upgrade its agent and start it"
-                            .formatted(quote(node.getName())));
+            return Verdict.conflict("node %s cannot keep a volume exclusive; upgrade its agent and start it"
+                    .formatted(quote(node.getName())));
         }
         Volume volume = new Volume(
                 command.getId(),
@@ -174,12 +182,11 @@ public final class Volumes {
                         .filter(left -> !Objects.equals(left.getNamespace(), volume.getNamespace()))
                         .isPresent();
         if (leftByAnother || state.volumes().get(keyOf(volume)).isPresent()) {
-            return Verdict.reject(
-                    RejectionCode.CONFLICT,
+            return Verdict.conflict(
                     "volume %s already exists on node %s".formatted(quote(volume.getName()), quote(node.getName())));
         }
         if (state.volumes().list(Table.key(node.getId())).size() >= MAX_ON_A_NODE) {
-            return Verdict.reject(RejectionCode.CONFLICT, "a node may have at most " + MAX_ON_A_NODE + " volumes");
+            return Verdict.conflict("a node may have at most " + MAX_ON_A_NODE + " volumes");
         }
         changes.emit(new VolumeCreated(volume));
         return Verdict.accept(volume);
@@ -192,17 +199,25 @@ public final class Volumes {
                 .get(Table.key(nodeId, name))
                 .filter(found -> id == null || id.equals(found.getId()));
         volume.map(event).ifPresent(changes::emit);
-        return volume.map(Verdict::accept)
-                .orElseGet(() -> Verdict.reject(notFound(
-                        name,
-                        changes.state()
-                                .nodes()
-                                .get(Table.key(nodeId))
-                                .map(Node::getName)
-                                .orElse(nodeId.toString()))));
+        if (volume.isPresent()) {
+            return Verdict.accept(volume.get());
+        }
+        Optional<Node> node = changes.state().nodes().get(Table.key(nodeId));
+        return Verdict.reject(notFound(name, node.map(Node::getName).orElse(nodeId.toString())));
     }
 
     private static String keyOf(Volume volume) {
         return Table.key(volume.getNodeId(), volume.getName());
+    }
+
+    private static EventDescription describeVolume(String action, Volume volume) {
+        UUID node = volume.getNodeId();
+        return describe(action, "on node " + node, "volume/" + volume.getName(), "node/" + node)
+                .inNamespace(volume.getNamespace());
+    }
+
+    private static ResourceSummary summarise(Volume volume, State state) {
+        Node node = state.nodes().require(Table.key(volume.getNodeId()));
+        return ResourceSummary.of(volume.getNamespace(), volume.getName()).with("node", node.getName());
     }
 }

@@ -60,7 +60,7 @@ public record Audit(ClusterKeys keys, EventSource source, Path scratch, Optional
                         .filter(cut::isStraggler)
                         .ifPresent(event -> replay.evolve(state, event)));
             }
-            Items.describe(state, at, item -> {
+            new Entries().forEachResource(state, at, item -> {
                 if (namespace == null || namespace.equals(item.namespace())) {
                     each.accept(item);
                 }

@@ -1,0 +1,132 @@
+package dev.stark.cli.manifest;
+
+import static dev.stark.cli.FakeCluster.json;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.stark.cli.FakeCluster;
+import java.util.UUID;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** What the command makes of Kubernetes manifests, before a server sees them. */
+class ManifestsTest {
+    @RegisterExtension
+    final FakeCluster cluster = new FakeCluster();
+
+    @BeforeEach
+    void acceptEveryApply() {
+        cluster.reply("POST /api/apply", "{'applied':[]}");
+    }
+
+    private FakeCluster.Result apply(String yaml) {
+        return cluster.run("apply -f -", yaml);
+    }
+
+    private static String secret(String name, String rest) {
+        return "---\n{kind: Secret, metadata: {name: %s}, %s}\n".formatted(name, rest);
+    }
+
+    @Test
+    void aFaultInOneObjectIsPlacedAndNothingIsSent() {
+        String other = secret("other", "stringData: {k: v}");
+        assertThat(apply(other + secret("typo", "stringdata: {k: CANARY}")).fails(2))
+                .contains("line 4", "unknown field");
+        assertThat(apply(other + secret("plain", "data: {k: CANARY!}")).fails(2))
+                .contains("line 4", "not base64")
+                .doesNotContain("CANARY");
+        assertThat(apply(other + other).fails(2)).contains("line 4", "given before");
+        assertThat(apply("").fails(2)).contains("no object in standard input");
+        assertThat(cluster.received).isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            kind: ConfigMap | there is no such kind here
+            kind: Secret | it has no keys
+            kind: Secret, type: bootstrap.kubernetes.io/token | its type is none of
+            kind: Service, spec: {selector: {app: a}} | it leads to pods
+            kind: Pod, spec: {containers: [{image: nginx}]} | its container has no command
+            kind: Pod, spec: {containers: [{command: [a]}, {command: [b]}]} | it has several containers
+            kind: Pod, spec: {containers: [{command: [a], envFrom: [{configMapRef: {name: c}}]}]} | it takes variables from a ConfigMap
+            kind: Deployment, spec: {replicas: 0, template: {spec: {containers: [{command: [a]}]}}} | it has 0 replicas
+            """)
+    void whatHasNoMeaningHereIsSkippedWithTheReason(String object, String reason) {
+        assertThat(apply("---\n{metadata: {name: it}, " + object + "}").ok()).contains("/it skipped: " + reason);
+        assertThat(cluster.received).isEmpty();
+    }
+
+    @Test
+    void aSecretsValueIsNeverExpandedIntoACommandLine() {
+        String container = "{command: [a, $(V)], env: [{name: V, valueFrom: {secretKeyRef: {name: db, key: k}}}]}";
+        assertThat(apply("{kind: Pod, metadata: {name: it}, spec: {containers: [" + container + "]}}")
+                        .ok())
+                .contains("skipped: it expands $(V), which comes from a secret");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"250m, 128Mi, 250, 128", "1.5, 1Gi, 1500, 1024", "2, 1G, 2000, 954", "0.0001, 1000k, 1, 1"})
+    void amountsAreRoundedUpToMillicoresAndMegabytes(String cpu, String memory, int millicores, int megabytes) {
+        String container = "{command: [a], resources: {requests: {cpu: %s, memory: %s}}}".formatted(cpu, memory);
+        apply("{kind: Pod, metadata: {name: it}, spec: {containers: [" + container + "]}}")
+                .ok();
+        assertThat(cluster.lastBody().at("/pods/0/resourceRequests"))
+                .isEqualTo(json("{'cpu':%d,'memory':%d}".formatted(millicores, megabytes)));
+    }
+
+    @Test
+    void aServiceAndItsEndpointsAreOneExternalService() {
+        apply("""
+                {kind: Service, metadata: {name: db}, spec: {ports: [{port: 80}]}}
+                ---
+                {kind: Endpoints, metadata: {name: db}, subsets: [{addresses: [{ip: 127.0.0.2}], ports: [{port: 8080}]}]}
+                """).ok();
+        assertThat(cluster.lastBody().get("externalServices"))
+                .containsExactly(json("{'name':'db','namespace':'default','addresses':['127.0.0.2'],'port':8080}"));
+    }
+
+    @Test
+    void manyObjectsAreAllRehearsedBeforeAnyIsWritten() {
+        apply(IntStream.range(0, 251)
+                        .mapToObj(i -> secret("s" + i, "stringData: {k: v}"))
+                        .collect(Collectors.joining()))
+                .ok();
+        assertThat(cluster.writes())
+                .containsExactly(
+                        "POST /api/apply?dryRun=true",
+                        "POST /api/apply?dryRun=true",
+                        "POST /api/apply?dryRun=false",
+                        "POST /api/apply?dryRun=false");
+    }
+
+    @Test
+    void deletingTakesUsersBeforeTheirSecretsAndRefusesToBreakWhatStays() {
+        UUID id = UUID.randomUUID();
+        cluster.reply("GET /api/namespaces/name/default", "{'namespace':{'name':'default'}}");
+        cluster.reply("GET /api/secrets", "{'secrets':[{'name':'db'}]}");
+        cluster.reply("GET /api/external-services", "{'externalServices':[]}");
+        cluster.reply("GET /api/services", "{'services':[{'id':'" + id + "','name':'app','secrets':[]}]}");
+        cluster.reply("GET /api/pods", "{'pods':[{'status':'running','serviceName':'app','secrets':['db']}]}");
+        cluster.reply("DELETE /api/services/" + id, "{}");
+        cluster.reply("DELETE /api/secrets/name/db", "{}");
+        String db = secret("db", "stringData: {k: v}");
+        assertThat(cluster.run("delete -f - --force", db).fails(4))
+                .contains("service/app is not in the files and needs secret/db");
+
+        String all = db + secret("gone", "stringData: {k: v}")
+                + "---\n{kind: Deployment, metadata: {name: app}, spec: {template: {spec: {containers: [{command: [a]}]}}}}";
+        assertThat(cluster.run("delete -f - --dry-run", all).ok()).contains("secret/db deleted (dry run)");
+        assertThat(cluster.writes()).isEmpty();
+        assertThat(cluster.run("delete -f - --force", all).ok().lines())
+                .containsExactly(
+                        "secret/db deleted", "secret/gone skipped: it does not exist", "deployment/app deleted");
+        assertThat(cluster.writes())
+                .containsExactly(
+                        "DELETE /api/services/" + id,
+                        "DELETE /api/secrets/name/db?namespace=default&ignoreInUse=false");
+    }
+}
