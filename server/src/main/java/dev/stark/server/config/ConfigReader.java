@@ -54,7 +54,10 @@ final class ConfigReader extends YamlConfigurationFactory<ServerConfig> {
             "dataDir|tls\\.(certificate|key)|backup\\.directory"
                     + "|schemaRegistry\\.caFile|(logging|requestLog)\\.appenders\\.(currentLogFilename|archivedLogFilenamePattern)");
 
-    private final Path file;
+    /** The settings that are numbers, in any of YAML's spellings. */
+private static final Pattern NUMBER_SETTING = Pattern.compile("port|adminPort|kafka\\.(partitions|replicationFactor)|backup\\.keep");
+
+private final Path file;
     private final Map<String, String> env;
 
     ConfigReader(Path file, Map<String, String> env) {
@@ -125,7 +128,10 @@ final class ConfigReader extends YamlConfigurationFactory<ServerConfig> {
         if (yaml.hasToken(JsonToken.VALUE_NULL)) {
             return NullNode.getInstance();
         }
-        String value = substitute(setting, yaml.getText());
+        if (yaml.hasToken(JsonToken.VALUE_NUMBER_INT) && NUMBER_SETTING.matcher(setting).matches()) {
+return mapper.getNodeFactory().numberNode(yaml.getBigIntegerValue());
+}
+String value = substitute(setting, yaml.getText());
         return TextNode.valueOf(
                 PATH_SETTING.matcher(setting).matches()
                         ? file.toAbsolutePath()
@@ -140,7 +146,9 @@ final class ConfigReader extends YamlConfigurationFactory<ServerConfig> {
         Deque<String> asked = new ArrayDeque<>();
         try {
             return new EnvironmentVariableSubstitutor()
-                    .setDisableSubstitutionInValues(true)
+                    // There is no escape, so a password may have a dollar sign just before a variable.
+.setEscapeChar(Character.MIN_VALUE)
+.setDisableSubstitutionInValues(true)
                     .setVariableResolver(name -> {
                         asked.push(name);
                         return VARIABLE_NAME.matcher(name).matches() ? env.get(name) : "${" + name + "}";

@@ -47,6 +47,12 @@ class ServerConfigTest {
     }
 
     @Test
+    void aNumberMayBeSpeltInAnyWayThatYamlAllows() throws IOException {
+        assertThat(read("port: 7_878".getBytes(UTF_8)).port()).isEqualTo(7878);
+        assertThat(read("port: 0x1ec6".getBytes(UTF_8)).port()).isEqualTo(7878);
+    }
+
+    @Test
     void aFileAsWindowsSavesItGivesTheSameSettings() throws IOException {
         ServerConfig clean = read(YAML.getBytes(UTF_8));
         String windows = "\uFEFF" + YAML.replace("\n", "\r\n");
@@ -115,7 +121,7 @@ class ServerConfigTest {
         assertThat(config.kafka().allowLateForgetting()).isTrue();
         assertThat(config.kafka().properties())
                 .containsOnly(
-                        entry("bootstrap.servers", "${PORT}"),
+                        entry("bootstrap.servers", "$7001"),
                         entry("ssl.key.password", password),
                         entry("ssl.keystore.password", "${file:/etc/kafka.properties:password}"));
     }
