@@ -65,6 +65,10 @@ final class Shell implements AutoCloseable {
             if (example.commands().endsWith("&\n")) {
                 eventually().until(() -> shows(screen().substring(start), example.output()));
             }
+            if (example.commands().matches("stark service logs .*\n")) {
+                // A reader whose pods are slow to start asks again.
+                eventually().until(() -> type(example.commands()), logs -> shows(logs, example.output()));
+            }
             String output = screen().substring(start);
             assertThat(shows(output, example.output()))
                     .as("%s shows%n%s%nbut this was printed:%n%s", page, example.output(), output)
