@@ -27,5 +27,12 @@
       <groupId>io.dropwizard</groupId>
       <artifactId>dropwizard-lifecycle</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.stark</groupId>
+      <artifactId>stark-events</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

@@ -55,9 +55,10 @@ final class ConfigReader extends YamlConfigurationFactory<ServerConfig> {
                     + "|schemaRegistry\\.caFile|(logging|requestLog)\\.appenders\\.(currentLogFilename|archivedLogFilenamePattern)");
 
     /** The settings that are numbers, in any of YAML's spellings. */
-private static final Pattern NUMBER_SETTING = Pattern.compile("port|adminPort|kafka\\.(partitions|replicationFactor)|backup\\.keep");
+    private static final Pattern NUMBER_SETTING =
+            Pattern.compile("port|adminPort|kafka\\.(partitions|replicationFactor)|backup\\.keep");
 
-private final Path file;
+    private final Path file;
     private final Map<String, String> env;
 
     ConfigReader(Path file, Map<String, String> env) {
@@ -128,10 +129,11 @@ private final Path file;
         if (yaml.hasToken(JsonToken.VALUE_NULL)) {
             return NullNode.getInstance();
         }
-        if (yaml.hasToken(JsonToken.VALUE_NUMBER_INT) && NUMBER_SETTING.matcher(setting).matches()) {
-return mapper.getNodeFactory().numberNode(yaml.getBigIntegerValue());
-}
-String value = substitute(setting, yaml.getText());
+        if (yaml.hasToken(JsonToken.VALUE_NUMBER_INT)
+                && NUMBER_SETTING.matcher(setting).matches()) {
+            return mapper.getNodeFactory().numberNode(yaml.getBigIntegerValue());
+        }
+        String value = substitute(setting, yaml.getText());
         return TextNode.valueOf(
                 PATH_SETTING.matcher(setting).matches()
                         ? file.toAbsolutePath()
@@ -147,8 +149,8 @@ String value = substitute(setting, yaml.getText());
         try {
             return new EnvironmentVariableSubstitutor()
                     // There is no escape, so a password may have a dollar sign just before a variable.
-.setEscapeChar(Character.MIN_VALUE)
-.setDisableSubstitutionInValues(true)
+                    .setEscapeChar(Character.MIN_VALUE)
+                    .setDisableSubstitutionInValues(true)
                     .setVariableResolver(name -> {
                         asked.push(name);
                         return VARIABLE_NAME.matcher(name).matches() ? env.get(name) : "${" + name + "}";
