@@ -5,9 +5,11 @@ import dev.stark.server.harness.Tools;
 import dev.stark.server.harness.User;
 import java.io.IOException;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Runs the tests in {@code web/test}, which drive headless Chromium. They fill the log, so the server is their own. */
+@Tag("slow")
 class BrowserIT {
     @Test
     void theConsoleAndTheBrowserNodeWorkInChromium() throws IOException {

@@ -14,10 +14,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** {@code ./stark} in a copy of the checkout, with the real Maven, and {@code bin/stark} in a copy of the installation. */
+@Tag("slow")
 class LauncherIT {
     @Test
     void theArchiveOfClassesFitsFromAnyDirectoryAndIsMadeAgainAfterAMove() throws Exception {
