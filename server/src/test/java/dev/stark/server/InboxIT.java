@@ -208,7 +208,9 @@ class InboxIT extends KafkaGuest {
     }
 
     @Test
-    void thePrincipalCanDoNothingMore() {
+    void thePrincipalCanDoNothingMore() throws Exception {
+        // Kafka checks the right to read only at a fetch, and an empty inbox would need none.
+        command("GET", "/api/secrets", Duration.ofMinutes(1), "").call();
         for (Topic topic : Topic.values()) {
             if (topic != Topic.INBOX) {
                 assertThatThrownBy(() -> Records.produce(guest, topic, "k", new byte[1]))
