@@ -1,7 +1,7 @@
 FROM maven:3.9-eclipse-temurin-17 AS build
 WORKDIR /source
 COPY . .
-RUN mvn --batch-mode --no-transfer-progress -Dquick -Dmaven.test.skip package \
+RUN mvn --batch-mode --no-transfer-progress -Dmaven.test.skip package \
  && mkdir /opt/stark \
  && tar xzf server/target/stark-*.tar.gz --strip-components=1 -C /opt/stark
 

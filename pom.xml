@@ -44,6 +44,7 @@
     <dist.formats>tar.gz</dist.formats>
     <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
     <!-- MissingSummary is off because a comment that only states a contract, such as one @throws, is wanted here. -->
+    <stark.excluded.tags>slow</stark.excluded.tags>
     <errorprone>-Xplugin:ErrorProne -Xep:MissingSummary:OFF -XepExcludedPaths:.*/generated-sources/.*</errorprone>
   </properties>
 
@@ -353,11 +354,24 @@
         <version>3.2.0</version>
       </plugin>
       <plugin>
+        <groupId>com.diffplug.spotless</groupId>
+        <artifactId>spotless-maven-plugin</artifactId>
+        <version>3.11.0</version>
+        <configuration>
+          <java>
+            <palantirJavaFormat>
+              <version>2.103.0</version>
+            </palantirJavaFormat>
+          </java>
+        </configuration>
+      </plugin>
+      <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
           <!-- No module's tests run long enough for the optimising compiler to pay. -->
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+          <excludedGroups>${stark.excluded.tags}</excludedGroups>
           <environmentVariables>
             <!-- As the launcher sets it: file names are decoded by the locale. -->
             <LC_ALL>C.UTF-8</LC_ALL>
@@ -374,6 +388,13 @@
   </build>
 
   <profiles>
+    <!-- Adds the tests that have @Tag("slow"). -->
+    <profile>
+      <id>slow</id>
+      <properties>
+        <stark.excluded.tags/>
+      </properties>
+    </profile>
     <!-- The product builds without the benchmark's libraries. -->
     <profile>
       <id>bench</id>
@@ -381,14 +402,9 @@
         <module>bench</module>
       </modules>
     </profile>
-    <!-- Formatter, linter and null checker. -Dquick turns them off; the launcher builds that way. -->
+    <!-- The format check, the linter and the null checker. They triple the time that compiling takes. -->
     <profile>
       <id>lint</id>
-      <activation>
-        <property>
-          <name>!quick</name>
-        </property>
-      </activation>
       <modules>
         <module>bench</module>
       </modules>
@@ -397,14 +413,6 @@
           <plugin>
             <groupId>com.diffplug.spotless</groupId>
             <artifactId>spotless-maven-plugin</artifactId>
-            <version>3.11.0</version>
-            <configuration>
-              <java>
-                <palantirJavaFormat>
-                  <version>2.103.0</version>
-                </palantirJavaFormat>
-              </java>
-            </configuration>
             <executions>
               <execution>
                 <phase>validate</phase>

@@ -10,6 +10,11 @@
   <artifactId>stark-node-agent</artifactId>
   <description>Runs pods</description>
 
+  <properties>
+    <!-- These tests mostly wait for processes, so three run at a time. -->
+    <forkCount>3</forkCount>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.stark</groupId>

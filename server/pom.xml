@@ -12,7 +12,6 @@
 
   <properties>
     <stark.kafka.image/>
-    <stark.excluded.tags>slow</stark.excluded.tags>
   </properties>
 
   <dependencies>
@@ -131,6 +130,7 @@
             <configuration>
               <!-- These tests mostly wait, so two run at a time. This order starts the longest first. -->
               <forkCount>2</forkCount>
+              <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
               <runOrder>reversealphabetical</runOrder>
               <excludedGroups>${stark.excluded.tags}</excludedGroups>
               <systemPropertyVariables>
@@ -147,13 +147,6 @@
   </build>
 
   <profiles>
-    <!-- Adds the end-to-end tests that have @Tag("slow"). -->
-    <profile>
-      <id>slow</id>
-      <properties>
-        <stark.excluded.tags/>
-      </properties>
-    </profile>
     <!-- The tests' external Kafka runs in Docker. -->
     <profile>
       <id>containers</id>

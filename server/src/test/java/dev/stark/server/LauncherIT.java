@@ -30,6 +30,7 @@ class LauncherIT {
                     Map.of("STARK_URL", api.url(), "STARK_TOKEN", api.token(), "STARK_JAVA_OPTS", "-Xshare:on"));
             String script = """
                     cp -Rp "$0" first
+                    rm first/lib/*.jsa
                     first/bin/stark namespace list
                     (cd first && bin/stark namespace list && test -s lib/*.jsa && cksum lib/*.jsa >../made)
                     mv first second

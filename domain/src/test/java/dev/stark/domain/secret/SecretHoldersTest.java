@@ -78,8 +78,14 @@ class SecretHoldersTest {
         given.accept(given.updateSecret("aa", files("/bb"), key("other")));
     }
 
-    /** The model is the nodes' side: a placed pod has its secrets until its node has been heard to end it. */
     @Property(seed = "13", tries = 200)
+    @net.jqwik.api.Tag("slow")
+    void andSoAfterManyMoreHistories(@ForAll long seed) {
+        afterAnyHistoryTheHoldersAreThePodsThatNodesMayRunAndOnlyASecretThatNobodyNeedsCanBeDeleted(seed);
+    }
+
+    /** The model is the nodes' side: a placed pod has its secrets until its node has been heard to end it. */
+    @Property(seed = "14", tries = 20)
     void afterAnyHistoryTheHoldersAreThePodsThatNodesMayRunAndOnlyASecretThatNobodyNeedsCanBeDeleted(
             @ForAll long seed) {
         Random random = new Random(seed);

@@ -94,9 +94,7 @@ public final class Brokers {
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-XX:+UseSerialGC",
                 "-XX:TieredStopAtLevel=1",
-                "-Xmx512m",
-                "-cp",
-                User.installed() + "/lib/*:"
+                "-Xmx512m", "-XX:SharedArchiveFile=" + ClassArchives.ofServer(), "-cp", ClassArchives.jar("server") + ":"
                         + ManagedKafkaPolicy.class
                                 .getProtectionDomain()
                                 .getCodeSource()

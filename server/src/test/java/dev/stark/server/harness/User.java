@@ -61,6 +61,7 @@ public final class User implements AutoCloseable {
     }
 
     public Daemon start(String line, String... more) {
+        ClassArchives.require();
         ProcessBuilder builder = process(words(line, more));
         if (System.getProperty("os.name").equals("Linux")) {
             // A build in the background hands down an ignored SIGINT, and one under nohup an ignored SIGHUP.
