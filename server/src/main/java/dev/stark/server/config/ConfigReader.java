@@ -29,10 +29,10 @@ import io.dropwizard.jackson.Jackson;
 import io.dropwizard.validation.BaseValidator;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.Map;
 import java.util.Objects;
+import java.util.regex.MatchResult;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
@@ -47,7 +47,8 @@ import java.util.regex.Pattern;
  */
 final class ConfigReader extends YamlConfigurationFactory<ServerConfig> {
     private static final int MAX_BYTES = 1024 * 1024;
-    private static final Pattern VARIABLE_NAME = Pattern.compile("[A-Za-z_][A-Za-z0-9_]*");
+    /** {@code ${NAME}} or {@code ${NAME:-default}}. */
+    private static final Pattern VARIABLE = Pattern.compile("\\$\\{([A-Za-z_][A-Za-z0-9_]*)(:-[^}]*)?}");
 
     /** The settings that are paths, which count from the file's directory. */
     private static final Pattern PATH_SETTING = Pattern.compile(
@@ -143,21 +144,22 @@ final class ConfigReader extends YamlConfigurationFactory<ServerConfig> {
                         : value);
     }
 
-    /** What is not a variable's name is left as it is, such as Kafka's own {@code ${file:PATH:KEY}}. */
+    /**
+     * Dropwizard is given one variable at a time, so that the text around it is left as it is. That text may be a password with a
+     * dollar sign, or Kafka's own placeholder, as in {@code ${file:${DIR}/kafka.properties:KEY}}.
+     */
     private String substitute(String setting, String value) {
-        Deque<String> asked = new ArrayDeque<>();
+        return VARIABLE.matcher(value).replaceAll(variable -> Matcher.quoteReplacement(valueOf(variable, setting)));
+    }
+
+    private String valueOf(MatchResult variable, String setting) {
         try {
             return new EnvironmentVariableSubstitutor()
-                    // There is no escape, so a password may have a dollar sign just before a variable.
-                    .setEscapeChar(Character.MIN_VALUE)
                     .setDisableSubstitutionInValues(true)
-                    .setVariableResolver(name -> {
-                        asked.push(name);
-                        return VARIABLE_NAME.matcher(name).matches() ? env.get(name) : "${" + name + "}";
-                    })
-                    .replace(value);
+                    .setVariableResolver(env::get)
+                    .replace(variable.group());
         } catch (UndefinedEnvironmentVariableException e) {
-            throw mistake(setting + " needs the environment variable " + asked.peek() + ", which is not set");
+            throw mistake(setting + " needs the environment variable " + variable.group(1) + ", which is not set");
         }
     }
 

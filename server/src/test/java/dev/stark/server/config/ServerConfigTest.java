@@ -125,4 +125,15 @@ class ServerConfigTest {
                         entry("ssl.key.password", password),
                         entry("ssl.keystore.password", "${file:/etc/kafka.properties:password}"));
     }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            ${file:/run/${PW}/kafka.properties:password} | ${file:/run/p$1/kafka.properties:password}
+            ${file:/etc/kafka.properties:-password} | ${file:/etc/kafka.properties:-password}
+            a${b${PW} | a${bp$1
+            """)
+    void theTextAroundAVariableIsPassedOnUnchanged(String written, String expected) throws IOException {
+        String yaml = "kafka: {properties: {bootstrap.servers: a, ssl.key.password: '" + written + "'}}";
+        assertThat(read(yaml.getBytes(UTF_8)).kafka().properties()).containsEntry("ssl.key.password", expected);
+    }
 }
