@@ -45,6 +45,8 @@ public final class ServerLifecycle {
     /** The caller starts it when its time has come. It is stopped while the connectors still answer. */
     public <T extends Managed> T stopBeforeConnectors(T managed) {
         whileListening.<AutoCloseable>own(managed::stop);
+        // If the start fails before there is a Jetty server, the listener is never called.
+        closeAfterConnectors(whileListening);
         return managed;
     }
 

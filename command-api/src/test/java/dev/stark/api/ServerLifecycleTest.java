@@ -3,6 +3,7 @@ package dev.stark.api;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.codahale.metrics.MetricRegistry;
+import io.dropwizard.lifecycle.JettyManaged;
 import io.dropwizard.lifecycle.Managed;
 import io.dropwizard.lifecycle.setup.LifecycleEnvironment;
 import java.util.ArrayList;
@@ -52,6 +53,21 @@ class ServerLifecycleTest {
                         "stop decider",
                         "stop projector",
                         "close broker");
+    }
+
+    @Test
+    void aStartThatFailsBeforeThereIsAServerLeavesNothingOpen() throws Exception {
+        LifecycleEnvironment environment = new LifecycleEnvironment(new MetricRegistry());
+        ServerLifecycle lifecycle = new ServerLifecycle(environment);
+        lifecycle.manage(named("projector"));
+        lifecycle.stopBeforeConnectors(named("inbox"));
+
+        List<LifeCycle> managed = environment.getManagedObjects();
+        for (int i = managed.size() - 1; i >= 0; i--) {
+            ((JettyManaged) managed.get(i)).getManaged().stop();
+        }
+
+        assertThat(steps).containsExactly("stop inbox", "stop projector");
     }
 
     private Managed named(String name) {
