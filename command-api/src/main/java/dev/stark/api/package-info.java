@@ -7,7 +7,7 @@
  *   <li>{@code intake}: where a secret's values are checked and encrypted.
  *   <li>One package for each feature ({@code secret}, {@code pod}, ...), with its routes.
  *   <li>{@code http} and {@code inbox}: the two ways in which a request arrives.
- *   <li>{@link dev.stark.api.CommandApi} wires them together.
+ *   <li>{@link dev.stark.api.CommandApi} wires them together, and {@link dev.stark.api.ApiStartup} opens them to callers.
  * </ul>
  */
 @NullMarked

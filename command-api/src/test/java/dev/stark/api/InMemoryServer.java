@@ -71,9 +71,9 @@ public final class InMemoryServer implements AutoCloseable {
         jetty.start();
 
         admin = new Api("http://127.0.0.1:" + connector.getLocalPort(), Bearer.newAccessToken());
-        wiring.openToNodes();
-        wiring.admit(admin.token());
-        wiring.open();
+        wiring.startup().openToNodes();
+        wiring.startup().admit(admin.token());
+        wiring.startup().open();
     }
 
     public String newNamespace() {

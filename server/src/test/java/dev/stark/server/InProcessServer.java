@@ -54,7 +54,7 @@ record InProcessServer(CommandApi server, Api api) {
         };
         ControlPlane server =
                 application.start(new StarkConfiguration(settings, new ExternalLoggingFactory()), lifetime);
-        server.api().admit(directory.adminToken());
+        server.api().startup().admit(directory.adminToken());
         server.open();
         return new InProcessServer(server.api(), Api.of(port, data));
     }

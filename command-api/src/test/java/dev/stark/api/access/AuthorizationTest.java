@@ -129,7 +129,8 @@ class AuthorizationTest {
 
     @Test
     void aSignInLinkGivesItsTokenOnce() {
-        Api link = new Api(admin.url(), server.wiring.signInLink("a token").replace("/#link=", ""));
+        Api link =
+                new Api(admin.url(), server.wiring.dev().signInLink("a token").replace("/#link=", ""));
 
         assertThat(link.send("POST", "/api/tokens/redeem", "")
                         .data(200)

@@ -91,7 +91,10 @@ public final class ServerAnnouncements implements Follower.Reader, Managed {
         thread.start();
     }
 
-    /** It is asked at each announcement, so it must not block. */
+    /**
+     * For a fault that needs an operator while the server goes on serving. Every server's status shows it. It is asked at each
+     * announcement, so it must not block.
+     */
     public void report(Supplier<Optional<String>> problem) {
         problems.add(problem);
     }

@@ -4,6 +4,7 @@ import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.api.CommandApi;
 import dev.stark.api.ServerLifecycle;
 import dev.stark.api.cluster.Backend;
+import dev.stark.api.cluster.StatusRoutes;
 import dev.stark.cli.shell.NativeCrypto;
 import dev.stark.crypto.ClusterKeys;
 import dev.stark.decider.DeciderApp;
@@ -116,7 +117,7 @@ public final class ControlPlane {
                 settings.timings(),
                 environment,
                 lifecycle);
-        api.reportInStatus(new DamagedCopies(data)::problem);
+        api.announcements().report(new DamagedCopies(data)::problem);
     }
 
     public CommandApi api() {
@@ -130,18 +131,23 @@ public final class ControlPlane {
     /** Returns once nodes may connect. The API listens meanwhile, and tells a supervisor that the server lives. */
     void catchUp() throws IOException, InterruptedException {
         // The writers work from what has been read, and would only hold up their partitions before then.
-        api.waitUntil(() -> readers.stream().allMatch(Worker::isReady));
+        api.startup().waitUntil(() -> readers.stream().allMatch(Worker::isReady));
         writers.forEach(Worker::start);
         if (broker.guest().isPresent()) {
             Broker.Guest guest = broker.guest().get();
-            guest.file().write(broker.access(), guest.login(), api.kafkaClientProperties());
+            guest.file()
+                    .write(
+                            broker.access(),
+                            guest.login(),
+                            StatusRoutes.kafkaClientProperties(
+                                    broker.access(), api.backend().keys()));
         }
-        api.openToNodes();
+        api.startup().openToNodes();
     }
 
     /** Opens the server to every caller. */
     public void open() {
-        api.open();
+        api.startup().open();
         settings.backups().ifPresent(schedule -> {
             if (settings.roles().contains(ServerRole.API)) {
                 lifecycle

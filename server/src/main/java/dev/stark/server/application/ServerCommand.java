@@ -1,5 +1,6 @@
 package dev.stark.server.application;
 
+import dev.stark.api.ApiStartup;
 import dev.stark.cli.shell.Foreground;
 import dev.stark.cli.shell.LogFormat;
 import dev.stark.cli.shell.Verb;
@@ -71,8 +72,9 @@ public final class ServerCommand extends Verb {
                         new StarkConfiguration(
                                 settings, Logging.configured(settings.file().logging(), logFormat)),
                         lifetime);
-        if (settings.roles().contains(ServerRole.API) && !server.api().hasTokens()) {
-            server.api().admit(data.adminToken());
+        ApiStartup startup = server.api().startup();
+        if (settings.roles().contains(ServerRole.API) && !startup.hasTokens()) {
+            startup.admit(data.adminToken());
         }
         server.open();
 

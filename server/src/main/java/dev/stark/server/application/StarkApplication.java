@@ -57,7 +57,8 @@ public class StarkApplication extends Application<StarkConfiguration> {
                 sockets, certificate, wired.api().handlers(), settings.file().requestLog()));
         certificate
                 .filter(inUse -> !inUse.isGenerated())
-                .ifPresent(given -> CertificateReloader.install(given, environment.lifecycle(), wired.api()));
+                .ifPresent(given -> CertificateReloader.install(
+                        given, environment.lifecycle(), wired.api().announcements()));
         controlPlane = wired;
     }
 

@@ -91,7 +91,7 @@ public final class ScheduledBackups implements Managed {
                 },
                 () -> keys.masters().cluster().getGeneration(),
                 InstantSource.system());
-        api.reportInStatus(backups::problem);
+        api.announcements().report(backups::problem);
         api.meters()
                 .gauge(
                         "stark_backup_failing",

@@ -115,22 +115,22 @@ public final class DevCommand extends Verb {
         ControlPlane server = new StarkApplication(sockets, Optional.empty(), data, keys)
                 .start(new StarkConfiguration(settings, Logging.toFile(data.resolve("stark.log"))), lifetime);
         CommandApi api = server.api();
-        if (!api.admit(data.adminToken())) {
+        if (!api.startup().admit(data.adminToken())) {
             // It was revoked. The owner of a dev server is its admin, and gets another.
             Files.delete(data.adminTokenFile());
             cli = setUpCli(url, data, lifetime);
-            api.admit(data.adminToken());
+            api.startup().admit(data.adminToken());
         }
         AgentOptions options = machine.toAgentOptions(
                 data.resolve("agent"),
                 AgentOptions.Confinement.WHERE_POSSIBLE,
                 List.of(data.path(), terminal().starkHome()));
         LocalNode node = LocalNode.startIn(server, options, url);
-        api.beReadyOnlyWithANode();
+        api.dev().beReadyOnlyWithANode();
         server.open();
 
         terminal().print("Ready at " + url + ", with node \"" + LocalNode.NAME + "\".");
-        terminal().print("  Console      " + url + api.signInLink(data.adminToken()) + " (signs in once)");
+        terminal().print("  Console      " + url + api.dev().signInLink(data.adminToken()) + " (signs in once)");
         terminal().print("  Admin token  " + data.adminTokenFile());
         terminal().print("  Master key   " + keys.describe());
         terminal().print("  Kafka login  " + data.resolve(KafkaClientFile.NAME));

@@ -30,12 +30,13 @@ final class LocalNode implements Managed {
 
     /** Enrols it, unless the server knows it. */
     private LocalNode(NodeAgent agent, CommandApi api, String url) throws IOException, InterruptedException {
-        Optional<NodeIdentity> known = agent.identity().filter(saved -> api.hasNode(saved.nodeId()));
+        Optional<NodeIdentity> known =
+                agent.identity().filter(saved -> api.dev().hasNode(saved.nodeId()));
         this.agent = agent;
         this.api = api;
         this.identity = known.isPresent()
                 ? known.get().reaching(url, null)
-                : agent.enrol(url, null, api.joinTokenReplacing(NAME));
+                : agent.enrol(url, null, api.dev().joinTokenReplacing(NAME));
         this.run = new FutureTask<>(() -> {
             agent.run(identity);
             return true;
@@ -61,7 +62,7 @@ final class LocalNode implements Managed {
     @Override
     public void start() throws InterruptedException {
         thread.start();
-        api.waitUntil(() -> api.isOnline(identity.nodeId()) || run.isDone());
+        api.startup().waitUntil(() -> api.dev().isOnline(identity.nodeId()) || run.isDone());
         if (run.isDone()) {
             awaitDeletion();
         }

@@ -1,7 +1,7 @@
 package dev.stark.server.http;
 
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.api.CommandApi;
+import dev.stark.gateway.peer.ServerAnnouncements;
 import io.dropwizard.jetty.SslReload;
 import io.dropwizard.lifecycle.setup.LifecycleEnvironment;
 import java.io.IOException;
@@ -22,18 +22,19 @@ public final class CertificateReloader {
     private static final Duration INTERVAL = Duration.ofSeconds(2);
 
     private final ServerCertificate certificate;
-    private final CommandApi api;
+    private final ServerAnnouncements announcements;
     private volatile Optional<String> problem = Optional.empty();
 
-    private CertificateReloader(ServerCertificate certificate, CommandApi api) {
+    private CertificateReloader(ServerCertificate certificate, ServerAnnouncements announcements) {
         this.certificate = certificate;
-        this.api = api;
+        this.announcements = announcements;
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // A poll keeps its own failure.
-    public static void install(ServerCertificate certificate, LifecycleEnvironment lifecycle, CommandApi api) {
-        CertificateReloader reloader = new CertificateReloader(certificate, api);
-        api.reportInStatus(() -> reloader.problem);
+    public static void install(
+            ServerCertificate certificate, LifecycleEnvironment lifecycle, ServerAnnouncements announcements) {
+        CertificateReloader reloader = new CertificateReloader(certificate, announcements);
+        announcements.report(() -> reloader.problem);
         ScheduledExecutorService timer = lifecycle
                 .scheduledExecutorService("stark-certificate-reloader-%d")
                 .build();
@@ -51,7 +52,7 @@ public final class CertificateReloader {
                     connector.reload();
                 }
                 // The other servers trust this one by the pin that it announces.
-                api.announceSoon();
+                announcements.announceSoon();
                 LOG.info("Reloaded the TLS certificate");
             }
             problem = Optional.empty();
