@@ -115,36 +115,43 @@ public final class RecoverCommand extends Verb {
                         Broker.external(config, forgetAfter, Optional.of(data)).access());
         Remains log = external.<Remains>map(KafkaRemains::new).orElseGet(() -> Broker.filesIn(data));
 
-        if (external.isEmpty() && !hadEmbeddedBroker(data)) {
+        Optional<Path> saved = savedByLastRecovery(data);
+
+        if (external.isEmpty() && !hadEmbeddedBroker(data, saved)) {
             throw new StartupException(data.path()
                     + " has no embedded broker, so nothing was changed. If its server runs on your own Kafka, "
                     + "give its configuration file: stark recover CONFIG --data-dir " + data.path());
         }
-        Optional<ClusterKeys> present = Salvage.keysIn(log, masters);
+        ClusterTopic cluster = ClusterTopic.read(log, masters);
+        Optional<ClusterKeys> present = cluster.keys();
         external.ifPresent(kafka -> present.ifPresent(
                 keys -> ClusterSetup.requireSamePartitions(kafka, keys.masters().cluster())));
         List<Path> sources = backups;
-        if (Files.exists(data.recoveryMarker())) {
-            Path saved = data.resolve(Files.readString(data.recoveryMarker()));
+        if (saved.isPresent()) {
             if (present.isPresent()
                     && present.get().epoch()
-                            > Backup.open(saved, masters).keys().epoch()) {
+                            > Backup.open(saved.get(), masters).keys().epoch()) {
                 finish(data, external, "The last recovery had written everything.");
                 return;
             }
             // A backup could bring back a key whose destruction was known only from the topic that is now gone.
-            sources = List.of(saved);
+            sources = List.of(saved.get());
             terminal()
-                    .print("Going on from " + saved
+                    .print("Going on from " + saved.get()
                             + ", which has all that the last recovery saved. No other backup is read.");
-            // Without the cluster's record, the topics are half deleted or half written.
-            log = present.isPresent() ? log : (topic, sink) -> List.of();
+            if (present.isEmpty()) {
+                // Without the cluster's record, the topics are half deleted or half written.
+                log = (topic, sink) -> List.of();
+                cluster = ClusterTopic.EMPTY;
+            }
         }
         Path scratch = OfflineReplay.scratch(lifetime);
-        if (external.isPresent() && !dryRun) {
+        if (external.isPresent() && !dryRun && hasServer(external.get())) {
             requireNoServer(external.get());
+            // Before it stopped, that server may have rotated the master key.
+            cluster = ClusterTopic.read(log, masters);
         }
-        Salvage salvage = new Salvage(log, sources, masters, data, scratch, lifetime);
+        Salvage salvage = new Salvage(cluster, log, sources, masters, data, scratch, lifetime);
         List<String> report = report(
                 salvage, external.map(KafkaAccess::toString).orElse(data.path().toString()));
         report.forEach(terminal()::print);
@@ -175,13 +182,18 @@ public final class RecoverCommand extends Verb {
                         + ", which holds data keys: delete it once all is well.");
     }
 
+    /** The file that has all that was saved, if the last recovery was cut short. */
+    private static Optional<Path> savedByLastRecovery(DataDirectory data) throws IOException {
+        return Files.exists(data.recoveryMarker())
+                ? Optional.of(data.resolve(Files.readString(data.recoveryMarker())))
+                : Optional.empty();
+    }
+
     /** Its files may have been deleted, or set aside by a recovery that was cut short. */
-    private static boolean hadEmbeddedBroker(DataDirectory data) throws IOException {
+    private static boolean hadEmbeddedBroker(DataDirectory data, Optional<Path> saved) throws IOException {
         return data.holdsACluster()
                 || Files.exists(data.resolve(KafkaClientFile.NAME))
-                || (Files.exists(data.recoveryMarker())
-                        && Files.exists(data.resolve(Files.readString(data.recoveryMarker()))
-                                .resolveSibling("kafka")));
+                || (saved.isPresent() && Files.exists(saved.get().resolveSibling("kafka")));
     }
 
     private List<String> report(Salvage salvage, String where) {
@@ -267,16 +279,20 @@ public final class RecoverCommand extends Verb {
 
     private static void requireNoServer(KafkaAccess kafka) throws InterruptedException {
         long end = System.nanoTime() + UNTIL_SERVERS_ARE_GONE.toNanos();
-        while (TopicAdmin.with(
-                kafka,
-                admin -> Stream.of(".decider", ".injector", ".inbox")
-                        .anyMatch(group -> admin.hasMembers(kafka.prefix() + group)))) {
+        while (hasServer(kafka)) {
             if (end - System.nanoTime() < 0) {
                 throw new StartupException(
                         "a server of this cluster is running, so nothing was changed; stop them all first");
             }
             Thread.sleep(500);
         }
+    }
+
+    private static boolean hasServer(KafkaAccess kafka) {
+        return TopicAdmin.with(
+                kafka,
+                admin -> Stream.of(".decider", ".injector", ".inbox")
+                        .anyMatch(group -> admin.hasMembers(kafka.prefix() + group)));
     }
 
     private List<MasterKey> masters(DataDirectory data) throws IOException {

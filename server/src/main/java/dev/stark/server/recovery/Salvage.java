@@ -12,9 +12,6 @@ import dev.stark.projector.audit.Backup;
 import dev.stark.projector.recovery.Losses;
 import dev.stark.projector.recovery.SalvagedEvents;
 import dev.stark.projector.recovery.SalvagedKeys;
-import dev.stark.schemas.UnreadableRecordException;
-import dev.stark.schemas.Wire;
-import dev.stark.schemas.cluster.ClusterRecord;
 import dev.stark.schemas.cluster.NamedKey;
 import dev.stark.server.salvage.Remains;
 import dev.stark.server.storage.CheckpointFile;
@@ -41,6 +38,7 @@ final class Salvage implements Archive {
 
     /** @param masters the server's own keys, and any that a backup may be under */
     Salvage(
+            ClusterTopic cluster,
             Remains log,
             List<Path> backupFiles,
             List<MasterKey> masters,
@@ -48,7 +46,7 @@ final class Salvage implements Archive {
             Path scratch,
             Lifetime lifetime)
             throws IOException {
-        Optional<ClusterKeys> own = keysIn(log, masters);
+        Optional<ClusterKeys> own = cluster.keys();
         List<MasterKey> openers = new ArrayList<>(masters);
         own.ifPresent(known -> openers.addAll(known.masters().known()));
         List<Backup> backups =
@@ -63,7 +61,7 @@ final class Salvage implements Archive {
             backup.readDataKeys(dataKeys::add);
             backup.read(event -> events.add(event.bytes(), !event.stream().equals(LOST)));
         }
-        damage.addAll(log.read(Topic.CLUSTER, (key, record, committed) -> {}));
+        damage.addAll(cluster.damage());
         damage.addAll(log.read(Topic.KEYS, dataKeys::add));
         damage.addAll(log.read(Topic.EVENTS, (stream, record, committed) -> events.add(record, committed)));
         events.choose(dataKeys);
@@ -74,32 +72,6 @@ final class Salvage implements Archive {
         losses.compareWith(new CheckpointFile(data, keys.clusterId(), epoch).read());
         new ReadModelDirectories(data.state(keys.clusterId(), epoch)).visitAll(losses::compareWith);
         losses.conclude();
-    }
-
-    /** The record of the cluster topic that counts, if one can be read. */
-    static Optional<ClusterKeys> keysIn(Remains log, List<MasterKey> masters) throws IOException {
-        List<ClusterRecord> records = new ArrayList<>();
-        log.read(Topic.CLUSTER, (key, record, committed) -> {
-            try {
-                if (record == null) {
-                    records.removeIf(withdrawn ->
-                            committed && withdrawn.getId().toString().equals(key));
-                } else {
-                    ClusterRecord cluster = Wire.decode(ClusterRecord.class, record);
-                    if (committed || unwrap(cluster, masters).isPresent()) {
-                        records.add(cluster);
-                    }
-                }
-            } catch (UnreadableRecordException e) {
-                // A backup has the record too.
-            }
-        });
-        Optional<ClusterRecord> best =
-                records.stream().reduce((first, next) -> next.getGeneration() > first.getGeneration() ? next : first);
-        if (best.isPresent() && masters.stream().noneMatch(master -> isUnder(best.get(), master))) {
-            throw new StartupException("the master key is not this cluster's");
-        }
-        return best.flatMap(cluster -> unwrap(cluster, masters));
     }
 
     List<String> damage() {
@@ -149,20 +121,5 @@ final class Salvage implements Archive {
                 .orElseThrow(
                         () -> new StartupException(
                                 "the cluster's own keys cannot be read, and nothing opens without them; give a backup with --backup"));
-    }
-
-    private static Optional<ClusterKeys> unwrap(ClusterRecord cluster, List<MasterKey> masters) {
-        try {
-            return masters.stream()
-                    .filter(master -> isUnder(cluster, master))
-                    .findFirst()
-                    .map(master -> ClusterKeys.unwrap(cluster, master));
-        } catch (UnreadableRecordException e) {
-            return Optional.empty();
-        }
-    }
-
-    private static boolean isUnder(ClusterRecord cluster, MasterKey master) {
-        return master.id().equals(cluster.getChainKey().getMasterKeyId());
     }
 }
