@@ -64,6 +64,11 @@ final class PayloadsTopic implements PublishedDeliveries {
         });
     }
 
+    /**
+     * With several servers it takes two readings. A reader of committed records never sees an aborted delivery, and a reader of all
+     * records is not told which were aborted. Gateways have taken those too, so they must be withdrawn if their pod is gone. But
+     * compaction removes them, so none may count as up to date, which is why they get the revision 0.
+     */
     private Collection<Entry> readAll() {
         synchronized (this) {
             next = null;
@@ -71,8 +76,6 @@ final class PayloadsTopic implements PublishedDeliveries {
         try {
             Map<String, Entry> last = readLast(IsolationLevel.READ_COMMITTED);
             if (kafka.shared()) {
-                // Gateways take a delivery even if its transaction is aborted. It must be withdrawn too, but spares no
-                // new one.
                 readLast(IsolationLevel.READ_UNCOMMITTED)
                         .forEach((key, entry) -> last.putIfAbsent(
                                 key, new Entry(entry.namespace(), entry.nodeId(), entry.podId(), entry.epoch(), 0)));
