@@ -34,6 +34,7 @@ public final class Features {
         NamespaceDeletion.register(on);
         ApplySteps.register(on);
         on.requireComplete();
+        on.requireNamespacedKindsComplete(NamespaceDeletion.BUILT_IN);
         return on;
     }
 }

@@ -44,6 +44,9 @@ final class NamespaceDeletion {
     private static final NamespaceContent<Secret> SECRETS =
             new NamespaceContent<>(State::secrets, secret -> "secret " + quote(secret.getName()), Secrets::remove);
 
+    /** Their order matters, so {@link #drain} names them itself. Every other kind registers. */
+    static final List<NamespaceContent<?>> BUILT_IN = List.of(SERVICES, PODS, SECRETS);
+
     private NamespaceDeletion() {}
 
     static void register(Handlers on) {

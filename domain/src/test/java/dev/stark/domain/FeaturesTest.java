@@ -6,10 +6,16 @@ import static dev.stark.domain.Scenario.env;
 import static dev.stark.domain.Scenario.key;
 import static dev.stark.domain.Scenario.spec;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stark.domain.decision.EventDescription;
 import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.decision.NamespaceContent;
 import dev.stark.domain.decision.ResourceSummary;
+import dev.stark.domain.pod.PodEvents;
+import dev.stark.domain.secret.Secrets;
+import dev.stark.domain.service.Services;
+import dev.stark.domain.state.State;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.PodCreated;
 import dev.stark.schemas.pod.PodExecuted;
@@ -48,5 +54,22 @@ class FeaturesTest {
     void anExecIsRecordedWordForWord() {
         PodExecuted exec = new PodExecuted(UUID.randomUUID(), List.of("sh", "a \"b\"\n"));
         assertThat(features.descriptionOf(exec).detail()).isEqualTo("[\"sh\",\"a \\\"b\\\"\\n\"]");
+    }
+
+    @Test
+    void aNamespacedKindMustBeSummarisedAndDeletedWithItsNamespace() {
+        Handlers on = new Handlers();
+        Secrets.register(on);
+        Services.register(on);
+        PodEvents.register(on);
+        assertThatThrownBy(() -> on.requireNamespacedKindsComplete(NamespaceDeletion.BUILT_IN))
+                .hasMessage("ExternalService lives in a namespace, so its feature must call on.kind");
+
+        on.kind("external", State::externals, (row, state, at) -> ResourceSummary.of(row.getNamespace(), "any"));
+        assertThatThrownBy(() -> on.requireNamespacedKindsComplete(NamespaceDeletion.BUILT_IN))
+                .hasMessage("ExternalService lives in a namespace, so its feature must call on.deleteWithNamespace");
+
+        on.deleteWithNamespace(new NamespaceContent<>(State::externals, row -> "any", (row, changes) -> {}));
+        on.requireNamespacedKindsComplete(NamespaceDeletion.BUILT_IN);
     }
 }

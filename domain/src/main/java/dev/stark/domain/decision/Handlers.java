@@ -2,8 +2,10 @@ package dev.stark.domain.decision;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stark.domain.state.BufferedRows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
+import dev.stark.schemas.log.Acceptance;
 import dev.stark.schemas.log.Command;
 import dev.stark.schemas.log.Event;
 import java.time.Instant;
@@ -45,6 +47,7 @@ public final class Handlers {
     private final Map<Class<?>, Evolve<Object>> evolvers = new HashMap<>();
     private final Map<Class<?>, Function<Object, EventDescription>> describers = new HashMap<>();
     private final Map<String, Summaries> kinds = new LinkedHashMap<>();
+    private final List<Function<State, ? extends Table<?>>> kindTables = new ArrayList<>();
     private final List<NamespaceContent<?>> namespaceContents = new ArrayList<>();
 
     public <C extends SpecificRecord> void decide(Class<C> type, Decide<C> handler) {
@@ -65,6 +68,7 @@ public final class Handlers {
 
     /** Makes a kind of resource known to {@code stark audit}. */
     public <T extends SpecificRecord> void kind(String name, Function<State, Table<T>> table, Summarise<T> summary) {
+        kindTables.add(table);
         kinds.put(
                 name,
                 (state, at, action) ->
@@ -101,6 +105,35 @@ public final class Handlers {
     public void requireComplete() {
         requireCovered(Command.getClassSchema(), deciders.keySet());
         requireCovered(Event.getClassSchema(), evolvers.keySet());
+    }
+
+    /**
+     * A resource lives in a namespace if a command can return it, and it has a field {@code string namespace}. Each must be known to
+     * the audit, and must not outlive its namespace.
+     *
+     * @param builtIn the kinds that a namespace's deletion removes without {@link #deleteWithNamespace}
+     */
+    public void requireNamespacedKindsComplete(List<NamespaceContent<?>> builtIn) {
+        List<Function<State, ? extends Table<?>>> deleted = new ArrayList<>();
+        builtIn.forEach(content -> deleted.add(content.table()));
+        namespaceContents.forEach(content -> deleted.add(content.table()));
+        for (Schema resource :
+                Acceptance.getClassSchema().getField("resource").schema().getTypes()) {
+            Schema.Field namespace = resource.getType() == Schema.Type.RECORD ? resource.getField("namespace") : null;
+            if (namespace != null && namespace.schema().getType() == Schema.Type.STRING) {
+                requireTableOf(resource, kindTables, "on.kind");
+                requireTableOf(resource, deleted, "on.deleteWithNamespace");
+            }
+        }
+    }
+
+    private static void requireTableOf(Schema resource, List<Function<State, ? extends Table<?>>> tables, String call) {
+        State empty = new State(BufferedRows.empty());
+        if (tables.stream()
+                .noneMatch(table -> table.apply(empty).type().getName().equals(resource.getFullName()))) {
+            throw new IllegalStateException(
+                    resource.getName() + " lives in a namespace, so its feature must call " + call);
+        }
     }
 
     private static void requireCovered(Schema envelope, Set<Class<?>> handled) {
