@@ -39,7 +39,11 @@ class SecretCipherTest {
                 "ns",
                 name,
                 id,
-                new SecretVersion(number, values.describe(number), Injections.plainVariables(), null, false, null),
+                SecretVersion.newBuilder()
+                        .setNumber(number)
+                        .setKeys(values.describe(number))
+                        .setInjection(Injections.plainVariables())
+                        .build(),
                 values);
     }
 

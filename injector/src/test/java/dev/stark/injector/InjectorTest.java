@@ -330,8 +330,7 @@ class InjectorTest {
                         "ns",
                         "db",
                         secretId,
-                        new SecretVersion(
-                                number, values.describe(number), Injections.plainVariables(), null, false, null),
+                        SecretVersion.newBuilder().setNumber(number).setKeys(values.describe(number)).setInjection(Injections.plainVariables()).build(),
                         values);
         ciphertexts.putIfAbsent(number, proposed.getContent());
         return proposed;

@@ -296,13 +296,11 @@ class AuditTest {
         return new EncryptedVersion(
                 secret,
                 "db",
-                new SecretVersion(
-                        number,
-                        List.of(new KeyInfo("password", 1, true, number), new KeyInfo("user", 1, true, 1)),
-                        Injections.plainVariables(),
-                        null,
-                        false,
-                        null),
+                SecretVersion.newBuilder()
+                        .setNumber(number)
+                        .setKeys(List.of(new KeyInfo("password", 1, true, number), new KeyInfo("user", 1, true, 1)))
+                        .setInjection(Injections.plainVariables())
+                        .build(),
                 ByteBuffer.allocate(0));
     }
 

@@ -222,8 +222,11 @@ class SalvageTest {
                         "ns",
                         "db",
                         secretId,
-                        new SecretVersion(
-                                number, values.describe(number), Injections.plainVariables(), null, false, null),
+                        SecretVersion.newBuilder()
+                                .setNumber(number)
+                                .setKeys(values.describe(number))
+                                .setInjection(Injections.plainVariables())
+                                .build(),
                         values);
         if (keyCame) {
             dataKeys.add(
