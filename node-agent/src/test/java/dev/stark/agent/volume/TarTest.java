@@ -120,7 +120,8 @@ class TarTest {
         }
         assertThatThrownBy(() -> unpack("not a tar ".repeat(200).getBytes(UTF_8)))
                 .hasMessageContaining("is not a tar");
-        assertThatThrownBy(() -> unpack(tarOf("link->" + "n".repeat(70_000)))).hasMessageContaining("header of more than");
+        assertThatThrownBy(() -> unpack(tarOf("link->" + "n".repeat(70_000))))
+                .hasMessageContaining("header of more than");
     }
 
     @Test

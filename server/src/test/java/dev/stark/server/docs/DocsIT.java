@@ -53,7 +53,7 @@ class DocsIT {
     void theReadmeAndTheShortExamplesWorkOnTheSharedServer() throws IOException {
         List<String> pages = new ArrayList<>(Manual.pages());
         pages.removeAll(ON_OWN_DEV);
-        pages.removeAll(List.of(INSTALL, MASTER_KEY, BACK_UP, RECOVER, UPGRADE, "docs/reference/configuration.md"));
+        pages.removeAll(List.of(INSTALL, MASTER_KEY, BACK_UP, RECOVER, UPGRADE));
         SharedDev dev = SharedDev.get();
         String namespace = dev.newNamespace();
         reader.cliWithInput(

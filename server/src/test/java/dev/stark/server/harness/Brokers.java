@@ -94,7 +94,10 @@ public final class Brokers {
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-XX:+UseSerialGC",
                 "-XX:TieredStopAtLevel=1",
-                "-Xmx512m", "-XX:SharedArchiveFile=" + ClassArchives.ofServer(), "-cp", ClassArchives.jar("server") + ":"
+                "-Xmx512m",
+                "-XX:SharedArchiveFile=" + ClassArchives.ofServer(),
+                "-cp",
+                ClassArchives.jar("server") + ":"
                         + ManagedKafkaPolicy.class
                                 .getProtectionDomain()
                                 .getCodeSource()

@@ -33,7 +33,8 @@ final class ClassArchives {
     }
 
     static Path jar(String program) {
-        return Path.of(Tools.sh(User.installed(), "ls \"$PWD\"/lib/stark-" + program + "-[0-9]*.jar").strip());
+        return Path.of(Tools.sh(User.installed(), "ls \"$PWD\"/lib/stark-" + program + "-[0-9]*.jar")
+                .strip());
     }
 
     private static Path record(User user) throws IOException {
@@ -41,7 +42,9 @@ final class ClassArchives {
         Daemon dev = recording(user, "server", "dev --port " + port).awaitOutput("The CLI is signed in");
         String token = user.cli("node token second").ok().strip();
         Daemon agent = recording(
-                        user, "cli", "node agent start --no-sandbox --url http://127.0.0.1:" + port + " --token " + token)
+                        user,
+                        "cli",
+                        "node agent start --no-sandbox --url http://127.0.0.1:" + port + " --token " + token)
                 .awaitOutput("is connected");
         user.cli("secret create db --generate password").ok();
         user.cli("service create app --replicas 0 --secret db -- sleep 600").ok();
@@ -66,7 +69,9 @@ final class ClassArchives {
         assertThat(recorded).isNotEmptyFile();
         return Files.move(
                 recorded,
-                jar(program).resolveSibling("stark-%s-%s.jsa".formatted(program, Tools.sh(user.home, name).strip())),
+                jar(program)
+                        .resolveSibling("stark-%s-%s.jsa"
+                                .formatted(program, Tools.sh(user.home, name).strip())),
                 java.nio.file.StandardCopyOption.REPLACE_EXISTING);
     }
 }
