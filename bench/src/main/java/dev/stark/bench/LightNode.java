@@ -93,7 +93,7 @@ final class LightNode implements WebSocket.Listener, AutoCloseable {
                 opened.accept(
                         delivery.getPodId(),
                         new String(
-                                requireNonNull(payload.mounts().get("/m"))
+                                requireNonNull(payload.secrets().mounts().get("/m"))
                                         .get("k")
                                         .reveal(),
                                 UTF_8));
@@ -111,7 +111,9 @@ final class LightNode implements WebSocket.Listener, AutoCloseable {
                     List.of(),
                     run.getSecrets().stream()
                             .map(held -> new HeldVersion(held.getSecretId(), held.getName(), held.getVersion()))
-                            .toList()));
+                            .toList(),
+                    null,
+                    null));
         }
     }
 }

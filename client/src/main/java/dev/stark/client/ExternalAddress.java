@@ -3,6 +3,7 @@ package dev.stark.client;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.stark.protocol.Json;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Where an external service is. */
@@ -24,6 +25,13 @@ public final class ExternalAddress {
         return address;
     }
 
+    /** The ready pods that have an image and these labels, and are on the same node as the pod that connects. */
+    public static ExternalAddress ofPods(Map<String, String> selector) {
+        ExternalAddress address = new ExternalAddress();
+        selector.forEach(address.json.putObject("selector")::put);
+        return address;
+    }
+
     /** For a {@link Changeset}: the addresses that it has stay, with their port. A new one has none. */
     public static ExternalAddress asItIs() {
         return new ExternalAddress();
@@ -31,6 +39,21 @@ public final class ExternalAddress {
 
     public ExternalAddress port(@Nullable Integer port) {
         json.put("port", port);
+        return this;
+    }
+
+    /**
+     * For {@link #ofPods}, where otherwise each port leads to the same port of a pod.
+     *
+     * @param protocol tcp or udp
+     * @param targetPort a number, or the name of a container's port
+     */
+    public ExternalAddress mapPort(int port, String protocol, String targetPort) {
+        json.withArrayProperty("ports")
+                .addObject()
+                .put("port", port)
+                .put("protocol", protocol)
+                .put("targetPort", targetPort);
         return this;
     }
 

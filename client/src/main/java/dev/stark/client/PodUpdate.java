@@ -58,13 +58,14 @@ public final class PodUpdate implements AutoCloseable {
 
     /** The variables that come from secrets. */
     public Map<String, byte[]> env() {
-        return payload.map(opened -> revealed(opened.env())).orElse(Map.of());
+        return payload.map(opened -> revealed(opened.secrets().env())).orElse(Map.of());
     }
 
     /** By mount path, then by file name. */
     public Map<String, Map<String, byte[]>> files() {
         Map<String, Map<String, byte[]>> files = new TreeMap<>();
-        payload.ifPresent(opened -> opened.mounts().forEach((path, values) -> files.put(path, revealed(values))));
+        payload.ifPresent(
+                opened -> opened.secrets().mounts().forEach((path, values) -> files.put(path, revealed(values))));
         return files;
     }
 

@@ -34,6 +34,12 @@ public final class SecretDirectory {
         return this;
     }
 
+    /** Only this file is mounted, at the mount path itself. Like a variable, it changes only when the process restarts. */
+    public SecretDirectory subPath(String fileName) {
+        json.put("subPath", fileName);
+        return this;
+    }
+
     ObjectNode toJson() {
         return json.deepCopy();
     }

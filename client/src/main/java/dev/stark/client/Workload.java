@@ -25,6 +25,65 @@ public final class Workload {
         return workload;
     }
 
+    /** Needs a node that runs images. */
+    public static Workload ofImage(ContainerImage image) {
+        Workload workload = new Workload();
+        workload.json.setAll(image.toJson());
+        return workload;
+    }
+
+    /** The name of this container, in place of "main". */
+    public Workload containerName(String name) {
+        json.put("containerName", name);
+        return this;
+    }
+
+    /** One more container. It needs an image and a name, and cannot have the settings of a pod, such as a node or labels. */
+    public Workload container(Workload container) {
+        json.withArrayProperty("containers").add(container.json.deepCopy());
+        return this;
+    }
+
+    /** A container that runs to its end before the next init container, or else the others, start. */
+    public Workload initContainer(Workload container) {
+        json.withArrayProperty("initContainers").add(container.json.deepCopy());
+        return this;
+    }
+
+    /**
+     * For a container with both an image and a command.
+     *
+     * @param runtime image (the default); host, to run the command on the node's own programs; or auto, which keeps what an
+     *     unchanged workload has, and otherwise takes the image if any node runs images
+     */
+    public Workload runtime(String runtime) {
+        json.put("runtime", runtime);
+        return this;
+    }
+
+    /** Ids in the image, or without one, of the node. Null leaves one as it is. */
+    public Workload runAs(@Nullable Integer user, @Nullable Integer group) {
+        json.put("runAsUser", user).put("runAsGroup", group);
+        return this;
+    }
+
+    /** A group that all the pod's containers are in, and that owns its volumes and secret files. Needs an image. */
+    public Workload fsGroup(int group) {
+        json.put("fsGroup", group);
+        return this;
+    }
+
+    /** @param field metadata.name, metadata.uid, spec.nodeName, status.podIP or status.hostIP */
+    public Workload fieldVariable(String variable, String field) {
+        json.withObjectProperty("fieldEnv").put(variable, field);
+        return this;
+    }
+
+    public Workload mount(Mount mount) {
+        json.withArrayProperty("volumeMounts").add(mount.toJson());
+        return this;
+    }
+
     /** Delivered as the secret's own injection says. */
     public Workload secret(String name) {
         json.withArrayProperty("secrets").add(name);
@@ -67,7 +126,7 @@ public final class Workload {
         return this;
     }
 
-    /** A registry login, for a config.json under $DOCKER_CONFIG. */
+    /** A registry login, to pull the images with. Without an image, it becomes a config.json under $DOCKER_CONFIG. */
     public Workload pullSecret(String name) {
         json.withArrayProperty("pullSecrets").add(name);
         return this;
@@ -81,8 +140,7 @@ public final class Workload {
 
     /** Needs {@link #onNode}. */
     public Workload volume(String name, String mountPath) {
-        json.withArrayProperty("volumeMounts").addObject().put("name", name).put("mountPath", mountPath);
-        return this;
+        return mount(Mount.ofVolume(name, mountPath));
     }
 
     /** A writable directory that lasts as long as the pod. */

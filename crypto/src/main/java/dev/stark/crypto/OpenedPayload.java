@@ -1,39 +1,34 @@
 package dev.stark.crypto;
 
-import dev.stark.domain.secret.Plaintext;
-import dev.stark.domain.secret.SecretValues;
-import dev.stark.schemas.Wire;
+import static java.util.Objects.requireNonNull;
+
 import dev.stark.schemas.external.ExternalTarget;
+import dev.stark.schemas.payload.ContainerSecrets;
 import dev.stark.schemas.payload.PodSecretPayload;
 import dev.stark.schemas.pod.PodSpec;
-import java.nio.ByteBuffer;
-import java.util.Arrays;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.SortedMap;
-import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** A {@code PodSecretPayload} in the clear. Unlike the generated class it prints no value, and closing wipes them. */
 public final class OpenedPayload implements AutoCloseable {
     private final PodSpec spec;
     private final boolean ofService;
-    private final Map<String, List<String>> places;
+    private final @Nullable String serviceName;
     private final List<ExternalTarget> externals;
-    private final Map<String, Map<String, Integer>> modes = new HashMap<>();
-    private final SecretValues env;
-    private final SortedMap<String, SecretValues> mounts = new TreeMap<>();
+    private final Map<String, OpenedSecrets> containers = new HashMap<>();
 
     /** Takes over the arrays behind the payload's buffers. */
     public OpenedPayload(PodSecretPayload payload) {
         spec = payload.getSpec();
         ofService = payload.getOfService();
-        places = Map.copyOf(payload.getPlaces());
+        serviceName = payload.getServiceName();
         externals = List.copyOf(payload.getExternalServices());
-        payload.getVolumes().forEach(mount -> modes.put(mount.getMountPath(), mount.getModes()));
-        env = take(payload.getEnv());
-        payload.getVolumes().forEach(mount -> mounts.put(mount.getMountPath(), take(mount.getFiles())));
+        containers.put(
+                spec.getContainerName(),
+                new OpenedSecrets(new ContainerSecrets(payload.getEnv(), payload.getVolumes(), payload.getPlaces())));
+        payload.getOtherContainers().forEach((name, secrets) -> containers.put(name, new OpenedSecrets(secrets)));
     }
 
     public PodSpec spec() {
@@ -44,42 +39,26 @@ public final class OpenedPayload implements AutoCloseable {
         return ofService;
     }
 
-    /** For each secret, the variable names and mount paths that it fills. */
-    public Map<String, List<String>> places() {
-        return places;
+    /** Null too from a server of the first release. */
+    public @Nullable String serviceName() {
+        return serviceName;
     }
 
     public List<ExternalTarget> externals() {
         return externals;
     }
 
-    /** From file name to permission bits, where they are not the usual ones. */
-    public Map<String, Integer> modesAt(String mountPath) {
-        return modes.getOrDefault(mountPath, Map.of());
+    /** Those of the pod's first container, which has the registry logins too. */
+    public OpenedSecrets secrets() {
+        return secretsOf(spec.getContainerName());
     }
 
-    public SecretValues env() {
-        return env;
-    }
-
-    /** The files of each mount, by its path. */
-    public SortedMap<String, SecretValues> mounts() {
-        return Collections.unmodifiableSortedMap(mounts);
+    public OpenedSecrets secretsOf(String container) {
+        return requireNonNull(containers.get(container));
     }
 
     @Override
     public void close() {
-        env.close();
-        mounts.values().forEach(SecretValues::close);
-    }
-
-    @SuppressWarnings("ByteBufferBackingArray") // The whole array is to be wiped, wherever the value lies in it.
-    private static SecretValues take(Map<String, ByteBuffer> buffers) {
-        SecretValues values = new SecretValues();
-        buffers.forEach((name, buffer) -> {
-            values.put(name, Plaintext.owning(Wire.bytesOf(buffer)));
-            Arrays.fill(buffer.array(), (byte) 0);
-        });
-        return values;
+        containers.values().forEach(OpenedSecrets::wipe);
     }
 }

@@ -109,7 +109,7 @@ public final class InMemoryCluster implements AutoCloseable {
                         new JoinToken(hash, name, Map.of(), Instant.now().plusSeconds(600), null)),
                 JoinToken.class);
         NodeProfile profile =
-                new NodeProfile("node", new Resources(1000L, 1000L, (long) roomForPods), false, List.of());
+                new NodeProfile("node", new Resources(1000L, 1000L, (long) roomForPods), false, List.of(), null, null);
         return execute(
                 State.CLUSTER_STREAM,
                 new EnrolNode(UUID.randomUUID(), hash, ByteBuffer.wrap(key.publicKey()), profile),

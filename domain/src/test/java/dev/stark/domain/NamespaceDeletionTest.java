@@ -61,7 +61,8 @@ class NamespaceDeletionTest {
     @Test
     void aKindThatRegistersItselfHoldsTheNamespaceAndGoesWithIt() {
         given.in("web").accept(new CreateNamespace(UUID.randomUUID(), Map.of(), new Quota()));
-        given.accept(new PutExternalService(new ExternalTarget("db", "db.example", List.of(), null), false, false));
+        given.accept(new PutExternalService(
+                new ExternalTarget("db", "db.example", List.of(), null, Map.of(), List.of()), false, false));
         given.accept(createSecret("s", env(""), key("k")));
 
         assertThat(given.reject(new DeleteNamespace(false), RejectionCode.CONFLICT)

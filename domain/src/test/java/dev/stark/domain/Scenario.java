@@ -91,14 +91,25 @@ public final class Scenario {
 
     public static PodCondition condition(PodStatus status, int restarts, Rollout rollout) {
         return new PodCondition(
-                status, "", restarts, Isolation.NONE, status == PodStatus.RUNNING, "", List.of(), rollout);
+                status,
+                "",
+                restarts,
+                Isolation.NONE,
+                status == PodStatus.RUNNING,
+                "",
+                List.of(),
+                rollout,
+                null,
+                null,
+                List.of());
     }
 
     public static Candidate node(String name, long freePods) {
         return new Candidate(
                 new Placement(UUID.nameUUIDFromBytes(name.getBytes(UTF_8)), name, ByteBuffer.allocate(32)),
                 new Resources(100_000L, 100_000L, freePods),
-                0L);
+                0L,
+                List.of());
     }
 
     public static CreateSecret createSecret(String name, Injection injection, KeyInfo... keys) {

@@ -9,6 +9,7 @@ import dev.stark.protocol.link.Link;
 import dev.stark.protocol.link.Profile;
 import dev.stark.schemas.namespace.Resources;
 import dev.stark.schemas.node.NodeProfile;
+import dev.stark.schemas.node.Range;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +24,7 @@ public final class NodeProfiles {
                 || Stream.of("node", Link.BROWSER, Link.SUBSCRIBER)
                         .noneMatch(type -> type.equals(profile.runtimeType()))) {
             faults.invalid("profile.runtimeType", "must be node, browser or subscriber");
-            return new NodeProfile("", ResourceAmounts.none(), false, List.of());
+            return new NodeProfile("", ResourceAmounts.none(), false, List.of(), null, null);
         }
         faults.requireRange("profile.cpu", profile.cpu(), 0, ResourceAmounts.MAX);
         faults.requireRange("profile.memory", profile.memory(), 0, ResourceAmounts.MAX);
@@ -35,6 +36,12 @@ public final class NodeProfiles {
                 // A later agent may have features that this server never asks for.
                 AgentFeature.names().stream()
                         .filter(requireNonNullElse(profile.features(), List.<String>of())::contains)
-                        .toList());
+                        .toList(),
+                rangeOf(profile.ports()),
+                rangeOf(profile.users()));
+    }
+
+    private static @Nullable Range rangeOf(Profile.@Nullable Range range) {
+        return range == null ? null : new Range(range.first(), range.last());
     }
 }

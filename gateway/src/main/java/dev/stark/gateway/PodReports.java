@@ -5,10 +5,12 @@ import static java.util.Objects.requireNonNullElse;
 import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
+import dev.stark.domain.pod.PodRules;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.events.command.Refusal;
 import dev.stark.protocol.HeldVersion;
 import dev.stark.protocol.link.ToServer;
+import dev.stark.schemas.pod.ContainerCondition;
 import dev.stark.schemas.pod.HeldSecret;
 import dev.stark.schemas.pod.Isolation;
 import dev.stark.schemas.pod.PodCondition;
@@ -50,7 +52,9 @@ public final class PodReports {
                                     "",
                                     false,
                                     List.of(),
-                                    requireNonNullElse(held, List.of())))
+                                    requireNonNullElse(held, List.of()),
+                                    null,
+                                    null))
                     .orElseThrow(() -> Refusal.invalid(
                             "held", "must be the delivery's secrets, each with secretId, name and version"));
         }
@@ -68,21 +72,37 @@ public final class PodReports {
                                 && NameRule.SECRET.accepts(held.name()))) {
             return Optional.empty();
         }
+        ToServer.Images images = report.images();
         PodCondition condition = new PodCondition(
                 PodStatus.valueOf(report.status().name()),
                 bounded(report.message()),
                 report.restarts(),
-                report.sandboxed() ? sandbox : Isolation.NONE,
+                images != null ? Isolation.PODMAN : report.sandboxed() ? sandbox : Isolation.NONE,
                 report.ready(),
                 bounded(report.lastExit()),
                 Stream.of("cpu", "memory")
                         .filter(report.notEnforced()::contains)
                         .toList(),
-                Rollout.valueOf(report.turn().name()));
+                Rollout.valueOf(report.turn().name()),
+                report.exitCode(),
+                images == null || images.address() == null ? null : bounded(images.address()),
+                images == null ? List.of() : containersOf(images));
         List<HeldSecret> held = report.held().stream()
                 .map(version -> new HeldSecret(version.secretId(), version.name(), version.version()))
                 .toList();
         return Optional.of(new ReportPod(report.podId(), nodeId, condition, held));
+    }
+
+    private static List<ContainerCondition> containersOf(ToServer.Images images) {
+        return images.containers().stream()
+                .limit(PodRules.MAX_CONTAINERS)
+                .map(container -> new ContainerCondition(
+                        bounded(container.name()),
+                        PodStatus.valueOf(container.status().name()),
+                        container.ready(),
+                        container.restarts(),
+                        bounded(container.lastExit())))
+                .toList();
     }
 
     private static String bounded(String text) {

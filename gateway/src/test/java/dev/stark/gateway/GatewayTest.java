@@ -271,7 +271,8 @@ class GatewayTest {
         Candidate only = new Candidate(
                 new Placement(on.getId(), on.getName(), on.getPublicKey()),
                 on.getProfile().getAllocatable(),
-                0L);
+                0L,
+                List.of());
         return cluster.execute("default", new CreatePod(UUID.randomUUID(), spec, List.of(only)), Pod.class)
                 .getId();
     }
@@ -320,6 +321,8 @@ class GatewayTest {
                 "",
                 true,
                 List.of(),
-                List.of());
+                List.of(),
+                null,
+                null);
     }
 }

@@ -9,19 +9,23 @@ import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Plaintext;
+import dev.stark.domain.secret.PodLayout;
 import dev.stark.domain.secret.SecretLayout;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.events.kafka.DataKeys;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.external.ExternalTarget;
+import dev.stark.schemas.payload.ContainerSecrets;
 import dev.stark.schemas.payload.EndPod;
 import dev.stark.schemas.payload.PodDelivery;
 import dev.stark.schemas.payload.PodSecretPayload;
 import dev.stark.schemas.payload.RunPod;
 import dev.stark.schemas.payload.SecretMount;
 import dev.stark.schemas.payload.Signature;
+import dev.stark.schemas.pod.Container;
 import dev.stark.schemas.pod.HeldSecret;
+import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.secret.EncryptedVersion;
@@ -98,10 +102,10 @@ final class DeliveryBuilder implements AutoCloseable {
         }
         Map<String, SecretVersion> versions = new TreeMap<>();
         opened.forEach((name, secret) -> versions.put(name, secret.version()));
-        SecretLayout layout = new SecretLayout(spec, versions);
+        PodLayout layout = new PodLayout(spec, versions);
         if (layout.conflict().isPresent()) {
             problems.add(layout.conflict().get().getMessage());
-            layout = new SecretLayout(spec, Map.of());
+            layout = new PodLayout(spec, Map.of());
         }
         // On hold, a running pod takes the files that it can, and no process is started.
         String hold = problems.stream().findFirst().orElse(null);
@@ -136,10 +140,17 @@ final class DeliveryBuilder implements AutoCloseable {
         return true;
     }
 
-    private RunPod run(InjectedPod pod, Placement node, SecretLayout layout, @Nullable String hold) {
-        List<SecretMount> mounts = new ArrayList<>();
-        layout.mounts().forEach((path, files) -> mounts.add(new SecretMount(path, fill(files), layout.modesAt(path))));
-        List<HeldSecret> held = layout.places().keySet().stream()
+    private RunPod run(InjectedPod pod, Placement node, PodLayout all, @Nullable String hold) {
+        PodSpec spec = pod.getCreated().getSpec();
+        Owner owner = pod.getCreated().getOwner();
+        SecretLayout layout = all.of(spec.getContainerName());
+        List<SecretMount> mounts = mountsOf(layout);
+        Map<String, ContainerSecrets> others = new TreeMap<>();
+        for (Container container : spec.getOtherContainers()) {
+            SecretLayout own = all.of(container.getName());
+            others.put(container.getName(), new ContainerSecrets(fill(own.variables()), mountsOf(own), own.places()));
+        }
+        List<HeldSecret> held = all.secrets()
                 .filter(opened::containsKey)
                 .map(name -> new HeldSecret(
                         secret(name).id(), name, secret(name).version().getNumber()))
@@ -156,12 +167,14 @@ final class DeliveryBuilder implements AutoCloseable {
                         Map.of()));
             }
             PodSecretPayload payload = new PodSecretPayload(
-                    pod.getCreated().getSpec(),
+                    spec,
                     fill(layout.variables()),
                     mounts,
-                    pod.getCreated().getOwner() != null,
+                    owner != null,
                     layout.places(),
-                    externals());
+                    externals(),
+                    others,
+                    owner == null ? null : owner.getServiceName());
             return new RunPod(
                     held,
                     DeliverySigner.seal(
@@ -173,6 +186,12 @@ final class DeliveryBuilder implements AutoCloseable {
                     hold,
                     pod.getRestartPermit());
         }
+    }
+
+    private List<SecretMount> mountsOf(SecretLayout layout) {
+        List<SecretMount> mounts = new ArrayList<>();
+        layout.mounts().forEach((path, files) -> mounts.add(new SecretMount(path, fill(files), layout.modesAt(path))));
+        return mounts;
     }
 
     private Map<String, ByteBuffer> fill(Map<String, SecretLayout.Source> places) {

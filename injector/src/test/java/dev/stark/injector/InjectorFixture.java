@@ -154,6 +154,7 @@ abstract class InjectorFixture {
     String password(PodDelivery delivery) {
         return new String(
                 opener.open(delivery, (RunPod) delivery.getOrder())
+                        .secrets()
                         .env()
                         .get("PASSWORD")
                         .reveal(),

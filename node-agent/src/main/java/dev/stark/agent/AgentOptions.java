@@ -44,6 +44,8 @@ public record AgentOptions(
                 memory >> 20,
                 maxPods,
                 runsPacks,
-                AgentFeature.names());
+                AgentFeature.names().subList(0, 2),
+                null,
+                null);
     }
 }

@@ -1,5 +1,7 @@
 package dev.stark.protocol;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -12,8 +14,11 @@ import org.jspecify.annotations.Nullable;
  * @param lastExit how its last process ended, such as "OOMKilled"
  * @param cpuLimit in millicores; 0 for none
  * @param memoryLimit in megabytes; 0 for none
- * @param isolation "bubblewrap", "browser" or "none", once its node has reported
+ * @param isolation "bubblewrap", "podman", "browser" or "none", once its node has reported
  * @param heldSecrets the versions that its node has acknowledged
+ * @param exitCode of the process that ended last; 128 and the signal's number if it was killed
+ * @param address in its namespace's network on its node, if it has images
+ * @param containers the init containers first; empty from a server of the first release
  */
 public record PodView(
         UUID id,
@@ -45,4 +50,11 @@ public record PodView(
         String createdBy,
         Instant createdAt,
         @Nullable Instant startedAt,
-        @Nullable Instant stoppedAt) {}
+        @Nullable Instant stoppedAt,
+        @Nullable Integer exitCode,
+        @Nullable String address,
+        List<ContainerView> containers) {
+    public PodView {
+        containers = requireNonNullElse(containers, List.of());
+    }
+}

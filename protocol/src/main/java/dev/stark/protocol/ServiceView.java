@@ -1,5 +1,7 @@
 package dev.stark.protocol;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -31,4 +33,9 @@ public record ServiceView(
         @Nullable String statusMessage,
         String visibility,
         Instant createdAt,
-        Instant updatedAt) {}
+        Instant updatedAt,
+        List<ContainerView> containers) {
+    public ServiceView {
+        containers = requireNonNullElse(containers, List.of());
+    }
+}

@@ -33,7 +33,8 @@ final class InputOptions {
             names = "--pull-secret",
             paramLabel = "NAME",
             order = 13,
-            description = "A docker-registry secret, for a config.json under $DOCKER_CONFIG.")
+            description =
+                    "A docker-registry secret, to pull the image with. Without one, a config.json under $DOCKER_CONFIG.")
     private List<String> pullSecrets = new ArrayList<>();
 
     @Option(

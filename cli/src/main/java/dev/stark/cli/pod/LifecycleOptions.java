@@ -58,7 +58,7 @@ final class LifecycleOptions {
             names = "--cpu-limit",
             paramLabel = "MILLICORES",
             order = 34,
-            description = "It is slowed to this, where its agent has a cgroup.")
+            description = "It is slowed to this, if it has an image or its agent has a cgroup.")
     private long cpuLimit;
 
     @Option(names = "--memory-limit", paramLabel = "MB", order = 35, description = "It is killed past this.")
@@ -76,7 +76,8 @@ final class LifecycleOptions {
             names = "--stop-signal",
             paramLabel = "SIGNAL",
             order = 24,
-            description = "What asks the process to stop: TERM (the default), INT, QUIT, HUP, USR1, USR2 or WINCH.")
+            description =
+                    "What asks the process to stop: TERM (the default, unless an image names another), INT, QUIT, HUP, USR1, USR2 or WINCH.")
     private @Nullable String stopSignal;
 
     @Option(

@@ -133,26 +133,35 @@ public final class PodCommands {
                     .add("Name", PodView::name)
                     .add("Namespace", PodView::namespace)
                     .add("Service", PodView::serviceName)
-                    .add("Runs", pod -> PodFormatting.program(pod.command(), pod.packName(), pod.packVersion()))
+                    .add(
+                            "Runs",
+                            view -> PodFormatting.program(
+                                    view.command(), view.packName(), view.packVersion(), view.containers()))
                     .add("Node", PodView::nodeName)
-                    .add("Status", pod -> pod.status() + PodFormatting.because(pod.statusMessage()))
+                    .add("Address", PodView::address)
+                    .add("Ports", view -> PodFormatting.ports(view.containers()))
+                    .add("Status", view -> view.status() + PodFormatting.because(view.statusMessage()))
                     .add("Ready", PodView::ready)
-                    .add("Restarts", pod -> pod.restarts() + " (policy " + pod.restartPolicy() + ")")
+                    .add("Restarts", view -> view.restarts() + " (policy " + view.restartPolicy() + ")")
                     .add("Last exit", PodView::lastExit)
                     .add("Limits", PodFormatting::limits)
-                    .add("Volumes", pod -> PodFormatting.volumes(pod.volumeMounts()))
+                    .add("Volumes", view -> PodFormatting.volumes(view.volumeMounts()))
                     .add("Isolation", PodView::isolation)
                     .add("Secrets", PodView::secrets)
                     .add(
                             "Holds",
-                            pod -> pod.heldSecrets().stream()
+                            view -> view.heldSecrets().stream()
                                     .map(held -> held.name() + " v" + held.version())
                                     .toList())
                     .add("Labels", PodView::labels)
                     .add("Created", PodView::createdAt)
                     .add("Started", PodView::startedAt)
                     .add("Stopped", PodView::stoppedAt);
-            showFields(pod(), fields);
+            PodView pod = pod();
+            show(pod, () -> {
+                fields.describe(pod, terminal());
+                PodFormatting.printContainers(pod, terminal());
+            });
         }
     }
 }

@@ -14,10 +14,11 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "create",
-        customSynopsis = "stark pod create [OPTIONS] (PACK | -- COMMAND...)",
-        description = "Run a pack or a command in a pod of its own.",
+        customSynopsis = "stark pod create [OPTIONS] (PACK | -- COMMAND... | --image IMAGE [-- ARG...])",
+        description = "Run a pack, a command or an image in a pod of its own.",
         footer = {
             "  stark pod create --secret db-creds -- sh -c 'echo \"$DB_USERNAME\"'",
+            "  stark pod create --image nginx:1.27 --publish 8080:80",
             "  stark pod create counter --node worker-1 --volume counter-data:/app/data"
         })
 final class PodCreate extends NamespacedVerb {

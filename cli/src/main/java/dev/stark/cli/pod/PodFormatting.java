@@ -3,6 +3,8 @@ package dev.stark.cli.pod;
 import static java.util.stream.Collectors.joining;
 
 import dev.stark.cli.shell.Columns;
+import dev.stark.cli.shell.Terminal;
+import dev.stark.protocol.ContainerView;
 import dev.stark.protocol.MountView;
 import dev.stark.protocol.PodView;
 import java.util.List;
@@ -33,8 +35,45 @@ public final class PodFormatting {
                 .add("MESSAGE", PodView::statusMessage);
     }
 
-    public static String program(List<String> command, @Nullable String pack, @Nullable String version) {
+    public static String program(
+            List<String> command, @Nullable String pack, @Nullable String version, List<ContainerView> containers) {
+        if (containers.stream().anyMatch(container -> container.image() != null)) {
+            return containers.stream()
+                    .filter(container -> !container.init())
+                    .map(PodFormatting::program)
+                    .collect(joining("; "));
+        }
         return pack == null ? command(command) : "pack " + pack + " " + version;
+    }
+
+    private static String program(ContainerView container) {
+        List<String> words = Stream.concat(container.command().stream(), container.args().stream())
+                .toList();
+        return "image " + container.image() + (words.isEmpty() ? "" : " -- " + command(words));
+    }
+
+    public static List<String> ports(List<ContainerView> containers) {
+        return containers.stream()
+                .flatMap(container -> container.ports().stream())
+                .map(port -> (port.hostPort() == null ? "" : port.hostPort() + ":") + port.containerPort() + "/"
+                        + port.protocol())
+                .toList();
+    }
+
+    /** Prints nothing for a pod with one container, whose state is the pod's. */
+    static void printContainers(PodView pod, Terminal terminal) {
+        if (pod.containers().size() > 1) {
+            terminal.print("");
+            new Columns<ContainerView>()
+                    .add("CONTAINER", container -> container.name() + (container.init() ? " (init)" : ""))
+                    .add("IMAGE", ContainerView::image)
+                    .add("STATUS", ContainerView::status)
+                    .add("READY", ContainerView::ready)
+                    .add("RESTARTS", ContainerView::restarts)
+                    .add("LAST EXIT", ContainerView::lastExit)
+                    .add("SECRETS", ContainerView::secrets)
+                    .print(pod.containers(), terminal);
+        }
     }
 
     public static List<String> volumes(List<MountView> mounts) {

@@ -20,6 +20,9 @@ public final class WorkloadOptions {
     private static final Duration START_PATIENCE = Duration.ofSeconds(10);
 
     @Mixin
+    private ImageOptions image = new ImageOptions();
+
+    @Mixin
     private InputOptions inputs = new InputOptions();
 
     @Mixin
@@ -71,15 +74,20 @@ public final class WorkloadOptions {
 
     /** True for what a pod says on its way to being ready, which is worth waiting out. */
     public static boolean isPassing(@Nullable String message) {
-        return message != null && (message.startsWith("waiting for") || message.startsWith("fetching"));
+        return message != null && message.matches("(?s)(container \\S+: )?(waiting for|fetching|pulling|starting).*");
     }
 
     public Workload workload(@Nullable String pack, List<String> command) {
-        if ((pack == null) == command.isEmpty() || (pack == null && version != null)) {
-            throw CliFailure.invalid("give either a pack, or the command to run after --");
+        Optional<Workload> ofImage = image.workload(command);
+        boolean oneProgram =
+                pack == null ? ofImage.isPresent() || !command.isEmpty() : ofImage.isEmpty() && command.isEmpty();
+        if (!oneProgram || (pack == null && version != null)) {
+            throw CliFailure.invalid("give either a pack, or the command to run after --, or an --image");
         }
-        Workload workload =
-                (pack == null ? Workload.ofCommand(command) : Workload.ofPack(pack, version)).requesting(cpu, memory);
+        Workload workload = ofImage.orElseGet(
+                        () -> pack == null ? Workload.ofCommand(command) : Workload.ofPack(pack, version))
+                .requesting(cpu, memory);
+        image.applyTo(workload);
         inputs.applyTo(workload);
         lifecycle.applyTo(workload);
         Optional.ofNullable(node).ifPresent(workload::onNode);

@@ -55,9 +55,10 @@ final class ChildProcess implements AutoCloseable {
 
     /** Starts it, restarts it, or changes its files in place. Returns whether it now has all of the payload. */
     boolean give(OpenedPayload payload, boolean restart) throws IOException, InterruptedException {
-        Map<String, String> next = payload.env().keys().stream()
+        Map<String, String> next = payload.secrets().env().keys().stream()
                 .collect(Collectors.toMap(
-                        name -> name, name -> new String(payload.env().get(name).reveal(), UTF_8)));
+                        name -> name,
+                        name -> new String(payload.secrets().env().get(name).reveal(), UTF_8)));
         if (process != null && !restart) {
             write(payload);
             return next.equals(variables);
@@ -110,12 +111,12 @@ final class ChildProcess implements AutoCloseable {
     }
 
     private void write(OpenedPayload payload) throws IOException {
-        if (mounts.isEmpty() && !payload.mounts().isEmpty() && !runtime.isInMemory()) {
+        if (mounts.isEmpty() && !payload.secrets().mounts().isEmpty() && !runtime.isInMemory()) {
             terminal.note("stark: this machine has no tmpfs, so the secret files are on disk while the command runs");
         }
-        for (Map.Entry<String, SecretValues> mount : payload.mounts().entrySet()) {
+        for (Map.Entry<String, SecretValues> mount : payload.secrets().mounts().entrySet()) {
             SecretFiles files = mounts.computeIfAbsent(mount.getKey(), path -> new SecretFiles(Path.of(root + path)));
-            files.removeBefore(files.write(mount.getValue(), payload.modesAt(mount.getKey())) - 1);
+            files.removeBefore(files.write(mount.getValue(), payload.secrets().modesAt(mount.getKey())) - 1);
         }
     }
 

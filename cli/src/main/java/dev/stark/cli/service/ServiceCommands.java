@@ -119,7 +119,11 @@ public final class ServiceCommands {
                         .add(
                                 "Runs",
                                 service -> PodFormatting.program(
-                                        service.command(), service.packName(), service.packVersion()))
+                                        service.command(),
+                                        service.packName(),
+                                        service.packVersion(),
+                                        service.containers()))
+                        .add("Ports", service -> PodFormatting.ports(service.containers()))
                         .add("Volumes", service -> PodFormatting.volumes(service.volumeMounts()))
                         .add("Status", service -> service.status() + PodFormatting.because(service.statusMessage()))
                         .add(

@@ -16,10 +16,11 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "create",
         showEndOfOptionsDelimiterInUsageHelp = true,
-        description = "Run a command or a pack in pods that are restarted when they end.",
+        description = "Run a command, an image or a pack in pods that are restarted when they end.",
         footer = {
             "  stark service create my-api --replicas 2 --secret db-creds \\",
             "      --readiness period=2,http:8080/ready -- /opt/api/serve --port 8080",
+            "  stark service create web --image nginx:1.27 --publish 8080:80",
             "  stark service create log --pack shared-log --node worker-1 --volume log:/app/logs"
         })
 final class ServiceCreate extends ServiceVerb {

@@ -7,6 +7,7 @@ import dev.stark.api.access.Access;
 import dev.stark.api.external.ExternalRequest;
 import dev.stark.api.intake.SecretEdit;
 import dev.stark.api.intake.SecretIntake;
+import dev.stark.api.pod.RuntimeChoice;
 import dev.stark.api.pod.WorkloadRequest;
 import dev.stark.api.route.Call;
 import dev.stark.api.secret.SecretRequest;
@@ -18,6 +19,7 @@ import dev.stark.domain.state.Table;
 import dev.stark.events.command.Refusal;
 import dev.stark.projector.ReadModels;
 import dev.stark.schemas.namespace.PutNamespace;
+import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.PutPod;
 import dev.stark.schemas.pod.RestartPolicy;
@@ -27,6 +29,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecord;
@@ -164,8 +167,15 @@ final class ApplyPlanner {
 
     private Item service(WorkloadRequest item) {
         return (namespace, name, faults) -> {
-            PodSpec template = item.template(namespace, call.caller(), reads, faults);
-            return fixed(new PutService(name, item.replicas(), template, candidates.suiting(template)));
+            PodSpec wanted = item.template(namespace, call.caller(), reads, faults);
+            Optional<PodSpec> present = reads.state()
+                    .services()
+                    .get(Table.key(namespace, name))
+                    .map(service -> service.getSpec().getTemplate());
+            return warnings -> {
+                PodSpec template = new RuntimeChoice(candidates).choose(item.runtime(), wanted, present, warnings::add);
+                return new PutService(name, item.replicas(), template, candidates.suiting(template));
+            };
         };
     }
 
@@ -174,9 +184,17 @@ final class ApplyPlanner {
             if (item.replicas() != null) {
                 faults.unsupported("replicas", "belongs to a service, not to a pod");
             }
-            PodSpec spec = item.spec(namespace, RestartPolicy.ON_CRASH, call.caller(), reads, faults);
-            spec.setName(name);
-            return fixed(new PutPod(spec, candidates.suiting(spec)));
+            PodSpec wanted = item.spec(namespace, RestartPolicy.ON_CRASH, call.caller(), reads, faults);
+            wanted.setName(name);
+            Optional<PodSpec> present = reads.state()
+                    .namedPods()
+                    .get(Table.key(namespace, name))
+                    .flatMap(pointer -> reads.state().pods().get(pointer.getKey()))
+                    .map(Pod::getSpec);
+            return warnings -> {
+                PodSpec spec = new RuntimeChoice(candidates).choose(item.runtime(), wanted, present, warnings::add);
+                return new PutPod(spec, candidates.suiting(spec));
+            };
         };
     }
 

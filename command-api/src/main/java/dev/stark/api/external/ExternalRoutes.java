@@ -15,6 +15,7 @@ import dev.stark.schemas.external.DeleteExternalService;
 import dev.stark.schemas.external.ExternalService;
 import dev.stark.schemas.external.ExternalTarget;
 import java.util.List;
+import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 
 /** External services over REST. */
@@ -76,6 +77,11 @@ public final class ExternalRoutes {
                 target.getAddresses(),
                 target.getPort(),
                 service.getCreatedAt(),
-                service.getUpdatedAt());
+                service.getUpdatedAt(),
+                new TreeMap<>(target.getSelector()),
+                target.getPorts().stream()
+                        .map(port -> new ExternalServiceView.Mapping(
+                                port.getPort(), port.getUdp() ? "udp" : "tcp", port.getTarget()))
+                        .toList());
     }
 }

@@ -40,7 +40,8 @@ public final class BindingRequests {
                     false,
                     optional,
                     null,
-                    Map.of());
+                    Map.of(),
+                    null);
         }
     }
 
@@ -58,16 +59,18 @@ public final class BindingRequests {
                     false,
                     optional,
                     null,
-                    Map.of());
+                    Map.of(),
+                    null);
         }
     }
 
-    /** Every key, or the items, as files. */
+    /** Every key, or the items, as files. With a subPath, only that file, in place of the directory. */
     public record Directory(
             @Nullable String secret,
             @Nullable String mountPath,
             @Nullable List<Item> items,
             @Nullable Integer defaultMode,
+            @Nullable String subPath,
             boolean optional) {
         SecretBinding binding(Faults faults) {
             Map<String, String> names = new TreeMap<>();
@@ -91,7 +94,8 @@ public final class BindingRequests {
                     false,
                     optional,
                     defaultMode,
-                    modes);
+                    modes,
+                    subPath == null ? null : NameRule.KEY.check("secretMounts.subPath", subPath, faults));
         }
     }
 

@@ -1,14 +1,20 @@
 package dev.stark.api.pod;
 
+import dev.stark.domain.container.Containers;
 import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.gateway.NodePresence;
+import dev.stark.protocol.ContainerView;
 import dev.stark.protocol.HeldVersion;
 import dev.stark.protocol.MountView;
 import dev.stark.protocol.PodView;
+import dev.stark.protocol.PortView;
 import dev.stark.schemas.pack.PackRef;
+import dev.stark.schemas.pod.Container;
+import dev.stark.schemas.pod.ContainerCondition;
+import dev.stark.schemas.pod.Image;
 import dev.stark.schemas.pod.Isolation;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Placement;
@@ -16,6 +22,7 @@ import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodCondition;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.pod.SecretBinding;
 import java.util.List;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -30,10 +37,49 @@ public final class PodPresenter {
     }
 
     public static List<MountView> mountsOf(PodSpec spec) {
-        return spec.getMounts().stream()
+        return Containers.mounts(spec)
                 .flatMap(mount ->
                         Stream.ofNullable(mount.getVolume()).map(name -> new MountView(name, mount.getMountPath())))
+                .distinct()
                 .toList();
+    }
+
+    public static List<ContainerView> containersOf(PodSpec spec, List<ContainerCondition> conditions) {
+        return Containers.of(spec).stream()
+                .map(container -> view(
+                        container,
+                        conditions.stream()
+                                .filter(reported -> reported.getName().equals(container.getName()))
+                                .findFirst()))
+                .toList();
+    }
+
+    private static ContainerView view(Container container, Optional<ContainerCondition> condition) {
+        Optional<Image> image = Optional.ofNullable(container.getProcess().getImage());
+        return new ContainerView(
+                container.getName(),
+                container.getInit(),
+                image.map(Image::getReference).orElse(null),
+                container.getCommand(),
+                image.map(Image::getArgs).orElse(List.of()),
+                container.getProcess().getPorts().stream()
+                        .map(port -> new PortView(
+                                port.getContainerPort(),
+                                port.getUdp() ? "udp" : "tcp",
+                                port.getName(),
+                                port.getHostPort()))
+                        .toList(),
+                container.getSecrets().stream()
+                        .map(SecretBinding::getSecret)
+                        .distinct()
+                        .toList(),
+                condition.map(reported -> EnumNames.of(reported.getStatus())).orElse(null),
+                condition.filter(ContainerCondition::getReady).isPresent(),
+                condition.map(ContainerCondition::getRestarts).orElse(0),
+                condition
+                        .map(ContainerCondition::getLastExit)
+                        .filter(how -> !how.isEmpty())
+                        .orElse(null));
     }
 
     public boolean isReady(Pod pod) {
@@ -78,7 +124,10 @@ public final class PodPresenter {
                 pod.getCreatedBy(),
                 pod.getCreatedAt(),
                 pod.getStartedAt(),
-                pod.getStoppedAt());
+                pod.getStoppedAt(),
+                condition.getExitCode(),
+                condition.getAddress(),
+                containersOf(spec, condition.getContainers()));
     }
 
     public PodStatus status(Pod pod) {

@@ -70,7 +70,10 @@ public final class PodRoutes {
                     "belongs to a service, not to a pod");
         }
         String namespace = call.namespace(request.namespace(), faults);
-        PodSpec spec = request.spec(namespace, RestartPolicy.ON_CRASH, call.caller(), reads, faults);
+        PodSpec spec = new RuntimeChoice(candidates)
+                .choose(
+                        request.runtime(),
+                        request.spec(namespace, RestartPolicy.ON_CRASH, call.caller(), reads, faults));
         return pods.create(call, namespace, new CreatePod(UUID.randomUUID(), spec, candidates.suiting(spec)));
     }
 

@@ -87,7 +87,10 @@ public final class RunRoutes {
         return bus.execute(
                         call.sender(),
                         namespace,
-                        new CreatePod(UUID.randomUUID(), spec, List.of(new Candidate(node, spec.getRequests(), 0L))),
+                        new CreatePod(
+                                UUID.randomUUID(),
+                                spec,
+                                List.of(new Candidate(node, spec.getRequests(), 0L, List.of()))),
                         Pod.class)
                 .thenApply(pod ->
                         Reply.created(new LocalRun.Granted(pod.getId(), nodeOf(pod), clusterKey, gateway.schemas())));

@@ -4,42 +4,37 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Caller;
 import dev.stark.api.node.NodeRoutes;
+import dev.stark.domain.container.Containers;
 import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
-import dev.stark.domain.input.MountPath;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.pack.Packs;
 import dev.stark.domain.pack.SemanticVersions;
 import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.pod.PodRules;
-import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.service.Services;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.domain.volume.Volumes;
 import dev.stark.events.command.Refusal;
 import dev.stark.projector.ReadModels;
-import dev.stark.schemas.namespace.Resources;
 import dev.stark.schemas.node.Node;
 import dev.stark.schemas.pack.Pack;
 import dev.stark.schemas.pack.PackRef;
 import dev.stark.schemas.pod.Lifecycle;
-import dev.stark.schemas.pod.OnChange;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.RestartPolicy;
-import dev.stark.schemas.pod.SecretBinding;
 import dev.stark.schemas.pod.VolumeMount;
 import dev.stark.schemas.volume.Volume;
-import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** The body that creates a pod or a service. The last three fields are a service's alone. */
+/**
+ * The body that creates a pod or a service. The last three fields are a service's alone. An entry of {@code containers} or
+ * {@code initContainers} is a body too, with only the fields that {@link ContainerRequests} reads.
+ */
 public record WorkloadRequest(
         @Nullable String namespace,
         @Nullable List<String> command,
@@ -51,7 +46,7 @@ public record WorkloadRequest(
         @Nullable List<BindingRequests.Variables> secretEnvFrom,
         @Nullable List<BindingRequests.Directory> secretMounts,
         @Nullable List<String> pullSecrets,
-        @Nullable List<Mount> volumeMounts,
+        @Nullable List<ContainerRequests.Mount> volumeMounts,
         @Nullable List<String> emptyDirs,
         @Nullable String restartPolicy,
         @Nullable String onChange,
@@ -66,36 +61,39 @@ public record WorkloadRequest(
         @Nullable Amount resourceRequests,
         @Nullable Amount resourceLimits,
         @Nullable Integer priority,
+        @Nullable String image,
+        @Nullable List<String> args,
+        @Nullable String imagePullPolicy,
+        @Nullable String workingDir,
+        @Nullable Integer runAsUser,
+        @Nullable Integer runAsGroup,
+        boolean runAsNonRoot,
+        boolean readOnlyRootFilesystem,
+        @Nullable List<ContainerRequests.PortRequest> ports,
+        @Nullable Map<String, String> fieldEnv,
+        @Nullable String containerName,
+        @Nullable List<WorkloadRequest> containers,
+        @Nullable List<WorkloadRequest> initContainers,
+        @Nullable Integer fsGroup,
+        @Nullable String runtime,
         @Nullable String name,
         @Nullable Integer replicas,
         @Nullable String visibility) {
 
     /** @throws Refusal with all the faults so far, or if the node, a volume or the pack is unknown */
     public PodSpec spec(String podNamespace, RestartPolicy byDefault, Caller caller, ReadModels reads, Faults faults) {
-        PodSpec spec = PodRules.specOf(orEmpty(command));
-        checkProgram(faults);
-        spec.setEnv(new TreeMap<>(requireNonNullElse(env, Map.of())));
-        spec.setSecrets(bindings(faults));
-        spec.setMounts(mounts(faults));
-        Amount limits = requireNonNullElse(resourceLimits, new Amount(0, 0));
-        spec.setLifecycle(new Lifecycle(
-                EnumNames.parse("restartPolicy", restartPolicy, byDefault, faults),
-                ProbeRequest.parse("startupProbe", startupProbe, faults),
-                ProbeRequest.parse("livenessProbe", livenessProbe, faults),
-                ProbeRequest.parse("readinessProbe", readinessProbe, faults),
-                limits.cpu(),
-                limits.memory(),
-                OnChange.AUTO,
-                "",
-                requireNonNullElse(stopSignal, PodLifecycle.STOP_SIGNAL).replaceFirst("^SIG", ""),
-                requireNonNullElse(terminationGracePeriodSeconds, PodLifecycle.GRACE_SECONDS)));
-        PodRules.setOnChange(onChange, spec.getLifecycle(), faults);
-        // As in Kubernetes, a limit without a request is the request too.
-        Amount requests = requireNonNullElse(resourceRequests, limits);
-        spec.setRequests(new Resources(
-                requests.cpu() == 0 ? limits.cpu() : requests.cpu(),
-                requests.memory() == 0 ? limits.memory() : requests.memory(),
-                1L));
+        PodSpec spec = PodRules.specOf(List.of());
+        checkPack(faults);
+        Lifecycle shared = spec.getLifecycle();
+        shared.setRestartPolicy(EnumNames.parse("restartPolicy", restartPolicy, byDefault, faults));
+        shared.setGraceSeconds(requireNonNullElse(terminationGracePeriodSeconds, PodLifecycle.GRACE_SECONDS));
+        PodRules.setOnChange(onChange, shared, faults);
+        new ContainerRequests(shared, faults).fill(spec, this);
+        if (nodeId == null && !Volumes.namesIn(spec).isEmpty()) {
+            faults.required("nodeId", "is required with a volume, which lives on one node; give --node");
+        }
+        spec.setFsGroup(fsGroup);
+        RuntimeChoice.check(runtime, spec, faults);
         spec.setNodeSelector(NameRule.checkLabels(
                 "scheduling.nodeSelector", scheduling == null ? null : scheduling.nodeSelector(), faults));
         spec.setLabels(NameRule.checkLabels("labels", labels, faults));
@@ -109,7 +107,7 @@ public record WorkloadRequest(
         if (nodeId != null) {
             Node node = NodeRoutes.resolve(reads, nodeId);
             spec.setNodeId(node.getId());
-            for (VolumeMount mount : spec.getMounts()) {
+            for (VolumeMount mount : Containers.mounts(spec).toList()) {
                 String volume = mount.getVolume();
                 if (volume != null) {
                     Optional<Volume> found = reads.state().volumes().get(Table.key(node.getId(), volume));
@@ -140,14 +138,12 @@ public record WorkloadRequest(
                         Refusal.notFound("pack", version == null ? name : name + "@" + version, State.CLUSTER_STREAM));
     }
 
-    private void checkProgram(Faults faults) {
-        if (packName == null) {
-            PodRules.checkCommand("command", orEmpty(command), faults);
-        } else {
+    private void checkPack(Faults faults) {
+        if (packName != null) {
             NameRule.PACK.check("packName", packName, faults);
         }
-        if (packName != null && command != null) {
-            faults.invalid("command", "cannot be given with a pack");
+        if (packName != null && (command != null || image != null)) {
+            faults.invalid(image == null ? "command" : "image", "cannot be given with a pack");
         }
         if (packName != null && stopSignal != null) {
             faults.invalid(
@@ -158,41 +154,6 @@ public record WorkloadRequest(
             NameRule.PACK.check("packName", requireNonNullElse(packName, ""), faults);
         }
     }
-
-    private List<SecretBinding> bindings(Faults faults) {
-        Set<SecretBinding> bindings = new LinkedHashSet<>();
-        orEmpty(secrets)
-                .forEach(secret -> bindings.add(Bindings.whole(NameRule.SECRET.check("secrets", secret, faults))));
-        orEmpty(secretEnv).forEach(variable -> bindings.add(variable.binding(faults)));
-        orEmpty(secretEnvFrom).forEach(variables -> bindings.add(variables.binding(faults)));
-        orEmpty(secretMounts).forEach(files -> bindings.add(files.binding(faults)));
-        orEmpty(pullSecrets)
-                .forEach(secret -> bindings.add(Bindings.pull(NameRule.SECRET.check("pullSecrets", secret, faults))));
-        return List.copyOf(bindings);
-    }
-
-    private List<VolumeMount> mounts(Faults faults) {
-        List<VolumeMount> mounts = new ArrayList<>();
-        orEmpty(volumeMounts)
-                .forEach(mount -> mounts.add(new VolumeMount(
-                        NameRule.DNS_LABEL.check("volumeMounts.name", mount.name(), faults),
-                        MountPath.check("volumeMounts.mountPath", mount.mountPath(), faults),
-                        false,
-                        false)));
-        if (!mounts.isEmpty() && nodeId == null) {
-            faults.required("nodeId", "is required with a volume, which lives on one node; give --node");
-        }
-        orEmpty(emptyDirs)
-                .forEach(path ->
-                        mounts.add(new VolumeMount(null, MountPath.check("emptyDirs", path, faults), false, false)));
-        return mounts;
-    }
-
-    private static <T> List<T> orEmpty(@Nullable List<T> list) {
-        return requireNonNullElse(list, List.of());
-    }
-
-    public record Mount(@Nullable String name, @Nullable String mountPath) {}
 
     public record Scheduling(@Nullable Map<String, String> nodeSelector) {}
 

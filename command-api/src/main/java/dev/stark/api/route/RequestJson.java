@@ -40,7 +40,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads request bodies strictly. Jackson's messages quote the input, so each is replaced by a field or a position. */
 final class RequestJson {
-    private static final int MAX_DEPTH = 8;
+    private static final int MAX_DEPTH = 12;
     private static final int MAX_TOKENS = 50_000;
     private static final Pattern SAFE_NAME = Pattern.compile("[A-Za-z0-9._-]{1,64}");
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Access;
 import dev.stark.api.pod.PodPresenter;
+import dev.stark.api.pod.RuntimeChoice;
 import dev.stark.api.pod.WorkloadRequest;
 import dev.stark.api.route.Call;
 import dev.stark.api.route.Reply;
@@ -79,7 +80,8 @@ public final class ServiceRoutes {
         String namespace = call.namespace(request.namespace(), faults);
         int replicas = requireNonNullElse(request.replicas(), 1);
         String visibility = EnumNames.visibility(request.visibility(), faults);
-        PodSpec template = request.template(namespace, call.caller(), reads, faults);
+        PodSpec template = new RuntimeChoice(candidates)
+                .choose(request.runtime(), request.template(namespace, call.caller(), reads, faults));
         CreateService command = new CreateService(
                 new Owner(UUID.randomUUID(), name),
                 new ServiceSpec(replicas, false, visibility, template),
@@ -164,7 +166,8 @@ public final class ServiceRoutes {
                 message(service, live).orElse(null),
                 spec.getVisibility(),
                 service.getCreatedAt(),
-                service.getUpdatedAt());
+                service.getUpdatedAt(),
+                PodPresenter.containersOf(template, List.of()));
     }
 
     private Optional<String> message(Service service, List<Pod> live) {

@@ -755,7 +755,7 @@ components:
     RestartPolicy: {type: string, enum: [always, on-failure, on-crash, never], description: A pod's defaults to on-crash; a service's must be always}
     Replicas: {type: integer, minimum: 0, maximum: 1000, description: '0 means one pod on each matching node'}
     WorkloadRequest: {x-record: dev.stark.api.pod.WorkloadRequest, type: object,
-      description: 'Needs command or packName. The last three fields are for a service alone, which needs name and has 1 replica by default',
+      description: 'Needs command, image or packName. The last three fields are for a service alone, which needs name and has 1 replica by default',
       properties: {namespace: {type: string}, command: {type: array, items: {type: string}}, packName: {type: string},
         packVersion: {type: string, description: Defaults to the highest}, env: {type: object, additionalProperties: {type: string}},
         secrets: {type: array, items: {type: string}}, secretEnv: {type: array, items: {$ref: '#/components/schemas/SecretVariable'}},
@@ -767,9 +767,18 @@ components:
         stopSignal: {type: string, default: TERM, pattern: '^(SIG)?(HUP|INT|QUIT|TERM|USR1|USR2|WINCH)$', description: Not for a pack},
         terminationGracePeriodSeconds: {type: integer, default: 30, minimum: 0, maximum: 3600},
         startupProbe: {$ref: '#/components/schemas/ProbeRequest'}, livenessProbe: {$ref: '#/components/schemas/ProbeRequest'},
-        readinessProbe: {$ref: '#/components/schemas/ProbeRequest'}, nodeId: {type: string, description: A name or an id; needed with volumeMounts},
+        readinessProbe: {$ref: '#/components/schemas/ProbeRequest'}, nodeId: {type: string, description: A name or an id; needed with a volume},
         labels: {type: object, additionalProperties: {type: string}}, scheduling: {$ref: '#/components/schemas/Scheduling'},
         resourceRequests: {$ref: '#/components/schemas/PodAmount'}, resourceLimits: {$ref: '#/components/schemas/PodAmount'},
+        image: {type: string, description: 'With it, command replaces its entry point'}, args: {type: array, items: {type: string}},
+        imagePullPolicy: {type: string, enum: [always, if-not-present, never]}, workingDir: {type: string},
+        runAsUser: {type: integer}, runAsGroup: {type: integer}, runAsNonRoot: {type: boolean}, readOnlyRootFilesystem: {type: boolean},
+        ports: {type: array, items: {$ref: '#/components/schemas/PortRequest'}},
+        fieldEnv: {type: object, additionalProperties: {type: string, enum: [metadata.name, metadata.uid, spec.nodeName, status.podIP, status.hostIP]}},
+        containerName: {type: string, default: main}, fsGroup: {type: integer},
+        containers: {type: array, items: {$ref: '#/components/schemas/WorkloadRequest'}, description: 'The other containers, each with only the fields of a container'},
+        initContainers: {type: array, items: {$ref: '#/components/schemas/WorkloadRequest'}},
+        runtime: {type: string, enum: [image, host, auto], default: image, description: For a container with both an image and a command},
         priority: {type: integer}, name: {type: string}, replicas: {$ref: '#/components/schemas/Replicas'},
         visibility: {$ref: '#/components/schemas/Visibility'}}}
     SecretVariable: {x-record: dev.stark.api.pod.BindingRequests$Variable, type: object, required: [name, secret, key],
@@ -778,16 +787,23 @@ components:
       properties: {secret: {type: string}, prefix: {type: string}, optional: {type: boolean}}}
     SecretFiles: {x-record: dev.stark.api.pod.BindingRequests$Directory, type: object, required: [secret, mountPath],
       properties: {secret: {type: string}, mountPath: {type: string}, items: {type: array, items: {$ref: '#/components/schemas/SecretFile'}},
-        defaultMode: {type: integer, minimum: 0, maximum: 511}, optional: {type: boolean}}}
+        defaultMode: {type: integer, minimum: 0, maximum: 511}, optional: {type: boolean},
+        subPath: {type: string, description: 'Only this file is mounted, at mountPath itself'}}}
     SecretFile: {x-record: dev.stark.api.pod.BindingRequests$Item, type: object, required: [key, path],
       properties: {key: {type: string}, path: {type: string}, mode: {type: integer, minimum: 0, maximum: 511}}}
     ExternalRequest: {x-record: dev.stark.api.external.ExternalRequest, type: object,
-      description: 'Needs externalName or addresses; in an apply, neither keeps the addresses. A PUT takes no name or namespace',
+      description: 'Needs externalName, addresses or selector; in an apply, none of them keeps the addresses. A PUT takes no name or namespace',
       properties: {name: {type: string}, namespace: {type: string}, externalName: {type: string},
-        addresses: {type: array, items: {type: string}}, port: {type: integer, minimum: 1, maximum: 65535}}}
+        addresses: {type: array, items: {type: string}}, port: {type: integer, minimum: 1, maximum: 65535},
+        selector: {type: object, additionalProperties: {type: string}}, ports: {type: array, items: {$ref: '#/components/schemas/PortMappingRequest'}}}}
+    PortMappingRequest: {x-record: dev.stark.api.external.ExternalRequest$Mapping, type: object, required: [port],
+      properties: {port: {type: integer}, protocol: {type: string, enum: [tcp, udp], default: tcp}, targetPort: {type: string, description: A number or a name}}}
+    PortMapping: {x-record: dev.stark.protocol.ExternalServiceView$Mapping, type: object,
+      properties: {port: {type: integer}, protocol: {type: string, enum: [tcp, udp]}, targetPort: {type: string}}}
     ExternalServiceView: {x-record: dev.stark.protocol.ExternalServiceView, type: object,
       properties: {id: {type: string, format: uuid}, name: {type: string}, namespace: {type: string}, externalName: {type: [string, 'null']},
         addresses: {type: array, items: {type: string}}, port: {type: [integer, 'null']},
+        selector: {type: object, additionalProperties: {type: string}}, ports: {type: array, items: {$ref: '#/components/schemas/PortMapping'}},
         createdAt: {type: string, format: date-time}, updatedAt: {type: string, format: date-time}}}
     ApplyRequest: {x-record: dev.stark.api.apply.ApplyPlanner$Request, type: object, description: Every item needs a name,
       properties: {namespaces: {type: array, items: {$ref: '#/components/schemas/NamespaceItem'}},
@@ -806,8 +822,19 @@ components:
     RunGranted: {x-record: dev.stark.protocol.link.LocalRun$Granted, type: object,
       properties: {podId: {type: string, format: uuid}, nodeId: {type: string, format: uuid}, clusterKey: {type: string},
         schemas: {type: array, items: {type: string}}}}
-    VolumeMount: {x-record: dev.stark.api.pod.WorkloadRequest$Mount, type: object, required: [name, mountPath],
-      properties: {name: {type: string}, mountPath: {type: string}}}
+    VolumeMount: {x-record: dev.stark.api.pod.ContainerRequests$Mount, type: object, required: [mountPath],
+      description: 'Needs one of name, emptyDir and hostPath',
+      properties: {name: {type: string, description: A volume's}, emptyDir: {type: string, description: Containers that give the same name share it},
+        hostPath: {type: string}, mountPath: {type: string}, subPath: {type: string}, readOnly: {type: boolean}}}
+    PortRequest: {x-record: dev.stark.api.pod.ContainerRequests$PortRequest, type: object, required: [containerPort],
+      properties: {containerPort: {type: integer, minimum: 1, maximum: 65535}, protocol: {type: string, enum: [tcp, udp], default: tcp},
+        name: {type: string}, hostPort: {type: integer, minimum: 1, maximum: 65535}}}
+    PortView: {x-record: dev.stark.protocol.PortView, type: object,
+      properties: {containerPort: {type: integer}, protocol: {type: string, enum: [tcp, udp]}, name: {type: [string, 'null']}, hostPort: {type: [integer, 'null']}}}
+    ContainerView: {x-record: dev.stark.protocol.ContainerView, type: object,
+      properties: {name: {type: string}, init: {type: boolean}, image: {type: [string, 'null']}, command: {type: array, items: {type: string}},
+        args: {type: array, items: {type: string}}, ports: {type: array, items: {$ref: '#/components/schemas/PortView'}}, secrets: {type: array, items: {type: string}},
+        status: {type: [string, 'null'], description: Only in a pod with images}, ready: {type: boolean}, restarts: {type: integer}, lastExit: {type: [string, 'null']}}}
     Scheduling: {x-record: dev.stark.api.pod.WorkloadRequest$Scheduling, type: object,
       properties: {nodeSelector: {type: object, additionalProperties: {type: string}}}}
     PodAmount: {x-record: dev.stark.api.pod.WorkloadRequest$Amount, type: object, description: Millicores and megabytes; 0 is the same as none,
@@ -836,7 +863,7 @@ components:
         replicas: {$ref: '#/components/schemas/Replicas'}, readyReplicas: {type: integer}, availableReplicas: {type: integer},
         updatedReplicas: {type: integer}, status: {type: string, enum: [active, paused]}, statusMessage: {type: [string, 'null']},
         visibility: {$ref: '#/components/schemas/Visibility'}, createdAt: {type: string, format: date-time},
-        updatedAt: {type: string, format: date-time}}}
+        updatedAt: {type: string, format: date-time}, containers: {type: array, items: {$ref: '#/components/schemas/ContainerView'}}}}
     MountView: {x-record: dev.stark.protocol.MountView, type: object, properties: {name: {type: string}, mountPath: {type: string}}}
     PodView: {x-record: dev.stark.protocol.PodView, type: object,
       properties: {id: {type: string, format: uuid}, name: {type: [string, 'null']},
@@ -848,11 +875,12 @@ components:
         ready: {type: boolean}, restarts: {type: integer}, restartPolicy: {$ref: '#/components/schemas/RestartPolicy'},
         lastExit: {type: [string, 'null']}, cpuLimit: {type: integer, format: int64, description: Millicores; 0 for none},
         memoryLimit: {type: integer, format: int64, description: Megabytes; 0 for none}, limitsNotEnforced: {type: array, items: {type: string}},
-        isolation: {type: [string, 'null'], description: 'bubblewrap, browser or none, once its node has reported'},
+        isolation: {type: [string, 'null'], description: 'bubblewrap, podman, browser or none, once its node has reported'},
         secrets: {type: array, items: {type: string}}, heldSecrets: {type: array, items: {$ref: '#/components/schemas/HeldVersion'}},
         priority: {type: integer}, labels: {type: object, additionalProperties: {type: string}}, createdBy: {type: string},
         createdAt: {type: string, format: date-time}, startedAt: {type: [string, 'null'], format: date-time},
-        stoppedAt: {type: [string, 'null'], format: date-time}}}
+        stoppedAt: {type: [string, 'null'], format: date-time}, exitCode: {type: [integer, 'null']}, address: {type: [string, 'null']},
+        containers: {type: array, items: {$ref: '#/components/schemas/ContainerView'}}}}
     PodHistoryView: {x-record: dev.stark.protocol.PodHistoryView, type: object,
       properties: {action: {type: string}, previousStatus: {type: [string, 'null']}, newStatus: {$ref: '#/components/schemas/PodStatus'},
         reason: {type: string}, createdAt: {type: string, format: date-time}}}
@@ -897,7 +925,9 @@ components:
       description: 'The millicores, megabytes and pods that a node offers',
       properties: {runtimeType: {type: string, enum: [node, browser, subscriber]}, cpu: {type: integer, format: int64}, memory: {type: integer, format: int64},
         pods: {type: integer, minimum: 0, maximum: 1000}, runsPacks: {type: boolean},
-        features: {type: array, items: {type: string}, description: 'Of exclusive-volumes and stop-signal, those that it supports'}}}
+        features: {type: array, items: {type: string}, description: 'Of exclusive-volumes, stop-signal, container-options and images, those that it supports'},
+        ports: {$ref: '#/components/schemas/Range'}, users: {$ref: '#/components/schemas/Range'}}}
+    Range: {x-record: dev.stark.protocol.link.Profile$Range, type: object, properties: {first: {type: integer}, last: {type: integer}}}
     EnrolmentGranted: {x-record: dev.stark.protocol.link.Enrolment$Granted, type: object,
       properties: {nodeId: {type: string, format: uuid}, name: {type: string},
         clusterKey: {type: string, contentEncoding: base64, description: The Ed25519 key that signs deliveries},

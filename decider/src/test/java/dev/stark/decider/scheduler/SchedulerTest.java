@@ -165,7 +165,8 @@ class SchedulerTest {
         spec.setNodeId(machine.getNodeId());
         Pod run = cluster.execute(
                 "default",
-                new CreatePod(UUID.randomUUID(), spec, List.of(new Candidate(machine, spec.getRequests(), 0L))),
+                new CreatePod(
+                        UUID.randomUUID(), spec, List.of(new Candidate(machine, spec.getRequests(), 0L, List.of()))),
                 Pod.class);
 
         nodes.silences.put(machine.getNodeId(), Duration.ofMinutes(3));

@@ -2,6 +2,7 @@ package dev.stark.domain.external;
 
 import static dev.stark.domain.decision.EventDescription.describe;
 
+import dev.stark.domain.container.ProcessRules;
 import dev.stark.domain.decision.Changes;
 import dev.stark.domain.decision.EventDescription;
 import dev.stark.domain.decision.Handlers;
@@ -20,6 +21,7 @@ import dev.stark.schemas.external.ExternalServiceCreated;
 import dev.stark.schemas.external.ExternalServiceDeleted;
 import dev.stark.schemas.external.ExternalServiceUpdated;
 import dev.stark.schemas.external.ExternalTarget;
+import dev.stark.schemas.external.PortMapping;
 import dev.stark.schemas.external.PutExternalService;
 import java.time.Instant;
 import java.util.List;
@@ -29,12 +31,13 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
 
-/** External services: names by which a namespace's pods find what runs outside the cluster. */
+/** External services: names by which a namespace's pods find what runs outside the cluster, or other pods by their labels. */
 public final class ExternalServices {
     /** Every pod of the namespace is sent them all. */
     public static final int MAX_IN_A_NAMESPACE = 256;
 
     private static final int MAX_ADDRESSES = 32;
+    private static final int MAX_PORTS = 32;
     private static final Pattern HOST = Pattern.compile(
             "(?=.{1,254}$)([a-z0-9_]([a-z0-9_-]{0,61}[a-z0-9])?\\.)*[a-z]([a-z0-9-]{0,61}[a-z0-9])?\\.?");
 
@@ -101,6 +104,25 @@ public final class ExternalServices {
             faults.invalid("addresses", "must be at most " + MAX_ADDRESSES + " IP addresses");
         }
         Optional.ofNullable(target.getPort()).ifPresent(port -> faults.requireRange("port", port, 1, 65535));
+        checkSelector(target, faults);
+    }
+
+    private static void checkSelector(ExternalTarget target, Faults faults) {
+        if (!target.getSelector().isEmpty()
+                && (target.getHost() != null || !target.getAddresses().isEmpty() || target.getPort() != null)) {
+            faults.invalid("selector", "cannot be given with externalName, addresses or port");
+        }
+        if (target.getPorts().size() > (target.getSelector().isEmpty() ? 0 : MAX_PORTS)) {
+            faults.invalid("ports", "need a selector, and may be at most " + MAX_PORTS);
+        }
+        for (PortMapping mapping : target.getPorts()) {
+            faults.requireRange("ports.port", mapping.getPort(), 1, 65535);
+            if (mapping.getTarget().matches("[0-9]{1,9}")) {
+                faults.requireRange("ports.targetPort", Integer.parseInt(mapping.getTarget()), 1, 65535);
+            } else if (!ProcessRules.isPortName(mapping.getTarget())) {
+                faults.invalid("ports.targetPort", "must be a number, or the name of a container's port");
+            }
+        }
     }
 
     /** What a pod is told of them. Its own variables win. */
@@ -154,6 +176,9 @@ public final class ExternalServices {
     }
 
     private static String placeOf(ExternalTarget target) {
+        if (!target.getSelector().isEmpty()) {
+            return "the pods labelled " + new TreeMap<>(target.getSelector());
+        }
         String place = target.getHost() == null ? String.join(", ", target.getAddresses()) : target.getHost();
         return target.getPort() == null ? place : place + " port " + target.getPort();
     }

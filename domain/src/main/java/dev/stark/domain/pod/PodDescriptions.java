@@ -11,6 +11,7 @@ import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.schemas.pack.PackRef;
 import dev.stark.schemas.pod.HeldSecret;
+import dev.stark.schemas.pod.Image;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.Pod;
@@ -28,9 +29,13 @@ import java.util.stream.Stream;
 public final class PodDescriptions {
     private PodDescriptions() {}
 
-    /** The program without its arguments, or the pack. */
+    /** The program without its arguments, the image or the pack. */
     public static String program(PodSpec spec) {
         PackRef pack = spec.getPack();
+        Image image = spec.getProcess().getImage();
+        if (image != null) {
+            return "image " + image.getReference();
+        }
         return pack == null ? spec.getCommand().get(0) : "pack " + pack.getName() + " " + pack.getVersion();
     }
 

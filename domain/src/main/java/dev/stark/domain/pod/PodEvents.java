@@ -90,8 +90,18 @@ public final class PodEvents {
     }
 
     private static void created(PodCreated body, Event event, State state) {
-        PodCondition pending =
-                new PodCondition(PodStatus.PENDING, "", 0, Isolation.UNKNOWN, false, "", List.of(), Rollout.SETTLED);
+        PodCondition pending = new PodCondition(
+                PodStatus.PENDING,
+                "",
+                0,
+                Isolation.UNKNOWN,
+                false,
+                "",
+                List.of(),
+                Rollout.SETTLED,
+                null,
+                null,
+                List.of());
         Pod pod = new Pod(
                 body.getPodId(),
                 event.getStream(),

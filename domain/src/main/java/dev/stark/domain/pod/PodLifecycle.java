@@ -53,6 +53,10 @@ public final class PodLifecycle {
         };
     }
 
+    public static boolean hasProbes(Lifecycle lifecycle) {
+        return lifecycle.getStartup() != null || lifecycle.getLiveness() != null || lifecycle.getReadiness() != null;
+    }
+
     /** Whether its process is replaced for a change that cannot be made in place. */
     public static boolean restartsOnChange(Lifecycle lifecycle) {
         return lifecycle.getOnChange() == OnChange.RESTART
@@ -80,15 +84,11 @@ public final class PodLifecycle {
     }
 
     static PodCondition conditionWith(Pod pod, PodStatus status, String message) {
-        PodCondition old = pod.getCondition();
-        return new PodCondition(
-                status,
-                message,
-                old.getRestarts(),
-                old.getIsolation(),
-                false,
-                old.getLastExit(),
-                old.getNotEnforced(),
-                Rollout.SETTLED);
+        return PodCondition.newBuilder(pod.getCondition())
+                .setStatus(status)
+                .setMessage(message)
+                .setReady(false)
+                .setRollout(Rollout.SETTLED)
+                .build();
     }
 }

@@ -1,29 +1,35 @@
 package dev.stark.domain.pod;
 
+import dev.stark.domain.container.Containers;
 import dev.stark.domain.decision.Changes;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.namespace.ResourceAmounts;
 import dev.stark.domain.node.AgentFeature;
 import dev.stark.domain.pack.Packs;
 import dev.stark.schemas.namespace.Resources;
 import dev.stark.schemas.node.Node;
+import dev.stark.schemas.node.Range;
 import dev.stark.schemas.pack.PackRef;
 import dev.stark.schemas.pack.PackRuntime;
 import dev.stark.schemas.pod.Candidate;
-import dev.stark.schemas.pod.Lifecycle;
 import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodScheduled;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.PodStatus;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Spreads the pods of one command over the nodes that the command offers. */
 public final class PodPlacer {
@@ -47,7 +53,13 @@ public final class PodPlacer {
         return (pack == null || Packs.canRun(node.getProfile(), pack))
                 && !(inBrowser && needsProcesses(spec))
                 && AgentFeature.neededBy(spec).stream().allMatch(feature -> feature.isIn(node.getProfile()))
-                && (spec.getNodeId() == null || node.getId().equals(spec.getNodeId()))
+                && allows(node.getProfile().getPorts(), Containers.hostPorts(spec))
+                && allows(node.getProfile().getUsers(), hostIds(spec))
+                && selects(spec, node);
+    }
+
+    public static boolean selects(PodSpec spec, Node node) {
+        return (spec.getNodeId() == null || node.getId().equals(spec.getNodeId()))
                 && node.getLabels()
                         .entrySet()
                         .containsAll(spec.getNodeSelector().entrySet());
@@ -55,10 +67,21 @@ public final class PodPlacer {
 
     /** A browser can start no program, and make no probe. */
     private static boolean needsProcesses(PodSpec spec) {
-        Lifecycle lifecycle = spec.getLifecycle();
-        return spec.getPack() == null
-                || Stream.of(lifecycle.getStartup(), lifecycle.getLiveness(), lifecycle.getReadiness())
-                        .anyMatch(Objects::nonNull);
+        return spec.getPack() == null || PodLifecycle.hasProbes(spec.getLifecycle());
+    }
+
+    /** The ids of the node's own that the pod would run as. */
+    private static List<Integer> hostIds(PodSpec spec) {
+        return Containers.haveImages(spec)
+                ? List.of()
+                : Stream.of(spec.getProcess().getUser(), spec.getProcess().getGroup())
+                        .filter(Objects::nonNull)
+                        .toList();
+    }
+
+    private static boolean allows(@Nullable Range range, List<Integer> numbers) {
+        return numbers.stream()
+                .allMatch(number -> range != null && range.getFirst() <= number && number <= range.getLast());
     }
 
     /** How many nodes have room for such a pod and none of its siblings. */
@@ -85,6 +108,10 @@ public final class PodPlacer {
     }
 
     private String whyNoNode(PodSpec spec) {
+        if (slots.stream().anyMatch(slot -> ResourceAmounts.fits(spec.getRequests(), slot.free))) {
+            return "another pod has published port %s on each node that suits it"
+                    .formatted(anyOf(Containers.hostPorts(spec)));
+        }
         if (!slots.isEmpty()) {
             return "no online node has room for another pod of %d millicores and %d MB"
                     .formatted(spec.getRequests().getCpu(), spec.getRequests().getMemory());
@@ -95,7 +122,13 @@ public final class PodPlacer {
                         pack.getRuntime() == PackRuntime.BROWSER
                                 ? "a browser to run the pack"
                                 : "Node.js to run the pack"));
-        AgentFeature.neededBy(spec).forEach(feature -> needs.add("an agent new enough for " + EnumNames.of(feature)));
+        AgentFeature.neededBy(spec).forEach(feature -> needs.add(feature.description()));
+        if (!Containers.hostPorts(spec).isEmpty()) {
+            needs.add("port " + anyOf(Containers.hostPorts(spec)) + " in its --port-range");
+        }
+        if (!hostIds(spec).isEmpty()) {
+            needs.add("a root agent with " + anyOf(hostIds(spec)) + " in its --user-range");
+        }
         if (!spec.getNodeSelector().isEmpty()) {
             needs.add("the labels " + new TreeMap<>(spec.getNodeSelector()));
         }
@@ -107,7 +140,12 @@ public final class PodPlacer {
         return needs.isEmpty() ? "no node is online" : "no online node has " + String.join(" and ", needs);
     }
 
+    private static String anyOf(List<Integer> numbers) {
+        return Rejections.some(numbers.stream().distinct().map(String::valueOf).toList());
+    }
+
     private static final class Slot {
+        final Set<Integer> takenPorts;
         final Placement node;
         final List<Resources> placed;
         Resources free;
@@ -117,6 +155,7 @@ public final class PodPlacer {
         Slot(Candidate candidate, List<Pod> others, List<Resources> placed) {
             this.placed = placed;
             node = candidate.getNode();
+            takenPorts = new HashSet<>(candidate.getTakenPorts());
             free = placed.stream().reduce(candidate.getFree(), ResourceAmounts::minus);
             pods = (long) candidate.getPods() + placed.size();
             siblings =
@@ -124,12 +163,14 @@ public final class PodPlacer {
         }
 
         boolean hasRoomFor(PodSpec spec) {
-            return ResourceAmounts.fits(spec.getRequests(), free);
+            return ResourceAmounts.fits(spec.getRequests(), free)
+                    && Collections.disjoint(takenPorts, Containers.hostPorts(spec));
         }
 
         void take(PodSpec spec) {
             free = ResourceAmounts.minus(free, spec.getRequests());
             placed.add(spec.getRequests());
+            takenPorts.addAll(Containers.hostPorts(spec));
             pods++;
             siblings++;
         }

@@ -3,13 +3,17 @@ package dev.stark.domain.pod;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.stark.domain.container.Containers;
+import dev.stark.domain.container.ProcessRules;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.namespace.ResourceAmounts;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.secret.Injections;
 import dev.stark.schemas.namespace.Resources;
+import dev.stark.schemas.pod.Container;
 import dev.stark.schemas.pod.ExecCheck;
 import dev.stark.schemas.pod.HttpCheck;
+import dev.stark.schemas.pod.Image;
 import dev.stark.schemas.pod.Lifecycle;
 import dev.stark.schemas.pod.OnChange;
 import dev.stark.schemas.pod.PodSpec;
@@ -19,14 +23,18 @@ import dev.stark.schemas.pod.TcpCheck;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The checks on what a pod is asked to run. */
 public final class PodRules {
     public static final int MAX_COMMAND_BYTES = 32 * 1024;
     public static final int MAX_MOUNTS = 20;
+    public static final int MAX_CONTAINERS = 16;
 
     private static final int MAX_ENV_BYTES = 32 * 1024;
     private static final int MAX_PROBE_SECONDS = 24 * 60 * 60;
@@ -51,40 +59,87 @@ public final class PodRules {
                 "",
                 PodLifecycle.STOP_SIGNAL,
                 PodLifecycle.GRACE_SECONDS);
-        return new PodSpec(
-                command,
-                null,
-                Map.of(),
-                List.of(),
-                List.of(),
-                lifecycle,
-                null,
-                Map.of(),
-                new Resources(0L, 0L, 1L),
-                Map.of(),
-                0,
-                null,
-                false);
+        return PodSpec.newBuilder()
+                .setCommand(command)
+                .setEnv(Map.of())
+                .setSecrets(List.of())
+                .setMounts(List.of())
+                .setLifecycle(lifecycle)
+                .setNodeSelector(Map.of())
+                .setRequests(new Resources(0L, 0L, 1L))
+                .setLabels(Map.of())
+                .setPriority(0)
+                .build();
     }
 
-    /** All but the command, which a pack has none of. */
+    /** What concerns the pod as a whole. Each of its containers is checked by itself. */
     public static void check(PodSpec spec, Faults faults) {
-        checkEnv(spec.getEnv(), faults);
         if (Bindings.secretsOf(spec).size() > Bindings.MAX_SECRETS
-                || spec.getSecrets().size() > Bindings.MAX_BINDINGS) {
+                || Containers.bindings(spec).count() > Bindings.MAX_BINDINGS) {
             faults.invalid(
                     "secrets",
                     "a pod may use at most %d secrets, in %d bindings"
                             .formatted(Bindings.MAX_SECRETS, Bindings.MAX_BINDINGS));
         }
-        if (spec.getMounts().size() > MAX_MOUNTS) {
-            faults.invalid("volumeMounts", "a pod may have at most " + MAX_MOUNTS + " volumes and empty directories");
+        List<Container> containers = Containers.of(spec);
+        if (containers.size() > MAX_CONTAINERS) {
+            faults.invalid("containers", "a pod may have at most " + MAX_CONTAINERS + ", with its init containers");
         }
-        Lifecycle lifecycle = spec.getLifecycle();
-        checkAmount("cpu", spec.getRequests().getCpu(), lifecycle.getCpuLimit(), MIN_CPU_LIMIT, faults);
-        checkAmount("memory", spec.getRequests().getMemory(), lifecycle.getMemoryLimit(), 1, faults);
-        if (!SIGNALS.contains(lifecycle.getStopSignal())) {
+        if (containers.stream().map(Container::getName).distinct().count() < containers.size()) {
+            faults.invalid("containers", "must each have another name");
+        }
+        if (containers.size() > 1
+                && containers.stream()
+                        .anyMatch(container -> container.getProcess().getImage() == null)) {
+            faults.required("image", "is required for each container of a pod that has several");
+        }
+        List<String> published = Containers.ports(spec)
+                .filter(port -> port.getHostPort() != null)
+                .map(port -> port.getHostPort() + "/" + port.getUdp())
+                .toList();
+        if (Set.copyOf(published).size() < published.size()) {
+            faults.invalid("ports.hostPort", "may be given once in a pod");
+        }
+        Optional.ofNullable(spec.getFsGroup()).ifPresent(id -> {
+            faults.requireRange("fsGroup", id, 0, ProcessRules.IDS_IN_AN_IMAGE - 1);
+            if (!Containers.haveImages(spec)) {
+                faults.invalid("fsGroup", "needs an image");
+            }
+        });
+    }
+
+    /** All but the command, which a pack has none of. */
+    public static void check(Container container, Resources requests, Faults faults) {
+        checkEnv(container.getEnv(), faults);
+        container
+                .getProcess()
+                .getFieldEnv()
+                .keySet()
+                .forEach(name -> Injections.checkVariableName("fieldEnv", name, faults));
+        ProcessRules.check(container, faults);
+        if (container.getMounts().size() > MAX_MOUNTS) {
+            faults.invalid(
+                    "volumeMounts",
+                    "a pod may have at most " + MAX_MOUNTS + " volumes and empty directories in each container");
+        }
+        Image image = container.getProcess().getImage();
+        if (image != null) {
+            checkText(
+                    "args",
+                    Stream.concat(container.getCommand().stream(), image.getArgs().stream())
+                            .toList(),
+                    MAX_COMMAND_BYTES,
+                    faults);
+        }
+        Lifecycle lifecycle = container.getLifecycle();
+        checkAmount("cpu", requests.getCpu(), lifecycle.getCpuLimit(), MIN_CPU_LIMIT, faults);
+        checkAmount("memory", requests.getMemory(), lifecycle.getMemoryLimit(), 1, faults);
+        if (!SIGNALS.contains(lifecycle.getStopSignal())
+                && !(image != null && lifecycle.getStopSignal().isEmpty())) {
             faults.invalid("stopSignal", "must be one of " + String.join(", ", SIGNALS));
+        }
+        if (container.getInit() && PodLifecycle.hasProbes(lifecycle)) {
+            faults.invalid("initContainers", "cannot have probes");
         }
         faults.requireRange(
                 "terminationGracePeriodSeconds", lifecycle.getGraceSeconds(), 0, PodLifecycle.MAX_GRACE_SECONDS);

@@ -2,6 +2,7 @@ package dev.stark.domain.secret;
 
 import static dev.stark.domain.decision.Rejections.quote;
 
+import dev.stark.domain.container.Containers;
 import dev.stark.domain.decision.Changes;
 import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.state.State;
@@ -33,20 +34,20 @@ public final class Bindings {
 
     /** The secret as its own injection says. */
     public static SecretBinding whole(String secret) {
-        return new SecretBinding(secret, null, null, false, false, null, Map.of());
+        return new SecretBinding(secret, null, null, false, false, null, Map.of(), null);
     }
 
     public static SecretBinding pull(String secret) {
-        return new SecretBinding(secret, null, null, true, false, null, Map.of());
+        return new SecretBinding(secret, null, null, true, false, null, Map.of(), null);
     }
 
     public static boolean needs(PodSpec spec, String secret) {
-        return spec.getSecrets().stream()
+        return Containers.bindings(spec)
                 .anyMatch(binding -> binding.getSecret().equals(secret) && !binding.getOptional());
     }
 
     public static List<String> secretsOf(PodSpec spec) {
-        return spec.getSecrets().stream()
+        return Containers.bindings(spec)
                 .map(SecretBinding::getSecret)
                 .distinct()
                 .toList();
@@ -59,7 +60,7 @@ public final class Bindings {
                 .filter(name -> !present.containsKey(name) && needs(spec, name))
                 .toList();
         if (missing.isEmpty()) {
-            return new SecretLayout(spec, present).conflict();
+            return new PodLayout(spec, present).conflict();
         }
         String message = "namespace %s has no secret %s; create it first"
                 .formatted(
@@ -140,7 +141,7 @@ public final class Bindings {
     }
 
     private static Optional<Rejection> conflict(PodSpec spec, String namespace, State state) {
-        return new SecretLayout(spec, present(spec, namespace, state)).conflict();
+        return new PodLayout(spec, present(spec, namespace, state)).conflict();
     }
 
     private static Map<String, SecretVersion> present(PodSpec spec, String namespace, State state) {

@@ -1,16 +1,17 @@
 package dev.stark.domain.secret;
 
 import static dev.stark.domain.decision.Rejections.quote;
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.MountPath;
-import dev.stark.schemas.Wire;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.log.RejectionCode;
-import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.pod.Container;
 import dev.stark.schemas.pod.SecretBinding;
+import dev.stark.schemas.pod.VolumeMount;
 import dev.stark.schemas.secret.Injection;
 import dev.stark.schemas.secret.KeyInfo;
 import dev.stark.schemas.secret.SecretType;
@@ -23,24 +24,17 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 
-/**
- * Where each key of a pod's secrets goes, worked out from metadata alone. The decider refuses what has a conflict, and
- * the injector fills in the values.
- */
+/** Where each key of one container's secrets goes, worked out from metadata alone. */
 public final class SecretLayout {
-    public static final int MAX_PAYLOAD_BYTES = 4 * 1024 * 1024;
-
     /** Where a pod with pull secrets finds {@code config.json}; $DOCKER_CONFIG points here. */
     public static final String DOCKER_DIRECTORY = "/.stark/docker";
 
     /** Linux gives a new process 2 MiB for its environment and arguments together, unless the stack limit is raised. */
     private static final int MAX_ENVIRONMENT_BYTES = 1536 * 1024;
-
-    /** With the values and the external services, this keeps a delivery within one record. */
-    private static final int MAX_DESCRIPTION_BYTES = 1024 * 1024;
 
     /** One value. */
     public record Source(String secret, String key) {
@@ -56,36 +50,32 @@ public final class SecretLayout {
     private final Map<String, Map<String, Integer>> modes = new HashMap<>();
     private final List<String> registries = new ArrayList<>();
     private final Map<String, String> variableOwners = new HashMap<>();
-    private final Map<MountPath, String> mountOwners = new LinkedHashMap<>();
+    private final Map<MountPath, MountOwner> mountOwners = new LinkedHashMap<>();
     private final List<Rejection> conflicts = new ArrayList<>();
+    /** Only in an image can one mount lie inside another. */
+    private final boolean nests;
+
     private long payloadBytes;
     private long environmentBytes;
     private long nameBytes;
 
     /** @param secrets the current versions by name. A binding of a secret that is not among them fills nothing. */
-    public SecretLayout(PodSpec spec, Map<String, SecretVersion> secrets) {
-        spec.getEnv().keySet().forEach(name -> claimVariable(name, "a plain variable"));
-        spec.getMounts()
-                .forEach(mount -> claimMount(
-                        mount.getMountPath(),
-                        mount.getVolume() == null ? "an empty directory" : "volume " + quote(mount.getVolume())));
-        if (spec.getSecrets().stream().anyMatch(SecretBinding::getPull)) {
+    SecretLayout(Container container, Map<String, SecretVersion> secrets) {
+        nests = container.getProcess().getImage() != null;
+        container.getEnv().keySet().forEach(name -> claimVariable(name, "a plain variable"));
+        container.getProcess().getFieldEnv().keySet().forEach(name -> claimVariable(name, "a field of the pod"));
+        for (VolumeMount mount : container.getMounts()) {
+            String owner = mount.getVolume() != null
+                    ? "volume " + quote(mount.getVolume())
+                    : mount.getHostPath() != null ? "a hostPath" : "an empty directory";
+            claimMount(mount.getMountPath(), new MountOwner(owner, nests && !mount.getReadOnly()));
+        }
+        if (!nests && container.getSecrets().stream().anyMatch(SecretBinding::getPull)) {
             claimVariable("DOCKER_CONFIG", "a pull secret");
         }
-        for (SecretBinding binding : spec.getSecrets()) {
+        for (SecretBinding binding : container.getSecrets()) {
             Optional.ofNullable(secrets.get(binding.getSecret()))
                     .ifPresentOrElse(version -> bind(binding, version), () -> leaveEmpty(binding));
-        }
-        if (payloadBytes > MAX_PAYLOAD_BYTES) {
-            refuse(
-                    RejectionCode.PAYLOAD_TOO_LARGE,
-                    "a pod's secrets may total %d bytes (4 MiB); these total %d"
-                            .formatted(MAX_PAYLOAD_BYTES, payloadBytes));
-        }
-        if (Wire.encode(spec).length + nameBytes > MAX_DESCRIPTION_BYTES) {
-            refuse(
-                    RejectionCode.PAYLOAD_TOO_LARGE,
-                    "a pod's spec and the names of its files and variables may total 1 MiB; bind fewer keys");
         }
         if (environmentBytes > MAX_ENVIRONMENT_BYTES) {
             refuse(
@@ -95,8 +85,15 @@ public final class SecretLayout {
         }
     }
 
-    /** Empty if the pod can have all that it asks for. */
-    public Optional<Rejection> conflict() {
+    long payloadBytes() {
+        return payloadBytes;
+    }
+
+    long nameBytes() {
+        return nameBytes;
+    }
+
+    Optional<Rejection> conflict() {
         return conflicts.stream().findFirst();
     }
 
@@ -127,6 +124,7 @@ public final class SecretLayout {
     /** The directory of an optional secret is there from the start, so that its files can come without a restart. */
     private void leaveEmpty(SecretBinding binding) {
         if (binding.getOptional()
+                && binding.getSubPath() == null
                 && binding.getInjection() != null
                 && binding.getInjection().getMode() instanceof VolumeInjection volume) {
             mount(volume.getMountPath(), binding.getSecret(), Map.of());
@@ -134,7 +132,7 @@ public final class SecretLayout {
     }
 
     private void mount(String mountPath, String secret, Map<String, Source> files) {
-        claimMount(mountPath, "secret " + quote(secret));
+        claimMount(mountPath, new MountOwner("secret " + quote(secret), false));
         mounts.put(mountPath, files);
         fills(secret, mountPath);
     }
@@ -169,13 +167,26 @@ public final class SecretLayout {
                         .ifPresent(mode -> modes.computeIfAbsent(volume.getMountPath(), any -> new TreeMap<>())
                                 .put(file, mode));
             }
-            mount(volume.getMountPath(), secret, files);
+            if (binding.getSubPath() == null || keepOnly(binding, files)) {
+                mount(volume.getMountPath(), secret, files);
+            }
         } else {
             keys.forEach(key ->
                     bindVariable(Injections.target(injection, key.getName()), new Source(secret, key.getName()), key));
         }
         // In config.json a byte can take six, and then appear again in base64.
         payloadBytes += keys.stream().mapToLong(KeyInfo::getSize).sum() * (binding.getPull() ? 8 : 1);
+    }
+
+    /** Returns false if the one file that is to be mounted is not among them. */
+    private boolean keepOnly(SecretBinding binding, Map<String, Source> files) {
+        String file = requireNonNull(binding.getSubPath());
+        files.keySet().retainAll(Set.of(file));
+        if (files.isEmpty() && !binding.getOptional()) {
+            invalid("secret " + quote(binding.getSecret()) + " has no file " + quote(file)
+                    + ", which is the mount's subPath");
+        }
+        return !files.isEmpty();
     }
 
     private void bindRegistry(String secret, List<KeyInfo> keys) {
@@ -215,14 +226,15 @@ public final class SecretLayout {
         }
     }
 
-    private void claimMount(String mountPath, String owner) {
+    private void claimMount(String mountPath, MountOwner owner) {
         MountPath path = MountPath.of(mountPath);
         mountOwners.forEach((other, otherOwner) -> {
-            if (path.overlaps(other)) {
+            MountOwner outer = other.segments().size() < path.segments().size() ? otherOwner : owner;
+            if (path.equals(other) || (path.overlaps(other) && !outer.holdsOthers())) {
                 refuse(
                         RejectionCode.MOUNT_PATH_CONFLICT,
                         "%s at %s overlaps %s at %s; give one of them another mount path"
-                                .formatted(owner, path, otherOwner, other));
+                                .formatted(owner.description(), path, otherOwner.description(), other));
             }
         });
         mountOwners.put(path, owner);
@@ -237,4 +249,6 @@ public final class SecretLayout {
     private void refuse(RejectionCode code, String message) {
         conflicts.add(Rejections.of(code, message));
     }
+
+    private record MountOwner(String description, boolean holdsOthers) {}
 }

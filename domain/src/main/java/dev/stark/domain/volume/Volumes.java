@@ -4,6 +4,7 @@ import static dev.stark.domain.decision.EventDescription.describe;
 import static dev.stark.domain.decision.Rejections.quote;
 import static java.util.Objects.requireNonNull;
 
+import dev.stark.domain.container.Containers;
 import dev.stark.domain.decision.Changes;
 import dev.stark.domain.decision.EventDescription;
 import dev.stark.domain.decision.Handlers;
@@ -95,12 +96,12 @@ public final class Volumes {
     /** A spec of format 1 does not say whose its volumes are, which is no reason to replace its pods. */
     public static boolean isUnchanged(PodSpec stored, PodSpec applied) {
         PodSpec unbound = Wire.decode(PodSpec.class, Wire.encode(applied));
-        unbound.getMounts().forEach(mount -> mount.setOwnVolume(false));
+        Containers.mounts(unbound).forEach(mount -> mount.setOwnVolume(false));
         return stored.equals(applied) || stored.equals(unbound);
     }
 
     public static List<String> namesIn(PodSpec spec) {
-        return spec.getMounts().stream()
+        return Containers.mounts(spec)
                 .map(VolumeMount::getVolume)
                 .filter(Objects::nonNull)
                 .distinct()
@@ -109,7 +110,7 @@ public final class Volumes {
 
     /** A second replica on an exclusive volume would wait for ever. */
     public static Optional<Rejection> checkReplicas(PodSpec template, int replicas) {
-        return template.getMounts().stream()
+        return Containers.mounts(template)
                 .filter(mount -> mount.getExclusive() && replicas > 1)
                 .findFirst()
                 .map(mount -> Rejections.of(
@@ -119,7 +120,7 @@ public final class Volumes {
     }
 
     public static boolean isMounted(String volume, PodSpec spec) {
-        return spec.getMounts().stream().anyMatch(mount -> volume.equals(mount.getVolume()));
+        return Containers.mounts(spec).anyMatch(mount -> volume.equals(mount.getVolume()));
     }
 
     public static Rejection notFound(String name, String node) {

@@ -39,7 +39,7 @@ class NodesTest {
                 UUID.randomUUID(),
                 hash,
                 ByteBuffer.wrap(new byte[] {(byte) key}),
-                new NodeProfile("node", ResourceAmounts.none(), true, List.of()));
+                new NodeProfile("node", ResourceAmounts.none(), true, List.of(), null, null));
     }
 
     @Test
@@ -103,7 +103,7 @@ class NodesTest {
         PodSpec interrupted = Scenario.spec();
         interrupted.getLifecycle().setStopSignal("INT");
         PodSpec alone = Scenario.spec();
-        alone.setMounts(List.of(new VolumeMount("data", "/data", false, true)));
+        alone.setMounts(List.of(new VolumeMount("data", "/data", false, true, null, null, null, false)));
         List<PodSpec> specs = List.of(Scenario.spec(), interrupted, alone);
         Predicate<PodSpec> suits = spec -> PodPlacer.suits(given.state.nodes().require(Table.key(old.getId())), spec);
 
@@ -111,7 +111,7 @@ class NodesTest {
         assertThat(specs).filteredOn(suits).containsExactly(Scenario.spec());
 
         given.accept(new DescribeNode(
-                old.getId(), new NodeProfile("node", ResourceAmounts.none(), true, AgentFeature.names())));
+                old.getId(), new NodeProfile("node", ResourceAmounts.none(), true, AgentFeature.names(), null, null)));
         given.accept(exclusive);
         assertThat(specs).allMatch(suits);
     }

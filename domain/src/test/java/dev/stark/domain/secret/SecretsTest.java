@@ -166,8 +166,9 @@ class SecretsTest {
                 false,
                 false,
                 null,
-                Map.of())));
-        spec.setMounts(List.of(new VolumeMount("data", "/app/data", false, false)));
+                Map.of(),
+                null)));
+        spec.setMounts(List.of(new VolumeMount("data", "/app/data", false, false, null, null, null, false)));
         given.accept(createService("s", 1, spec));
         assertThat(given.reject(given.updateSecret("db", env(""), key("other")), RejectionCode.VALIDATION_ERROR)
                         .getMessage())

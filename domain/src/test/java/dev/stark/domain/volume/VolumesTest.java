@@ -21,7 +21,7 @@ class VolumesTest {
 
     private static PodSpec mounting(boolean own, boolean exclusive) {
         PodSpec spec = Scenario.spec();
-        spec.setMounts(List.of(new VolumeMount("data", "/data", own, exclusive)));
+        spec.setMounts(List.of(new VolumeMount("data", "/data", own, exclusive, null, null, null, false)));
         return spec;
     }
 

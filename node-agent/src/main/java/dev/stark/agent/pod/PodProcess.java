@@ -112,7 +112,9 @@ final class PodProcess {
     Process enter(List<String> command) throws IOException {
         try (OpenedPayload payload = stage.content().open()) {
             return launcher.enter(
-                    process, stage.launch().running(command, payload.env()), started -> confine(group, started));
+                    process,
+                    stage.launch().running(command, payload.secrets().env()),
+                    started -> confine(group, started));
         }
     }
 
@@ -138,7 +140,9 @@ final class PodProcess {
 
     void replaceFiles(String mountPath, OpenedPayload payload) throws IOException {
         SecretFiles files = stage.filesAt(mountPath);
-        long generation = files.write(requireNonNull(payload.mounts().get(mountPath)), payload.modesAt(mountPath));
+        long generation = files.write(
+                requireNonNull(payload.secrets().mounts().get(mountPath)),
+                payload.secrets().modesAt(mountPath));
         loop.after(SecretFiles.OLD_GENERATION_KEPT, () -> {
             try {
                 if (!ended) {

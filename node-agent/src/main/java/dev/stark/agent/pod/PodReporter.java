@@ -52,7 +52,9 @@ final class PodReporter {
                 note.lastExit(),
                 machine.launcher().isolates(),
                 notEnforced,
-                held));
+                held,
+                null,
+                null));
     }
 
     void renew() {

@@ -87,9 +87,9 @@ final class ProcessEnvironment implements Closeable {
             throws IOException {
         PodSpec spec = payload.spec();
         List<Launch.Mount> mounts = new ArrayList<>();
-        for (Map.Entry<String, SecretValues> mount : payload.mounts().entrySet()) {
+        for (Map.Entry<String, SecretValues> mount : payload.secrets().mounts().entrySet()) {
             SecretFiles files = new SecretFiles(folder.resolve("secrets-" + secretFiles.size()));
-            files.write(mount.getValue(), payload.modesAt(mount.getKey()));
+            files.write(mount.getValue(), payload.secrets().modesAt(mount.getKey()));
             secretFiles.put(mount.getKey(), files);
             mounts.add(new Launch.Mount(files.directory(), mount.getKey(), false));
         }
@@ -119,6 +119,6 @@ final class ProcessEnvironment implements Closeable {
         }
         List<String> command =
                 pack == null ? spec.getCommand() : PackRunner.command(podId, pack, spec, secretFiles.keySet(), root);
-        return new Launch(command, plain, payload.env(), folder, mounts, machine.tmpMegabytes());
+        return new Launch(command, plain, payload.secrets().env(), folder, mounts, machine.tmpMegabytes());
     }
 }

@@ -46,7 +46,8 @@ record SealedDelivery(
         Path draft = Files.write(file.resolveSibling(file.getFileName() + ".next"), Wire.encode(delivery));
         Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
         Map<String, Map<String, String>> prints = new HashMap<>();
-        opened.places()
+        opened.secrets()
+                .places()
                 .forEach((secret, places) -> prints.put(
                         secret,
                         places.stream()
@@ -84,9 +85,9 @@ record SealedDelivery(
     private static String print(String place, OpenedPayload opened) {
         if (!isMount(place)) {
             return HexFormat.of()
-                    .formatHex(Digests.sha256(opened.env().get(place).reveal()));
+                    .formatHex(Digests.sha256(opened.secrets().env().get(place).reveal()));
         }
-        SecretValues files = requireNonNull(opened.mounts().get(place));
+        SecretValues files = requireNonNull(opened.secrets().mounts().get(place));
         return files.keys().stream()
                 .map(name -> name + ":"
                         + HexFormat.of()

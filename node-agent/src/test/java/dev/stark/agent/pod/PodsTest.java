@@ -152,7 +152,7 @@ class PodsTest {
     void aCommandEntersThePodAndSeesItsVariablesFilesAndEmptyDirectory() throws Exception {
         PodSecretPayload payload = payload(
                 "echo x >> $STARK_POD_ROOT/scratch/runs; echo tmp > made; echo up; exec sleep 600", "v", "f", "/m");
-        payload.getSpec().setMounts(List.of(new VolumeMount(null, "/scratch", false, false)));
+        payload.getSpec().setMounts(List.of(new VolumeMount(null, "/scratch", false, false, null, null, null, false)));
         node.deliver(node.run(pod, 1, payload));
         node.awaitLogs(pod, "up");
         node.restartAgent();
@@ -305,7 +305,14 @@ class PodsTest {
                 pod,
                 1,
                 new PodSecretPayload(
-                        PodRules.specOf(List.of("no-such-program")), Map.of(), List.of(), false, Map.of(), List.of())));
+                        PodRules.specOf(List.of("no-such-program")),
+                        Map.of(),
+                        List.of(),
+                        false,
+                        Map.of(),
+                        List.of(),
+                        Map.of(),
+                        null)));
         assertThat(node.awaitReport(pod, Status.FAILED).message()).contains("no program \"no-such-program\"");
     }
 

@@ -93,7 +93,9 @@ final class TestNode implements AutoCloseable {
                 mounts,
                 false,
                 Map.of("db", places),
-                List.of());
+                List.of(),
+                Map.of(),
+                null);
     }
 
     PodDelivery run(UUID podId, long revision, PodSecretPayload payload) {

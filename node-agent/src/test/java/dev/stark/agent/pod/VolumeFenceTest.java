@@ -179,7 +179,7 @@ class VolumeFenceTest {
 
     private static void run(TestNode agent, UUID pod, String who, String script) throws InterruptedException {
         PodSecretPayload payload = TestNode.payload(script, who, "");
-        payload.getSpec().setMounts(List.of(new VolumeMount("data", "/data", true, false)));
+        payload.getSpec().setMounts(List.of(new VolumeMount("data", "/data", true, false, null, null, null, false)));
         agent.deliver(agent.run(pod, 1, payload));
     }
 

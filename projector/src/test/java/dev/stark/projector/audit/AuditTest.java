@@ -109,7 +109,10 @@ class AuditTest {
                                 false,
                                 "",
                                 List.of(),
-                                Rollout.SETTLED)));
+                                Rollout.SETTLED,
+                                null,
+                                null,
+                                List.of())));
         append(ADMIN, new SecretUpdated(version(4)));
     }
 

@@ -1,10 +1,12 @@
 package dev.stark.protocol.link;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import dev.stark.protocol.HeldVersion;
 import java.util.List;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** A frame from an agent. The first is {@link Hello}, the second {@link Proof}. */
 @JsonTypeInfo(use = JsonTypeInfo.Id.SIMPLE_NAME, property = "type", defaultImpl = ToServer.Heartbeat.class)
@@ -42,8 +44,19 @@ public sealed interface ToServer
             String lastExit,
             boolean sandboxed,
             List<String> notEnforced,
-            List<HeldVersion> held)
+            List<HeldVersion> held,
+
+            @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable
+            Integer exitCode,
+
+            @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable
+            Images images)
             implements ToServer {}
+
+    /** What a pod with images reports besides. */
+    record Images(@Nullable String address, List<ContainerReport> containers) {}
+
+    record ContainerReport(String name, Status status, boolean ready, int restarts, String lastExit) {}
 
     /** Asks for the bundle of the pack that one of the node's pods runs. */
     record WantBundle(UUID podId) implements ToServer {}
