@@ -50,37 +50,47 @@ public final class PodsClient {
 
     /** @param tail null for all that the node has kept */
     public List<LogEntry> logs(UUID id, @Nullable Integer tail) {
-        return transport.many(
-                new Request("GET", "/api/pods/%s/logs", id).with("tail", tail), "entries", LogEntry.class);
+        return logs(id, null, tail);
+    }
+
+    /** @param container null for the pod's first, here and in the other methods */
+    public List<LogEntry> logs(UUID id, @Nullable String container, @Nullable Integer tail) {
+        return transport.many(logsRequest(id, container, tail), "entries", LogEntry.class);
     }
 
     /** Those of the process before the last restart. */
     public List<LogEntry> previousLogs(UUID id, @Nullable Integer tail) {
-        return transport.many(
-                new Request("GET", "/api/pods/%s/logs", id).with("tail", tail).with("previous", true),
-                "entries",
-                LogEntry.class);
+        return previousLogs(id, null, tail);
+    }
+
+    public List<LogEntry> previousLogs(UUID id, @Nullable String container, @Nullable Integer tail) {
+        return transport.many(logsRequest(id, container, tail).with("previous", true), "entries", LogEntry.class);
     }
 
     /** Hands over the last lines and then each new one, through restarts. It returns when the pod is finished. */
     public void followLogs(UUID id, @Nullable Integer tail, Consumer<LogEntry> each) {
+        followLogs(id, null, tail, each);
+    }
+
+    public void followLogs(UUID id, @Nullable String container, @Nullable Integer tail, Consumer<LogEntry> each) {
         transport
-                .open(
-                        new Request("GET", "/api/pods/%s/logs", id)
-                                .with("tail", tail)
-                                .with("follow", true),
-                        JsonLines.MEDIA_TYPE)
+                .open(logsRequest(id, container, tail).with("follow", true), JsonLines.MEDIA_TYPE)
                 .forEachLine(LogEntry.class, each);
     }
 
     /** Runs a command in the pod, with no input, and returns its exit code. The command line is recorded as an event. */
     public int exec(UUID id, List<String> command, OutputStream stdout, OutputStream stderr) throws IOException {
+        return exec(id, null, command, stdout, stderr);
+    }
+
+    public int exec(UUID id, @Nullable String container, List<String> command, OutputStream stdout, OutputStream stderr)
+            throws IOException {
+        Map<String, Object> body =
+                container == null ? Map.of("command", command) : Map.of("command", command, "container", container);
         AtomicInteger exitCode = new AtomicInteger(-1);
         try {
             transport
-                    .open(
-                            new Request("POST", "/api/pods/%s/exec", id).sending(Map.of("command", command)),
-                            JsonLines.MEDIA_TYPE)
+                    .open(new Request("POST", "/api/pods/%s/exec", id).sending(body), JsonLines.MEDIA_TYPE)
                     .forEachLine(ExecOutput.class, output -> {
                         pass(output.stdout(), stdout);
                         pass(output.stderr(), stderr);
@@ -95,6 +105,12 @@ public final class PodsClient {
     /** @param namespace null for all */
     public List<UsageView> usage(@Nullable String namespace) {
         return transport.many(new Request("GET", "/api/pods/usage").in(namespace), "usage", UsageView.class);
+    }
+
+    private static Request logsRequest(UUID id, @Nullable String container, @Nullable Integer tail) {
+        return new Request("GET", "/api/pods/%s/logs", id)
+                .with("container", container)
+                .with("tail", tail);
     }
 
     private static void pass(@Nullable String base64, OutputStream out) {

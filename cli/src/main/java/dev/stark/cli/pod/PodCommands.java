@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -33,6 +34,9 @@ public final class PodCommands {
             description = "Show what a pod's process wrote. Its node keeps the last megabyte, in memory.",
             footer = {"  stark pod logs 3f2a91c0 --tail 20 -f", "  stark pod logs 3f2a91c0 --previous"})
     static final class Logs extends PodVerb {
+        @Mixin
+        private ContainerOption container = new ContainerOption();
+
         @Option(names = "--tail", paramLabel = "COUNT", description = "Only the last lines.")
         private @Nullable Integer tail;
 
@@ -50,11 +54,11 @@ public final class PodCommands {
         protected void run() throws IOException, InterruptedException {
             UUID id = pod().id();
             if (follow && !previous) {
-                stark().pods().followLogs(id, tail, entry -> showLine(entry, entry.message()));
+                stark().pods().followLogs(id, container.name(), tail, entry -> showLine(entry, entry.message()));
             } else {
                 List<LogEntry> entries = previous
-                        ? stark().pods().previousLogs(id, tail)
-                        : stark().pods().logs(id, tail);
+                        ? stark().pods().previousLogs(id, container.name(), tail)
+                        : stark().pods().logs(id, container.name(), tail);
                 show(entries, () -> entries.forEach(entry -> terminal().print(entry.message())));
             }
         }
@@ -67,6 +71,9 @@ public final class PodCommands {
                     "Run a command in a pod, with no input or terminal, and exit as it does. The command line goes on record.",
             footer = "  stark pod exec 3f2a91c0 -- ls /app/data")
     static final class Exec extends ClientVerb {
+        @Mixin
+        private ContainerOption container = new ContainerOption();
+
         @Parameters(index = "0", paramLabel = "POD", description = "The pod's id, or the start of it.")
         private String pod = "";
 
@@ -82,6 +89,7 @@ public final class PodCommands {
             exitWith(stark().pods()
                     .exec(
                             PodVerb.find(stark(), pod).id(),
+                            container.name(),
                             command,
                             terminal().passOut(),
                             terminal().passErr()));

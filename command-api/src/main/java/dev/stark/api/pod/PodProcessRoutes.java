@@ -6,6 +6,7 @@ import dev.stark.api.access.Access;
 import dev.stark.api.route.Call;
 import dev.stark.api.route.Reply;
 import dev.stark.api.route.Route;
+import dev.stark.domain.container.Containers;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.pod.PodRules;
@@ -20,6 +21,7 @@ import dev.stark.protocol.LogEntry;
 import dev.stark.protocol.UsageView;
 import dev.stark.protocol.link.Link;
 import dev.stark.protocol.link.Task;
+import dev.stark.schemas.pod.Container;
 import dev.stark.schemas.pod.ExecInPod;
 import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.Pod;
@@ -63,7 +65,12 @@ public final class PodProcessRoutes {
 
     private CompletableFuture<Reply> logs(Call call) {
         Pod pod = PodRoutes.find(call, reads);
-        Task.Logs task = new Task.Logs(pod.getId(), PodRoutes.tail(call), call.flag("previous"), call.flag("follow"));
+        Task.Logs task = new Task.Logs(
+                pod.getId(),
+                container(pod, call.query("container").orElse(null)),
+                PodRoutes.tail(call),
+                call.flag("previous"),
+                call.flag("follow"));
         if (task.follow()) {
             return tasks.stream(nodeOf(call, pod), task)
                     .thenApply(output -> Reply.streamed(JsonLines.MEDIA_TYPE, output));
@@ -77,13 +84,15 @@ public final class PodProcessRoutes {
     /** A repeat would run the command again without a second event, so an idempotency key is not honoured. */
     private CompletableFuture<Reply> exec(Call call) {
         Pod pod = PodRoutes.find(call, reads);
-        List<String> command = requireNonNullElse(call.body(Exec.class).command(), List.of());
+        Exec body = call.body(Exec.class);
+        String container = container(pod, body.container());
+        List<String> command = requireNonNullElse(body.command(), List.of());
         Faults faults = new Faults();
         PodRules.checkCommand("command", command, faults);
         Refusal.ifAny(faults);
         TaskTarget node = nodeOf(call, pod);
         return bus.execute(Sender.of(call.actor()), pod.getNamespace(), new ExecInPod(pod.getId(), command), Pod.class)
-                .thenCompose(recorded -> tasks.stream(node, new Task.Exec(pod.getId(), command))
+                .thenCompose(recorded -> tasks.stream(node, new Task.Exec(pod.getId(), container, command))
                         .thenApply(output -> Reply.streamed(JsonLines.MEDIA_TYPE, output)));
     }
 
@@ -130,5 +139,16 @@ public final class PodProcessRoutes {
         return tasks.reach(call.caller().id(), node.getNodeId(), node.getNodeName());
     }
 
-    private record Exec(@Nullable List<String> command) {}
+    /** @param name null for the pod's first container */
+    private static String container(Pod pod, @Nullable String name) {
+        List<String> names =
+                Containers.of(pod.getSpec()).stream().map(Container::getName).toList();
+        if (name != null && !names.contains(name)) {
+            throw Refusal.invalid("container", "must be one of the pod's containers: " + String.join(", ", names));
+        }
+        return requireNonNullElse(name, pod.getSpec().getContainerName());
+    }
+
+    private record Exec(
+            @Nullable List<String> command, @Nullable String container) {}
 }

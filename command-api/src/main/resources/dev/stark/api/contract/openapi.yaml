@@ -243,7 +243,7 @@ paths:
   /api/pods/{id}/logs:
     get: {operationId: getPodLogs, tags: [pods], x-access: writer, summary: Read what a pod wrote,
       parameters: [{$ref: '#/components/parameters/Id'}, {$ref: '#/components/parameters/Tail'}, {$ref: '#/components/parameters/Follow'},
-        {$ref: '#/components/parameters/Position'},
+        {$ref: '#/components/parameters/Container'}, {$ref: '#/components/parameters/Position'},
         {name: previous, in: query, schema: {type: boolean}, description: Of the process before the last restart}],
       responses: {'200': {$ref: '#/components/responses/Logs'}, default: {$ref: '#/components/responses/Error'}}}
   /api/pods/{id}/exec:
@@ -471,6 +471,7 @@ components:
     Node: {name: nodeId, in: query, required: true, schema: {type: string}, description: The name or id of the volume's node}
     OnNode: {name: nodeId, in: query, schema: {type: string}, description: A node's name or id}
     Tail: {name: tail, in: query, schema: {type: integer, minimum: 0, maximum: 1000000}, description: Only the last so many}
+    Container: {name: container, in: query, schema: {type: string}, description: "One of the pod's containers; the default is its first"}
     Follow: {name: follow, in: query, schema: {type: boolean}, description: Keep the reply open and stream what comes}
     Since: {name: since, in: query, schema: {type: string, format: date-time}}
     Until: {name: until, in: query, schema: {type: string, format: date-time}}
@@ -891,7 +892,7 @@ components:
       properties: {podId: {type: string, format: uuid}, cpu: {type: integer, format: int64, description: Millicores},
         memoryBytes: {type: integer, format: int64}}}
     ExecRequest: {x-record: dev.stark.api.pod.PodProcessRoutes$Exec, type: object, required: [command],
-      properties: {command: {type: array, items: {type: string}}}}
+      properties: {command: {type: array, items: {type: string}}, container: {type: string}}}
     ExecOutput: {x-record: dev.stark.protocol.ExecOutput, type: object, description: A line has one of these; the others are left out,
       properties: {stdout: {type: string, contentEncoding: base64}, stderr: {type: string, contentEncoding: base64}, exitCode: {type: integer}}}
     VolumeRequest: {x-record: dev.stark.api.volume.VolumeRoutes$Create, type: object, required: [name, nodeId],

@@ -17,11 +17,15 @@ import org.jspecify.annotations.Nullable;
     @JsonSubTypes.Type(Task.Purge.class)
 })
 public sealed interface Task {
-    /** Answered with lines of {@code LogEntry}. */
-    record Logs(UUID podId, int tail, boolean previous, boolean follow) implements Task {}
+    /**
+     * Answered with lines of {@code LogEntry}.
+     *
+     * @param container null for the pod's first, here and in the other tasks
+     */
+    record Logs(UUID podId, @Nullable String container, int tail, boolean previous, boolean follow) implements Task {}
 
     /** Answered with lines of {@code ExecOutput}. */
-    record Exec(UUID podId, List<String> command) implements Task {}
+    record Exec(UUID podId, @Nullable String container, List<String> command) implements Task {}
 
     /** Answered with lines of {@code UsageView}. */
     record Usage() implements Task {}

@@ -52,7 +52,7 @@ class ChannelTest {
 
     @Test
     void onlySoManyAreOpenAtOnceAndFollowedLogsLeaveRoomForOtherTasks() throws IOException {
-        Task follow = new Task.Logs(UUID.randomUUID(), 0, false, true);
+        Task follow = new Task.Logs(UUID.randomUUID(), null, 0, false, true);
         for (int id = 0; id < 36; id++) {
             server.open(id, follow);
         }
