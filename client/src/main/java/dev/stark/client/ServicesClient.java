@@ -47,12 +47,20 @@ public final class ServicesClient {
 
     /** A paused service keeps the pods it has, and gains and loses none. */
     public ServiceView setPaused(UUID id, boolean paused) {
-        return one(
-                new Request("PATCH", "/api/services/%s", id).sending(Map.of("status", paused ? "paused" : "active")));
+        return setStatus(id, paused ? "paused" : "active");
+    }
+
+    /** A stopped service has no pods, and keeps its definition. */
+    public ServiceView setStopped(UUID id, boolean stopped) {
+        return setStatus(id, stopped ? "stopped" : "active");
     }
 
     public void delete(UUID id) {
         transport.send(new Request("DELETE", "/api/services/%s", id));
+    }
+
+    private ServiceView setStatus(UUID id, String status) {
+        return one(new Request("PATCH", "/api/services/%s", id).sending(Map.of("status", status)));
     }
 
     private ServiceView one(Request request) {

@@ -215,6 +215,18 @@ public final class Workload {
         return this;
     }
 
+    /** @param strategy for a service: rolling (the default), or recreate, where all old pods end before a new one is made */
+    public Workload strategy(String strategy) {
+        json.put("strategy", strategy);
+        return this;
+    }
+
+    /** For a service: it has no pods, until it is started, scaled, or applied without this. */
+    public Workload stopped() {
+        json.put("stopped", true);
+        return this;
+    }
+
     ObjectNode toJson(String namespace) {
         return json.deepCopy().put("namespace", namespace);
     }

@@ -43,8 +43,11 @@ import dev.stark.schemas.secret.SecretVersion;
 import dev.stark.schemas.secret.UpdateSecret;
 import dev.stark.schemas.secret.VolumeInjection;
 import dev.stark.schemas.secret.WrappedKey;
+import dev.stark.schemas.service.AdjustService;
 import dev.stark.schemas.service.CreateService;
+import dev.stark.schemas.service.PutService;
 import dev.stark.schemas.service.ServiceSpec;
+import dev.stark.schemas.service.Strategy;
 import dev.stark.schemas.store.StreamHead;
 import java.nio.ByteBuffer;
 import java.time.Instant;
@@ -118,7 +121,17 @@ public final class Scenario {
 
     public static CreateService createService(String name, int replicas, PodSpec spec, Candidate... nodes) {
         return new CreateService(
-                new Owner(UUID.randomUUID(), name), new ServiceSpec(replicas, false, "private", spec), List.of(nodes));
+                new Owner(UUID.randomUUID(), name),
+                new ServiceSpec(replicas, false, "private", spec, Strategy.ROLLING, false),
+                List.of(nodes));
+    }
+
+    public static AdjustService adjustService(Owner service, Integer replicas, Boolean paused, List<Candidate> nodes) {
+        return new AdjustService(service, replicas, paused, nodes, null, null, null);
+    }
+
+    public static PutService putService(String name, Integer replicas, PodSpec template, List<Candidate> nodes) {
+        return new PutService(name, replicas, template, nodes, Strategy.ROLLING, false);
     }
 
     public UpdateSecret updateSecret(String name, Injection injection, KeyInfo... keys) {

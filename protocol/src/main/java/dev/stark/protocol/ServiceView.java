@@ -10,8 +10,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * @param replicas 0 means one pod on each matching node
- * @param status "active" or "paused"
+ * @param status "active", "paused" or "stopped"
  * @param statusMessage why some pod is not running, if one is not
+ * @param strategy "rolling" or "recreate"
  */
 public record ServiceView(
         UUID id,
@@ -34,8 +35,10 @@ public record ServiceView(
         String visibility,
         Instant createdAt,
         Instant updatedAt,
-        List<ContainerView> containers) {
+        List<ContainerView> containers,
+        String strategy) {
     public ServiceView {
+        strategy = requireNonNullElse(strategy, "rolling");
         containers = requireNonNullElse(containers, List.of());
     }
 }

@@ -22,6 +22,8 @@ import picocli.CommandLine.Option;
             ServiceCommands.Status.class,
             ServiceLogs.class,
             ServiceCommands.Scale.class,
+            ServiceCommands.Stop.class,
+            ServiceCommands.Start.class,
             ServiceCommands.Pause.class,
             ServiceCommands.Resume.class,
             ServiceCommands.Delete.class
@@ -51,7 +53,7 @@ public final class ServiceCommands {
                 names = {"-r", "--replicas"},
                 required = true,
                 paramLabel = "COUNT",
-                description = "How many pods; 0 means one on each matching node, not none.")
+                description = "How many pods; 0 means one on each matching node. For none, use 'service stop'.")
         private int replicas;
 
         @Override
@@ -59,6 +61,28 @@ public final class ServiceCommands {
             report(
                     stark().services().scale(service().id(), replicas),
                     "scaled to " + (replicas == 0 ? "one pod a node" : Integer.toString(replicas)));
+        }
+    }
+
+    @Command(
+            name = "stop",
+            description = "Stop a service's pods, and keep its definition.",
+            footer = "  stark service stop my-api")
+    static final class Stop extends ServiceVerb {
+        @Override
+        protected void run() throws IOException, InterruptedException {
+            show(stark().services().setStopped(service().id(), true), "service \"" + name + "\" stopped");
+        }
+    }
+
+    @Command(
+            name = "start",
+            description = "Give a stopped service its pods again.",
+            footer = "  stark service start my-api")
+    static final class Start extends ServiceVerb {
+        @Override
+        protected void run() throws IOException, InterruptedException {
+            report(stark().services().setStopped(service().id(), false), "started");
         }
     }
 
@@ -129,6 +153,7 @@ public final class ServiceCommands {
                         .add(
                                 "Ready",
                                 service -> readiness(service) + (service.replicas() == 0 ? " (one pod a node)" : ""))
+                        .add("Strategy", ServiceView::strategy)
                         .add("Secrets", ServiceView::secrets)
                         .add("Labels", ServiceView::labels)
                         .add("Created", ServiceView::createdAt)

@@ -7,6 +7,7 @@ import dev.stark.protocol.ServiceView;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -38,6 +39,13 @@ final class ServiceCreate extends ServiceVerb {
             description = "A pack to run, in place of a command.")
     private @Nullable String pack;
 
+    @Option(
+            names = "--strategy",
+            paramLabel = "STRATEGY",
+            order = 26,
+            description = "How pods are replaced: rolling (the default), or recreate, where all old ones end first.")
+    private @Nullable String strategy;
+
     @Mixin
     private WorkloadOptions options = new WorkloadOptions();
 
@@ -47,6 +55,7 @@ final class ServiceCreate extends ServiceVerb {
     @Override
     protected void run() throws IOException, InterruptedException {
         Workload workload = options.workload(pack, command);
+        Optional.ofNullable(strategy).ifPresent(workload::strategy);
         ServicesClient services = stark().services();
         ServiceView created = services.create(namespace(), name, replicas, workload);
         report(

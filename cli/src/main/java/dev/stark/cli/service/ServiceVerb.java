@@ -13,7 +13,9 @@ abstract class ServiceVerb extends NamespacedVerb {
 
     static String readiness(ServiceView service) {
         return service.readyReplicas() + "/"
-                + (service.replicas() == 0 ? service.updatedReplicas() : service.replicas());
+                + (service.replicas() == 0 || service.status().equals("stopped")
+                        ? service.updatedReplicas()
+                        : service.replicas());
     }
 
     final ServiceView service() throws IOException, InterruptedException {

@@ -25,6 +25,7 @@ import dev.stark.schemas.pod.PutPod;
 import dev.stark.schemas.pod.RestartPolicy;
 import dev.stark.schemas.secret.SecretType;
 import dev.stark.schemas.service.PutService;
+import dev.stark.schemas.service.Strategy;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -167,6 +168,7 @@ final class ApplyPlanner {
 
     private Item service(WorkloadRequest item) {
         return (namespace, name, faults) -> {
+            Strategy strategy = item.strategy(faults);
             PodSpec wanted = item.template(namespace, call.caller(), reads, faults);
             Optional<PodSpec> present = reads.state()
                     .services()
@@ -174,16 +176,15 @@ final class ApplyPlanner {
                     .map(service -> service.getSpec().getTemplate());
             return warnings -> {
                 PodSpec template = new RuntimeChoice(candidates).choose(item.runtime(), wanted, present, warnings::add);
-                return new PutService(name, item.replicas(), template, candidates.suiting(template));
+                return new PutService(
+                        name, item.replicas(), template, candidates.suiting(template), strategy, item.isStopped());
             };
         };
     }
 
     private Item pod(WorkloadRequest item) {
         return (namespace, name, faults) -> {
-            if (item.replicas() != null) {
-                faults.unsupported("replicas", "belongs to a service, not to a pod");
-            }
+            item.refuseServiceFields(faults);
             PodSpec wanted = item.spec(namespace, RestartPolicy.ON_CRASH, call.caller(), reads, faults);
             wanted.setName(name);
             Optional<PodSpec> present = reads.state()

@@ -110,7 +110,9 @@ public final class ContainerRequests {
                         request.runtime(),
                         request.name(),
                         request.replicas(),
-                        request.visibility())
+                        request.visibility(),
+                        request.strategy(),
+                        request.stopped())
                 .anyMatch(Objects::nonNull)) {
             faults.unsupported(
                     field,

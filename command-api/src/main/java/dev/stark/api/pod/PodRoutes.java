@@ -64,10 +64,9 @@ public final class PodRoutes {
     private CompletableFuture<Reply> create(Call call) {
         WorkloadRequest request = call.body(WorkloadRequest.class);
         Faults faults = new Faults();
-        if (request.name() != null || request.replicas() != null || request.visibility() != null) {
-            faults.unsupported(
-                    request.name() != null ? "name" : request.replicas() != null ? "replicas" : "visibility",
-                    "belongs to a service, not to a pod");
+        request.refuseServiceFields(faults);
+        if (request.name() != null || request.visibility() != null) {
+            faults.unsupported(request.name() != null ? "name" : "visibility", "belongs to a service, not to a pod");
         }
         String namespace = call.namespace(request.namespace(), faults);
         PodSpec spec = new RuntimeChoice(candidates)

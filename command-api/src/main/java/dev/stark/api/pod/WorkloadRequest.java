@@ -25,14 +25,16 @@ import dev.stark.schemas.pod.Lifecycle;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.RestartPolicy;
 import dev.stark.schemas.pod.VolumeMount;
+import dev.stark.schemas.service.Strategy;
 import dev.stark.schemas.volume.Volume;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The body that creates a pod or a service. The last three fields are a service's alone. An entry of {@code containers} or
+ * The body that creates a pod or a service. The fields from {@code replicas} on are a service's alone. An entry of {@code containers} or
  * {@code initContainers} is a body too, with only the fields that {@link ContainerRequests} reads.
  */
 public record WorkloadRequest(
@@ -78,7 +80,9 @@ public record WorkloadRequest(
         @Nullable String runtime,
         @Nullable String name,
         @Nullable Integer replicas,
-        @Nullable String visibility) {
+        @Nullable String visibility,
+        @Nullable String strategy,
+        @Nullable Boolean stopped) {
 
     /** @throws Refusal with all the faults so far, or if the node, a volume or the pack is unknown */
     public PodSpec spec(String podNamespace, RestartPolicy byDefault, Caller caller, ReadModels reads, Faults faults) {
@@ -126,6 +130,26 @@ public record WorkloadRequest(
             faults.invalid("restartPolicy", "must be always for a service, which would replace a finished pod anyway");
         }
         return spec(podNamespace, RestartPolicy.ALWAYS, caller, reads, faults);
+    }
+
+    public Strategy strategy(Faults faults) {
+        return EnumNames.parse("strategy", strategy, Strategy.ROLLING, faults);
+    }
+
+    public boolean isStopped() {
+        return Boolean.TRUE.equals(stopped);
+    }
+
+    /** For a pod of its own. */
+    public void refuseServiceFields(Faults faults) {
+        BiConsumer<String, @Nullable Object> refuse = (field, value) -> {
+            if (value != null) {
+                faults.unsupported(field, "belongs to a service, not to a pod");
+            }
+        };
+        refuse.accept("replicas", replicas);
+        refuse.accept("strategy", strategy);
+        refuse.accept("stopped", stopped);
     }
 
     /** @param version null for the highest */

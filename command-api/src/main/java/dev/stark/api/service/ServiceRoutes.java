@@ -37,6 +37,7 @@ import dev.stark.schemas.service.CreateService;
 import dev.stark.schemas.service.DeleteService;
 import dev.stark.schemas.service.Service;
 import dev.stark.schemas.service.ServiceSpec;
+import dev.stark.schemas.service.Strategy;
 import java.util.List;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -47,7 +48,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Services over REST. */
 public final class ServiceRoutes {
-    private static final List<String> STATUSES = List.of("active", "paused");
+    private static final List<String> STATUSES = List.of("active", "paused", "stopped");
 
     private final ReadModels reads;
     private final State state;
@@ -80,11 +81,12 @@ public final class ServiceRoutes {
         String namespace = call.namespace(request.namespace(), faults);
         int replicas = requireNonNullElse(request.replicas(), 1);
         String visibility = EnumNames.visibility(request.visibility(), faults);
+        Strategy strategy = request.strategy(faults);
         PodSpec template = new RuntimeChoice(candidates)
                 .choose(request.runtime(), request.template(namespace, call.caller(), reads, faults));
         CreateService command = new CreateService(
                 new Owner(UUID.randomUUID(), name),
-                new ServiceSpec(replicas, false, visibility, template),
+                new ServiceSpec(replicas, false, visibility, template, strategy, request.isStopped()),
                 candidates.suiting(template));
         return services.create(call, namespace, command);
     }
@@ -99,19 +101,22 @@ public final class ServiceRoutes {
     }
 
     private CompletableFuture<Reply> scale(Call call) {
-        return adjust(call, new Change(call.body(Scale.class).replicas(), null));
+        return adjust(call, new Change(call.body(Scale.class).replicas(), null, null));
     }
 
     private CompletableFuture<Reply> adjust(Call call, Change change) {
         Faults faults = new Faults();
         if (change.replicas() != null) {
             faults.requireRange("replicas", change.replicas(), 0, Services.MAX_REPLICAS);
-        } else if (change.status() == null) {
+        } else if (change.status() == null && change.strategy() == null) {
             faults.required("replicas", "is required");
         }
         if (change.status() != null && !STATUSES.contains(change.status())) {
-            faults.invalid("status", "must be active or paused");
+            faults.invalid("status", "must be active, paused or stopped");
         }
+        Strategy strategy = change.strategy() == null
+                ? null
+                : EnumNames.parse("strategy", change.strategy(), Strategy.ROLLING, faults);
         Refusal.ifAny(faults);
         ReadModels.ServiceAddress address = find(call);
         List<Candidate> nodes = state.services()
@@ -122,7 +127,12 @@ public final class ServiceRoutes {
                 address.service(),
                 change.replicas(),
                 change.status() == null ? null : change.status().equals("paused"),
-                nodes);
+                nodes,
+                change.status() == null || change.status().equals("paused")
+                        ? null
+                        : change.status().equals("stopped"),
+                strategy,
+                null);
         return services.change(call, address.namespace(), command);
     }
 
@@ -167,10 +177,16 @@ public final class ServiceRoutes {
                 spec.getVisibility(),
                 service.getCreatedAt(),
                 service.getUpdatedAt(),
-                PodPresenter.containersOf(template, List.of()));
+                PodPresenter.containersOf(template, List.of()),
+                EnumNames.of(spec.getStrategy()));
     }
 
     private Optional<String> message(Service service, List<Pod> live) {
+        if (service.getSpec().getStopped()) {
+            return Optional.empty();
+        }
+        Optional<String> recreating = RollingUpdates.awaitedBeforeRecreating(service, state)
+                .map(pod -> "waiting for pod " + pod.getId() + " to end");
         Optional<String> rollout = RollingRestarts.turn(service.getId(), state)
                 .map(pod -> "a rolling restart waits for pod " + pod.getId()
                         + pods.message(pod).map(why -> ": " + why).orElse(""));
@@ -180,17 +196,21 @@ public final class ServiceRoutes {
                 .flatMap(namespace -> ResourceAmounts.checkQuota(
                         service.getSpec().getTemplate().getRequests(), namespace))
                 .map(Rejection::getMessage);
-        return rollout.or(() -> quota)
+        return recreating
+                .or(() -> rollout)
+                .or(() -> quota)
                 .or(() ->
                         live.stream().flatMap(pod -> pods.message(pod).stream()).findFirst());
     }
 
     private static String statusOf(Service service) {
-        return service.getSpec().getPaused() ? "paused" : "active";
+        return service.getSpec().getStopped() ? "stopped" : service.getSpec().getPaused() ? "paused" : "active";
     }
 
     private record Scale(@Nullable Integer replicas) {}
 
     private record Change(
-            @Nullable Integer replicas, @Nullable String status) {}
+            @Nullable Integer replicas,
+            @Nullable String status,
+            @Nullable String strategy) {}
 }

@@ -184,7 +184,7 @@ paths:
   /api/services:
     get: {operationId: listServices, tags: [services], x-access: viewer, summary: List services,
       parameters: [{$ref: '#/components/parameters/Scope'}, {$ref: '#/components/parameters/Page'}, {$ref: '#/components/parameters/PageSize'},
-        {$ref: '#/components/parameters/Position'}, {name: status, in: query, schema: {type: string, enum: [active, paused]}}],
+        {$ref: '#/components/parameters/Position'}, {name: status, in: query, schema: {type: string, enum: [active, paused, stopped]}}],
       responses: {'200': {$ref: '#/components/responses/Services'}, default: {$ref: '#/components/responses/Error'}}}
     post: {operationId: createService, tags: [services], x-access: writer, summary: Create a service,
       parameters: [{$ref: '#/components/parameters/Namespace'}, {$ref: '#/components/parameters/IdempotencyKey'},
@@ -202,7 +202,7 @@ paths:
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ScaleRequest'}}}},
       responses: {'200': {$ref: '#/components/responses/Service'}, default: {$ref: '#/components/responses/Error'}}}
   /api/services/{id}:
-    patch: {operationId: updateService, tags: [services], x-access: writer, summary: 'Pause, resume or scale a service',
+    patch: {operationId: updateService, tags: [services], x-access: writer, summary: Change a service,
       parameters: [{$ref: '#/components/parameters/Id'}, {$ref: '#/components/parameters/IdempotencyKey'},
         {$ref: '#/components/parameters/Position'}],
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ServiceChange'}}}},
@@ -756,7 +756,7 @@ components:
     RestartPolicy: {type: string, enum: [always, on-failure, on-crash, never], description: A pod's defaults to on-crash; a service's must be always}
     Replicas: {type: integer, minimum: 0, maximum: 1000, description: '0 means one pod on each matching node'}
     WorkloadRequest: {x-record: dev.stark.api.pod.WorkloadRequest, type: object,
-      description: 'Needs command, image or packName. The last three fields are for a service alone, which needs name and has 1 replica by default',
+      description: 'Needs command, image or packName. The fields from name on are for a service alone, which needs name and has 1 replica by default',
       properties: {namespace: {type: string}, command: {type: array, items: {type: string}}, packName: {type: string},
         packVersion: {type: string, description: Defaults to the highest}, env: {type: object, additionalProperties: {type: string}},
         secrets: {type: array, items: {type: string}}, secretEnv: {type: array, items: {$ref: '#/components/schemas/SecretVariable'}},
@@ -781,7 +781,9 @@ components:
         initContainers: {type: array, items: {$ref: '#/components/schemas/WorkloadRequest'}},
         runtime: {type: string, enum: [image, host, auto], default: image, description: For a container with both an image and a command},
         priority: {type: integer}, name: {type: string}, replicas: {$ref: '#/components/schemas/Replicas'},
-        visibility: {$ref: '#/components/schemas/Visibility'}}}
+        visibility: {$ref: '#/components/schemas/Visibility'}, strategy: {$ref: '#/components/schemas/Strategy'},
+        stopped: {type: boolean, description: 'It has no pods. An apply without it starts the service'}}}
+    Strategy: {type: string, enum: [rolling, recreate], default: rolling, description: 'With recreate, all old pods end before a new one is made'}
     SecretVariable: {x-record: dev.stark.api.pod.BindingRequests$Variable, type: object, required: [name, secret, key],
       properties: {name: {type: string}, secret: {type: string}, key: {type: string}, optional: {type: boolean}}}
     SecretVariables: {x-record: dev.stark.api.pod.BindingRequests$Variables, type: object, required: [secret],
@@ -855,16 +857,18 @@ components:
     ScaleRequest: {x-record: dev.stark.api.service.ServiceRoutes$Scale, type: object, required: [replicas],
       properties: {replicas: {$ref: '#/components/schemas/Replicas'}}}
     ServiceChange: {x-record: dev.stark.api.service.ServiceRoutes$Change, type: object, description: Needs at least one field,
-      properties: {replicas: {$ref: '#/components/schemas/Replicas'}, status: {type: string, enum: [active, paused]}}}
+      properties: {replicas: {$ref: '#/components/schemas/Replicas'}, status: {type: string, enum: [active, paused, stopped]},
+        strategy: {$ref: '#/components/schemas/Strategy'}}}
     ServiceView: {x-record: dev.stark.protocol.ServiceView, type: object,
       properties: {id: {type: string, format: uuid}, name: {type: string}, namespace: {type: string}, command: {type: array, items: {type: string}},
         packId: {type: [string, 'null'], format: uuid}, packName: {type: [string, 'null']}, packVersion: {type: [string, 'null']},
         volumeMounts: {type: array, items: {$ref: '#/components/schemas/MountView'}}, secrets: {type: array, items: {type: string}},
         nodeId: {type: [string, 'null'], format: uuid}, labels: {type: object, additionalProperties: {type: string}},
         replicas: {$ref: '#/components/schemas/Replicas'}, readyReplicas: {type: integer}, availableReplicas: {type: integer},
-        updatedReplicas: {type: integer}, status: {type: string, enum: [active, paused]}, statusMessage: {type: [string, 'null']},
+        updatedReplicas: {type: integer}, status: {type: string, enum: [active, paused, stopped]}, statusMessage: {type: [string, 'null']},
         visibility: {$ref: '#/components/schemas/Visibility'}, createdAt: {type: string, format: date-time},
-        updatedAt: {type: string, format: date-time}, containers: {type: array, items: {$ref: '#/components/schemas/ContainerView'}}}}
+        updatedAt: {type: string, format: date-time}, containers: {type: array, items: {$ref: '#/components/schemas/ContainerView'}},
+        strategy: {$ref: '#/components/schemas/Strategy'}}}
     MountView: {x-record: dev.stark.protocol.MountView, type: object, properties: {name: {type: string}, mountPath: {type: string}}}
     PodView: {x-record: dev.stark.protocol.PodView, type: object,
       properties: {id: {type: string, format: uuid}, name: {type: [string, 'null']},

@@ -31,8 +31,8 @@ import dev.stark.schemas.pod.PodStatus;
 import dev.stark.schemas.pod.PodStopRequested;
 import dev.stark.schemas.pod.RemovePod;
 import dev.stark.schemas.pod.RestartPolicy;
-import dev.stark.schemas.service.AdjustService;
 import dev.stark.schemas.service.Service;
+import dev.stark.schemas.service.ServiceRestarted;
 import dev.stark.schemas.service.ServiceUpdated;
 import io.dropwizard.lifecycle.Managed;
 import java.time.Duration;
@@ -122,6 +122,7 @@ public final class Scheduler implements Managed {
     private static boolean leavesWork(Object event) {
         return event instanceof NodeDeleted
                 || event instanceof ServiceUpdated
+                || event instanceof ServiceRestarted
                 || event instanceof NodeDescribed
                 || event instanceof NamespaceTerminating
                 || event instanceof PodStopRequested
@@ -221,8 +222,7 @@ public final class Scheduler implements Managed {
         for (Service service : services) {
             replacing |= isReplacingPods(service);
             List<Candidate> nodes = candidates.suiting(service.getSpec().getTemplate());
-            send(service.getNamespace(), new AdjustService(Services.ownerOf(service), null, null, nodes))
-                    .get();
+            send(service.getNamespace(), Services.upkeep(service, nodes)).get();
         }
     }
 

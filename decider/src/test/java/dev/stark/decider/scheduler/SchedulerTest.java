@@ -24,6 +24,7 @@ import dev.stark.schemas.pod.StopPod;
 import dev.stark.schemas.service.CreateService;
 import dev.stark.schemas.service.Service;
 import dev.stark.schemas.service.ServiceSpec;
+import dev.stark.schemas.service.Strategy;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -208,7 +209,8 @@ class SchedulerTest {
     }
 
     private Service service(int replicas) {
-        ServiceSpec spec = new ServiceSpec(replicas, false, "private", PodRules.specOf(List.of("true")));
+        ServiceSpec spec =
+                new ServiceSpec(replicas, false, "private", PodRules.specOf(List.of("true")), Strategy.ROLLING, false);
         return cluster.execute(
                 "default", new CreateService(new Owner(UUID.randomUUID(), "web"), spec, List.of()), Service.class);
     }

@@ -113,7 +113,8 @@ public final class PodEvents {
                 event.getActor().getId(),
                 event.getTime(),
                 null,
-                null);
+                null,
+                false);
         String key = Table.key(event.getStream(), pod.getId());
         state.pods().put(key, pod);
         Owner owner = pod.getOwner();

@@ -1,10 +1,12 @@
 package dev.stark.domain.secret;
 
+import static dev.stark.domain.Scenario.adjustService;
 import static dev.stark.domain.Scenario.createSecret;
 import static dev.stark.domain.Scenario.createService;
 import static dev.stark.domain.Scenario.files;
 import static dev.stark.domain.Scenario.key;
 import static dev.stark.domain.Scenario.node;
+import static dev.stark.domain.Scenario.putService;
 import static dev.stark.domain.Scenario.spec;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -30,7 +32,6 @@ import dev.stark.schemas.pod.StopPod;
 import dev.stark.schemas.secret.DeleteSecret;
 import dev.stark.schemas.secret.DestroySecretVersion;
 import dev.stark.schemas.secret.Secret;
-import dev.stark.schemas.service.AdjustService;
 import dev.stark.schemas.service.DeleteService;
 import dev.stark.schemas.service.PutService;
 import java.util.HashSet;
@@ -59,7 +60,7 @@ class SecretHoldersTest {
         assertThat(given.reject(delete("aa", false), RejectionCode.CONFLICT).getMessage())
                 .contains(pod.getId().toString(), "of service \"app\"", "resume");
 
-        given.accept(new AdjustService(ownerOf(given), null, false, NODES));
+        given.accept(adjustService(ownerOf(given), null, false, NODES));
         assertThat(holders(given, "aa")).containsExactly(pod.getId());
         given.report(pod, PodStatus.STOPPED);
         assertThat(holders(given, "aa")).isEmpty();
@@ -144,11 +145,11 @@ class SecretHoldersTest {
         int choice = random.nextInt(8);
         given.when(
                 service.isEmpty() || choice < 3
-                        ? new PutService("app" + random.nextInt(2), random.nextInt(4), anySpec(random), nodes)
+                        ? putService("app" + random.nextInt(2), random.nextInt(4), anySpec(random), nodes)
                         : switch (choice) {
                             case 3 -> new DeleteService(service.get());
-                            case 4 -> new AdjustService(service.get(), random.nextInt(4), null, nodes);
-                            default -> new AdjustService(service.get(), null, random.nextBoolean(), nodes);
+                            case 4 -> adjustService(service.get(), random.nextInt(4), null, nodes);
+                            default -> adjustService(service.get(), null, random.nextBoolean(), nodes);
                         });
     }
 
@@ -182,7 +183,7 @@ class SecretHoldersTest {
         Scenario given = new Scenario();
         SECRETS.forEach(name -> given.accept(createSecret(name, files("/" + name), key("k"))));
         given.accept(createService("app", 1, template, NODES.get(0)));
-        given.accept(new AdjustService(ownerOf(given), null, true, NODES));
+        given.accept(adjustService(ownerOf(given), null, true, NODES));
         return given;
     }
 
@@ -191,7 +192,7 @@ class SecretHoldersTest {
     }
 
     private static PutService put(String name, PodSpec template) {
-        return new PutService(name, null, template, NODES);
+        return putService(name, null, template, NODES);
     }
 
     private static DeleteSecret delete(String name, boolean ignoreInUse) {

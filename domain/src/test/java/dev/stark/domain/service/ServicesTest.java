@@ -1,7 +1,9 @@
 package dev.stark.domain.service;
 
+import static dev.stark.domain.Scenario.adjustService;
 import static dev.stark.domain.Scenario.createService;
 import static dev.stark.domain.Scenario.node;
+import static dev.stark.domain.Scenario.putService;
 import static dev.stark.domain.Scenario.spec;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -55,18 +57,18 @@ class ServicesTest {
         Owner service = create(6, node("a", 1), node("b", 2), node("c", 2));
         assertThat(nodesOfLivePods()).containsExactly("a", "b", "b", "c", "c", "none");
         assertThat(given.pods()).anyMatch(pod -> pod.getCondition().getMessage().startsWith("no online node has room"));
-        assertThat(given.accept(new AdjustService(service, null, null, List.of(node("a", 0)))))
+        assertThat(given.accept(adjustService(service, null, null, List.of(node("a", 0)))))
                 .isEmpty();
-        assertThat(given.accept(new AdjustService(service, null, null, List.of(node("d", 9)))))
+        assertThat(given.accept(adjustService(service, null, null, List.of(node("d", 9)))))
                 .containsExactly("PodScheduled");
     }
 
     @Test
     void zeroReplicasMeansOnePodOnEachNode() {
         Owner service = create(3, node("a", 9));
-        given.accept(new AdjustService(service, 0, null, List.of(node("a", 9), node("b", 9))));
+        given.accept(adjustService(service, 0, null, List.of(node("a", 9), node("b", 9))));
         assertThat(nodesOfLivePods()).containsExactly("a", "b");
-        assertThat(given.accept(new AdjustService(service, null, null, List.of(node("b", 9)))))
+        assertThat(given.accept(adjustService(service, null, null, List.of(node("b", 9)))))
                 .isEmpty();
     }
 
@@ -75,18 +77,18 @@ class ServicesTest {
         Owner service = create(3, node("a", 9));
         Pod running = given.pods().get(1);
         given.report(running, PodStatus.RUNNING);
-        given.accept(new AdjustService(service, 1, null, List.of()));
+        given.accept(adjustService(service, 1, null, List.of()));
         assertThat(given.livePods()).extracting(Pod::getId).containsExactly(running.getId());
     }
 
     @Test
     void aStoppedPodIsReplacedUnlessTheServiceIsPaused() {
         Owner service = create(1, node("a", 9));
-        given.accept(new AdjustService(service, null, true, List.of()));
+        given.accept(adjustService(service, null, true, List.of()));
         given.accept(new StopPod(given.pods().get(0).getId(), false));
-        assertThat(given.accept(new AdjustService(service, null, null, List.of(node("a", 9)))))
+        assertThat(given.accept(adjustService(service, null, null, List.of(node("a", 9)))))
                 .isEmpty();
-        assertThat(given.accept(new AdjustService(service, null, false, List.of(node("a", 9)))))
+        assertThat(given.accept(adjustService(service, null, false, List.of(node("a", 9)))))
                 .containsExactly("ServiceUpdated", "PodCreated", "PodScheduled");
     }
 
@@ -106,7 +108,7 @@ class ServicesTest {
                         .getMessage())
                 .contains("250 millicores");
         Owner service = create(2, node("a", 9));
-        given.reject(new AdjustService(service, 3, null, List.of()), RejectionCode.CONFLICT);
+        given.reject(adjustService(service, 3, null, List.of()), RejectionCode.CONFLICT);
         given.reject(new CreatePod(UUID.randomUUID(), spec(), List.of()), RejectionCode.CONFLICT);
         given.report(given.pods().get(0), PodStatus.FAILED);
         given.accept(new CreatePod(UUID.randomUUID(), spec(), List.of()));
@@ -128,11 +130,9 @@ class ServicesTest {
         Pod failing = RollingRestarts.turn(service.getServiceId(), given.state).orElseThrow();
         assertThat(given.report(failing, Scenario.condition(PodStatus.STARTING, 5, Rollout.RESTARTING)))
                 .doesNotContain("PodRestartAllowed");
-        assertThat(given.accept(new AdjustService(service, null, null, List.of())))
-                .isEmpty();
+        assertThat(given.accept(adjustService(service, null, null, List.of()))).isEmpty();
         given.accept(new StopPod(failing.getId(), false));
-        assertThat(given.accept(new AdjustService(service, null, null, List.of())))
-                .contains("PodRestartAllowed");
+        assertThat(given.accept(adjustService(service, null, null, List.of()))).contains("PodRestartAllowed");
     }
 
     @Test
@@ -156,9 +156,9 @@ class ServicesTest {
     void anotherTemplateReplacesOnePodAtATimeAndOneThatFailsHaltsTheRest() {
         Owner service = create(2, node("a", 9));
         given.pods().forEach(pod -> given.report(pod, PodStatus.RUNNING));
-        AdjustService upkeep = new AdjustService(service, null, null, List.of(node("a", 9)));
+        AdjustService upkeep = adjustService(service, null, null, List.of(node("a", 9)));
         Function<String, PutService> running =
-                program -> new PutService("api", null, PodRules.specOf(List.of(program)), List.of(node("a", 9)));
+                program -> putService("api", null, PodRules.specOf(List.of(program)), List.of(node("a", 9)));
         Supplier<Stream<String>> programs = () ->
                 given.livePods().stream().map(pod -> pod.getSpec().getCommand().get(0));
 
@@ -181,11 +181,11 @@ class ServicesTest {
         Owner service = create(2, node("a", 9));
         given.now = given.now.plusSeconds(86_400);
         given.pods().forEach(pod -> given.report(pod, PodStatus.RUNNING));
-        given.accept(new PutService("api", null, PodRules.specOf(List.of("next")), List.of(node("a", 9))));
+        given.accept(putService("api", null, PodRules.specOf(List.of("next")), List.of(node("a", 9))));
         given.livePods().forEach(pod -> given.report(pod, PodStatus.RUNNING));
 
         given.now = given.now.minusSeconds(86_000);
-        given.accept(new AdjustService(service, null, null, List.of(node("a", 9))));
+        given.accept(adjustService(service, null, null, List.of(node("a", 9))));
 
         assertThat(given.livePods())
                 .extracting(pod -> pod.getSpec().getCommand().get(0))
@@ -196,7 +196,7 @@ class ServicesTest {
     void theWorkloadsOfOneApplyShareTheRoomOfTheNodes() {
         List<Candidate> nodes = List.of(node("a", 1), node("b", 1));
         given.accept(new Apply(Stream.of("x", "y", "z")
-                .<Object>map(name -> new PutService(name, 1, spec(), nodes))
+                .<Object>map(name -> putService(name, 1, spec(), nodes))
                 .toList()));
 
         assertThat(nodesOfLivePods()).containsExactly("a", "b", "none");
@@ -208,8 +208,7 @@ class ServicesTest {
         large.setEnv(Map.of("A", "x".repeat(30_000)));
 
         given.reject(
-                new Apply(List.of(
-                        new PutService("x", 1000, large, List.of()), new PutService("y", 1000, large, List.of()))),
+                new Apply(List.of(putService("x", 1000, large, List.of()), putService("y", 1000, large, List.of()))),
                 RejectionCode.PAYLOAD_TOO_LARGE);
         assertThat(given.pods()).isEmpty();
     }
@@ -219,7 +218,7 @@ class ServicesTest {
         create(0, node("a", 9), node("b", 9));
         given.pods().forEach(pod -> given.report(pod, PodStatus.RUNNING));
 
-        given.accept(new PutService("api", null, PodRules.specOf(List.of("other")), List.of()));
+        given.accept(putService("api", null, PodRules.specOf(List.of("other")), List.of()));
 
         assertThat(nodesOfLivePods()).containsExactly("a", "b");
     }

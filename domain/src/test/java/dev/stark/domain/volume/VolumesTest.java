@@ -1,5 +1,7 @@
 package dev.stark.domain.volume;
 
+import static dev.stark.domain.Scenario.adjustService;
+import static dev.stark.domain.Scenario.putService;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.domain.Scenario;
@@ -8,10 +10,8 @@ import dev.stark.schemas.pod.Candidate;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.PodStopRequested;
 import dev.stark.schemas.pod.VolumeMount;
-import dev.stark.schemas.service.AdjustService;
 import dev.stark.schemas.service.CreateService;
 import dev.stark.schemas.service.DeleteService;
-import dev.stark.schemas.service.PutService;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -31,15 +31,15 @@ class VolumesTest {
         CreateService one = Scenario.createService("db", 1, mounting(false, true), node);
         given.accept(one);
 
-        given.reject(new AdjustService(one.getService(), 2, null, List.of(node)), RejectionCode.CONFLICT);
-        given.reject(new PutService("db", 2, mounting(false, true), List.of(node)), RejectionCode.CONFLICT);
+        given.reject(adjustService(one.getService(), 2, null, List.of(node)), RejectionCode.CONFLICT);
+        given.reject(putService("db", 2, mounting(false, true), List.of(node)), RejectionCode.CONFLICT);
     }
 
     @Test
     void applyingAServiceOfTheFirstFormatAgainReplacesNoPod() {
         given.accept(Scenario.createService("db", 1, mounting(false, false), node));
 
-        assertThat(given.accept(new PutService("db", 1, mounting(true, false), List.of(node))))
+        assertThat(given.accept(putService("db", 1, mounting(true, false), List.of(node))))
                 .isEmpty();
     }
 
