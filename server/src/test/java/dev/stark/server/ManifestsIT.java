@@ -86,7 +86,7 @@ class ManifestsIT {
                         "secret/images created",
                         "configmap/settings skipped: there is no such kind here",
                         "deployment/invoices created");
-        assertThat(first.err()).contains("no image is run", "no effect here: securityContext");
+        assertThat(first.err()).contains("no image is run", "have no effect: runAsUser");
         List<String> pods = eventually().until(this::running, found -> found.size() == 2);
         assertThat(
                         exec(

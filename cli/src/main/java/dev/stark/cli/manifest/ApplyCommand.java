@@ -2,8 +2,10 @@ package dev.stark.cli.manifest;
 
 import dev.stark.cli.manifest.ManifestObject.Name;
 import dev.stark.cli.manifest.ManifestObject.Taken;
+import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.ProgressLine;
 import dev.stark.client.Changeset;
+import dev.stark.client.StarkException;
 import dev.stark.protocol.AppliedView;
 import java.io.IOException;
 import java.util.Collection;
@@ -14,16 +16,43 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 @Command(
         name = "apply",
-        description =
-                "Make namespaces, secrets, services, pods and external services as Kubernetes manifests say. No images are run.",
-        footer = {"  stark apply -f k8s/ --dry-run", "  kubectl get secrets -o yaml | stark apply -f -"})
+        description = "Create or update what Kubernetes manifests describe.",
+        footer = {"  stark apply -f k8s/ --dry-run --strict", "  kubectl get secrets -o yaml | stark apply -f -"})
 public final class ApplyCommand extends ManifestVerb {
+    @Option(names = "--strict", description = "Fail, and change nothing, if any object would be skipped.")
+    private boolean strict;
+
+    /** Set once a request may have changed something. */
+    private boolean written;
+
     @Override
     protected void run() throws IOException, InterruptedException {
         List<ManifestObject> items = items();
+        try {
+            apply(items);
+        } catch (StarkException refusal) {
+            if (written || !RefusedObjects.mayBeBehind(refusal)) {
+                throw refusal;
+            }
+            List<ManifestObject> rest = RefusedObjects.skip(items, stark());
+            if (rest.equals(items)) {
+                throw refusal;
+            }
+            apply(rest);
+        }
+    }
+
+    private void apply(List<ManifestObject> items) throws IOException, InterruptedException {
+        int skipped = items.size() - taken(items).size();
+        String count = skipped + " of " + items.size() + (items.size() == 1 ? " object" : " objects");
+        if (strict && skipped > 0) {
+            report(items, item -> Optional.empty());
+            throw CliFailure.invalid(count + " would be skipped, so with --strict nothing was applied");
+        }
         List<Collection<Taken>> requests = RequestBatches.of(taken(items));
         Map<Name, AppliedView> results = new HashMap<>();
         if (requests.size() > 1 && !manifests.dryRun) {
@@ -34,20 +63,25 @@ public final class ApplyCommand extends ManifestVerb {
             send(requests, manifests.dryRun, results);
             whole = true;
         } finally {
-            if (whole || (!results.isEmpty() && !manifests.dryRun)) {
+            written = !results.isEmpty() && !manifests.dryRun;
+            if (whole || written) {
                 report(
                         items,
                         item -> Optional.ofNullable(results.get(item.target())).map(applied -> lineOf(item, applied)));
             }
         }
+        if (skipped > 0) {
+            terminal().note(count + " skipped; --strict makes that an error");
+        }
     }
 
-    /** Warnings are not repeated for what has not changed. */
+    /** Remarks on a secret's values are made once. Those on how a workload runs stay true, and are repeated. */
     private static Line lineOf(Taken item, AppliedView applied) {
         Set<String> warnings = new LinkedHashSet<>(item.warnings());
         warnings.addAll(applied.warnings());
-        return Line.of(
-                item, applied.result(), applied.result().equals("unchanged") ? List.of() : List.copyOf(warnings));
+        boolean saidBefore =
+                applied.result().equals("unchanged") && applied.kind().equals("secret");
+        return Line.of(item, applied.result(), saidBefore ? List.of() : List.copyOf(warnings));
     }
 
     /** An item that several requests need has the result of the first. */
@@ -60,8 +94,7 @@ public final class ApplyCommand extends ManifestVerb {
                 .count();
         try (ProgressLine progress = new ProgressLine(terminal())) {
             for (Collection<Taken> request : requests) {
-                Changeset changes = new Changeset();
-                request.forEach(item -> item.addTo().accept(changes));
+                Changeset changes = RequestBatches.changesetOf(request);
                 for (AppliedView applied : dryRun ? stark().rehearse(changes) : stark().apply(changes)) {
                     results.putIfAbsent(new Name(applied.kind(), applied.namespace(), applied.name()), applied);
                 }

@@ -28,13 +28,28 @@ sealed interface ManifestObject {
 
     record Skipped(Name name, String reason) implements ManifestObject {}
 
+    /** What the server's refusal of an object does to the others. */
+    enum IfRefused {
+        /** Nothing is applied. */
+        FAIL,
+        SKIP,
+        /** Scripts rely on a failure for this mistake, in the workloads that the first release ran. */
+        SKIP_UNLESS_A_SECRET_IS_MISSING
+    }
+
     /**
      * @param target what the server calls it
-     * @param secrets those of its namespace that it uses
+     * @param needs the targets that must exist for it
      * @param weight roughly its bytes in a request
      */
     record Taken(
-            Name name, Name target, Consumer<Changeset> addTo, Set<String> secrets, int weight, List<String> warnings)
+            Name name,
+            Name target,
+            Consumer<Changeset> addTo,
+            Set<Name> needs,
+            int weight,
+            List<String> warnings,
+            IfRefused ifRefused)
             implements ManifestObject {}
 
     /** Thrown where an object turns out to need what we do not have. */

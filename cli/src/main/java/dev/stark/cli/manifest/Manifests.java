@@ -15,6 +15,7 @@ import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -63,7 +64,22 @@ final class Manifests {
         if (objects.size() > MAX_OBJECTS) {
             throw CliFailure.invalid("at most " + MAX_OBJECTS + " objects can be taken at once");
         }
-        return objects.keySet().stream().map(name -> translate(name, objects)).toList();
+        Map<Name, Name> owners = new HashMap<>();
+        return objects.keySet().stream()
+                .map(name -> unlessNameIsTaken(translate(name, objects), owners))
+                .toList();
+    }
+
+    /** Several kinds of workload become our services, which have one set of names. */
+    private static ManifestObject unlessNameIsTaken(ManifestObject item, Map<Name, Name> owners) {
+        if (item instanceof ManifestObject.Taken taken && taken.target().kind().matches("service|pod")) {
+            Name owner = owners.putIfAbsent(taken.target(), taken.name());
+            if (owner != null) {
+                return new ManifestObject.Skipped(
+                        item.name(), owner + " becomes a " + taken.target().kind() + " of the same name; rename one");
+            }
+        }
+        return item;
     }
 
     private List<String> files() throws IOException {
@@ -110,7 +126,7 @@ final class Manifests {
             return switch (name.kind()) {
                 case "namespace" -> namespace(name, object);
                 case "secret" -> SecretManifest.read(name, object);
-                case "pod", "deployment" -> WorkloadManifest.read(name, object);
+                case "pod", "deployment", "daemonset", "statefulset" -> WorkloadManifest.read(name, object);
                 case "service", "endpoints" ->
                     ServiceManifest.read(
                             name,
@@ -147,6 +163,7 @@ final class Manifests {
                 changes -> changes.namespace(name.name(), labels),
                 Set.of(),
                 labels.toString().length(),
-                List.of());
+                List.of(),
+                ManifestObject.IfRefused.FAIL);
     }
 }

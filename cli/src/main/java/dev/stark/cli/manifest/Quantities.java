@@ -22,17 +22,19 @@ final class Quantities {
         return in(amount, BigDecimal.valueOf(1024 * 1024));
     }
 
-    private static long in(Tree amount, BigDecimal unit) {
+    static long in(Tree amount, BigDecimal unit) {
+        return exact(amount)
+                .divide(unit, 0, RoundingMode.CEILING)
+                .min(BigDecimal.valueOf(Long.MAX_VALUE))
+                .longValueExact();
+    }
+
+    static BigDecimal exact(Tree amount) {
         Matcher parts = FORM.matcher(amount.ifText().orElse("0"));
         if (!parts.matches()) {
             throw amount.fault("must be an amount, as 250m or 128Mi");
         }
-        BigDecimal factor = factorOf(parts.group(2));
-        return new BigDecimal(parts.group(1))
-                .multiply(factor)
-                .divide(unit, 0, RoundingMode.CEILING)
-                .min(BigDecimal.valueOf(Long.MAX_VALUE))
-                .longValueExact();
+        return new BigDecimal(parts.group(1)).multiply(factorOf(parts.group(2)));
     }
 
     private static BigDecimal factorOf(String suffix) {

@@ -2,6 +2,7 @@ package dev.stark.cli.manifest;
 
 import dev.stark.cli.manifest.ManifestObject.Name;
 import dev.stark.cli.manifest.ManifestObject.Taken;
+import dev.stark.client.Changeset;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -24,10 +25,7 @@ final class RequestBatches {
     private RequestBatches() {}
 
     static List<Collection<Taken>> of(List<Taken> items) {
-        Map<Name, Taken> byTarget = new LinkedHashMap<>();
-        items.stream()
-                .sorted(Comparator.comparing(item -> ORDER.indexOf(item.target().kind())))
-                .forEach(item -> byTarget.putIfAbsent(item.target(), item));
+        Map<Name, Taken> byTarget = byTarget(items);
         List<Collection<Taken>> requests = new ArrayList<>();
         Set<Name> placed = new HashSet<>();
         Map<Name, Taken> request = new LinkedHashMap<>();
@@ -35,13 +33,7 @@ final class RequestBatches {
             if (placed.contains(item.target())) {
                 continue;
             }
-            String namespace = item.target().namespace();
-            List<Taken> group = Stream.concat(
-                            Stream.of(Name.ofNamespace(namespace), item.target()),
-                            item.secrets().stream().map(secret -> new Name("secret", namespace, secret)))
-                    .map(byTarget::get)
-                    .filter(Objects::nonNull)
-                    .toList();
+            List<Taken> group = groupOf(item, byTarget);
             long weight = Stream.concat(request.values().stream(), group.stream())
                     .mapToLong(Taken::weight)
                     .sum();
@@ -58,5 +50,29 @@ final class RequestBatches {
             requests.add(request.values());
         }
         return requests;
+    }
+
+    static Map<Name, Taken> byTarget(List<Taken> items) {
+        Map<Name, Taken> byTarget = new LinkedHashMap<>();
+        items.stream()
+                .sorted(Comparator.comparing(item -> ORDER.indexOf(item.target().kind())))
+                .forEach(item -> byTarget.putIfAbsent(item.target(), item));
+        return byTarget;
+    }
+
+    /** The item, with those of the others that it needs. */
+    static List<Taken> groupOf(Taken item, Map<Name, Taken> byTarget) {
+        return Stream.concat(
+                        Stream.of(Name.ofNamespace(item.target().namespace()), item.target()), item.needs().stream())
+                .distinct()
+                .map(byTarget::get)
+                .filter(Objects::nonNull)
+                .toList();
+    }
+
+    static Changeset changesetOf(Collection<Taken> request) {
+        Changeset changes = new Changeset();
+        request.forEach(item -> item.addTo().accept(changes));
+        return changes;
     }
 }

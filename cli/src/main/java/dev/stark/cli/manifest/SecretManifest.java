@@ -66,7 +66,8 @@ final class SecretManifest {
                 changes -> changes.secret(name.namespace(), name.name(), type, content),
                 Set.of(),
                 (int) values.totalBytes() + KEY_WEIGHT * values.keys().size(),
-                warnings);
+                warnings,
+                ManifestObject.IfRefused.FAIL);
     }
 
     private static void inject(

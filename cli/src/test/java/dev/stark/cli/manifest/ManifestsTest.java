@@ -49,11 +49,16 @@ class ManifestsTest {
             kind: ConfigMap | there is no such kind here
             kind: Secret | it has no keys
             kind: Secret, type: bootstrap.kubernetes.io/token | its type is none of
-            kind: Service, spec: {selector: {app: a}} | it leads to pods
-            kind: Pod, spec: {containers: [{image: nginx}]} | its container has no command
+            kind: Endpoints, subsets: [{addresses: [{ip: 127.0.0.2, targetRef: {kind: Pod}}]}] | it leads to pods
+            kind: Pod, spec: {containers: [{name: a}]} | its container has no command and no image
+            kind: Pod, spec: {containers: [{image: <yours>}]} | a container's image is not a reference
             kind: Pod, spec: {containers: [{command: [a]}, {command: [b]}]} | it has several containers
             kind: Pod, spec: {containers: [{command: [a], envFrom: [{configMapRef: {name: c}}]}]} | it takes variables from a ConfigMap
-            kind: Deployment, spec: {replicas: 0, template: {spec: {containers: [{command: [a]}]}}} | it has 0 replicas
+            kind: Pod, spec: {containers: [{image: a, volumeMounts: [{name: v, mountPath: /v}]}], volumes: [{name: v, nfs: {path: /}}]} | it mounts a volume of the type nfs
+            kind: Pod, spec: {containers: [{image: a, volumeMounts: [{name: v, mountPath: /v}]}], volumes: [{name: v, hostPath: {path: /dev/kvm}}]} | it mounts a device
+            kind: Pod, spec: {containers: [{image: a, args: [$(IP)], env: [{name: IP, valueFrom: {fieldRef: {fieldPath: status.podIP}}}]}]} | it expands $(IP), which comes from the node
+            kind: Pod, spec: {restartPolicy: Never, containers: [{image: a}], initContainers: [{image: b, restartPolicy: Always}]} | it has a sidecar
+            kind: StatefulSet, spec: {replicas: 3} | it has 3 replicas
             """)
     void whatHasNoMeaningHereIsSkippedWithTheReason(String object, String reason) {
         assertThat(apply("---\n{metadata: {name: it}, " + object + "}").ok()).contains("/it skipped: " + reason);

@@ -46,12 +46,13 @@ public final class RuntimeChoice {
 
     /** @param present what the workload runs now */
     public PodSpec choose(@Nullable String runtime, PodSpec wanted, Optional<PodSpec> present, Consumer<String> warn) {
-        if (!Containers.haveImages(wanted)) {
-            return wanted;
-        }
+
         Wish wish = EnumNames.parse("runtime", runtime, Wish.IMAGE, new Faults());
         Predicate<PodSpec> runsNow =
                 spec -> present.filter(old -> Volumes.isUnchanged(old, spec)).isPresent();
+        if (!Containers.haveImages(wanted)) {
+            return runtime == null ? wanted : keepAsReleased(wanted, runsNow, warn);
+        }
         if (wish == Wish.IMAGE
                 || HostRuntime.obstacle(wanted).isPresent()
                 || (wish == Wish.AUTO && runsNow.test(wanted))) {
@@ -62,7 +63,7 @@ public final class RuntimeChoice {
         }
         PodSpec host = HostRuntime.of(wanted, PodLifecycle.STOP_SIGNAL);
         if (wish == Wish.AUTO && candidates.anyRunsImages(wanted)) {
-            if (!runsNow.test(host)) {
+            if (!runsNow.test(host) && !runsNow.test(asReleased(host))) {
                 return wanted;
             }
             warn.accept(NO_IMAGE + ", as it did before; to run the image, add the annotation stark/runtime: image");
@@ -73,6 +74,23 @@ public final class RuntimeChoice {
         if (!ignored.isEmpty()) {
             warn.accept("without the image, these have no effect: " + String.join(", ", ignored));
         }
-        return host;
+        return keepAsReleased(host, runsNow, warn);
+    }
+
+    /** Applying a manifest again after an upgrade replaces no pod, although more of it is now read. */
+    private static PodSpec keepAsReleased(PodSpec host, Predicate<PodSpec> runsNow, Consumer<String> warn) {
+        PodSpec released = asReleased(host);
+        if (!runsNow.test(released)) {
+            return host;
+        }
+        if (!released.getLifecycle().equals(host.getLifecycle())) {
+            warn.accept(
+                    "terminationGracePeriodSeconds and stopSignal take effect with its next change, such as a new label");
+        }
+        return released;
+    }
+
+    private static PodSpec asReleased(PodSpec host) {
+        return HostRuntime.asFirstReleased(host, PodLifecycle.STOP_SIGNAL, PodLifecycle.GRACE_SECONDS);
     }
 }

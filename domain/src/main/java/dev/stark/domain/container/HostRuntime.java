@@ -35,7 +35,7 @@ public final class HostRuntime {
     }
 
     /**
-     * Leaves out all that the first release left out of such a manifest, so that applying it again replaces no pod.
+     * Leaves out what only an image can have.
      *
      * @param spec one with an image and no {@link #obstacle}
      */
@@ -44,7 +44,7 @@ public final class HostRuntime {
         Image image = requireNonNull(spec.getProcess().getImage());
         host.setCommand(Stream.concat(spec.getCommand().stream(), image.getArgs().stream())
                 .toList());
-        host.setContainerName(Containers.MAIN);
+
         host.setProcess(Containers.plainProcess());
         host.getProcess().setFieldEnv(spec.getProcess().getFieldEnv());
         host.setFsGroup(null);
@@ -56,6 +56,19 @@ public final class HostRuntime {
             host.getLifecycle().setStopSignal(stopSignal);
         }
         return host;
+    }
+
+    /**
+     * What the first release stored for the same manifest: it read neither the container's name nor how it is stopped.
+     *
+     * @param host a spec without an image
+     */
+    public static PodSpec asFirstReleased(PodSpec host, String stopSignal, int graceSeconds) {
+        PodSpec released = Wire.decode(PodSpec.class, Wire.encode(host));
+        released.setContainerName(Containers.MAIN);
+        released.getLifecycle().setStopSignal(stopSignal);
+        released.getLifecycle().setGraceSeconds(graceSeconds);
+        return released;
     }
 
     /** The settings that {@link #of} drops, and that would have made a difference. */
