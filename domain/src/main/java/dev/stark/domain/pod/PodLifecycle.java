@@ -4,6 +4,7 @@ import dev.stark.domain.decision.Changes;
 import dev.stark.domain.node.AgentFeature;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
+import dev.stark.schemas.Wire;
 import dev.stark.schemas.pod.Lifecycle;
 import dev.stark.schemas.pod.OnChange;
 import dev.stark.schemas.pod.Pod;
@@ -84,11 +85,11 @@ public final class PodLifecycle {
     }
 
     static PodCondition conditionWith(Pod pod, PodStatus status, String message) {
-        return PodCondition.newBuilder(pod.getCondition())
-                .setStatus(status)
-                .setMessage(message)
-                .setReady(false)
-                .setRollout(Rollout.SETTLED)
-                .build();
+        PodCondition condition = Wire.decode(PodCondition.class, Wire.encode(pod.getCondition()));
+        condition.setStatus(status);
+        condition.setMessage(message);
+        condition.setReady(false);
+        condition.setRollout(Rollout.SETTLED);
+        return condition;
     }
 }
