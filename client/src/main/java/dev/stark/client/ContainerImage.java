@@ -14,6 +14,13 @@ public final class ContainerImage {
         json.put("image", reference);
     }
 
+    private ContainerImage() {}
+
+    /** For a {@link ServiceChange}: the image that the container has. */
+    public static ContainerImage asItIs() {
+        return new ContainerImage();
+    }
+
     /** Replaces the image's entry point, and drops its arguments. */
     public ContainerImage command(List<String> command) {
         command.forEach(json.putArray("command")::add);

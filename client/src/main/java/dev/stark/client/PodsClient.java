@@ -30,6 +30,12 @@ public final class PodsClient {
         return one(new Request("POST", "/api/pods").sending(workload.toJson(namespace)));
     }
 
+    /** @param name no other pod of the namespace that is meant to run may have it */
+    public PodView create(String namespace, String name, Workload workload) {
+        return one(new Request("POST", "/api/pods")
+                .sending(workload.toJson(namespace).put("name", name)));
+    }
+
     public PodView get(UUID id) {
         return one(new Request("GET", "/api/pods/%s", id));
     }
@@ -42,6 +48,11 @@ public final class PodsClient {
     /** @param force kill it without a grace period */
     public PodView stop(UUID id, boolean force) {
         return one(new Request("DELETE", "/api/pods/%s", id).with("force", force));
+    }
+
+    /** Removes a finished pod's record, and with it its logs. Its events stay. */
+    public void remove(UUID id) {
+        transport.send(new Request("DELETE", "/api/pods/%s/record", id));
     }
 
     public List<PodHistoryView> history(UUID id) {

@@ -1,6 +1,7 @@
 package dev.stark.client;
 
 import dev.stark.protocol.PodView;
+import dev.stark.protocol.RolloutView;
 import dev.stark.protocol.ServiceView;
 import java.util.Comparator;
 import java.util.List;
@@ -39,6 +40,20 @@ public final class ServicesClient {
                 .filter(pod -> service.id().equals(pod.serviceId()))
                 .sorted(Comparator.comparing(PodView::createdAt))
                 .toList();
+    }
+
+    /** Returns once the change is recorded. Two concurrent changes both take effect. */
+    public ServiceView update(UUID id, ServiceChange change) {
+        return one(new Request("PATCH", "/api/services/%s", id).sending(change.toJson()));
+    }
+
+    /** Replaces its pods, as its strategy says. */
+    public ServiceView restart(UUID id) {
+        return one(new Request("POST", "/api/services/%s/restart", id));
+    }
+
+    public RolloutView rollout(UUID id) {
+        return transport.one(new Request("GET", "/api/services/%s/rollout", id), "rollout", RolloutView.class);
     }
 
     public ServiceView scale(UUID id, int replicas) {

@@ -18,8 +18,11 @@ public final class Workload {
         return workload;
     }
 
-    /** @param version null for the highest */
-    public static Workload ofPack(String name, @Nullable String version) {
+    /**
+     * @param name null only for a {@link ServiceChange}, where it means the pack that the service has
+     * @param version null for the highest
+     */
+    public static Workload ofPack(@Nullable String name, @Nullable String version) {
         Workload workload = new Workload();
         workload.json.put("packName", name).put("packVersion", version);
         return workload;
@@ -30,6 +33,11 @@ public final class Workload {
         Workload workload = new Workload();
         workload.json.setAll(image.toJson());
         return workload;
+    }
+
+    /** For a {@link ServiceChange}: it runs what it ran. */
+    public static Workload asItIs() {
+        return new Workload();
     }
 
     /** The name of this container, in place of "main". */
@@ -227,7 +235,11 @@ public final class Workload {
         return this;
     }
 
+    ObjectNode toJson() {
+        return json.deepCopy();
+    }
+
     ObjectNode toJson(String namespace) {
-        return json.deepCopy().put("namespace", namespace);
+        return toJson().put("namespace", namespace);
     }
 }

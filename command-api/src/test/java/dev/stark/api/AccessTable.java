@@ -46,6 +46,8 @@ public final class AccessTable {
             POST   /api/services                      -wa-WA
             GET    /api/services/name/{name}          vwaVWA
             POST   /api/services/{id}/scale           -wa-WA
+            POST   /api/services/{id}/restart         -wa-WA
+            GET    /api/services/{id}/rollout         vwaVWA
             PATCH  /api/services/{id}                 -wa-WA
             DELETE /api/services/{id}                 -wa-WA
             GET    /api/pods                          vwaVWA
@@ -53,6 +55,7 @@ public final class AccessTable {
             GET    /api/pods/usage                    vwaVWA
             GET    /api/pods/{id}                     vwaVWA
             DELETE /api/pods/{id}                     -wa-WA
+            DELETE /api/pods/{id}/record              -wa-WA
             GET    /api/pods/{id}/history             vwaVWA
             GET    /api/pods/{id}/logs                -wa-WA
             POST   /api/pods/{id}/exec                -wa-WA

@@ -162,7 +162,7 @@ public final class ReadModels {
         return views.deletedNodes().list("");
     }
 
-    private boolean awaitsItsNode(Pod pod) {
+    public boolean awaitsItsNode(Pod pod) {
         return PodLifecycle.isLost(pod, state)
                 && Optional.ofNullable(pod.getPlacement())
                         .flatMap(node -> node(node.getNodeId()))

@@ -22,7 +22,8 @@ public record NodeView(
         Map<String, String> labels,
         List<String> taints,
         Instant createdAt,
-        Instant updatedAt) {
+        Instant updatedAt,
+        boolean runsImages) {
     /** Millicores, megabytes, a count, and megabytes. */
     public record Amount(long cpu, long memory, long pods, long storage) {}
 }

@@ -9,7 +9,7 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
- * @param name only a pod of a manifest has one
+ * @param name null unless it was given one
  * @param status pending, scheduled, starting, running, stopping, stopped, failed, or unknown while its node is offline
  * @param lastExit how its last process ended, such as "OOMKilled"
  * @param cpuLimit in millicores; 0 for none

@@ -1,9 +1,11 @@
 package dev.stark.cli.external;
 
 import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
 
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.Columns;
+import dev.stark.cli.shell.ExitCode;
 import dev.stark.cli.shell.ForceOption;
 import dev.stark.cli.shell.NamespacedListVerb;
 import dev.stark.cli.shell.NamespacedVerb;
@@ -13,6 +15,8 @@ import dev.stark.protocol.ExternalServiceView;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -57,6 +61,12 @@ public final class ExternalCommands {
 
         /** What the options leave out stays as it is. */
         final ExternalAddress changed(ExternalServiceView now) {
+            if (!now.selector().isEmpty()) {
+                throw new CliFailure(
+                        ExitCode.CONFLICT,
+                        "\"" + name + "\" leads to " + place(now)
+                                + "; apply its Service again to change it, or delete it first");
+            }
             if (host != null || !ips.isEmpty()) {
                 return givenAddress().port(port == null ? now.port() : port);
             }
@@ -112,7 +122,7 @@ public final class ExternalCommands {
             Columns<ExternalServiceView> columns = columns(ExternalServiceView::namespace)
                     .add("NAME", ExternalServiceView::name)
                     .add("AT", ExternalCommands::place)
-                    .add("PORT", ExternalServiceView::port)
+                    .add("PORT", ExternalCommands::ports)
                     .addAge(ExternalServiceView::createdAt);
             list("external services", () -> stark().externalServices().list(scope()), ExternalServiceView::id, columns);
         }
@@ -122,14 +132,30 @@ public final class ExternalCommands {
     static final class Get extends Named {
         @Override
         protected void run() throws IOException, InterruptedException {
+            ExternalServiceView found = stark().externalServices().get(namespace(), name);
+            List<String> endpoints = found.selector().isEmpty() ? List.of() : endpoints(found);
             Columns<ExternalServiceView> fields = new Columns<ExternalServiceView>()
                     .add("Name", ExternalServiceView::name)
                     .add("Namespace", ExternalServiceView::namespace)
                     .add("At", ExternalCommands::place)
-                    .add("Port", ExternalServiceView::port)
+                    .add("Port", ExternalCommands::ports)
+                    .add("Endpoints", service -> endpoints)
                     .add("Created", ExternalServiceView::createdAt)
                     .add("Updated", ExternalServiceView::updatedAt);
-            showFields(stark().externalServices().get(namespace(), name), fields);
+            showFields(found, fields);
+        }
+
+        private List<String> endpoints(ExternalServiceView service) throws IOException, InterruptedException {
+            List<String> ready = stark().pods().list(service.namespace()).stream()
+                    .filter(pod -> pod.ready()
+                            && pod.address() != null
+                            && pod.labels()
+                                    .entrySet()
+                                    .containsAll(service.selector().entrySet()))
+                    .map(pod -> pod.address() + " on " + pod.nodeName())
+                    .sorted()
+                    .toList();
+            return ready.isEmpty() ? List.of("none: no ready pod has an image and these labels") : ready;
         }
     }
 
@@ -151,7 +177,20 @@ public final class ExternalCommands {
         }
     }
 
+    private static List<String> ports(ExternalServiceView service) {
+        return Stream.concat(
+                        Stream.ofNullable(service.port()).map(String::valueOf),
+                        service.ports().stream()
+                                .map(mapping -> mapping.port() + ":" + mapping.targetPort() + "/" + mapping.protocol()))
+                .toList();
+    }
+
     private static String place(ExternalServiceView service) {
+        if (!service.selector().isEmpty()) {
+            return "pods labelled "
+                    + new TreeMap<>(service.selector())
+                            .entrySet().stream().map(Object::toString).collect(joining(","));
+        }
         return requireNonNullElse(
                 service.externalName(),
                 service.addresses().isEmpty() ? "(no address)" : String.join(",", service.addresses()));

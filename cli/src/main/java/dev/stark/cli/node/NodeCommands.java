@@ -85,6 +85,7 @@ public final class NodeCommands {
             Columns<NodeView> columns = new Columns<NodeView>()
                     .add("NAME", NodeView::name)
                     .add("STATUS", NodeView::status)
+                    .add("IMAGES", NodeView::runsImages)
                     .add("PODS", node -> share(node, NodeView.Amount::pods))
                     .addAge(NodeView::createdAt)
                     .add("LABELS", NodeView::labels);
@@ -109,6 +110,9 @@ public final class NodeCommands {
                     .add("Id", NodeView::id)
                     .add("Status", NodeView::status)
                     .add("Runs packs", node -> node.runsPacks() ? "yes" : "no: it has no Node.js 18 or later")
+                    .add(
+                            "Runs images",
+                            node -> node.runsImages() ? "yes" : "no: its agent was started without --images")
                     .add("Last heard", NodeView::lastHeartbeat)
                     .add("Pods", node -> share(node, NodeView.Amount::pods))
                     .add("Millicores", node -> share(node, NodeView.Amount::cpu))

@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.client.ContainerImage;
+import dev.stark.client.ServiceChange;
 import dev.stark.client.Workload;
+import dev.stark.protocol.ContainerView;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -33,6 +35,7 @@ final class ImageOptions {
             names = "--pull",
             paramLabel = "POLICY",
             order = 6,
+            converter = KubernetesSpelling.class,
             description =
                     "always, if-not-present or never. The default is always for the tag latest, otherwise if-not-present.")
     private @Nullable String pull;
@@ -71,15 +74,41 @@ final class ImageOptions {
     /** Empty without {@code --image}. */
     Optional<Workload> workload(List<String> words) {
         if (image == null) {
-            if (replacesEntryPoint || pull != null || workingDir != null || !ports.isEmpty() || !published.isEmpty()) {
+            if (hasImageSettings()) {
                 throw CliFailure.invalid("--command, --pull, --workdir, --port and --publish need --image");
             }
             return Optional.empty();
         }
+        return Optional.of(configured(new ContainerImage(image), words));
+    }
+
+    /** Empty if there neither is nor will be an image.  */
+    Optional<Workload> change(ContainerView present, boolean dropsImage, List<String> words, ServiceChange change) {
+        if (image == null && (present.image() == null || dropsImage)) {
+            return workload(words);
+        }
+        if (replacesEntryPoint) {
+            change.unset("args");
+        } else if (!words.isEmpty() && present.image() == null) {
+            change.unset("command");
+        } else if (!words.isEmpty()
+                && !present.command().isEmpty()
+                && present.args().isEmpty()) {
+            throw CliFailure.invalid(
+                    "what follows -- would be added to the container's command; pass --command to replace that command");
+        }
+        return Optional.of(configured(image == null ? ContainerImage.asItIs() : new ContainerImage(image), words));
+    }
+
+    private boolean hasImageSettings() {
+        return replacesEntryPoint || pull != null || workingDir != null || !ports.isEmpty() || !published.isEmpty();
+    }
+
+    private Workload configured(ContainerImage base, List<String> words) {
         if (replacesEntryPoint && words.isEmpty()) {
             throw CliFailure.invalid("--command needs the program to run after --");
         }
-        ContainerImage chosen = new ContainerImage(image);
+        ContainerImage chosen = base;
         if (!words.isEmpty()) {
             chosen = replacesEntryPoint ? chosen.command(words) : chosen.args(words);
         }
@@ -97,7 +126,7 @@ final class ImageOptions {
                     null,
                     Integer.parseInt(requireNonNullElse(parts.group(1), parts.group(2))));
         }
-        return Optional.of(Workload.ofImage(chosen));
+        return Workload.ofImage(chosen);
     }
 
     void applyTo(Workload workload) {

@@ -29,6 +29,7 @@ final class LifecycleOptions {
             names = "--restart",
             paramLabel = "POLICY",
             order = 20,
+            converter = KubernetesSpelling.class,
             description =
                     "always, on-failure, on-crash (a pod's default: when it is killed) or never. A service has always.")
     private @Nullable String restart;
@@ -87,6 +88,10 @@ final class LifecycleOptions {
             converter = Grace.class,
             description = "From the stop signal to SIGKILL, such as 90 or 2m. The default is 30s, the most 1h.")
     private @Nullable Integer grace;
+
+    Optional<String> restartPolicy() {
+        return Optional.ofNullable(restart);
+    }
 
     void applyTo(Workload workload) {
         Optional.ofNullable(stopSignal).ifPresent(workload::stopSignal);

@@ -26,7 +26,8 @@ import picocli.CommandLine.Parameters;
             PodCommands.Exec.class,
             PodTop.class,
             PodCommands.History.class,
-            PodCommands.Stop.class
+            PodCommands.Stop.class,
+            PodDelete.class
         })
 public final class PodCommands {
     @Command(

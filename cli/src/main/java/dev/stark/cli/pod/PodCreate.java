@@ -1,15 +1,21 @@
 package dev.stark.cli.pod;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.stark.cli.shell.CliFailure;
+import dev.stark.cli.shell.ExitCode;
 import dev.stark.cli.shell.NamespacedVerb;
 import dev.stark.client.PodsClient;
 import dev.stark.client.Workload;
+import dev.stark.protocol.LogEntry;
 import dev.stark.protocol.PodView;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -17,11 +23,30 @@ import picocli.CommandLine.Parameters;
         customSynopsis = "stark pod create [OPTIONS] (PACK | -- COMMAND... | --image IMAGE [-- ARG...])",
         description = "Run a pack, a command or an image in a pod of its own.",
         footer = {
-            "  stark pod create --secret db-creds -- sh -c 'echo \"$DB_USERNAME\"'",
+            "  stark pod create --rm --secret db-creds -- sh -c 'echo \"$DB_USERNAME\"'",
             "  stark pod create --image nginx:1.27 --publish 8080:80",
             "  stark pod create counter --node worker-1 --volume counter-data:/app/data"
         })
 final class PodCreate extends NamespacedVerb {
+    @Option(
+            names = "--name",
+            paramLabel = "NAME",
+            order = 1,
+            description = "A name that other pod commands take in place of its id.")
+    private @Nullable String name;
+
+    @Option(
+            names = "--wait",
+            order = 51,
+            description = "Print its output, and exit as its process does. --restart is then never by default.")
+    private boolean wait;
+
+    @Option(
+            names = "--rm",
+            order = 52,
+            description = "As --wait, and then remove the pod. Ctrl-C stops and removes it.")
+    private boolean remove;
+
     @Mixin
     private WorkloadOptions options = new WorkloadOptions();
 
@@ -35,8 +60,38 @@ final class PodCreate extends NamespacedVerb {
             throw CliFailure.invalid("a command goes after --");
         }
         Workload workload = options.workload(words.size() > command.size() ? words.get(0) : null, command);
+        if (wait || remove) {
+            options.runToTheEnd(workload);
+        }
         PodsClient pods = stark().pods();
-        PodView created = pods.create(namespace(), workload);
+        PodView created = name == null ? pods.create(namespace(), workload) : pods.create(namespace(), name, workload);
+        if (remove) {
+            new PodRemoval(stark(), created.id()).after(() -> awaitEnd(pods, created), terminal());
+        } else if (wait) {
+            awaitEnd(pods, created);
+        } else {
+            reportStart(pods, created);
+        }
+    }
+
+    private void awaitEnd(PodsClient pods, PodView created) throws InterruptedException {
+        exitWith(PodExitCode.of(new LogFollower(pods, null, this::print, terminal()::note).follow(created.id(), null)));
+    }
+
+    private void print(LogEntry entry) {
+        if (wantsJson()) {
+            showLine(entry, entry.message());
+            return;
+        }
+        try {
+            (entry.level().equals("error") ? terminal().passErr() : terminal().passOut())
+                    .write((entry.message() + "\n").getBytes(UTF_8));
+        } catch (IOException e) {
+            throw new CliFailure(ExitCode.FAILED, "the output was closed");
+        }
+    }
+
+    private void reportStart(PodsClient pods, PodView created) throws InterruptedException {
         PodView pod = options.awaitStart(
                 created,
                 () -> pods.get(created.id()),

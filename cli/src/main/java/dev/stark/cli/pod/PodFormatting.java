@@ -24,14 +24,25 @@ public final class PodFormatting {
         return id.toString().substring(0, 8);
     }
 
-    public static Columns<PodView> addColumns(Columns<PodView> table) {
+    /** @param wide with the address, the ports and the images */
+    public static Columns<PodView> addColumns(Columns<PodView> table, boolean named, boolean wide) {
         return table.add("POD", pod -> shortId(pod.id()))
+                .addIf(named, "NAME", PodView::name)
                 .add("SERVICE", PodView::serviceName)
                 .add("NODE", PodView::nodeName)
                 .add("STATUS", PodView::status)
                 .add("READY", PodView::ready)
                 .add("RESTARTS", PodView::restarts)
                 .addAge(PodView::createdAt)
+                .addIf(wide, "ADDRESS", PodView::address)
+                .addIf(wide, "PORTS", pod -> ports(pod.containers()))
+                .addIf(
+                        wide,
+                        "IMAGES",
+                        pod -> pod.containers().stream()
+                                .filter(container -> !container.init())
+                                .flatMap(container -> Stream.ofNullable(container.image()))
+                                .toList())
                 .add("MESSAGE", PodView::statusMessage);
     }
 
@@ -96,9 +107,23 @@ public final class PodFormatting {
 
     /** As one would type it into a shell. */
     private static String command(List<String> words) {
-        return words.stream()
-                .map(word -> PLAIN_WORD.matcher(word).matches() ? word : "'" + word.replace("'", "'\\''") + "'")
-                .collect(joining(" "));
+        return words.stream().map(PodFormatting::quoted).collect(joining(" "));
+    }
+
+    private static String quoted(String word) {
+        if (PLAIN_WORD.matcher(word).matches()) {
+            return word;
+        }
+        if (word.chars().noneMatch(Character::isISOControl)) {
+            return "'" + word.replace("'", "'\\''") + "'";
+        }
+        return "$'"
+                + word.replace("\\", "\\\\")
+                        .replace("'", "\\'")
+                        .replace("\n", "\\n")
+                        .replace("\r", "\\r")
+                        .replace("\t", "\\t")
+                + "'";
     }
 
     public static String because(@Nullable String message) {

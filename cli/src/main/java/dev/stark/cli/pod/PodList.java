@@ -37,6 +37,9 @@ final class PodList extends NamespacedListVerb {
     @Option(names = "--node", paramLabel = "NODE", description = "Only those on this node, by name or id.")
     private @Nullable String node;
 
+    @Option(names = "--wide", description = "Also show each pod's address, ports and images.")
+    private boolean wide;
+
     @Override
     protected void run() throws IOException, InterruptedException {
         UUID nodeId = node == null ? null : stark().nodes().get(node).id();
@@ -45,6 +48,6 @@ final class PodList extends NamespacedListVerb {
                 .filter(pod -> nodeId == null || nodeId.equals(pod.nodeId()))
                 .sorted(Comparator.comparing(PodView::namespace).thenComparing(PodView::createdAt))
                 .toList();
-        list("pods", pods, PodView::id, PodFormatting.addColumns(columns(PodView::namespace)));
+        list("pods", pods, PodView::id, PodFormatting.addColumns(columns(PodView::namespace), true, wide));
     }
 }

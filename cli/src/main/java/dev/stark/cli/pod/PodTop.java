@@ -41,6 +41,7 @@ final class PodTop extends AllNamespacesVerb {
         Columns<UsageView> columns = columns(
                         (UsageView usage) -> podOf.apply(usage).namespace())
                 .add("POD", usage -> PodFormatting.shortId(usage.podId()))
+                .add("NAME", usage -> podOf.apply(usage).name())
                 .add("SERVICE", usage -> podOf.apply(usage).serviceName())
                 .add("CPU", usage -> usage.cpu() + "m")
                 .add("MEMORY", usage -> ProgressLine.size(usage.memoryBytes()))

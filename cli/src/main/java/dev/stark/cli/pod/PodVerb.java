@@ -15,10 +15,7 @@ import picocli.CommandLine.Parameters;
 
 /** A verb about one pod, named by its id or the start of it. */
 abstract class PodVerb extends ReportingVerb {
-    @Parameters(
-            index = "0",
-            paramLabel = "POD",
-            description = "The pod's id, the start of it, or its name in a manifest.")
+    @Parameters(index = "0", paramLabel = "POD", description = "The pod's id, the start of it, or its name.")
     private String given = "";
 
     final PodView pod() throws IOException, InterruptedException {

@@ -2,7 +2,9 @@ package dev.stark.cli.pod;
 
 import dev.stark.cli.shell.CliFailure;
 import dev.stark.cli.shell.KeyValueOptions;
+import dev.stark.client.ServiceChange;
 import dev.stark.client.Workload;
+import dev.stark.protocol.ContainerView;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -84,9 +86,35 @@ public final class WorkloadOptions {
         if (!oneProgram || (pack == null && version != null)) {
             throw CliFailure.invalid("give either a pack, or the command to run after --, or an --image");
         }
-        Workload workload = ofImage.orElseGet(
-                        () -> pack == null ? Workload.ofCommand(command) : Workload.ofPack(pack, version))
-                .requesting(cpu, memory);
+        Workload workload =
+                ofImage.orElseGet(() -> pack == null ? Workload.ofCommand(command) : Workload.ofPack(pack, version));
+        return withSettings(workload);
+    }
+
+    /**
+     * Only what the options give, for a service that exists.
+     *
+     * @param present the container that is changed
+     * @param change is told what has to go for it
+     */
+    public Workload changed(
+            ContainerView present,
+            boolean dropsImage,
+            @Nullable String pack,
+            List<String> command,
+            ServiceChange change) {
+        boolean toPack = pack != null || version != null;
+        Optional<Workload> ofImage = image.change(present, dropsImage || toPack, command, change);
+        if (toPack && (ofImage.isPresent() || !command.isEmpty())) {
+            throw CliFailure.invalid("give either a pack, or the command to run after --, or an --image");
+        }
+        return withSettings(ofImage.orElseGet(() -> toPack
+                ? Workload.ofPack(pack, version)
+                : command.isEmpty() ? Workload.asItIs() : Workload.ofCommand(command)));
+    }
+
+    private Workload withSettings(Workload workload) {
+        workload.requesting(cpu, memory);
         image.applyTo(workload);
         inputs.applyTo(workload);
         lifecycle.applyTo(workload);
@@ -94,6 +122,16 @@ public final class WorkloadOptions {
         KeyValueOptions.labels("--node-selector", selectors).forEach(workload::onNodesLabelled);
         KeyValueOptions.labels("--label", labels).forEach(workload::label);
         return workload;
+    }
+
+    /** For a caller who waits until the pod has finished. */
+    void runToTheEnd(Workload workload) {
+        String policy = lifecycle.restartPolicy().orElse("never");
+        if (noWait || policy.equals("always")) {
+            throw CliFailure.invalid((noWait ? "--no-wait" : "--restart always")
+                    + " cannot be given with --wait or --rm, which wait for the pod's end");
+        }
+        workload.restartPolicy(policy);
     }
 
     /** Asks again until the thing has settled or the patience has run out, and returns the last answer. */

@@ -21,6 +21,8 @@ import picocli.CommandLine.Option;
             ServiceCommands.ListAll.class,
             ServiceCommands.Status.class,
             ServiceLogs.class,
+            ServiceUpdate.class,
+            ServiceCommands.Restart.class,
             ServiceCommands.Scale.class,
             ServiceCommands.Stop.class,
             ServiceCommands.Start.class,
@@ -41,6 +43,22 @@ public final class ServiceCommands {
                     .addAge(ServiceView::createdAt)
                     .add("MESSAGE", ServiceView::statusMessage);
             list("services", () -> stark().services().list(scope()), ServiceView::id, columns);
+        }
+    }
+
+    @Command(
+            name = "restart",
+            description = "Replace a service's pods with new ones, as its strategy says.",
+            footer = "  stark service restart my-api --wait")
+    static final class Restart extends ServiceVerb {
+        @Mixin
+        private RolloutOptions rollout = new RolloutOptions();
+
+        @Override
+        protected void run() throws IOException, InterruptedException {
+            ServiceView service = stark().services().restart(service().id());
+            show(service, "service \"" + name + "\" is restarting");
+            rollout.await(service, stark().services(), terminal());
         }
     }
 
@@ -159,7 +177,7 @@ public final class ServiceCommands {
                         .add("Created", ServiceView::createdAt)
                         .describe(found, terminal());
                 terminal().print("");
-                PodFormatting.addColumns(new Columns<>()).print(pods, terminal());
+                PodFormatting.addColumns(new Columns<>(), false, false).print(pods, terminal());
             });
         }
     }

@@ -22,6 +22,10 @@ public abstract class ReportingVerb extends ClientVerb {
             description = "table (the default) or json.")
     private Format format = Format.TABLE;
 
+    protected final boolean wantsJson() {
+        return format == Format.JSON;
+    }
+
     protected final void show(Object json, Runnable forPeople) {
         if (format == Format.JSON) {
             terminal().printJson(json);

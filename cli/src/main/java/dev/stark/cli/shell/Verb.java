@@ -11,6 +11,7 @@ import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.ParseResult;
 import picocli.CommandLine.Spec;
 
 /** A command that does something. picocli fills its fields, the root's among them, before {@link #run}. */
@@ -67,7 +68,11 @@ public abstract class Verb implements Callable<Integer> {
     }
 
     protected final boolean wasGiven(String option) {
-        return requireNonNull(spec).commandLine().getParseResult().hasMatchedOption(option);
+        return parsed().hasMatchedOption(option);
+    }
+
+    protected final ParseResult parsed() {
+        return requireNonNull(spec).commandLine().getParseResult();
     }
 
     /** Asks on the terminal, or reads the answer from standard input. No answer is a no. */

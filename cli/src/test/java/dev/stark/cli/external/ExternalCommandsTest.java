@@ -83,4 +83,20 @@ class ExternalCommandsTest {
         cluster.run("external rm db -f", "").ok();
         assertThat(cluster.writes()).hasSize(2);
     }
+
+    @Test
+    void aSelectorIsShownWithItsReadyPodsAndIsNotOverwritten() {
+        cluster.reply("GET " + ONE, """
+{'externalService':{'name':'db','namespace':'web','addresses':[],'selector':{'app':'db'},
+'ports':[{'port':80,'protocol':'tcp','targetPort':'http'}]}}""");
+        cluster.reply("GET /api/pods", """
+{'pods':[{'ready':true,'address':'10.0.0.2','nodeName':'a','labels':{'app':'db','x':'y'}},
+{'ready':false,'address':'10.0.0.3','nodeName':'a','labels':{'app':'db'}},
+{'ready':true,'address':'10.0.0.4','nodeName':'a','labels':{'app':'web'}}]}""");
+
+        assertThat(cluster.run("external get db", "").ok())
+                .containsPattern("At: +pods labelled app=db\nPort: +80:http/tcp\nEndpoints: +10.0.0.2 on a\n");
+        assertThat(cluster.run("external update db --port 1", "").fails(4)).contains("apply its Service");
+        assertThat(cluster.writes()).isEmpty();
+    }
 }

@@ -14,6 +14,7 @@ import dev.stark.crypto.NodeKey;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.namespace.ResourceAmounts;
+import dev.stark.domain.node.AgentFeature;
 import dev.stark.domain.node.Nodes;
 import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.secret.Plaintext;
@@ -186,7 +187,8 @@ public final class NodeRoutes {
                 new TreeMap<>(node.getLabels()),
                 List.of(),
                 node.getCreatedAt(),
-                node.getUpdatedAt());
+                node.getUpdatedAt(),
+                AgentFeature.IMAGES.isIn(node.getProfile()));
     }
 
     private String statusOf(Node node) {

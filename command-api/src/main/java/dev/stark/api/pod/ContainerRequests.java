@@ -190,12 +190,12 @@ public final class ContainerRequests {
                 request.readOnlyRootFilesystem());
     }
 
-    private Port port(PortRequest port) {
+    Port port(PortRequest port) {
         boolean udp = EnumNames.parse("ports.protocol", port.protocol(), Protocol.TCP, faults) == Protocol.UDP;
         return new Port(port.containerPort(), udp, port.name(), port.hostPort());
     }
 
-    private Map<String, PodField> fieldEnv(WorkloadRequest request) {
+    Map<String, PodField> fieldEnv(WorkloadRequest request) {
         Map<String, PodField> variables = new TreeMap<>();
         requireNonNullElse(request.fieldEnv(), Map.<String, String>of())
                 .forEach((name, path) -> variables.put(name, FIELDS.getOrDefault(path, PodField.UNKNOWN)));
@@ -205,7 +205,7 @@ public final class ContainerRequests {
         return variables;
     }
 
-    private List<SecretBinding> bindings(WorkloadRequest request) {
+    List<SecretBinding> bindings(WorkloadRequest request) {
         Set<SecretBinding> bindings = new LinkedHashSet<>();
         orEmpty(request.secrets())
                 .forEach(secret -> bindings.add(Bindings.whole(NameRule.SECRET.check("secrets", secret, faults))));
@@ -217,7 +217,7 @@ public final class ContainerRequests {
         return List.copyOf(bindings);
     }
 
-    private List<VolumeMount> mounts(WorkloadRequest request) {
+    List<VolumeMount> mounts(WorkloadRequest request) {
         List<VolumeMount> mounts = new ArrayList<>();
         orEmpty(request.volumeMounts()).forEach(mount -> mounts.add(mount(mount)));
         orEmpty(request.emptyDirs())
@@ -259,11 +259,11 @@ public final class ContainerRequests {
                 0L);
     }
 
-    private static WorkloadRequest.Amount limitsOf(WorkloadRequest request) {
+    static WorkloadRequest.Amount limitsOf(WorkloadRequest request) {
         return requireNonNullElse(request.resourceLimits(), new WorkloadRequest.Amount(0, 0));
     }
 
-    private static <T> List<T> orEmpty(@Nullable List<T> list) {
+    static <T> List<T> orEmpty(@Nullable List<T> list) {
         return requireNonNullElse(list, List.of());
     }
 }

@@ -10,6 +10,8 @@ import dev.stark.api.route.Route;
 import dev.stark.decider.scheduler.PlacementCandidates;
 import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
+import dev.stark.domain.input.NameRule;
+import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.state.State;
 import dev.stark.events.command.CommandBus;
 import dev.stark.events.command.Refusal;
@@ -23,6 +25,7 @@ import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.pod.RemovePod;
 import dev.stark.schemas.pod.RestartPolicy;
 import dev.stark.schemas.pod.StopPod;
 import dev.stark.schemas.store.PodHistoryEntry;
@@ -58,6 +61,7 @@ public final class PodRoutes {
                 Route.read("/api/pods", Access.VIEWER, this::list).on(lengthy),
                 Route.read("/api/pods/{id}", Access.VIEWER, call -> pods.show(find(call, reads))),
                 Route.of("DELETE", "/api/pods/{id}", Access.WRITER, this::stop).taking("force"),
+                Route.of("DELETE", "/api/pods/{id}/record", Access.WRITER, this::remove),
                 Route.read("/api/pods/{id}/history", Access.VIEWER, this::history));
     }
 
@@ -65,14 +69,16 @@ public final class PodRoutes {
         WorkloadRequest request = call.body(WorkloadRequest.class);
         Faults faults = new Faults();
         request.refuseServiceFields(faults);
-        if (request.name() != null || request.visibility() != null) {
-            faults.unsupported(request.name() != null ? "name" : "visibility", "belongs to a service, not to a pod");
+        if (request.visibility() != null) {
+            faults.unsupported("visibility", "belongs to a service, not to a pod");
         }
+        String name = request.name() == null ? null : call.naming(NameRule.NODE, request.name(), faults);
         String namespace = call.namespace(request.namespace(), faults);
         PodSpec spec = new RuntimeChoice(candidates)
                 .choose(
                         request.runtime(),
                         request.spec(namespace, RestartPolicy.ON_CRASH, call.caller(), reads, faults));
+        spec.setName(name);
         return pods.create(call, namespace, new CreatePod(UUID.randomUUID(), spec, candidates.suiting(spec)));
     }
 
@@ -99,6 +105,20 @@ public final class PodRoutes {
     private CompletableFuture<Reply> stop(Call call) {
         Pod pod = find(call, reads);
         return pods.change(call, pod.getNamespace(), new StopPod(pod.getId(), call.flag("force")));
+    }
+
+    private CompletableFuture<Reply> remove(Call call) {
+        Pod pod = find(call, reads);
+        if (!PodLifecycle.isFinished(pod)) {
+            throw Refusal.ofStatus(409, "pod " + pod.getId() + " has not finished; stop it, and wait until it has");
+        }
+        if (reads.awaitsItsNode(pod)) {
+            throw Refusal.ofStatus(
+                    409,
+                    "pod " + pod.getId()
+                            + " may still run and hold secrets, so its record stays until its node returns or is deleted");
+        }
+        return pods.delete(call, pod.getNamespace(), new RemovePod(pod.getId()));
     }
 
     private Reply history(Call call) {

@@ -111,14 +111,7 @@ public record WorkloadRequest(
         if (nodeId != null) {
             Node node = NodeRoutes.resolve(reads, nodeId);
             spec.setNodeId(node.getId());
-            for (VolumeMount mount : Containers.mounts(spec).toList()) {
-                String volume = mount.getVolume();
-                if (volume != null) {
-                    Optional<Volume> found = reads.state().volumes().get(Table.key(node.getId(), volume));
-                    Refusal.ifPresent(Volumes.checkMount(volume, node, podNamespace, caller.seesAll(), reads.state()));
-                    Volumes.bind(mount, found.orElseThrow(() -> Refusal.of(Volumes.notFound(volume, node.getName()))));
-                }
-            }
+            Containers.mounts(spec).forEach(mount -> bind(mount, node, podNamespace, caller, reads.state()));
         }
         return spec;
     }
@@ -126,10 +119,14 @@ public record WorkloadRequest(
     /** The spec of a service's pods. */
     public PodSpec template(String podNamespace, Caller caller, ReadModels reads, Faults faults) {
         faults.requireRange("replicas", requireNonNullElse(replicas, 1), 0, Services.MAX_REPLICAS);
+        checkServiceRestarts(faults);
+        return spec(podNamespace, RestartPolicy.ALWAYS, caller, reads, faults);
+    }
+
+    void checkServiceRestarts(Faults faults) {
         if (restartPolicy != null && !restartPolicy.equals("always")) {
             faults.invalid("restartPolicy", "must be always for a service, which would replace a finished pod anyway");
         }
-        return spec(podNamespace, RestartPolicy.ALWAYS, caller, reads, faults);
     }
 
     public Strategy strategy(Faults faults) {
@@ -152,8 +149,18 @@ public record WorkloadRequest(
         refuse.accept("stopped", stopped);
     }
 
+    /** @throws Refusal if it is the mount of a volume that the pod cannot have */
+    static void bind(VolumeMount mount, Node node, String podNamespace, Caller caller, State state) {
+        String volume = mount.getVolume();
+        if (volume != null) {
+            Optional<Volume> found = state.volumes().get(Table.key(node.getId(), volume));
+            Refusal.ifPresent(Volumes.checkMount(volume, node, podNamespace, caller.seesAll(), state));
+            Volumes.bind(mount, found.orElseThrow(() -> Refusal.of(Volumes.notFound(volume, node.getName()))));
+        }
+    }
+
     /** @param version null for the highest */
-    private static PackRef findPack(State state, String name, @Nullable String version) {
+    static PackRef findPack(State state, String name, @Nullable String version) {
         return Packs.versions(name, state).stream()
                 .map(Pack::getRef)
                 .filter(ref -> version == null || ref.getVersion().equals(version))

@@ -1,10 +1,12 @@
 package dev.stark.api.service;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.api.access.Access;
-import dev.stark.api.pod.PodPresenter;
+import dev.stark.api.pod.Removals;
 import dev.stark.api.pod.RuntimeChoice;
+import dev.stark.api.pod.TemplateChange;
 import dev.stark.api.pod.WorkloadRequest;
 import dev.stark.api.route.Call;
 import dev.stark.api.route.Reply;
@@ -14,35 +16,31 @@ import dev.stark.decider.scheduler.PlacementCandidates;
 import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
-import dev.stark.domain.namespace.ResourceAmounts;
-import dev.stark.domain.pod.RollingRestarts;
-import dev.stark.domain.secret.Bindings;
-import dev.stark.domain.service.RollingUpdates;
 import dev.stark.domain.service.Services;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.events.command.CommandBus;
 import dev.stark.events.command.Refusal;
+import dev.stark.events.command.Sender;
 import dev.stark.gateway.NodePresence;
 import dev.stark.projector.ReadModels;
-import dev.stark.protocol.ServiceView;
-import dev.stark.schemas.log.Rejection;
-import dev.stark.schemas.pack.PackRef;
 import dev.stark.schemas.pod.Candidate;
 import dev.stark.schemas.pod.Owner;
-import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.service.AdjustService;
 import dev.stark.schemas.service.CreateService;
 import dev.stark.schemas.service.DeleteService;
+import dev.stark.schemas.service.RestartService;
 import dev.stark.schemas.service.Service;
 import dev.stark.schemas.service.ServiceSpec;
 import dev.stark.schemas.service.Strategy;
+import dev.stark.schemas.service.TemplateEdit;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -54,14 +52,17 @@ public final class ServiceRoutes {
     private final State state;
     private final Resource<Service> services;
     private final PlacementCandidates candidates;
-    private final PodPresenter pods;
+    private final CommandBus bus;
+    private final ServicePresenter presenter;
 
     public ServiceRoutes(ReadModels reads, CommandBus bus, PlacementCandidates candidates, NodePresence presence) {
         this.reads = reads;
         this.state = reads.state();
-        this.services = Resource.namespaced("service", state, State::services, Service::getNamespace, bus, this::view);
+        this.bus = bus;
+        this.presenter = new ServicePresenter(state, presence);
+        this.services =
+                Resource.namespaced("service", state, State::services, Service::getNamespace, bus, presenter::view);
         this.candidates = candidates;
-        this.pods = new PodPresenter(presence);
     }
 
     public List<Route> routes() {
@@ -70,6 +71,8 @@ public final class ServiceRoutes {
                 Route.read("/api/services", Access.VIEWER, this::list),
                 Route.read("/api/services/name/{name}", Access.VIEWER, this::get),
                 Route.of("POST", "/api/services/{id}/scale", Access.WRITER, this::scale),
+                Route.of("POST", "/api/services/{id}/restart", Access.WRITER, this::restart),
+                Route.read("/api/services/{id}/rollout", Access.VIEWER, this::rollout),
                 Route.of("PATCH", "/api/services/{id}", Access.WRITER, call -> adjust(call, call.body(Change.class))),
                 Route.of("DELETE", "/api/services/{id}", Access.WRITER, this::delete));
     }
@@ -93,7 +96,7 @@ public final class ServiceRoutes {
 
     private Reply list(Call call) {
         Predicate<String> status = call.filter("status", STATUSES);
-        return services.list(call, service -> status.test(statusOf(service)));
+        return services.list(call, service -> status.test(ServicePresenter.statusOf(service)));
     }
 
     private Reply get(Call call) {
@@ -101,14 +104,14 @@ public final class ServiceRoutes {
     }
 
     private CompletableFuture<Reply> scale(Call call) {
-        return adjust(call, new Change(call.body(Scale.class).replicas(), null, null));
+        return adjust(call, new Change(call.body(Scale.class).replicas(), null, null, null, null));
     }
 
     private CompletableFuture<Reply> adjust(Call call, Change change) {
         Faults faults = new Faults();
         if (change.replicas() != null) {
             faults.requireRange("replicas", change.replicas(), 0, Services.MAX_REPLICAS);
-        } else if (change.status() == null && change.strategy() == null) {
+        } else if (change.status() == null && change.strategy() == null && !change.editsTemplate()) {
             faults.required("replicas", "is required");
         }
         if (change.status() != null && !STATUSES.contains(change.status())) {
@@ -119,21 +122,70 @@ public final class ServiceRoutes {
                 : EnumNames.parse("strategy", change.strategy(), Strategy.ROLLING, faults);
         Refusal.ifAny(faults);
         ReadModels.ServiceAddress address = find(call);
-        List<Candidate> nodes = state.services()
-                .get(Table.key(address.namespace(), address.service().getServiceName()))
-                .map(service -> candidates.suiting(service.getSpec().getTemplate()))
-                .orElse(List.of());
+        String status = change.status();
         AdjustService command = new AdjustService(
                 address.service(),
                 change.replicas(),
-                change.status() == null ? null : change.status().equals("paused"),
-                nodes,
-                change.status() == null || change.status().equals("paused")
-                        ? null
-                        : change.status().equals("stopped"),
+                status == null ? null : status.equals("paused"),
+                List.of(),
+                status == null || status.equals("paused") ? null : status.equals("stopped"),
                 strategy,
                 null);
+        if (change.editsTemplate()) {
+            return edit(
+                    call.sender(),
+                    address,
+                    command,
+                    new TemplateChange(change.set(), change.remove(), address.namespace(), call.caller(), reads));
+        }
+        command.setCandidates(candidatesFor(address));
         return services.change(call, address.namespace(), command);
+    }
+
+    /**
+     * Proposes the next template on condition that none came between, and otherwise starts again from that one. The decider is
+     * asked even if the change does not fit, as it may know a later template, or remember this request.
+     */
+    private CompletableFuture<Reply> edit(
+            Sender sender, ReadModels.ServiceAddress address, AdjustService command, TemplateChange change) {
+        Optional<PodSpec> basedOn = templateAt(address);
+        AtomicReference<@Nullable Refusal> unfit = new AtomicReference<>();
+        basedOn.ifPresent(present -> {
+            try {
+                PodSpec next = change.applyTo(present);
+                command.setEdit(new TemplateEdit(present, next));
+                command.setCandidates(candidates.suiting(next));
+            } catch (Refusal refusal) {
+                command.setEdit(new TemplateEdit(present, null));
+                unfit.set(refusal);
+            }
+        });
+        return bus.send(sender, address.namespace(), command).thenCompose(outcome -> {
+            if (!CommandBus.isStale(outcome)) {
+                return CompletableFuture.completedFuture(services.show(
+                        (Service) requireNonNull(CommandBus.accepted(outcome).getResource())));
+            }
+            Refusal refusal = unfit.get();
+            return refusal != null && templateAt(address).equals(basedOn)
+                    ? CompletableFuture.failedFuture(refusal)
+                    : edit(sender, address, command, change);
+        });
+    }
+
+    private CompletableFuture<Reply> restart(Call call) {
+        ReadModels.ServiceAddress address = find(call);
+        return services.change(
+                call, address.namespace(), new RestartService(address.service(), candidatesFor(address)));
+    }
+
+    private Reply rollout(Call call) {
+        ReadModels.ServiceAddress address = find(call);
+        Service service = serviceAt(address)
+                .orElseThrow(
+                        () -> Refusal.notFound("service", address.service().getServiceName(), address.namespace()));
+        boolean due = reads.wouldChange(
+                Sender.system().command(address.namespace(), Services.upkeep(service, candidatesFor(address))));
+        return Reply.ok("rollout", presenter.rollout(service, due, Instant.now()));
     }
 
     private CompletableFuture<Reply> delete(Call call) {
@@ -148,63 +200,18 @@ public final class ServiceRoutes {
                 .orElseThrow(() -> Refusal.notFound("service", call.pathId(), State.CLUSTER_STREAM));
     }
 
-    private ServiceView view(Service service) {
-        List<Pod> live = state.livePodsOf(service);
-        int ready = (int) live.stream().filter(pods::isReady).count();
-        ServiceSpec spec = service.getSpec();
-        PodSpec template = spec.getTemplate();
-        Optional<PackRef> pack = Optional.ofNullable(template.getPack());
-        return new ServiceView(
-                service.getId(),
-                service.getName(),
-                service.getNamespace(),
-                template.getCommand(),
-                pack.map(PackRef::getId).orElse(null),
-                pack.map(PackRef::getName).orElse(null),
-                pack.map(PackRef::getVersion).orElse(null),
-                PodPresenter.mountsOf(template),
-                Bindings.secretsOf(template),
-                template.getNodeId(),
-                new TreeMap<>(template.getLabels()),
-                spec.getReplicas(),
-                ready,
-                ready,
-                (int) live.stream()
-                        .filter(pod -> !RollingUpdates.isOutdated(pod, service))
-                        .count(),
-                statusOf(service),
-                message(service, live).orElse(null),
-                spec.getVisibility(),
-                service.getCreatedAt(),
-                service.getUpdatedAt(),
-                PodPresenter.containersOf(template, List.of()),
-                EnumNames.of(spec.getStrategy()));
+    private Optional<Service> serviceAt(ReadModels.ServiceAddress address) {
+        return state.services()
+                .get(Table.key(address.namespace(), address.service().getServiceName()))
+                .filter(service -> service.getId().equals(address.service().getServiceId()));
     }
 
-    private Optional<String> message(Service service, List<Pod> live) {
-        if (service.getSpec().getStopped()) {
-            return Optional.empty();
-        }
-        Optional<String> recreating = RollingUpdates.awaitedBeforeRecreating(service, state)
-                .map(pod -> "waiting for pod " + pod.getId() + " to end");
-        Optional<String> rollout = RollingRestarts.turn(service.getId(), state)
-                .map(pod -> "a rolling restart waits for pod " + pod.getId()
-                        + pods.message(pod).map(why -> ": " + why).orElse(""));
-        Optional<String> quota = state.namespaces()
-                .get(Table.key(service.getNamespace()))
-                .filter(any -> live.size() < service.getSpec().getReplicas())
-                .flatMap(namespace -> ResourceAmounts.checkQuota(
-                        service.getSpec().getTemplate().getRequests(), namespace))
-                .map(Rejection::getMessage);
-        return recreating
-                .or(() -> rollout)
-                .or(() -> quota)
-                .or(() ->
-                        live.stream().flatMap(pod -> pods.message(pod).stream()).findFirst());
+    private Optional<PodSpec> templateAt(ReadModels.ServiceAddress address) {
+        return serviceAt(address).map(service -> service.getSpec().getTemplate());
     }
 
-    private static String statusOf(Service service) {
-        return service.getSpec().getStopped() ? "stopped" : service.getSpec().getPaused() ? "paused" : "active";
+    private List<Candidate> candidatesFor(ReadModels.ServiceAddress address) {
+        return templateAt(address).map(candidates::suiting).orElse(List.of());
     }
 
     private record Scale(@Nullable Integer replicas) {}
@@ -212,5 +219,11 @@ public final class ServiceRoutes {
     private record Change(
             @Nullable Integer replicas,
             @Nullable String status,
-            @Nullable String strategy) {}
+            @Nullable String strategy,
+            @Nullable WorkloadRequest set,
+            @Nullable Removals remove) {
+        boolean editsTemplate() {
+            return set != null || remove != null;
+        }
+    }
 }

@@ -201,6 +201,15 @@ paths:
         {$ref: '#/components/parameters/Position'}],
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ScaleRequest'}}}},
       responses: {'200': {$ref: '#/components/responses/Service'}, default: {$ref: '#/components/responses/Error'}}}
+  /api/services/{id}/restart:
+    post: {operationId: restartService, tags: [services], x-access: writer, summary: Replace a service's pods,
+      parameters: [{$ref: '#/components/parameters/Id'}, {$ref: '#/components/parameters/IdempotencyKey'},
+        {$ref: '#/components/parameters/Position'}],
+      responses: {'200': {$ref: '#/components/responses/Service'}, default: {$ref: '#/components/responses/Error'}}}
+  /api/services/{id}/rollout:
+    get: {operationId: getServiceRollout, tags: [services], x-access: viewer, summary: Show how far a service is in replacing its pods,
+      parameters: [{$ref: '#/components/parameters/Id'}, {$ref: '#/components/parameters/Position'}],
+      responses: {'200': {$ref: '#/components/responses/Rollout'}, default: {$ref: '#/components/responses/Error'}}}
   /api/services/{id}:
     patch: {operationId: updateService, tags: [services], x-access: writer, summary: Change a service,
       parameters: [{$ref: '#/components/parameters/Id'}, {$ref: '#/components/parameters/IdempotencyKey'},
@@ -236,6 +245,10 @@ paths:
       parameters: [{$ref: '#/components/parameters/Id'}, {$ref: '#/components/parameters/IdempotencyKey'}, {$ref: '#/components/parameters/Position'},
         {name: force, in: query, schema: {type: boolean}, description: Kill it without grace}],
       responses: {'200': {$ref: '#/components/responses/Pod'}, default: {$ref: '#/components/responses/Error'}}}
+  /api/pods/{id}/record:
+    delete: {operationId: removePod, tags: [pods], x-access: writer, summary: Remove a finished pod's record and logs,
+      parameters: [{$ref: '#/components/parameters/Id'}, {$ref: '#/components/parameters/IdempotencyKey'}, {$ref: '#/components/parameters/Position'}],
+      responses: {'200': {$ref: '#/components/responses/Deleted'}, default: {$ref: '#/components/responses/Error'}}}
   /api/pods/{id}/history:
     get: {operationId: getPodHistory, tags: [pods], x-access: viewer, summary: List the steps of a pod's life,
       parameters: [{$ref: '#/components/parameters/Id'}, {$ref: '#/components/parameters/Tail'}, {$ref: '#/components/parameters/Position'}],
@@ -519,6 +532,9 @@ components:
     Namespace: {description: The namespace, headers: {X-Stark-Position: {$ref: '#/components/headers/Position'}},
       content: {application/json: {schema: {type: object, properties: {success: {const: true},
         data: {type: object, properties: {namespace: {$ref: '#/components/schemas/NamespaceView'}}}}}}}}
+    Rollout: {description: The rollout,
+      content: {application/json: {schema: {type: object, properties: {success: {const: true},
+        data: {type: object, properties: {rollout: {$ref: '#/components/schemas/RolloutView'}}}}}}}}
     Service: {description: The service, headers: {X-Stark-Position: {$ref: '#/components/headers/Position'}},
       content: {application/json: {schema: {type: object, properties: {success: {const: true},
         data: {type: object, properties: {service: {$ref: '#/components/schemas/ServiceView'}}}}}}}}
@@ -756,7 +772,7 @@ components:
     RestartPolicy: {type: string, enum: [always, on-failure, on-crash, never], description: A pod's defaults to on-crash; a service's must be always}
     Replicas: {type: integer, minimum: 0, maximum: 1000, description: '0 means one pod on each matching node'}
     WorkloadRequest: {x-record: dev.stark.api.pod.WorkloadRequest, type: object,
-      description: 'Needs command, image or packName. The fields from name on are for a service alone, which needs name and has 1 replica by default',
+      description: 'Needs command, image or packName. The fields from replicas on are for a service alone, which needs name and has 1 replica by default',
       properties: {namespace: {type: string}, command: {type: array, items: {type: string}}, packName: {type: string},
         packVersion: {type: string, description: Defaults to the highest}, env: {type: object, additionalProperties: {type: string}},
         secrets: {type: array, items: {type: string}}, secretEnv: {type: array, items: {$ref: '#/components/schemas/SecretVariable'}},
@@ -858,7 +874,17 @@ components:
       properties: {replicas: {$ref: '#/components/schemas/Replicas'}}}
     ServiceChange: {x-record: dev.stark.api.service.ServiceRoutes$Change, type: object, description: Needs at least one field,
       properties: {replicas: {$ref: '#/components/schemas/Replicas'}, status: {type: string, enum: [active, paused, stopped]},
-        strategy: {$ref: '#/components/schemas/Strategy'}}}
+        strategy: {$ref: '#/components/schemas/Strategy'}, remove: {$ref: '#/components/schemas/Removals'},
+        set: {$ref: '#/components/schemas/WorkloadRequest', description: 'The fields to change. Maps and lists of entries are merged; containerName chooses the container'}}}
+    Removals: {x-record: dev.stark.api.pod.Removals, type: object, description: Taken out before set is applied. An entry that is not there is an error,
+      properties: {env: {type: array, items: {type: string}}, secrets: {type: array, items: {type: string}},
+        mounts: {type: array, items: {type: string}, description: By path}, ports: {type: array, items: {type: integer}},
+        labels: {type: array, items: {type: string}}, nodeSelector: {type: array, items: {type: string}},
+        settings: {type: array, items: {type: string, enum: [node, fs-group, cpu, memory, image, command, args, workdir, user, run-as-non-root,
+          read-only-root, startup, liveness, readiness, stop-signal, cpu-limit, memory-limit]}}}}
+    RolloutView: {x-record: dev.stark.protocol.RolloutView, type: object,
+      properties: {finished: {type: boolean}, pods: {type: integer}, updatedPods: {type: integer},
+        podId: {type: [string, 'null'], format: uuid}, waitingFor: {type: [string, 'null']}}}
     ServiceView: {x-record: dev.stark.protocol.ServiceView, type: object,
       properties: {id: {type: string, format: uuid}, name: {type: string}, namespace: {type: string}, command: {type: array, items: {type: string}},
         packId: {type: [string, 'null'], format: uuid}, packName: {type: [string, 'null']}, packVersion: {type: [string, 'null']},
@@ -943,7 +969,8 @@ components:
         held: {type: array, items: {$ref: '#/components/schemas/HeldVersion'}, description: The delivery's secrets}}}
     NodeView: {x-record: dev.stark.protocol.NodeView, type: object,
       properties: {id: {type: string, format: uuid}, name: {type: string}, runtimeType: {type: string, enum: [node, subscriber]},
-        runsPacks: {type: boolean}, status: {type: string, enum: [online, offline]}, lastHeartbeat: {type: [string, 'null'], format: date-time},
+        runsPacks: {type: boolean}, runsImages: {type: boolean},
+        status: {type: string, enum: [online, offline]}, lastHeartbeat: {type: [string, 'null'], format: date-time},
         allocated: {$ref: '#/components/schemas/NodeAmount'}, allocatable: {$ref: '#/components/schemas/NodeAmount'},
         labels: {type: object, additionalProperties: {type: string}}, taints: {type: array, items: {type: string}},
         createdAt: {type: string, format: date-time}, updatedAt: {type: string, format: date-time}}}

@@ -69,6 +69,29 @@ class InboxTest {
     }
 
     @Test
+    void aServiceIsChangedAndRestarted() {
+        String service = "/api/services/"
+                + writer.send("POST", "/api/services" + in, "{'name':'s','command':['a']}")
+                        .data(201)
+                        .at("/service/id")
+                        .asText();
+
+        assertThat(send(record("PATCH", service, LIFE, "{'set':{'command':['b']}}"))
+                        .status())
+                .isEqualTo(200);
+        assertThat(send(record("POST", service + "/restart", LIFE, "{}")).status())
+                .isEqualTo(200);
+        assertThat(send(record("GET", service + "/rollout", LIFE, "{}")).status())
+                .isEqualTo(200);
+
+        assertThat(writer.get("/api/services/name/s" + in)
+                        .data(200)
+                        .at("/service/command/0")
+                        .asText())
+                .isEqualTo("b");
+    }
+
+    @Test
     void aRecordNeedsTheRightsOfItsTokenARouteOfTheInboxAndADeadlineThatHolds() {
         assertThat(send(record("POST", "/api/secrets?namespace=default", LIFE, SECRET))
                         .code())

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.stark.domain.decision.Changes;
 import dev.stark.domain.decision.Handlers;
+import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.decision.Verdict;
 import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.namespace.Namespaces;
@@ -84,6 +85,11 @@ public final class PodCommands {
 
     private static Verdict create(CreatePod command, Changes changes) {
         PodSpec spec = command.getSpec();
+        String name = spec.getName();
+        if (name != null && changes.find(State::namedPods, name).isPresent()) {
+            return Verdict.conflict("pod %s already exists in namespace %s; stop it, or choose another name"
+                    .formatted(Rejections.quote(name), Rejections.quote(changes.stream())));
+        }
         Optional<Rejection> refusal =
                 Bindings.check(spec, changes).or(() -> ResourceAmounts.checkQuota(spec.getRequests(), changes));
         if (refusal.isPresent()) {

@@ -75,7 +75,7 @@ public final class RollingUpdates {
     }
 
     /** A start that lies ahead was recorded by a wrong clock, and waiting for it would halt the service. */
-    private static boolean isSteady(Pod pod, Instant now) {
+    public static boolean isSteady(Pod pod, Instant now) {
         return pod.getCondition().getReady()
                 && Optional.ofNullable(pod.getStartedAt())
                         .filter(start ->
