@@ -1,9 +1,12 @@
 package dev.stark.agent;
 
+import dev.stark.agent.image.ImageSettings;
+import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.node.AgentFeature;
 import dev.stark.protocol.link.Profile;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param exposed directories of this machine that pods may read
  * @param hidden directories that pods must not see, even inside an exposed one
  * @param tmpMegabytes each pod's share of temporary files in memory
+ * @param images null if the node runs none
  */
 public record AgentOptions(
         Path directory,
@@ -22,7 +26,8 @@ public record AgentOptions(
         List<Path> hidden,
         @Nullable Path cgroup,
         int maxPods,
-        int tmpMegabytes) {
+        int tmpMegabytes,
+        @Nullable ImageSettings images) {
     public static final int DEFAULT_MAX_PODS = 250;
     public static final int DEFAULT_TMP_MEGABYTES = 256;
 
@@ -44,8 +49,11 @@ public record AgentOptions(
                 memory >> 20,
                 maxPods,
                 runsPacks,
-                AgentFeature.names().subList(0, 2),
-                null,
+                Stream.of(AgentFeature.values())
+                        .filter(feature -> feature != AgentFeature.IMAGES || images != null)
+                        .map(EnumNames::of)
+                        .toList(),
+                images == null ? null : images.ports(),
                 null);
     }
 }

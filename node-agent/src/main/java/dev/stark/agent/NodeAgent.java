@@ -1,6 +1,8 @@
 package dev.stark.agent;
 
 import dev.stark.agent.disk.DirectoryLock;
+import dev.stark.agent.image.ImageRuntime;
+import dev.stark.agent.image.ImageSettings;
 import dev.stark.agent.link.NodeIdentity;
 import dev.stark.agent.link.ServerLink;
 import dev.stark.agent.link.TaskRunner;
@@ -20,10 +22,12 @@ import dev.stark.events.lifecycle.StartupException;
 import dev.stark.protocol.link.Profile;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Clock;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -43,8 +47,9 @@ public final class NodeAgent {
         runtime = lifetime.own(RuntimeDirectory.notedIn(options.directory().resolve("runtime-directory")));
         Optional<Cgroups> cgroups =
                 options.cgroup() == null ? Optional.empty() : Optional.of(new Cgroups(options.cgroup()));
-        machine = NodeResources.in(
+        NodeResources host = NodeResources.in(
                 options.directory(), chooseLauncher(), runtime.path(), cgroups, options.tmpMegabytes());
+        machine = options.images() == null ? host : host.with(startImages(options.images(), host));
         profile = options.profile(machine.packs().isAvailable());
         if (machine.launcher().isolates() && !machine.launcher().capsTemporaryFiles()) {
             notices.add(
@@ -77,11 +82,29 @@ public final class NodeAgent {
         NodeKey key = NodeIdentity.key(options.directory());
         DeliveryOpener opener =
                 new DeliveryOpener(identity.nodeId(), key, Base64.getDecoder().decode(identity.clusterKey()));
-        try (Pods pods = new Pods(machine, opener)) {
+        try (Pods pods = new Pods(machine.named(identity.name()), opener)) {
             new ServerLink(identity, key, profile, pods, new TaskRunner(pods, machine.volumes()), machine.reports())
                     .run();
         }
         NodeIdentity.erase(options.directory());
+    }
+
+    private ImageRuntime startImages(ImageSettings settings, NodeResources host) throws IOException {
+        ImageRuntime images = new ImageRuntime(
+                settings,
+                options.directory().resolve("images"),
+                runtime.path(),
+                host.resolver(),
+                options.exposed(),
+                hidden(),
+                Clock.systemUTC());
+        images.removeAllBut(Set.of());
+        return images;
+    }
+
+    private List<Path> hidden() {
+        return Stream.concat(options.hidden().stream(), Stream.of(options.directory(), runtime.path()))
+                .toList();
     }
 
     private Launcher chooseLauncher() {
@@ -89,9 +112,7 @@ public final class NodeAgent {
             return new NoSandbox();
         }
         try {
-            List<Path> hidden = Stream.concat(options.hidden().stream(), Stream.of(options.directory(), runtime.path()))
-                    .toList();
-            return Sandbox.probe(new HostView(options.exposed(), hidden), runtime.path());
+            return Sandbox.probe(new HostView(options.exposed(), hidden()), runtime.path());
         } catch (IOException e) {
             if (options.confinement() == AgentOptions.Confinement.REQUIRED) {
                 throw new StartupException(

@@ -75,7 +75,7 @@ final class AgentStart extends Verb {
         NativeCrypto.install();
         Path directory = requireNonNullElse(dataDir, terminal().starkHome().resolve("agent"));
         AgentOptions options = machine.toAgentOptions(
-                directory, AgentOptions.Confinement.REQUIRED, List.of(terminal().starkHome()));
+                directory, AgentOptions.Confinement.REQUIRED, List.of(terminal().starkHome()), "0.0.0.0");
         Foreground.runWithPods(lifetime -> {
             NodeAgent agent = new NodeAgent(options, lifetime);
             agent.notices().forEach(terminal()::note);

@@ -23,6 +23,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Base64;
+import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.stream.Stream;
@@ -68,7 +69,7 @@ public final class TaskRunner {
 
     private void perform(Task task, Channel channel) throws IOException, InterruptedException {
         if (task instanceof Task.Logs logs) {
-            LogBuffer buffer = pods.output(logs.podId(), logs.previous());
+            LogBuffer buffer = pods.output(logs.podId(), null, logs.previous());
             channel.accept(0);
             buffer.writeTo(channel.out(), logs.tail(), logs.follow() && !logs.previous());
         } else if (task instanceof Task.Exec exec) {
@@ -93,8 +94,8 @@ public final class TaskRunner {
 
     /** Polls, so that a child left in the background with the pipes open does not hold the caller up. */
     private void exec(Task.Exec exec, Channel channel) throws IOException, InterruptedException {
-        Process process = pods.enter(exec.podId(), exec.command());
-        try {
+        try (Pods.Entered entered = pods.enter(exec.podId(), null, exec.command())) {
+            Process process = entered.process();
             channel.accept(0);
             Instant lastSent = Instant.now();
             while (!channel.isAborted()) {
@@ -112,8 +113,6 @@ public final class TaskRunner {
                     return;
                 }
             }
-        } finally {
-            pods.kill(process);
         }
     }
 
@@ -124,15 +123,18 @@ public final class TaskRunner {
 
     private void usage(Channel channel) throws IOException, InterruptedException {
         channel.accept(0);
-        Map<UUID, Long> roots = ProcessTable.isAvailable() ? pods.rootProcesses() : Map.of();
+        Map<UUID, List<Long>> roots = ProcessTable.isAvailable() ? pods.rootProcesses() : Map.of();
         long start = System.nanoTime();
         ProcessTable before = new ProcessTable();
         Thread.sleep(USAGE_SAMPLE.toMillis());
         long millis = Duration.ofNanos(System.nanoTime() - start).toMillis();
         ProcessTable after = new ProcessTable();
-        for (Map.Entry<UUID, Long> pod : roots.entrySet()) {
-            long cpu = Math.max(0, after.cpuMillis(pod.getValue()) - before.cpuMillis(pod.getValue())) * 1000 / millis;
-            JsonLines.write(new UsageView(pod.getKey(), cpu, after.memoryBytes(pod.getValue())), channel.out());
+        for (Map.Entry<UUID, List<Long>> pod : roots.entrySet()) {
+            long cpu = pod.getValue().stream()
+                    .mapToLong(root -> Math.max(0, after.cpuMillis(root) - before.cpuMillis(root)))
+                    .sum();
+            long memory = pod.getValue().stream().mapToLong(after::memoryBytes).sum();
+            JsonLines.write(new UsageView(pod.getKey(), cpu * 1000 / millis, memory), channel.out());
         }
     }
 

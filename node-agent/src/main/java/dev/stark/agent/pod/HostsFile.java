@@ -3,6 +3,8 @@ package dev.stark.agent.pod;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.agent.network.HostNames;
+import dev.stark.agent.network.HostResolver;
 import dev.stark.schemas.external.ExternalTarget;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -35,8 +37,7 @@ final class HostsFile {
         for (ExternalTarget target : targets) {
             String host = target.getHost();
             for (String address : host == null ? target.getAddresses() : resolver.addressesOf(host)) {
-                lines.append("%s %s %2$s.%s %2$s.%3$s.svc %2$s.%3$s.svc.cluster.local\n"
-                        .formatted(address, target.getName(), namespace));
+                lines.append(HostNames.line(address, target.getName(), namespace));
             }
         }
         String text = lines + (Files.isReadable(NODES_OWN) ? Files.readString(NODES_OWN, ISO_8859_1) : "");

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** Kills the pods that are past their memory limit. It needs no privilege, and costs nothing while no pod has one. */
+/** Kills the pods without images that are past their memory limit. It needs no privilege, and costs nothing while no pod has one. */
 final class MemoryWatch {
     private static final Duration INTERVAL = Duration.ofMillis(200);
 
@@ -20,8 +20,9 @@ final class MemoryWatch {
 
     /** Call once, on the loop. */
     void run() {
-        List<PodProcess> limited =
-                attempts.get().filter(attempt -> limitOf(attempt) > 0).toList();
+        List<PodProcess> limited = attempts.get()
+                .filter(attempt -> limitOf(attempt) > 0 && !attempt.hasImage())
+                .toList();
         if (limited.isEmpty() || !ProcessTable.isAvailable()) {
             loop.after(INTERVAL, this::run);
             return;
@@ -30,8 +31,10 @@ final class MemoryWatch {
             try {
                 ProcessTable table = new ProcessTable();
                 limited.stream()
-                        .filter(attempt -> table.memoryBytesAtMost(attempt.pid()) > limitOf(attempt)
-                                && table.memoryBytes(attempt.pid()) > limitOf(attempt))
+                        .filter(attempt -> table.memoryBytesAtMost(
+                                                attempt.instance().pid().orElseThrow())
+                                        > limitOf(attempt)
+                                && table.memoryBytes(attempt.instance().pid().orElseThrow()) > limitOf(attempt))
                         .forEach(attempt -> loop.soon(() -> attempt.condemn("OOMKilled", Duration.ZERO)));
             } finally {
                 loop.after(INTERVAL, this::run);
@@ -40,6 +43,6 @@ final class MemoryWatch {
     }
 
     private static long limitOf(PodProcess attempt) {
-        return attempt.spec().getLifecycle().getMemoryLimit() << 20;
+        return attempt.container().getLifecycle().getMemoryLimit() << 20;
     }
 }

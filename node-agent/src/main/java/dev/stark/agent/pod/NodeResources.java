@@ -1,6 +1,8 @@
 package dev.stark.agent.pod;
 
 import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.agent.image.ImageRuntime;
+import dev.stark.agent.network.HostResolver;
 import dev.stark.agent.pack.PackRunner;
 import dev.stark.agent.process.Cgroups;
 import dev.stark.agent.process.Launcher;
@@ -14,6 +16,7 @@ import java.util.Optional;
  *
  * @param scratch holds the pods' empty directories, on disk
  * @param tmpMegabytes each pod's share of temporary files in memory
+ * @param name the node's, once it has enrolled
  */
 public record NodeResources(
         Launcher launcher,
@@ -26,7 +29,9 @@ public record NodeResources(
         PackRunner packs,
         HostResolver resolver,
         Optional<Cgroups> cgroups,
-        int tmpMegabytes) {
+        int tmpMegabytes,
+        Optional<ImageRuntime> images,
+        String name) {
     /** With the agent's files under their usual names in its directory. */
     public static NodeResources in(
             Path directory, Launcher launcher, Path runtimeDirectory, Optional<Cgroups> cgroups, int tmpMegabytes)
@@ -42,6 +47,42 @@ public record NodeResources(
                 new PackRunner(directory.resolve("packs")),
                 new HostResolver(),
                 cgroups,
-                tmpMegabytes);
+                tmpMegabytes,
+                Optional.empty(),
+                "");
+    }
+
+    public NodeResources with(ImageRuntime runtime) {
+        return new NodeResources(
+                launcher,
+                runtimeDirectory,
+                scratch,
+                notes,
+                reports,
+                volumes,
+                writers,
+                packs,
+                resolver,
+                cgroups,
+                tmpMegabytes,
+                Optional.of(runtime),
+                name);
+    }
+
+    public NodeResources named(String nodeName) {
+        return new NodeResources(
+                launcher,
+                runtimeDirectory,
+                scratch,
+                notes,
+                reports,
+                volumes,
+                writers,
+                packs,
+                resolver,
+                cgroups,
+                tmpMegabytes,
+                images,
+                nodeName);
     }
 }

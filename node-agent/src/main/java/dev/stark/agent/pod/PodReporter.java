@@ -40,21 +40,27 @@ final class PodReporter {
         notEnforced = limitsNotEnforced;
     }
 
-    void report(Status status, String message, boolean ready, ToServer.Turn turn, PodStateFiles.Note note) {
+    void report(
+            Status status,
+            String message,
+            boolean ready,
+            ToServer.Turn turn,
+            PodStateFiles.Note note,
+            ToServer.@Nullable Images images) {
         offer(new ToServer.Report(
                 id,
                 namespace,
                 status,
                 message,
-                Math.max(0, note.starts() - 1),
+                note.restarts(),
                 ready,
                 turn,
                 note.lastExit(),
                 machine.launcher().isolates(),
                 notEnforced,
                 held,
-                null,
-                null));
+                note.exitCode(),
+                images));
     }
 
     void renew() {

@@ -1,6 +1,9 @@
 package dev.stark.agent.pod;
 
 import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.agent.image.ImageRuntime;
+import dev.stark.agent.process.Instance;
+import dev.stark.agent.process.PortListeners;
 import dev.stark.crypto.DeliveryOpener;
 import dev.stark.domain.decision.Rejections;
 import dev.stark.protocol.link.TaskException;
@@ -10,6 +13,9 @@ import dev.stark.schemas.pack.PackRef;
 import dev.stark.schemas.payload.PodDelivery;
 import dev.stark.schemas.pod.PodSpec;
 import java.io.IOException;
+import java.net.ConnectException;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -28,6 +34,7 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -59,6 +66,7 @@ public final class Pods implements AutoCloseable {
             loop.soon(new TmpWatch(loop, this::attempts, machine.tmpMegabytes())::run);
         }
         machine.writers().endLeftovers(loop, this::retryObstructed);
+        machine.images().ifPresent(this::collectImagesLater);
     }
 
     /** A forged, misaddressed or older delivery is logged and has no effect. */
@@ -118,10 +126,11 @@ public final class Pods implements AutoCloseable {
         forgetIf(podId.toString()::equals);
     }
 
-    /** Of a pod whose delivery is still on its way, it is empty. */
-    public LogBuffer output(UUID podId, boolean previous) throws IOException, InterruptedException {
-        Optional<LogBuffer> found =
-                loop.call(() -> runner(podId).flatMap(runner -> runner.output().get(previous)));
+    /** Of a pod whose delivery is still on its way, it is empty. Here and below, a null container is the first. */
+    public LogBuffer output(UUID podId, @Nullable String container, boolean previous)
+            throws IOException, InterruptedException {
+        Optional<LogBuffer> found = loop.call(() ->
+                runner(podId).flatMap(runner -> runner.output(container)).flatMap(output -> output.get(previous)));
         if (found.isEmpty() && previous) {
             throw new TaskException(404, "pod " + podId + " has had no earlier process since its agent started");
         }
@@ -132,29 +141,58 @@ public final class Pods implements AutoCloseable {
         });
     }
 
-    /** Starts a command in a running pod. The caller ends it with {@link #kill}. */
-    public Process enter(UUID podId, List<String> command) throws IOException, InterruptedException {
+    /** A further command in a pod. Closing it kills what is left of it. */
+    public record Entered(Process process, Instance instance) implements AutoCloseable {
+        @Override
+        public void close() {
+            instance.kill(process);
+        }
+    }
+
+    /** Starts a command in a running container. */
+    public Entered enter(UUID podId, @Nullable String container, List<String> command)
+            throws IOException, InterruptedException {
         return loop.call(() -> {
             try {
-                return runner(podId)
-                        .flatMap(PodRunner::attempt)
-                        .orElseThrow(() -> new IOException("pod " + podId + " is not running"))
-                        .enter(command);
+                PodProcess attempt = runner(podId)
+                        .flatMap(runner -> runner.attempt(container))
+                        .orElseThrow(() -> new IOException(
+                                (container == null ? "" : "container " + Rejections.quote(container) + " of ") + "pod "
+                                        + podId + " is not running"));
+                return new Entered(attempt.enter(command), attempt.instance());
             } catch (IOException e) {
                 throw new TaskException(409, PrivateFiles.reason(e));
             }
         });
     }
 
-    public void kill(Process entered) {
-        machine.launcher().kill(entered);
+    /** Connects to a port that the pod itself listens on. It blocks. */
+    public Socket connect(UUID podId, int port) throws IOException, InterruptedException {
+        Instance instance = loop.call(() -> runner(podId)
+                        .flatMap(runner -> runner.attempts().findFirst())
+                        .map(PodProcess::instance))
+                .orElseThrow(() -> new TaskException(409, "pod " + podId + " is not running"));
+        String refusal = "pod " + podId + " does not listen on port " + port;
+        if (instance.ownerOf(port) != PortListeners.Owner.THE_POD) {
+            throw new TaskException(409, refusal);
+        }
+        try {
+            return instance.inNetwork(() -> new Socket(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), port));
+        } catch (ConnectException e) {
+            throw new TaskException(409, refusal);
+        }
     }
 
-    /** The process id at the top of each running pod. */
-    public Map<UUID, Long> rootProcesses() throws IOException, InterruptedException {
+    /** The process at the top of each running container, by pod. */
+    public Map<UUID, List<Long>> rootProcesses() throws IOException, InterruptedException {
         return loop.call(() -> {
-            Map<UUID, Long> roots = new HashMap<>();
-            runners.forEach((id, runner) -> runner.attempt().ifPresent(attempt -> roots.put(id, attempt.pid())));
+            Map<UUID, List<Long>> roots = new HashMap<>();
+            attempts()
+                    .forEach(attempt -> attempt.instance()
+                            .pid()
+                            .ifPresent(
+                                    pid -> roots.computeIfAbsent(attempt.pod().id(), id -> new ArrayList<>())
+                                            .add(pid)));
             return roots;
         });
     }
@@ -199,6 +237,15 @@ public final class Pods implements AutoCloseable {
                         null, longest.orElse(Duration.ZERO).plus(DYING).toSeconds(), TimeUnit.SECONDS);
     }
 
+    private void collectImagesLater(ImageRuntime images) {
+        loop.after(
+                ImageRuntime.COLLECTION_INTERVAL,
+                () -> loop.helpers().execute(() -> {
+                    images.collectImages();
+                    collectImagesLater(images);
+                }));
+    }
+
     private void retryObstructed() {
         runners.values().forEach(PodRunner::retryIfObstructed);
     }
@@ -208,7 +255,7 @@ public final class Pods implements AutoCloseable {
     }
 
     private Stream<PodProcess> attempts() {
-        return runners.values().stream().flatMap(runner -> runner.attempt().stream());
+        return runners.values().stream().flatMap(PodRunner::attempts);
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // Leaving cannot fail.

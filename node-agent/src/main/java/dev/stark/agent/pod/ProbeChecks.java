@@ -1,7 +1,7 @@
 package dev.stark.agent.pod;
 
 import dev.stark.agent.disk.PrivateFiles;
-import dev.stark.agent.process.Launcher;
+import dev.stark.agent.process.Instance;
 import dev.stark.agent.process.PortListeners;
 import dev.stark.schemas.pod.ExecCheck;
 import dev.stark.schemas.pod.HttpCheck;
@@ -12,7 +12,6 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.ConnectException;
 import java.net.HttpURLConnection;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Proxy;
 import java.net.Socket;
@@ -28,8 +27,7 @@ final class ProbeChecks {
     private ProbeChecks() {}
 
     /** Call on the loop. */
-    static CompletableFuture<Optional<String>> run(
-            Probe probe, PodProcess attempt, Launcher launcher, Executor threads) {
+    static CompletableFuture<Optional<String>> run(Probe probe, PodProcess attempt, Executor threads) {
         int millis = probe.getTimeoutSeconds() * 1000;
         Optional<String> late = Optional.of("no answer within " + probe.getTimeoutSeconds() + " s");
         if (!(probe.getCheck() instanceof ExecCheck exec)) {
@@ -38,9 +36,10 @@ final class ProbeChecks {
                     : ((TcpCheck) probe.getCheck()).getPort();
             return ifItsOwn(
                     port,
-                    attempt.listeners(),
+                    attempt.instance(),
                     threads,
-                    () -> CompletableFuture.supplyAsync(() -> connect(probe.getCheck(), millis), threads)
+                    () -> CompletableFuture.supplyAsync(
+                                    () -> connect(probe.getCheck(), attempt.instance(), millis), threads)
                             .completeOnTimeout(late, millis, TimeUnit.MILLISECONDS));
         }
         try {
@@ -52,17 +51,17 @@ final class ProbeChecks {
                     .thenApply(
                             done -> Optional.of("exit code " + done.exitValue()).filter(any -> done.exitValue() != 0))
                     .completeOnTimeout(late, millis, TimeUnit.MILLISECONDS)
-                    .whenCompleteAsync((result, failure) -> launcher.kill(process), threads);
+                    .whenCompleteAsync((result, failure) -> attempt.instance().kill(process), threads);
         } catch (IOException e) {
             return CompletableFuture.completedFuture(Optional.of(PrivateFiles.reason(e)));
         }
     }
 
-    /** Pods share the node's ports, and an answer from any process but the pod's own says nothing of the pod. */
+    /** Pods without images share the node's ports, and an answer from any process but the pod's own says nothing of the pod. */
     private static CompletableFuture<Optional<String>> ifItsOwn(
-            int port, PortListeners listeners, Executor threads, Supplier<CompletableFuture<Optional<String>>> check) {
+            int port, Instance instance, Executor threads, Supplier<CompletableFuture<Optional<String>>> check) {
         Optional<String> taken = Optional.of("port " + port + " belongs to a process outside the pod");
-        return CompletableFuture.supplyAsync(() -> listeners.ownerOf(port), threads)
+        return CompletableFuture.supplyAsync(() -> instance.ownerOf(port), threads)
                 .thenCompose(owner -> switch (owner) {
                     case THE_POD -> check.get();
                     case ANOTHER -> CompletableFuture.completedFuture(taken);
@@ -71,21 +70,23 @@ final class ProbeChecks {
                         check.get()
                                 .thenApplyAsync(
                                         failure -> failure.or(() -> taken.filter(
-                                                any -> listeners.ownerOf(port) == PortListeners.Owner.ANOTHER)),
+                                                any -> instance.ownerOf(port) == PortListeners.Owner.ANOTHER)),
                                         threads);
                 });
     }
 
-    private static Optional<String> connect(Object check, int millis) {
+    private static Optional<String> connect(Object check, Instance instance, int millis) {
         try {
-            if (check instanceof HttpCheck http) {
-                return get(URI.create("http://127.0.0.1:" + http.getPort() + http.getPath()), millis);
-            }
-            try (Socket socket = new Socket(Proxy.NO_PROXY)) {
-                socket.connect(
-                        new InetSocketAddress(InetAddress.getLoopbackAddress(), ((TcpCheck) check).getPort()), millis);
-                return Optional.empty();
-            }
+            return instance.inNetwork(() -> {
+                if (check instanceof HttpCheck http) {
+                    return get(
+                            URI.create("http://" + instance.address() + ":" + http.getPort() + http.getPath()), millis);
+                }
+                try (Socket socket = new Socket(Proxy.NO_PROXY)) {
+                    socket.connect(new InetSocketAddress(instance.address(), ((TcpCheck) check).getPort()), millis);
+                    return Optional.empty();
+                }
+            });
         } catch (IOException e) {
             return Optional.of(e instanceof ConnectException ? "nothing listens on its port" : "no usable answer");
         }

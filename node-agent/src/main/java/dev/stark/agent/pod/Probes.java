@@ -1,6 +1,5 @@
 package dev.stark.agent.pod;
 
-import dev.stark.agent.process.Launcher;
 import dev.stark.schemas.pod.Lifecycle;
 import dev.stark.schemas.pod.Probe;
 import java.time.Duration;
@@ -11,17 +10,17 @@ import java.util.Optional;
 /** Runs the probes of one attempt, on the loop, until it is over. */
 final class Probes {
     private final PodProcess attempt;
-    private final Launcher launcher;
+
     private final EventLoop loop;
     private final Runnable onChange;
     private Optional<String> whyNotReady = Optional.empty();
 
-    Probes(PodProcess attempt, Launcher launcher, EventLoop loop, Runnable onChange) {
+    Probes(PodProcess attempt, EventLoop loop, Runnable onChange) {
         this.attempt = attempt;
-        this.launcher = launcher;
+
         this.loop = loop;
         this.onChange = onChange;
-        Probe startup = attempt.spec().getLifecycle().getStartup();
+        Probe startup = attempt.container().getLifecycle().getStartup();
         if (startup == null) {
             started();
         } else {
@@ -35,7 +34,7 @@ final class Probes {
     }
 
     private void started() {
-        Lifecycle lifecycle = attempt.spec().getLifecycle();
+        Lifecycle lifecycle = attempt.container().getLifecycle();
         Optional.ofNullable(lifecycle.getLiveness())
                 .ifPresent(probe -> new Series(probe, false, () -> {}, why -> condemn("liveness", why)).begin());
         Optional<Probe> readiness = Optional.ofNullable(lifecycle.getReadiness());
@@ -88,8 +87,7 @@ final class Probes {
         @SuppressWarnings("FutureReturnValueIgnored") // A check does not fail; it says why not.
         private void check() {
             if (!attempt.isOver()) {
-                ProbeChecks.run(probe, attempt, launcher, loop.helpers())
-                        .thenAccept(result -> loop.soon(() -> judge(result)));
+                ProbeChecks.run(probe, attempt, loop.helpers()).thenAccept(result -> loop.soon(() -> judge(result)));
             }
         }
 

@@ -1,19 +1,25 @@
 package dev.stark.agent.pod;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.agent.image.IdMap;
+import dev.stark.agent.image.ImageMount;
+import dev.stark.agent.image.PodFacts;
+import dev.stark.agent.linux.Ownership;
 import dev.stark.agent.pack.PackRunner;
 import dev.stark.agent.process.Launch;
-import dev.stark.agent.process.Programs;
 import dev.stark.agent.process.Sandbox;
-import dev.stark.crypto.OpenedPayload;
+import dev.stark.crypto.OpenedSecrets;
+import dev.stark.domain.container.Containers;
 import dev.stark.domain.decision.Rejections;
-import dev.stark.domain.external.ExternalServices;
 import dev.stark.domain.secret.SecretLayout;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.schemas.pack.PackRef;
-import dev.stark.schemas.pod.PodSpec;
+import dev.stark.schemas.pod.Container;
+import dev.stark.schemas.pod.VolumeMount;
+import dev.stark.schemas.secret.VolumeInjection;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -22,39 +28,60 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.UUID;
 import java.util.stream.Stream;
 
-/** What one process of a pod is started on: its secret files, mounts and variables. Closing removes them. */
+/** What one process of a container is started on: its secret files, mounts and variables. Closing removes them. */
 final class ProcessEnvironment implements Closeable {
+    private final PodFacts pod;
+    private final Container container;
+    private final NodeResources machine;
     private final Path folder;
     private final Map<String, SecretFiles> secretFiles = new TreeMap<>();
-    private final HostsFile hosts;
+    private final List<ImageMount> imageMounts = new ArrayList<>();
+    private final Optional<HostsFile> hosts;
     private final SealedDelivery content;
     private final Launch launch;
 
     ProcessEnvironment(
-            UUID podId, String namespace, SealedDelivery latest, OpenedPayload payload, NodeResources machine)
+            Container container,
+            SealedDelivery latest,
+            OpenedSecrets secrets,
+            Optional<ReadyImage> image,
+            NodeResources machine)
             throws IOException {
-        folder = machine.runtimeDirectory().resolve(podId.toString());
+        this.pod = latest.pod();
+        this.container = container;
+        this.machine = machine;
+        this.folder = folderOf(pod, container, machine);
         try {
             content = latest.linkedAt(PrivateFiles.createDirectories(folder).resolve("sealed"));
-            hosts = new HostsFile(folder.resolve("hosts"), namespace, machine.resolver());
-            launch = prepare(podId, namespace, payload, machine);
+            hosts = image.isEmpty() && machine.launcher().isolates()
+                    ? Optional.of(new HostsFile(folder.resolve("hosts"), pod.namespace(), machine.resolver()))
+                    : Optional.empty();
+            List<Launch.Mount> mounts = writeSecrets(secrets, image);
+            launch = image.isPresent() ? inImage(mounts, secrets, image.get()) : onHost(mounts, secrets);
         } catch (IOException e) {
             close();
             throw e;
         }
     }
 
+    static Path folderOf(PodFacts pod, Container container, NodeResources machine) {
+        boolean first = container.getName().equals(pod.spec().getContainerName());
+        return machine.runtimeDirectory().resolve(pod.id() + (first ? "" : "+" + container.getName()));
+    }
+
     /** Why a process cannot be started yet. Unlike a failure, it may pass by itself. */
-    static Optional<String> obstacle(String namespace, PodSpec spec, NodeResources machine) {
-        Optional<String> volume = spec.getMounts().stream()
-                .filter(mount -> !machine.volumes().mayMount(mount, namespace))
+    static Optional<String> obstacle(PodFacts pod, NodeResources machine) {
+        if (Containers.haveImages(pod.spec()) && machine.images().isEmpty()) {
+            return Optional.of("it has an image, and its node's agent was started without --images");
+        }
+        Optional<String> volume = Containers.mounts(pod.spec())
+                .filter(mount -> !machine.volumes().mayMount(mount, pod.namespace()))
                 .flatMap(mount -> Stream.ofNullable(mount.getVolume()))
                 .map(name -> "the node has no volume " + Rejections.quote(name) + " that this namespace may mount")
                 .findFirst();
-        return volume.or(() -> Optional.ofNullable(spec.getPack())
+        return volume.or(() -> Optional.ofNullable(pod.spec().getPack())
                 .filter(pack -> !machine.packs().has(pack))
                 .map(pack -> machine.packs().whyMissing()));
     }
@@ -69,7 +96,12 @@ final class ProcessEnvironment implements Closeable {
         return launch;
     }
 
-    HostsFile hosts() {
+    List<ImageMount> imageMounts() {
+        return imageMounts;
+    }
+
+    /** Only a pod in the sandbox has one. */
+    Optional<HostsFile> hosts() {
         return hosts;
     }
 
@@ -77,48 +109,95 @@ final class ProcessEnvironment implements Closeable {
         return requireNonNull(secretFiles.get(mountPath));
     }
 
+    boolean isSingleFile(String mountPath) {
+        return container.getSecrets().stream()
+                .anyMatch(binding -> binding.getSubPath() != null
+                        && binding.getInjection() != null
+                        && binding.getInjection().getMode() instanceof VolumeInjection volume
+                        && volume.getMountPath().equals(mountPath));
+    }
+
     @Override
     public void close() throws IOException {
-
         PrivateFiles.deleteTree(folder);
     }
 
-    private Launch prepare(UUID podId, String namespace, OpenedPayload payload, NodeResources machine)
-            throws IOException {
-        PodSpec spec = payload.spec();
+    /** With an image, the registry logins are the node's to use, and not the container's. */
+    private List<Launch.Mount> writeSecrets(OpenedSecrets secrets, Optional<ReadyImage> image) throws IOException {
+        Optional<SecretFiles.Owner> owner = image.map(ReadyImage::image).map(prepared -> {
+            Integer fsGroup = pod.spec().getFsGroup();
+            return new SecretFiles.Owner(
+                    IdMap.onNode(prepared.user()),
+                    IdMap.onNode(requireNonNullElse(fsGroup, prepared.group())),
+                    0444,
+                    fsGroup == null ? 0 : 0440);
+        });
         List<Launch.Mount> mounts = new ArrayList<>();
-        for (Map.Entry<String, SecretValues> mount : payload.secrets().mounts().entrySet()) {
-            SecretFiles files = new SecretFiles(folder.resolve("secrets-" + secretFiles.size()));
-            files.write(mount.getValue(), payload.secrets().modesAt(mount.getKey()));
-            secretFiles.put(mount.getKey(), files);
-            mounts.add(new Launch.Mount(files.directory(), mount.getKey(), false));
+        for (Map.Entry<String, SecretValues> mount : secrets.mounts().entrySet()) {
+            if (image.isEmpty() || !mount.getKey().equals(SecretLayout.DOCKER_DIRECTORY)) {
+                SecretFiles files = new SecretFiles(folder.resolve("secrets-" + secretFiles.size()), owner);
+                files.write(mount.getValue(), secrets.modesAt(mount.getKey()));
+                secretFiles.put(mount.getKey(), files);
+                Path source = isSingleFile(mount.getKey())
+                        ? files.directory()
+                                .resolve(mount.getValue().keys().iterator().next())
+                                .toRealPath()
+                        : files.directory();
+                mounts.add(new Launch.Mount(source, mount.getKey(), false));
+            }
         }
-        for (int i = 0; i < spec.getMounts().size(); i++) {
-            String volume = spec.getMounts().get(i).getVolume();
-            Path source = volume == null
-                    ? PrivateFiles.createDirectories(machine.scratch().resolve(podId + "/" + i))
-                    : machine.volumes().open(volume);
-            mounts.add(new Launch.Mount(source, spec.getMounts().get(i).getMountPath(), true));
+        return mounts;
+    }
+
+    private Launch inImage(List<Launch.Mount> mounts, OpenedSecrets secrets, ReadyImage image) throws IOException {
+        for (VolumeMount mount : container.getMounts()) {
+            imageMounts.add(new ImageMount(mount, mount.getHostPath() == null ? directoryOf(mount) : null));
+        }
+        Map<String, String> plain = PodVariables.inImage(
+                pod,
+                container,
+                content.externals(),
+                machine.name(),
+                image.enclosure().address());
+        return new Launch(List.of(), plain, secrets.env(), folder, mounts, machine.tmpMegabytes());
+    }
+
+    private Launch onHost(List<Launch.Mount> mounts, OpenedSecrets secrets) throws IOException {
+        for (VolumeMount mount : container.getMounts()) {
+            Path directory = directoryOf(mount);
+            if (mount.getVolume() != null && IdMap.isOfAnImage(Ownership.userOf(directory))) {
+                Ownership.giveTree(directory, Ownership.userOf(folder), Ownership.groupOf(folder));
+            }
+            mounts.add(new Launch.Mount(directory, mount.getMountPath(), !mount.getReadOnly()));
         }
         String root = machine.launcher().rootOf(folder);
-        Map<String, String> plain = new TreeMap<>(Map.of("PATH", Programs.PATH, "HOME", root + "/tmp"));
-        plain.putAll(ExternalServices.variables(payload.externals()));
-        plain.putAll(spec.getEnv());
-        plain.putAll(
-                Map.of("STARK_POD_ID", podId.toString(), "STARK_POD_NAMESPACE", namespace, "STARK_POD_ROOT", root));
+        Map<String, String> plain = PodVariables.onHost(pod, container, content.externals(), machine.name(), root);
         if (secretFiles.containsKey(SecretLayout.DOCKER_DIRECTORY)) {
             plain.put("DOCKER_CONFIG", root + SecretLayout.DOCKER_DIRECTORY);
         }
-        if (machine.launcher().isolates()) {
-            hosts.write(payload.externals());
-            mounts.add(new Launch.Mount(hosts.directory(), Sandbox.HOSTS_DIRECTORY, false));
+        if (hosts.isPresent()) {
+            hosts.get().write(content.externals());
+            mounts.add(new Launch.Mount(hosts.get().directory(), Sandbox.HOSTS_DIRECTORY, false));
         }
-        PackRef pack = spec.getPack();
+        PackRef pack = pod.spec().getPack();
         if (pack != null) {
             mounts.addAll(machine.packs().mounts(pack));
         }
-        List<String> command =
-                pack == null ? spec.getCommand() : PackRunner.command(podId, pack, spec, secretFiles.keySet(), root);
-        return new Launch(command, plain, payload.secrets().env(), folder, mounts, machine.tmpMegabytes());
+        List<String> command = pack == null
+                ? container.getCommand()
+                : PackRunner.command(pod.id(), pack, pod.spec(), secretFiles.keySet(), root);
+        return new Launch(command, plain, secrets.env(), folder, mounts, machine.tmpMegabytes());
+    }
+
+    /** An empty directory with no name is its container's alone. */
+    private Path directoryOf(VolumeMount mount) throws IOException {
+        if (mount.getVolume() != null) {
+            return machine.volumes().open(mount.getVolume());
+        }
+        boolean first = container.getName().equals(pod.spec().getContainerName());
+        String name = mount.getEmptyDirName() != null
+                ? "shared." + mount.getEmptyDirName()
+                : container.getMounts().indexOf(mount) + (first ? "" : "." + container.getName());
+        return PrivateFiles.createDirectories(machine.scratch().resolve(pod.id() + "/" + name));
     }
 }

@@ -1,6 +1,7 @@
 package dev.stark.agent.pod;
 
 import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.agent.linux.Ownership;
 import dev.stark.domain.secret.SecretValues;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -13,6 +14,7 @@ import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 
 /**
@@ -42,12 +44,26 @@ public final class SecretFiles {
             PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("r--------"));
 
     private final Path directory;
+    private final Optional<Owner> owner;
     private Set<String> names = Set.of();
     private long generation;
     private long oldestKept = 1;
 
+    /**
+     * Who gets the files, if not the agent's own user. The directories above keep all others on the node out.
+     *
+     * @param usualMode of a file that is given none
+     * @param leastMode the bits that every file has
+     */
+    record Owner(int user, int group, int usualMode, int leastMode) {}
+
     public SecretFiles(Path directory) {
+        this(directory, Optional.empty());
+    }
+
+    SecretFiles(Path directory, Optional<Owner> owner) {
         this.directory = directory;
+        this.owner = owner;
     }
 
     Path directory() {
@@ -67,11 +83,20 @@ public final class SecretFiles {
                     file.write(content);
                 }
             }
-            if (modes.containsKey(name)) {
+            if (owner.isPresent()) {
+                handOver(
+                        next.resolve(name),
+                        modes.getOrDefault(name, owner.get().usualMode())
+                                | owner.get().leastMode());
+            } else if (modes.containsKey(name)) {
                 Files.setAttribute(next.resolve(name), "unix:mode", modes.get(name));
             }
         }
 
+        if (owner.isPresent()) {
+            handOver(next, 0755);
+            handOver(directory, 0755);
+        }
         Path link = directory.resolve("..next");
         Files.deleteIfExists(link);
         Files.move(
@@ -101,6 +126,11 @@ public final class SecretFiles {
             PrivateFiles.deleteTree(generationPath(oldestKept));
             oldestKept++;
         }
+    }
+
+    private void handOver(Path file, int mode) throws IOException {
+        Ownership.set(file, owner.orElseThrow().user(), owner.orElseThrow().group());
+        Files.setAttribute(file, "unix:mode", mode);
     }
 
     private Path generationPath(long number) {

@@ -27,7 +27,7 @@ final class SecretUpdater {
 
     SecretUpdater(PodProcess attempt, SealedDelivery startedOn) {
         this.attempt = attempt;
-        startedOn.prints().forEach((secret, prints) -> applied.put(secret, new HashMap<>(prints)));
+        startedOn.printsOf(attempt.container()).forEach((secret, prints) -> applied.put(secret, new HashMap<>(prints)));
         startedOn.versions().forEach(version -> held.put(version.name(), version));
     }
 
@@ -41,15 +41,15 @@ final class SecretUpdater {
         return behind;
     }
 
-    /** Changes the files that can be changed in place. Variables and mount points cannot. */
+    /** Changes the files that can be changed in place. Variables, single files and mount points cannot. */
     void advance(SealedDelivery content, OpenedPayload opened) {
         Lifecycle lifecycle = content.spec().getLifecycle();
         Set<String> replaced = new HashSet<>();
         if (lifecycle.getOnChange() != OnChange.RESTART) {
-            content.prints()
+            content.printsOf(attempt.container())
                     .forEach((secret, prints) -> prints.forEach((place, print) -> {
                         Map<String, String> has = applied.getOrDefault(secret, Map.of());
-                        boolean stale = SealedDelivery.isMount(place)
+                        boolean stale = attempt.canReplaceFiles(place)
                                 && has.containsKey(place)
                                 && !print.equals(has.get(place));
                         if (stale && (replaced.contains(place) || replace(place, opened))) {
@@ -59,12 +59,12 @@ final class SecretUpdater {
                     }));
         }
         if (!replaced.isEmpty() && lifecycle.getOnChange() == OnChange.SIGNAL) {
-            attempt.signal(lifecycle.getSignal());
+            attempt.instance().signal(lifecycle.getSignal());
         }
         behind = false;
         for (HeldVersion version : content.versions()) {
             if (applied.getOrDefault(version.name(), Map.of())
-                    .equals(content.prints().get(version.name()))) {
+                    .equals(content.printsOf(attempt.container()).getOrDefault(version.name(), Map.of()))) {
                 held.put(version.name(), version);
             } else {
                 behind = true;

@@ -28,7 +28,8 @@ final class TmpWatch {
 
     /** Call once, on the loop. */
     void run() {
-        List<PodProcess> all = attempts.get().toList();
+        List<PodProcess> all =
+                attempts.get().filter(attempt -> !attempt.hasImage()).toList();
         loop.helpers().execute(() -> {
             try {
                 all.stream()

@@ -44,9 +44,13 @@ final class VolumeFence {
     }
 
     private Optional<String> obstacle(UUID podId, String volume) {
-        List<PodProcess> others = on(volume);
+        List<PodProcess> others = on(volume).stream()
+                .filter(other -> !other.pod().id().equals(podId))
+                .toList();
         if (machine.writers().areLeftOn(volume)
-                || others.stream().anyMatch(other -> other.isOver() || !isMeantToRun(other.podId()))) {
+                || others.stream()
+                        .anyMatch(other ->
+                                other.isOver() || !isMeantToRun(other.pod().id()))) {
             return Optional.of("waiting for a pod that is stopping to leave volume " + quote(volume));
         }
         if (others.isEmpty()) {
@@ -67,7 +71,7 @@ final class VolumeFence {
 
     private List<PodProcess> on(String volume) {
         return attempts.get()
-                .filter(attempt -> Volumes.isMounted(volume, attempt.spec()))
+                .filter(attempt -> Volumes.isMounted(volume, attempt.pod().spec()))
                 .toList();
     }
 }

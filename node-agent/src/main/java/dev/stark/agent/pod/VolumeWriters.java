@@ -63,19 +63,20 @@ public final class VolumeWriters {
     }
 
     /** A full disk must not keep a pod from running, so a failure is only logged. */
-    void add(Writer writer) {
+    void add(Path folder, Writer writer) {
         try {
-            Files.write(fileOf(writer.podId()), Json.bytes(writer));
+            Files.write(fileOf(folder), Json.bytes(writer));
         } catch (IOException e) {
             LOG.warn("Could not note the process of pod {}: {}", writer.podId(), PrivateFiles.reason(e));
         }
     }
 
-    void remove(UUID podId) {
-        PrivateFiles.deleteTreeOrWarn(fileOf(podId));
+    void remove(Path folder) {
+        PrivateFiles.deleteTreeOrWarn(fileOf(folder));
     }
 
-    private Path fileOf(UUID podId) {
-        return directory.resolve(podId.toString());
+    /** Named as the process's folder in the runtime directory is. */
+    private Path fileOf(Path folder) {
+        return directory.resolve(String.valueOf(folder.getFileName()));
     }
 }

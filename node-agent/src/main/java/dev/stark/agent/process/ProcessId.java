@@ -12,17 +12,17 @@ public record ProcessId(long pid, String started) {
             ProcessTable.read("sys", "kernel/random/boot_id").strip();
 
     /** Empty if it has ended. A zombie has, unless other threads of it are left. */
-    static Optional<ProcessId> of(long pid) {
+    public static Optional<ProcessId> of(long pid) {
         String[] stat = ProcessTable.stat(pid);
         boolean runs = stat.length > 19 && !("ZX".contains(stat[0]) && Integer.parseInt(stat[17]) <= 1);
         return runs ? Optional.of(new ProcessId(pid, BOOT + "/" + stat[19])) : Optional.empty();
     }
 
-    boolean runs() {
+    public boolean runs() {
         return of(pid).equals(Optional.of(this));
     }
 
-    void kill() {
+    public void kill() {
         ProcessHandle.of(pid).filter(handle -> runs()).ifPresent(ProcessHandle::destroyForcibly);
     }
 }

@@ -1,13 +1,16 @@
 package dev.stark.agent.process;
 
-import static java.util.Objects.requireNonNullElse;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
@@ -20,7 +23,29 @@ public final class Programs {
 
     /** Looks on the agent's own path too. */
     public static Optional<Path> findTool(String name) {
-        return find(name, requireNonNullElse(System.getenv("PATH"), "") + ":" + PATH);
+        return find(name, toolPath());
+    }
+
+    /** Runs a tool to its end. */
+    public static void run(List<String> command, String input) throws IOException {
+        ProcessBuilder builder = detached(command).redirectErrorStream(true);
+        builder.environment().put("PATH", toolPath());
+        Process process = builder.start();
+        try (OutputStream in = process.getOutputStream()) {
+            in.write(input.getBytes(UTF_8));
+        }
+        String said = new String(process.getInputStream().readAllBytes(), UTF_8).strip();
+        if (process.onExit().join().exitValue() != 0) {
+            throw new IOException(String.join(" ", command) + " failed: " + said);
+        }
+    }
+
+    public static boolean isRoot() {
+        return ProcessTable.read("self", "status").lines().anyMatch(line -> line.matches("Uid:\\s+\\d+\\s+0\\s.*"));
+    }
+
+    static String toolPath() {
+        return Stream.of(System.getenv("PATH"), PATH).filter(Objects::nonNull).collect(joining(":"));
     }
 
     /** Java itself sends only TERM and KILL, and to no process group. A target that is gone is no error. */

@@ -26,7 +26,7 @@ public final class RuntimeDirectory implements AutoCloseable {
             trap '' HUP INT TERM
             read -r _
             for file in "$1"/*/pid; do
-              read -r pid < "$file" && { kill -s KILL -- "-$pid" || kill -s KILL "$pid"; }
+              read -r pid _ < "$file" && { kill -s KILL -- "-$pid" || kill -s KILL "$pid"; }
             done
             chmod -R u+rwX "$1"
             rm -rf "$1"
@@ -43,6 +43,7 @@ public final class RuntimeDirectory implements AutoCloseable {
             if (String.valueOf(earlier.getFileName()).startsWith(PREFIX)
                     && Files.exists(earlier)
                     && Files.getOwner(earlier, LinkOption.NOFOLLOW_LINKS).equals(Files.getOwner(note))) {
+                PrivateFiles.list(earlier).forEach(folder -> Helper.find(folder).ifPresent(Helper::end));
                 PrivateFiles.deleteTree(earlier);
             }
         }
@@ -77,10 +78,22 @@ public final class RuntimeDirectory implements AutoCloseable {
     /** Tells the janitor of a pod's process. Removing the pod's folder takes that back. */
     public static void recordProcess(Path podFolder, long pid) {
         try {
-            Files.writeString(podFolder.resolve(PID_FILE), pid + "\n");
+            String started = ProcessId.of(pid).map(ProcessId::started).orElse("ended");
+            Files.writeString(podFolder.resolve(PID_FILE), pid + " " + started + "\n");
         } catch (IOException e) {
             LoggerFactory.getLogger(RuntimeDirectory.class)
                     .warn("Process {} would outlive a killed agent: {}", pid, PrivateFiles.reason(e));
+        }
+    }
+
+    public static Optional<ProcessId> recordedProcess(Path folder) {
+        try {
+            String[] words = Files.readString(folder.resolve(PID_FILE)).strip().split(" ", -1);
+            return words.length == 2
+                    ? Optional.of(new ProcessId(Long.parseLong(words[0]), words[1]))
+                    : Optional.empty();
+        } catch (IOException e) {
+            return Optional.empty();
         }
     }
 

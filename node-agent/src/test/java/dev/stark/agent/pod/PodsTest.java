@@ -88,7 +88,7 @@ class PodsTest {
             node.deliver(node.run(pod, 3, payload(script, "v2", "f2", "/run/db")));
         }
         node.awaitLogs(pod, "v2", "f2");
-        assertThat(TestNode.lines(node.pods.output(pod, true), 9, false)).startsWith("v1", "f1", "f2");
+        assertThat(TestNode.lines(node.pods.output(pod, null, true), 9, false)).startsWith("v1", "f1", "f2");
         ToServer.Report report = node.awaitReport(pod, Status.RUNNING);
         assertThat(report.restarts()).isEqualTo(1);
         assertThat(report.held()).extracting(HeldVersion::version).containsExactly(3);
@@ -158,12 +158,15 @@ class PodsTest {
         node.restartAgent();
         node.deliver(node.run(pod, 1, payload));
         node.awaitLogs(pod, "up");
-        Process command = node.pods.enter(
-                pod,
-                List.of(
-                        "sh",
-                        "-c",
-                        "echo $VALUE $(cat $STARK_POD_ROOT/m/file) $(cat made $STARK_POD_ROOT/scratch/runs); grep -qs sleep /proc/[0-9]*/comm && exit 7"));
+        Process command = node.pods
+                .enter(
+                        pod,
+                        null,
+                        List.of(
+                                "sh",
+                                "-c",
+                                "echo $VALUE $(cat $STARK_POD_ROOT/m/file) $(cat made $STARK_POD_ROOT/scratch/runs); grep -qs sleep /proc/[0-9]*/comm && exit 7"))
+                .process();
         assertThat(command.getInputStream().readAllBytes()).asString(UTF_8).isEqualTo("v f tmp x x\n");
         assertThat(command.waitFor()).isEqualTo(7);
         node.deliver(node.order(pod, 2, new EndPod(0)));
@@ -225,7 +228,7 @@ class PodsTest {
         payload.getSpec().getLifecycle().setGraceSeconds(2);
         node.deliver(node.run(pod, 1, payload));
         node.awaitLogs(pod, "up");
-        LogBuffer output = node.pods.output(pod, false);
+        LogBuffer output = node.pods.output(pod, null, false);
 
         long start = System.nanoTime();
         node.pods.close();
@@ -246,12 +249,15 @@ class PodsTest {
 
         if (sandboxed) {
             await().untilAsserted(() -> assertThat(node.logs(pod)).contains("fits", "full"));
-            Process more = node.pods.enter(
-                    pod,
-                    List.of(
-                            "sh",
-                            "-c",
-                            "for d in /dev/shm /dev /; do head -c 9999 /dev/zero > $d/c && exit 1; done; test -s a"));
+            Process more = node.pods
+                    .enter(
+                            pod,
+                            null,
+                            List.of(
+                                    "sh",
+                                    "-c",
+                                    "for d in /dev/shm /dev /; do head -c 9999 /dev/zero > $d/c && exit 1; done; test -s a"))
+                    .process();
             assertThat(more.waitFor()).isZero();
         } else {
             assertThat(node.awaitReport(pod, Status.FAILED).message()).isEqualTo("its /tmp grew past 8 MB");

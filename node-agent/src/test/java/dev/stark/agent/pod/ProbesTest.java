@@ -83,10 +83,10 @@ class ProbesTest {
         UUID id = serve(port, every(new TcpCheck(port), 30), every(new HttpCheck(port, "/ready"), 1));
         node.awaitReport(id, report -> !report.ready() && report.message().endsWith("HTTP status 503"));
 
-        node.pods.enter(id, List.of("sh", "-c", "echo 204 > status"));
+        node.pods.enter(id, null, List.of("sh", "-c", "echo 204 > status"));
         node.awaitReport(id, ToServer.Report::ready);
 
-        node.pods.enter(id, List.of("rm", "status"));
+        node.pods.enter(id, null, List.of("rm", "status"));
         assertThat(node.awaitReport(id, report -> !report.ready()).restarts()).isZero();
     }
 
@@ -95,7 +95,7 @@ class ProbesTest {
         int port = freePort();
         UUID first = serve(port, null, every(new HttpCheck(port, "/"), 1));
         node.awaitReport(first, report -> report.message().endsWith("HTTP status 503"));
-        node.pods.enter(first, List.of("sh", "-c", "echo 204 > status"));
+        node.pods.enter(first, null, List.of("sh", "-c", "echo 204 > status"));
         node.awaitReport(first, ToServer.Report::ready);
 
         for (SpecificRecord check : List.of(new HttpCheck(port, "/"), new TcpCheck(port))) {
@@ -131,7 +131,12 @@ class ProbesTest {
         PodReporter reporter = new PodReporter(pod, "ns", node.machine, loop);
         IntStream.rangeClosed(1, 1000)
                 .forEach(i -> reporter.report(
-                        ToServer.Status.RUNNING, "flap " + i, false, ToServer.Turn.SETTLED, PodStateFiles.Note.NEW));
+                        ToServer.Status.RUNNING,
+                        "flap " + i,
+                        false,
+                        ToServer.Turn.SETTLED,
+                        PodStateFiles.Note.NEW,
+                        null));
         loop.close();
         assertThat(node.reports.latest(pod).orElseThrow().message()).isEqualTo("flap 30");
     }

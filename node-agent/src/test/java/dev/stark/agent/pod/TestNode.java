@@ -128,7 +128,7 @@ final class TestNode implements AutoCloseable {
     }
 
     List<String> logs(UUID podId) throws Exception {
-        return lines(pods.output(podId, false), 1000, false);
+        return lines(pods.output(podId, null, false), 1000, false);
     }
 
     ToServer.Report awaitReport(UUID podId, Predicate<ToServer.Report> wanted) {

@@ -124,7 +124,8 @@ public final class DevCommand extends Verb {
         AgentOptions options = machine.toAgentOptions(
                 data.resolve("agent"),
                 AgentOptions.Confinement.WHERE_POSSIBLE,
-                List.of(data.path(), terminal().starkHome()));
+                List.of(data.path(), terminal().starkHome()),
+                "127.0.0.1");
         LocalNode node = LocalNode.startIn(server, options, url);
         api.dev().beReadyOnlyWithANode();
         server.open();

@@ -1,6 +1,8 @@
 package dev.stark.server.harness;
 
 import dev.stark.api.Api;
+import dev.stark.client.ServerAddress;
+import dev.stark.client.StarkClient;
 import java.nio.file.Path;
 import java.util.UUID;
 
@@ -21,6 +23,10 @@ public record SharedDev(User user, Daemon daemon, Path data, Api api) {
         Daemon daemon = user.start("dev --port " + port).awaitOutput("The CLI is signed in");
         Path data = user.home.resolve(".stark/dev");
         return new SharedDev(user, daemon, data, Api.of(port, data));
+    }
+
+    public StarkClient client() {
+        return StarkClient.connect(ServerAddress.of(api.url()), api.token());
     }
 
     /** The CLI works in it from here on. */

@@ -1,4 +1,4 @@
-package dev.stark.agent.pod;
+package dev.stark.agent.network;
 
 import dev.stark.schemas.external.ExternalTarget;
 import java.net.InetAddress;
@@ -31,12 +31,12 @@ public final class HostResolver {
     });
 
     /** What is known now. Asking is also what keeps it fresh. */
-    List<String> addressesOf(String host) {
+    public List<String> addressesOf(String host) {
         return ask(host).addresses;
     }
 
     /** Completes once each host has been looked up, or has been waited for long enough. */
-    CompletableFuture<Void> known(List<ExternalTarget> targets) {
+    public CompletableFuture<Void> known(List<ExternalTarget> targets) {
         return CompletableFuture.allOf(targets.stream()
                 .map(ExternalTarget::getHost)
                 .filter(Objects::nonNull)
