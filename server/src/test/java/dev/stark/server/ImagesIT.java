@@ -220,7 +220,7 @@ class ImagesIT {
 
     @Test
     void rootInAContainerIsNobodyOnTheNodeAndLinksLeadNoMountElsewhere() throws IOException {
-        user.cli("volume create " + namespace + " --node images -n " + namespace)
+        user.cli("volume create " + namespace + " --node images --namespace " + namespace)
                 .ok();
         PodView root = pod("--image " + busybox + " --node images --volume " + namespace + ":/data -- sh -c", """
                 cp /bin/busybox /data/suid && chmod u+s /data/suid && ln -s / /data/up
@@ -340,7 +340,7 @@ class ImagesIT {
 
         dev.newNamespace();
         String reach = "nslookup web >/dev/null || nc -w 2 " + client.address()
-                + " 1 2>/dev/null || wget -T 2 -qO- 198.18.0.3:8080 2>/dev/null || echo apart";
+                + " 1 2>/dev/null || timeout 2 wget -qO- 198.18.0.3:8080 2>/dev/null || echo apart";
         assertThat(outputOf(pod("--image " + busybox + " -- sh -c", reach))).containsExactly("apart");
         int port = Tools.freePort();
         String options =

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.stark.agent.linux.LinuxNamespaces;
 import dev.stark.agent.process.Launch;
+import dev.stark.domain.container.ProcessRules;
 import dev.stark.protocol.Json;
 import dev.stark.schemas.pod.Container;
 import dev.stark.schemas.pod.Image;
@@ -27,20 +27,33 @@ final class ContainerSpec {
 
     /** A container that is only set up, to see which ids the image's user has. */
     static ObjectNode bare(String imageId) {
-        ObjectNode spec = base(imageId);
+        ObjectNode spec = base().put("image", imageId);
         spec.putObject("netns").put("nsmode", "none");
         spec.putArray("entrypoint").add("/proc/self/exe");
         return spec;
     }
 
+    /** Holds a pod's namespaces. Any user of the pod may listen on a low port, and ping. */
+    static ObjectNode pause(String hostName, int shmMegabytes) {
+        ObjectNode spec = base().put("image", PauseImage.NAME)
+                .put("read_only_filesystem", true)
+                .put("hostname", hostName)
+                .put("shm_size", (long) shmMegabytes << 20);
+        spec.putArray("entrypoint").add("/" + PauseImage.FILE).add("-P");
+        spec.putObject("netns").put("nsmode", "none");
+        spec.putObject("ipcns").put("nsmode", "shareable");
+        spec.putObject("sysctl")
+                .put("net.ipv4.ip_unprivileged_port_start", "0")
+                .put("net.ipv4.ping_group_range", "0 " + (ProcessRules.IDS_IN_AN_IMAGE - 1));
+        return spec;
+    }
+
     /** It lacks the variables and the mounts. */
     static ObjectNode of(PodFacts pod, Container container, PreparedImage prepared, PodEnclosure enclosure) {
-        ObjectNode spec = base(prepared.id());
+        ObjectNode spec = base().put("image", prepared.id());
         ProcessSettings process = container.getProcess();
         Image image = requireNonNull(process.getImage());
-        spec.put("hostname", pod.hostName())
-                .put("work_dir", image.getWorkingDir())
-                .put("read_only_filesystem", image.getReadOnlyRoot());
+        spec.put("work_dir", image.getWorkingDir()).put("read_only_filesystem", image.getReadOnlyRoot());
         if (!container.getCommand().isEmpty()) {
             container.getCommand().forEach(spec.putArray("entrypoint")::add);
         }
@@ -50,12 +63,10 @@ final class ContainerSpec {
         }
         Optional.ofNullable(pod.spec().getFsGroup())
                 .ifPresent(group -> spec.putArray("groups").add(group.toString()));
-        spec.putObject("netns")
-                .put("nsmode", "path")
-                .put("value", enclosure.namespace(LinuxNamespaces.Kind.NET).path());
-        spec.putObject("ipcns")
-                .put("nsmode", "path")
-                .put("value", enclosure.namespace(LinuxNamespaces.Kind.IPC).path());
+        for (String namespace : List.of("userns", "netns", "ipcns", "utsns")) {
+            spec.putObject(namespace).put("nsmode", "container").put("value", enclosure.container());
+        }
+        spec.remove("idmappings");
         limit(container.getLifecycle(), spec.withObjectProperty("resource_limits"));
         return spec;
     }
@@ -87,9 +98,8 @@ final class ContainerSpec {
                 .add("noexec");
     }
 
-    private static ObjectNode base(String imageId) {
+    private static ObjectNode base() {
         ObjectNode spec = Json.object()
-                .put("image", imageId)
                 .put("create_working_dir", true)
                 .put("no_new_privileges", true)
                 .put("use_image_hosts", true)

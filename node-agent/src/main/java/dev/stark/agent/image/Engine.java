@@ -161,6 +161,10 @@ final class Engine {
         return stateOf(id);
     }
 
+    void start(String id) throws IOException {
+        socket.call("POST", "containers/" + id + "/start", new byte[0]);
+    }
+
     JsonNode stateOf(String id) throws IOException {
         return socket.get("containers/" + id + "/json").path("State");
     }
@@ -168,7 +172,7 @@ final class Engine {
     /** Kills it too. A failure is logged, and left to the next agent. */
     void remove(String id) {
         try {
-            socket.call("DELETE", "containers/" + id + "?force=true&timeout=0&ignore=true", new byte[0]);
+            socket.call("DELETE", "containers/" + id + "?force=true&timeout=0&ignore=true&depend=true", new byte[0]);
             saveContainerList();
         } catch (IOException e) {
             LOG.warn("Could not remove container {}: {}", id, PrivateFiles.reason(e));

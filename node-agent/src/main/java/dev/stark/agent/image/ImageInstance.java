@@ -61,7 +61,7 @@ final class ImageInstance implements Instance {
             found(ProcessId.of(engine.initialise(created).path("Pid").asLong())
                     .orElseThrow(() -> new IOException("its container ended as it was set up")));
             try (EngineSocket.Connection output = attach(created, false)) {
-                engine.socket().call("POST", "containers/" + created + "/start", new byte[0]);
+                engine.start(created);
                 started.complete(true);
                 process.relay(output.in());
             }
@@ -121,7 +121,7 @@ final class ImageInstance implements Instance {
 
     @Override
     public <T> T inNetwork(LinuxNamespaces.Work<T> work) throws IOException {
-        return LinuxNamespaces.inside(List.of(enclosure.namespace(LinuxNamespaces.Kind.NET)), work);
+        return LinuxNamespaces.inside(List.of(enclosure.network()), work);
     }
 
     @Override

@@ -78,6 +78,7 @@ public final class ImageRuntime {
         requireTools();
         try {
             this.engine = Engine.in(runtimeDirectory.resolve("engine"), PrivateFiles.createDirectories(data));
+            PauseImage.addTo(engine.socket());
         } catch (IOException e) {
             throw new StartupException(
                     "--images needs a Podman that works, 4.3 or later, and this one did not start: "
@@ -98,6 +99,9 @@ public final class ImageRuntime {
                 (tool, source) -> Programs.findTool(tool).ifPresentOrElse(found -> {}, () -> missing.add(source)));
         if (Programs.findTool("runc").or(() -> Programs.findTool("crun")).isEmpty()) {
             missing.add("runc");
+        }
+        if (PauseImage.program().isEmpty()) {
+            missing.add("catatonit");
         }
         if (!missing.isEmpty()) {
             throw new StartupException(

@@ -83,7 +83,8 @@ final class ImageStore {
                 String id = image.path("Id").asText();
                 if (image.path("Containers").asInt() > 0) {
                     records.touch(id);
-                } else if (records.isUnusedFor(id, unused)) {
+                } else if (records.isUnusedFor(id, unused)
+                        && !image.path("Names").path(0).asText().equals(PauseImage.NAME)) {
                     remove(id, image.path("Names"));
                 }
             }

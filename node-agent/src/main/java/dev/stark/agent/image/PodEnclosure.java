@@ -9,67 +9,87 @@ import dev.stark.agent.network.HostNames;
 import dev.stark.agent.network.NamespaceNetwork;
 import dev.stark.agent.process.Helper;
 import dev.stark.agent.process.Launch;
+import dev.stark.agent.process.RuntimeDirectory;
+import dev.stark.protocol.Json;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * What the containers of a pod share: a network, IPC and /dev/shm. A process that only sleeps keeps the namespaces while containers
- * restart. They belong to the node's root, so root in a container cannot change its address or its routes.
+ * What the containers of a pod share: users, a network, a host name, IPC and /dev/shm. As in Kubernetes, a container that only
+ * pauses keeps the namespaces while the others restart.
  */
 public final class PodEnclosure {
     private static final Logger LOG = LoggerFactory.getLogger(PodEnclosure.class);
-    private static final String NUMBER_FILE = "number";
+    private static final String SAVED = "enclosure.json";
 
-    /** Any user of the pod may listen on a low port, and ping. */
-    private static final String SCRIPT = """
-            echo 0 >/proc/sys/net/ipv4/ip_unprivileged_port_start
-            echo 0 2147483647 >/proc/sys/net/ipv4/ping_group_range
-            exec sleep infinity
-            """;
+    /** @param number the pod's in its network */
+    private record Saved(String container, int number) {}
 
     private final UUID podId;
     private final Helper holder;
     private final Engine engine;
     private final NamespaceNetwork network;
-    private final int number;
+    private final Saved saved;
 
-    private PodEnclosure(UUID podId, Helper holder, Engine engine, NamespaceNetwork network, int number) {
+    private PodEnclosure(UUID podId, Helper holder, Engine engine, NamespaceNetwork network, Saved saved) {
         this.podId = podId;
         this.holder = holder;
         this.engine = engine;
         this.network = network;
-        this.number = number;
+        this.saved = saved;
     }
 
     static PodEnclosure create(PodFacts pod, Path folder, Engine engine, NamespaceNetwork network, int shmMegabytes)
             throws IOException {
         PrivateFiles.deleteTree(folder);
-        Helper holder = Helper.start(
-                folder,
-                List.of("unshare", "--net", "--ipc", "sh", "-ec", SCRIPT),
-                Map.of(),
-                started -> started.program().equals("sleep"));
-        PodEnclosure enclosure = new PodEnclosure(pod.id(), holder, engine, network, 0);
+        String container = engine.create(Json.bytes(ContainerSpec.pause(pod.hostName(), shmMegabytes)));
+        PodEnclosure enclosure = null;
         try {
-            enclosure.mountFileSystems(shmMegabytes);
-            enclosure = new PodEnclosure(
-                    pod.id(), holder, engine, network, network.join(pod.id(), pod.spec(), pod.service(), holder.pid()));
+            RuntimeDirectory.recordProcess(
+                    PrivateFiles.createDirectories(folder),
+                    engine.initialise(container).path("Pid").asLong());
+            Helper holder = Helper.find(folder)
+                    .orElseThrow(() -> new IOException("its pause container ended as it was set up"));
+            enclosure = new PodEnclosure(pod.id(), holder, engine, network, new Saved(container, 0));
+            engine.start(container);
+            enclosure.mountSys();
+            int number = network.join(pod.id(), pod.spec(), pod.service(), holder.pid());
+            enclosure = new PodEnclosure(pod.id(), holder, engine, network, new Saved(container, number));
             enclosure.writeFiles(pod);
             return enclosure;
         } catch (IOException e) {
-            enclosure.close();
+            Optional.ofNullable(enclosure).ifPresentOrElse(PodEnclosure::close, () -> engine.remove(container));
             throw e;
         }
     }
 
+    /** The one that an earlier agent left in the folder. */
+    static Optional<PodEnclosure> find(PodFacts pod, Path folder, Engine engine, NamespaceNetwork network)
+            throws IOException {
+        Optional<Helper> holder = Helper.find(folder).filter(any -> Files.exists(folder.resolve(SAVED)));
+        if (holder.isEmpty()) {
+            return Optional.empty();
+        }
+        Saved saved = Json.parse(Files.readAllBytes(folder.resolve(SAVED)), Saved.class)
+                .orElseThrow(() -> new IOException("its pod's notes are damaged"));
+        network.rejoin(pod.id(), pod.spec(), pod.service(), saved.number());
+        return Optional.of(new PodEnclosure(pod.id(), holder.get(), engine, network, saved));
+    }
+
+    /** The id of its pause container. */
+    public String container() {
+        return saved.container();
+    }
+
     public String address() {
-        return NamespaceNetwork.addressOf(number);
+        return NamespaceNetwork.addressOf(saved.number());
     }
 
     public boolean isIntact() {
@@ -94,18 +114,17 @@ public final class PodEnclosure {
             LOG.warn("Could not unmount the files of pod {}: {}", podId, PrivateFiles.reason(e));
         }
         holder.end();
+        engine.remove(saved.container());
     }
 
-    LinuxNamespaces.Of namespace(LinuxNamespaces.Kind kind) {
-        return new LinuxNamespaces.Of(holder.pid(), kind);
+    LinuxNamespaces.Of network() {
+        return new LinuxNamespaces.Of(holder.pid(), LinuxNamespaces.Kind.NET);
     }
 
     /** What each of its containers has mounted. */
     List<Launch.Mount> mounts() {
         return List.of(
                 new Launch.Mount(staging().resolve("sys"), "/sys", false),
-                new Launch.Mount(staging().resolve("mqueue"), "/dev/mqueue", true),
-                new Launch.Mount(staging().resolve("shm"), "/dev/shm", true),
                 new Launch.Mount(holder.folder().resolve("hosts"), "/etc/hosts", false),
                 new Launch.Mount(holder.folder().resolve("resolv.conf"), "/etc/resolv.conf", false));
     }
@@ -129,20 +148,16 @@ public final class PodEnclosure {
         });
     }
 
-    /** A container could mount none of these by itself, as it does not own the namespaces that they show. */
-    private void mountFileSystems(int shmMegabytes) throws IOException {
-        LinuxNamespaces.inside(
-                List.of(namespace(LinuxNamespaces.Kind.NET), namespace(LinuxNamespaces.Kind.IPC), engine.mounts()),
-                () -> {
-                    if (Files.exists(staging())) {
-                        Mounts.remove(staging());
-                    }
-                    Mounts.mount("tmpfs", staging(), "mode=700");
-                    Mounts.mount("sysfs", staging().resolve("sys"), null);
-                    Mounts.mount("mqueue", staging().resolve("mqueue"), null);
-                    Mounts.mount("tmpfs", staging().resolve("shm"), "mode=1777,size=" + shmMegabytes + "m");
-                    return true;
-                });
+    /** Podman would show the node's own /sys, with its network devices. */
+    private void mountSys() throws IOException {
+        LinuxNamespaces.inside(List.of(network(), engine.mounts()), () -> {
+            if (Files.exists(staging())) {
+                Mounts.remove(staging());
+            }
+            Mounts.mount("tmpfs", staging(), "mode=700");
+            Mounts.mount("sysfs", staging().resolve("sys"), null);
+            return true;
+        });
     }
 
     private void writeFiles(PodFacts pod) throws IOException {
@@ -151,8 +166,8 @@ public final class PodEnclosure {
                 "127.0.0.1 localhost\n::1 localhost\n" + address() + " " + pod.hostName() + "\n",
                 "resolv.conf",
                 "nameserver " + Addresses.ROUTER + "\nsearch " + HostNames.domain(pod.namespace()) + "\n",
-                NUMBER_FILE,
-                Integer.toString(number));
+                SAVED,
+                Json.text(saved));
         for (Map.Entry<String, String> file : files.entrySet()) {
             Files.setAttribute(
                     Files.writeString(holder.folder().resolve(file.getKey()), file.getValue()), "unix:mode", 0644);

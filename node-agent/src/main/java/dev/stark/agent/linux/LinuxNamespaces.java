@@ -14,7 +14,7 @@ public final class LinuxNamespaces {
     /** The namespaces that a single thread can enter. */
     public enum Kind {
         NET,
-        IPC,
+
         MNT
     }
 

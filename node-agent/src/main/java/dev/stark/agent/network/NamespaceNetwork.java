@@ -81,9 +81,8 @@ public final class NamespaceNetwork {
         return member.number();
     }
 
-    /** For a pod that an earlier agent joined.  */
-    public synchronized void rejoin(UUID podId, PodSpec spec, @Nullable String service, int number, boolean ready)
-            throws IOException {
+    /** For a pod that an earlier agent joined. It counts as ready until {@link #setReady} says otherwise. */
+    public synchronized void rejoin(UUID podId, PodSpec spec, @Nullable String service, int number) throws IOException {
         router();
         members.put(
                 podId,
@@ -92,7 +91,7 @@ public final class NamespaceNetwork {
                         spec.getLabels(),
                         service,
                         Containers.ports(spec).toList(),
-                        ready));
+                        true));
         lastNumber = Math.max(lastNumber, number);
     }
 
