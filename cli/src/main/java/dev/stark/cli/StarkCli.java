@@ -11,6 +11,7 @@ import dev.stark.cli.node.NodeCommands;
 import dev.stark.cli.pack.PackCommands;
 import dev.stark.cli.pod.PodCommands;
 import dev.stark.cli.run.RunCommand;
+import dev.stark.cli.secret.ConfigCommands;
 import dev.stark.cli.secret.SecretCommands;
 import dev.stark.cli.service.ServiceCommands;
 import dev.stark.cli.shell.CliFailure;
@@ -83,6 +84,7 @@ public final class StarkCli implements Verb.Root {
         List<Class<?>> commands = new ArrayList<>(more.commands());
         commands.addAll(List.of(
                 SecretCommands.class,
+                ConfigCommands.class,
                 ServiceCommands.class,
                 PodCommands.class,
                 RunCommand.class,

@@ -20,6 +20,11 @@ public final class Changeset {
         return add("secrets", content.toJson().put("namespace", namespace).put("type", type), name);
     }
 
+    /** It gets these keys and no others. */
+    public Changeset configMap(String namespace, String name, SecretChange content) {
+        return add("configMaps", content.toJson().put("namespace", namespace), name);
+    }
+
     public Changeset externalService(String namespace, String name, ExternalAddress address) {
         return add("externalServices", address.toJson().put("namespace", namespace), name);
     }
@@ -32,6 +37,19 @@ public final class Changeset {
     /** A pod of this name that is meant to run is replaced if it differs. One that has finished runs again. */
     public Changeset pod(String namespace, String name, Workload workload) {
         return add("pods", workload.toJson(namespace), name);
+    }
+
+    /** A {@link #pod} that does not run again once it has finished, unless it differs. Its record is kept until it is removed. */
+    public Changeset job(String namespace, String name, Workload workload) {
+        return add("jobs", workload.toJson(namespace), name);
+    }
+
+    /**
+     * A volume of the namespace. A new one goes to an online node that suits the workloads here that mount it. They need no
+     * {@link Workload#onNode}: they run where it is.
+     */
+    public Changeset volume(String namespace, String name, boolean exclusive) {
+        return add("volumes", Json.object().put("namespace", namespace).put("exclusive", exclusive), name);
     }
 
     ObjectNode toJson() {

@@ -9,7 +9,16 @@ public final class SecretDirectory {
     private final ObjectNode json = Json.object();
 
     public SecretDirectory(String secret, String mountPath) {
-        json.put("secret", secret).put("mountPath", mountPath);
+        this("secret", secret, mountPath);
+    }
+
+    private SecretDirectory(String kind, String name, String mountPath) {
+        json.put(kind, name).put("mountPath", mountPath);
+    }
+
+    /** A ConfigMap in place of a secret. Its files have the mode 0644 by default. */
+    public static SecretDirectory ofConfigMap(String configMap, String mountPath) {
+        return new SecretDirectory("configMap", configMap, mountPath);
     }
 
     /** @param mode the file's permission bits, if not the directory's default */

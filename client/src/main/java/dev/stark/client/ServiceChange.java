@@ -40,6 +40,12 @@ public final class ServiceChange {
         return this;
     }
 
+    /** As {@link #removeSecret}. */
+    public ServiceChange removeConfigMap(String name) {
+        removals().withArrayProperty("configMaps").add(name);
+        return this;
+    }
+
     /** Of a volume, an empty directory or a secret. */
     public ServiceChange removeMount(String path) {
         removals().withArrayProperty("mounts").add(path);

@@ -48,6 +48,10 @@ public final class StarkClient {
         return new SecretsClient(transport);
     }
 
+    public ConfigMapsClient configMaps() {
+        return new ConfigMapsClient(transport);
+    }
+
     public NamespacesClient namespaces() {
         return new NamespacesClient(transport);
     }

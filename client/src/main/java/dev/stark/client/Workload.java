@@ -124,6 +124,27 @@ public final class Workload {
         return this;
     }
 
+    /** One key of a ConfigMap, as a variable. For its keys as files, see {@link SecretDirectory#ofConfigMap}. */
+    public Workload configVariable(String variable, String configMap, String key, boolean optional) {
+        json.withArrayProperty("secretEnv")
+                .addObject()
+                .put("name", variable)
+                .put("configMap", configMap)
+                .put("key", key)
+                .put("optional", optional);
+        return this;
+    }
+
+    /** All keys of a ConfigMap, as variables. One that the container has from elsewhere, or from a later ConfigMap, is left out. */
+    public Workload configVariables(String configMap, String prefix, boolean optional) {
+        json.withArrayProperty("secretEnvFrom")
+                .addObject()
+                .put("configMap", configMap)
+                .put("prefix", prefix)
+                .put("optional", optional);
+        return this;
+    }
+
     /** All keys of a secret, as files. */
     public Workload secretFiles(String secret, String mountPath) {
         return secretFiles(new SecretDirectory(secret, mountPath));

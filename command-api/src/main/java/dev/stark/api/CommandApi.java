@@ -29,6 +29,7 @@ import dev.stark.api.route.RefusalLog;
 import dev.stark.api.route.RequestPipeline;
 import dev.stark.api.route.Route;
 import dev.stark.api.route.WritePositions;
+import dev.stark.api.secret.ConfigMapRoutes;
 import dev.stark.api.secret.SecretRoutes;
 import dev.stark.api.secret.VersionRoutes;
 import dev.stark.api.service.ServiceRoutes;
@@ -218,6 +219,7 @@ public final class CommandApi {
         FairQueue lengthy = new FairQueue(lifecycle.pool("stark-lengthy", 4));
         return Stream.of(
                         new SecretRoutes(reads, intake, bus).routes(lengthy),
+                        new ConfigMapRoutes(reads, intake, bus).routes(lengthy),
                         new VersionRoutes(reads, intake, bus, presence).routes(),
                         new TokenRoutes(reads, bus, keys.commands(), links).routes(),
                         lifecycle

@@ -38,6 +38,13 @@ public final class AccessTable {
             GET    /api/secrets/name/{name}/status    vwaVWA
             POST   /api/secrets/name/{name}/rollback  -wa-WA
             POST   /api/secrets/name/{name}/destroy   -wa-WA
+            GET    /api/config-maps                  vwaVWA
+            POST   /api/config-maps                  -wa-WA
+            GET    /api/config-maps/name/{name}      vwaVWA
+            PATCH  /api/config-maps/name/{name}      -wa-WA
+            PUT    /api/config-maps/name/{name}      -wa-WA
+            DELETE /api/config-maps/name/{name}      -wa-WA
+            GET    /api/config-maps/name/{name}/status vwaVWA
             GET    /api/namespaces                    vwaVWA
             POST   /api/namespaces                    --a--A
             GET    /api/namespaces/name/{name}        vwaVWA

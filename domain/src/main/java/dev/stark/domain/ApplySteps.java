@@ -9,6 +9,7 @@ import dev.stark.domain.decision.Verdict;
 import dev.stark.domain.namespace.Namespaces;
 import dev.stark.schemas.apply.Applied;
 import dev.stark.schemas.apply.Apply;
+import dev.stark.schemas.apply.ApplyVolumes;
 import dev.stark.schemas.apply.StepResult;
 import dev.stark.schemas.external.ExternalServiceCreated;
 import dev.stark.schemas.log.Event;
@@ -18,6 +19,8 @@ import dev.stark.schemas.namespace.NamespaceCreated;
 import dev.stark.schemas.pod.PodCreated;
 import dev.stark.schemas.secret.SecretCreated;
 import dev.stark.schemas.service.ServiceCreated;
+import dev.stark.schemas.volume.CreateVolume;
+import dev.stark.schemas.volume.VolumeCreated;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -30,23 +33,25 @@ final class ApplySteps {
             SecretCreated.class,
             ExternalServiceCreated.class,
             ServiceCreated.class,
-            PodCreated.class);
+            PodCreated.class,
+            VolumeCreated.class);
 
     private ApplySteps() {}
 
     static void register(Handlers on) {
-        on.decide(Apply.class, (command, changes) -> apply(command, changes, on));
+        on.decide(Apply.class, (command, changes) -> apply(command.getSteps(), changes, on));
+        on.decide(ApplyVolumes.class, (command, changes) -> apply(command.getSteps(), changes, on));
     }
 
-    private static Verdict apply(Apply command, Changes changes, Handlers on) {
+    private static Verdict apply(List<?> steps, Changes changes, Handlers on) {
         List<StepResult> results = new ArrayList<>();
         List<Rejection> refusals = new ArrayList<>();
-        for (Object step : command.getSteps()) {
+        for (Object step : steps) {
             int before = changes.events().size();
             if (on.deciderOf(step).decide(step, changes) instanceof Verdict.Reject reject) {
                 // Intake tries a stale command again whole, and without its namespace every later step would fail too.
                 if (reject.rejection().getCode() == RejectionCode.STALE
-                        || Namespaces.find(changes).isEmpty()) {
+                        || (Namespaces.find(changes).isEmpty() && !(step instanceof CreateVolume))) {
                     return reject;
                 }
                 refusals.add(Rejections.of(

@@ -1,5 +1,6 @@
 package dev.stark.domain;
 
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.schemas.external.PutExternalService;
 import dev.stark.schemas.namespace.PutNamespace;
 import dev.stark.schemas.node.IssueJoinToken;
@@ -7,6 +8,8 @@ import dev.stark.schemas.pack.RegisterPack;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.PutPod;
 import dev.stark.schemas.secret.CreateSecret;
+import dev.stark.schemas.secret.DeleteSecret;
+import dev.stark.schemas.secret.UpdateSecret;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.apache.avro.specific.SpecificRecordBase;
@@ -17,7 +20,13 @@ final class CommandSubjects {
 
     static String of(Object command) {
         if (command instanceof CreateSecret create) {
-            return "secret/" + create.getProposed().getContent().getName();
+            return SecretNames.resourceOf(create.getProposed().getContent().getName());
+        }
+        if (command instanceof UpdateSecret update) {
+            return SecretNames.resourceOf(update.getName());
+        }
+        if (command instanceof DeleteSecret delete) {
+            return SecretNames.resourceOf(delete.getName());
         }
         if (command instanceof PutExternalService put) {
             return "external/" + put.getTarget().getName();

@@ -8,6 +8,7 @@ import dev.stark.domain.decision.NamespaceContent;
 import dev.stark.domain.decision.Verdict;
 import dev.stark.domain.namespace.Namespaces;
 import dev.stark.domain.pod.PodLifecycle;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.domain.secret.Secrets;
 import dev.stark.domain.service.Services;
 import dev.stark.domain.state.State;
@@ -42,7 +43,7 @@ final class NamespaceDeletion {
             pod -> "pod " + quote(pod.getId()),
             (pod, changes) -> changes.emit(new PodRemoved(pod.getId())));
     private static final NamespaceContent<Secret> SECRETS =
-            new NamespaceContent<>(State::secrets, secret -> "secret " + quote(secret.getName()), Secrets::remove);
+            new NamespaceContent<>(State::secrets, secret -> SecretNames.describe(secret.getName()), Secrets::remove);
 
     /** Their order matters, so {@link #drain} names them itself. Every other kind registers. */
     static final List<NamespaceContent<?>> BUILT_IN = List.of(SERVICES, PODS, SECRETS);

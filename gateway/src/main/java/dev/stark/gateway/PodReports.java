@@ -7,6 +7,7 @@ import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.pod.PodRules;
 import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.events.command.Refusal;
 import dev.stark.protocol.HeldVersion;
 import dev.stark.protocol.link.ToServer;
@@ -67,9 +68,8 @@ public final class PodReports {
         if (!NameRule.DNS_LABEL.accepts(report.namespace())
                 || report.held().size() > Bindings.MAX_SECRETS
                 || !report.held().stream()
-                        .allMatch(held -> held.secretId() != null
-                                && held.name() != null
-                                && NameRule.SECRET.accepts(held.name()))) {
+                        .allMatch(held ->
+                                held.secretId() != null && held.name() != null && SecretNames.isValid(held.name()))) {
             return Optional.empty();
         }
         ToServer.Images images = report.images();

@@ -5,12 +5,12 @@ import static java.util.Objects.requireNonNull;
 import dev.stark.crypto.ClusterKeys;
 import dev.stark.crypto.DeliverySigner;
 import dev.stark.crypto.NodeKey;
-import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.secret.Bindings;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.PodLayout;
 import dev.stark.domain.secret.SecretLayout;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.events.kafka.DataKeys;
 import dev.stark.schemas.UnreadableRecordException;
@@ -118,7 +118,7 @@ final class DeliveryBuilder implements AutoCloseable {
         Integer version = known == null ? null : known.getVersion();
         if (known == null || version == null) {
             if (needed) {
-                problems.add("secret " + Rejections.quote(name) + " was deleted");
+                problems.add(SecretNames.describe(name) + " was deleted");
             }
             return true;
         }
@@ -134,7 +134,7 @@ final class DeliveryBuilder implements AutoCloseable {
             SecretValues values = keys.secrets().decrypt(namespace, content, key);
             opened.put(name, new Opened(content.getSecretId(), content.getVersion(), values));
         } catch (UnreadableRecordException e) {
-            problems.add("secret " + Rejections.quote(name) + " is refused, as " + e.getMessage());
+            problems.add(SecretNames.describe(name) + " is refused, as " + e.getMessage());
         }
 
         return true;

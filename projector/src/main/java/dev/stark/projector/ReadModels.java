@@ -114,7 +114,7 @@ public final class ReadModels {
 
     /**
      * Pods that finished more than the retention from now, before it or, by a wrong clock, after it. A lost pod is left out
-     * while its node may return: its record is what says that it holds its secrets.
+     * while its node may return: its record is what says that it holds its secrets. So is a job, whose record says that it has run.
      */
     public List<Pod> podsToRemove(Instant now, Duration retention, int limit) {
         String from = Table.ordered(Math.max(0, now.minus(retention).toEpochMilli()));
@@ -124,7 +124,7 @@ public final class ReadModels {
             if (key.compareTo(from) < 0 || key.compareTo(until) > 0) {
                 state.pods()
                         .get(pointer.get().getKey())
-                        .filter(pod -> !awaitsItsNode(pod))
+                        .filter(pod -> !awaitsItsNode(pod) && !PodLifecycle.holdsItsName(pod, state))
                         .ifPresent(due::add);
             }
             return due.size() < limit;

@@ -1,5 +1,6 @@
 package dev.stark.projector;
 
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Event;
@@ -30,7 +31,7 @@ final class SecretViews {
         Object body = event.getBody();
         if (body instanceof SecretCreated created) {
             add(created.getContent(), event);
-            count(event, 1);
+            count(created.getContent().getName(), event, 1);
         } else if (body instanceof SecretUpdated updated) {
             add(updated.getContent(), event);
         } else if (body instanceof SecretVersionDestroyed destroyed) {
@@ -38,7 +39,7 @@ final class SecretViews {
             views.ciphertexts().delete(key);
             views.secretHistory().update(key, entry -> entry.setDestroyedAt(event.getTime()));
         } else if (body instanceof SecretDeleted deleted) {
-            count(event, -1);
+            count(deleted.getName(), event, -1);
             Secret secret = before.secrets().require(Table.key(event.getStream(), deleted.getName()));
             for (int version = 1; version <= secret.getCurrent().getNumber(); version++) {
                 String key = keyOf(secret.getId(), version);
@@ -48,7 +49,10 @@ final class SecretViews {
         }
     }
 
-    private void count(Event event, int more) {
+    private void count(String name, Event event, int more) {
+        if (SecretNames.isConfigMap(name)) {
+            return;
+        }
         String key = Table.key(event.getStream());
         views.secretCounts()
                 .put(

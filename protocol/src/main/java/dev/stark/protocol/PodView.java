@@ -53,8 +53,10 @@ public record PodView(
         @Nullable Instant stoppedAt,
         @Nullable Integer exitCode,
         @Nullable String address,
+        List<String> configMaps,
         List<ContainerView> containers) {
     public PodView {
         containers = requireNonNullElse(containers, List.of());
+        configMaps = requireNonNullElse(configMaps, List.of());
     }
 }

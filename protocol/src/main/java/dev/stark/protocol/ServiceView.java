@@ -24,6 +24,7 @@ public record ServiceView(
         @Nullable String packVersion,
         List<MountView> volumeMounts,
         List<String> secrets,
+        List<String> configMaps,
         @Nullable UUID nodeId,
         Map<String, String> labels,
         int replicas,
@@ -40,5 +41,6 @@ public record ServiceView(
     public ServiceView {
         strategy = requireNonNullElse(strategy, "rolling");
         containers = requireNonNullElse(containers, List.of());
+        configMaps = requireNonNullElse(configMaps, List.of());
     }
 }

@@ -173,4 +173,66 @@ class ApplyTest {
                 .contains("no key \"typo\"");
         stark("secret get db", "").fails(3);
     }
+
+    @Test
+    void aClaimIsSkippedWithItsWorkloadWhileNoNodeSuitsThem() {
+        String statefulSet = """
+                ---
+                kind: StatefulSet
+                metadata: {name: db}
+                spec:
+                  template: {spec: {containers: [{name: db, image: postgres, volumeMounts: [{name: data, mountPath: /data}]}]}}
+                  volumeClaimTemplates: [{metadata: {name: data}}]
+                """;
+
+        assertThat(apply(SECRET + statefulSet).ok())
+                .contains(
+                        "secret/db created",
+                        "statefulset/db skipped: a new volume needs an online node that has Podman",
+                        "persistentvolumeclaim/data-db-0 skipped");
+    }
+
+    @Test
+    void configMapsAndSecretsOfOneNameAreAppliedAndDeletedSideBySide() {
+        String yaml = SECRET
+                + "---\n{kind: ConfigMap, metadata: {name: db}, data: {mode: 010, none: null}, binaryData: {bin: AP8=}}\n"
+                + pod(
+                        "one",
+                        "image: a, envFrom: [{secretRef: {name: db}}], env: [{name: M, valueFrom: {configMapKeyRef: {name: db, key: mode}}}]");
+
+        assertThat(apply(yaml).ok().lines())
+                .containsExactly("secret/db created", "configmap/db created", "pod/one created");
+        assertThat(apply(yaml).ok().lines()).allMatch(line -> line.endsWith(" unchanged"));
+        assertThat(stark("config get db --key mode", "").ok()).isEqualTo("010");
+        assertThat(stark("config get db", "").ok()).contains("mode:\n  010\n", "bin:\n  (not text");
+        assertThat(stark("delete -f - --force", "---\n{kind: ConfigMap, metadata: {name: db}}")
+                        .fails(4))
+                .contains("pod/one is not in the files and needs configmap/db");
+        assertThat(stark("audit log --resource configmap/db", "").ok()).contains("configmap.created");
+
+        assertThat(stark("delete -f - --force", yaml).ok().lines())
+                .hasSize(3)
+                .allMatch(line -> line.endsWith(" deleted"));
+        stark("config get db", "").fails(3);
+    }
+
+    @Test
+    void aServiceGainsAndLosesConfigMapsByItsOptions() {
+        stark("config create app --from-literal k=v", "").ok();
+        stark("config create files --from-stdin nginx.conf", "events {}").ok();
+        server.admin
+                .send("POST", "/api/services", "{'name':'web','namespace':'" + namespace + "','command':['a']}")
+                .data(201);
+
+        stark(
+                        "service update web --config-map app --config-env V=app:k --config-mount files/nginx.conf:/etc/nginx.conf",
+                        "")
+                .ok();
+        assertThat(stark("service get web -o json", "").json().get("configMaps"))
+                .hasToString("[\"app\",\"files\"]");
+
+        stark("service update web --remove-config-map app", "").ok();
+        assertThat(stark("service get web -o json", "").json().get("configMaps"))
+                .hasToString("[\"files\"]");
+    }
 }

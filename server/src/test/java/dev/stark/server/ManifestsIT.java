@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.api.Api;
 import dev.stark.events.lifecycle.Lifetime;
+import dev.stark.protocol.PodView;
 import dev.stark.server.harness.Result;
 import dev.stark.server.harness.SharedDev;
 import dev.stark.server.harness.Tools;
@@ -84,7 +85,7 @@ class ManifestsIT {
                         "secret/invoices-db created",
                         "secret/invoices-tls created",
                         "secret/images created",
-                        "configmap/settings skipped: there is no such kind here",
+                        "configmap/settings created",
                         "deployment/invoices created");
         assertThat(first.err()).contains("no image is run", "have no effect: runAsUser");
         List<String> pods = eventually().until(this::running, found -> found.size() == 2);
@@ -97,14 +98,10 @@ class ManifestsIT {
                                 + " unset\nserver.crt 444\nserver.key 440\n{\"auths\":{\"one.example\":{\"auth\":\"dTpw\"},\"two.example\":{\"identitytoken\":\"t\"}}}");
         assertThat(user.cli("secret get invoices-tls").ok()).contains("/run/secrets/invoices-tls");
 
-        assertThat(apply(manifests).ok().lines())
-                .filteredOn(line -> !line.contains("skipped"))
-                .hasSize(4)
-                .allMatch(line -> line.endsWith(" unchanged"));
+        assertThat(apply(manifests).ok().lines()).hasSize(5).allMatch(line -> line.endsWith(" unchanged"));
         user.cli("secret create late --from-literal k=arrived").ok();
         eventually().until(() -> exec(pods.get(0), "cat /late/k").equals("arrived"));
-        assertThat(user.cli("pod list -o json").json().findValuesAsText("restarts"))
-                .containsExactly("0", "0");
+        assertThat(dev.client().pods().list(namespace)).map(PodView::restarts).containsExactly(0, 0);
         Tools.contents(dev.data())
                 .forEach((path, content) -> assertThat(content.contains("LAST-APPLIED"))
                         .as(path.toString())
@@ -255,5 +252,78 @@ class ManifestsIT {
         assertThat(user.cli("secret update app --from-literal 1st=x").ok()).contains("unchanged");
         assertThat(user.cli("secret get app -o json").json().findValuesAsText("target"))
                 .containsExactly("_1st", "Db_Url", "PEM");
+    }
+
+    @Test
+    void twoNamespacesEachClaimDataAndAJobRunsOnceUntilItIsDeleted() {
+        Tools.require("bwrap");
+        String manifests = """
+                ---
+                {kind: PersistentVolumeClaim, metadata: {name: data}}
+                ---
+                apiVersion: batch/v1
+                kind: Job
+                metadata: {name: NAME}
+                spec:
+                  template:
+                    spec:
+                      restartPolicy: Never
+                      containers: [{command: [sh, -c, 'echo run >> /data/runs; wc -l < /data/runs'], volumeMounts: [{name: v, mountPath: /data}]}]
+                      volumes: [{name: v, persistentVolumeClaim: {claimName: data}}]
+                """;
+        String job = manifests.replace("NAME", namespace);
+        apply(job).ok();
+        awaitEnd(namespace, "1");
+        assertThat(apply(job).ok().lines()).hasSize(2).allMatch(line -> line.endsWith(" unchanged"));
+
+        assertThat(user.cliWithInput(job.getBytes(UTF_8), "delete -f - --force").ok())
+                .contains("its data stays in volume " + namespace + "--data", "job/" + namespace + " deleted");
+        assertThat(apply(job).ok()).contains("data unchanged", namespace + " created");
+        awaitEnd(namespace, "2");
+
+        String second = dev.newNamespace();
+        String other = manifests.replace("NAME", second) + "---\n{kind: Namespace, metadata: {name: " + second + "}}";
+        apply(other).ok();
+        awaitEnd(second, "1");
+        assertThat(user.cliWithInput(other.getBytes(UTF_8), "delete -f - --force --dry-run")
+                        .ok())
+                .contains("skipped: it still has the data of a claim");
+        assertThat(user.cliWithInput(other.getBytes(UTF_8), "delete -f - --force --purge")
+                        .ok()
+                        .lines())
+                .hasSize(3)
+                .allMatch(line -> line.endsWith(" deleted"));
+    }
+
+    private void awaitEnd(String pod, String output) {
+        eventually()
+                .until(() -> user.cli("pod status -o json " + pod)
+                        .json()
+                        .get("status")
+                        .asText()
+                        .equals("stopped"));
+        user.awaitLogs("pod logs " + pod, output);
+    }
+
+    @Test
+    void aConfigMapsFilesChangeInPlaceAndItsVariablesByARestart() {
+        Tools.require("bwrap");
+        user.cli("config create files --from-literal _a.tpl=one").ok();
+        user.cli("config create env --from-literal LEVEL=info --from-literal OWN=default")
+                .ok();
+        user.cli("service create app --config-map env --env OWN=mine --config-mount files:/conf -- sleep 600")
+                .ok();
+        String pod =
+                eventually().until(this::running, found -> found.size() == 1).get(0);
+        String look = "echo $LEVEL $OWN $(cat /conf/_a.tpl) $(stat -Lc %a /conf/_a.tpl)";
+        assertThat(exec(pod, look)).isEqualTo("info mine one 644\n");
+
+        user.cli("config update files --from-literal _a.tpl=two --wait").ok();
+        assertThat(exec(pod, look)).isEqualTo("info mine two 644\n");
+        assertThat(user.cli("pod status -o json " + pod).json().get("restarts").asInt())
+                .isZero();
+
+        user.cli("config update env --from-literal LEVEL=debug --wait").ok();
+        assertThat(exec(pod, look)).isEqualTo("debug mine two 644\n");
     }
 }

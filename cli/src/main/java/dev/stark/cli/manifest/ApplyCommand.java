@@ -46,7 +46,8 @@ public final class ApplyCommand extends ManifestVerb {
         }
     }
 
-    private void apply(List<ManifestObject> items) throws IOException, InterruptedException {
+    private void apply(List<ManifestObject> read) throws IOException, InterruptedException {
+        List<ManifestObject> items = ClaimManifest.skipThoseOfSkippedWorkloads(read);
         int skipped = items.size() - taken(items).size();
         String count = skipped + " of " + items.size() + (items.size() == 1 ? " object" : " objects");
         if (strict && skipped > 0) {

@@ -1,6 +1,7 @@
 package dev.stark.cli.manifest;
 
 import dev.stark.cli.input.Tree;
+import dev.stark.cli.manifest.ManifestObject.Name;
 import dev.stark.cli.manifest.ManifestObject.Unsupported;
 import dev.stark.client.Mount;
 import dev.stark.client.SecretDirectory;
@@ -29,6 +30,11 @@ final class ContainerMounts {
                 "name mountPath readOnly subPath subPathExpr mountPropagation=None recursiveReadOnly=Disabled");
         String name = mount.get("name").text();
         String path = mount.get("mountPath").text();
+        Name ofTemplate = ClaimManifest.ofTemplate(findings.object(), name);
+        if (ClaimManifest.ofTemplates(findings.object(), pod.object()).containsKey(ofTemplate)) {
+            workload.mount(claim(ofTemplate.name(), mount));
+            return;
+        }
         Tree volume = pod.spec().get("volumes").items().stream()
                 .filter(declared -> declared.get("name").text().equals(name))
                 .findFirst()
@@ -44,7 +50,17 @@ final class ContainerMounts {
                 String secret = findings.need("secret", source.get("secretName").text());
                 workload.secretFiles(files(new SecretDirectory(secret, path), source, mount));
             }
+            case "configMap" -> {
+                findings.understand(source, "configMap.", "name items defaultMode optional");
+                String configMap = findings.need("configmap", source.get("name").text());
+                workload.secretFiles(files(SecretDirectory.ofConfigMap(configMap, path), source, mount));
+            }
             case "emptyDir" -> addEmptyDir(source, mount, workload);
+            case "persistentVolumeClaim" -> {
+                findings.understand(source, "persistentVolumeClaim.", "claimName readOnly");
+                Mount claim = claim(source.get("claimName").text(), mount);
+                workload.mount(source.get("readOnly").flag() ? claim.readOnly() : claim);
+            }
             case "hostPath" -> workload.mount(withOptions(hostPath(source, mount), mount));
             default -> {
                 // Kubernetes adds this one to every pod, for an API that is not here.
@@ -71,6 +87,12 @@ final class ContainerMounts {
             // An agent of the first release can run this.
             workload.emptyDir(path);
         }
+    }
+
+    private Mount claim(String claim, Tree mount) {
+        String volume = findings.need(
+                "volume", ClaimManifest.volumeName(findings.object().namespace(), claim));
+        return withOptions(Mount.ofVolume(volume, mount.get("mountPath").text()), mount);
     }
 
     private Mount hostPath(Tree source, Tree mount) {

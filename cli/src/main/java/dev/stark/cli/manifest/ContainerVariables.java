@@ -40,7 +40,12 @@ final class ContainerVariables {
             all.allowOnly("secretRef", "configMapRef", "prefix");
             String prefix = all.get("prefix").ifText().orElse("");
             if (all.get("configMapRef").isPresent()) {
-                throw new Unsupported("it takes variables from a ConfigMap; make that a Secret");
+                Tree source = all.get("configMapRef");
+                findings.understand(source, "configMapRef.", "name optional");
+                workload.configVariables(
+                        findings.need("configmap", source.get("name").text()),
+                        prefix,
+                        source.get("optional").flag());
             } else {
                 Tree source = all.get("secretRef");
                 findings.understand(source, "secretRef.", "name optional");
@@ -93,6 +98,19 @@ final class ContainerVariables {
                             workload -> workload.secretVariable(
                                     name,
                                     secret,
+                                    source.get("key").text(),
+                                    source.get("optional").flag())));
+        } else if (from.get("configMapKeyRef").isPresent()) {
+            Tree source = from.get("configMapKeyRef");
+            findings.understand(source, "configMapKeyRef.", "name key optional");
+            String configMap = findings.need("configmap", source.get("name").text());
+            deferred.put(
+                    name,
+                    new Deferred(
+                            "a ConfigMap",
+                            workload -> workload.configVariable(
+                                    name,
+                                    configMap,
                                     source.get("key").text(),
                                     source.get("optional").flag())));
         } else if (from.get("fieldRef").isPresent()) {

@@ -1,8 +1,6 @@
 package dev.stark.cli.manifest;
 
 import dev.stark.cli.manifest.ManifestObject.Name;
-import dev.stark.client.StarkException;
-import dev.stark.domain.namespace.Namespaces;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,7 +21,8 @@ import picocli.CommandLine.Option;
         footer = "  stark delete -f k8s/ --force")
 public final class DeleteCommand extends ManifestVerb {
     /** Users go before what they use. */
-    private static final List<String> ORDER = List.of("service", "pod", "external", "secret", "namespace");
+    private static final List<String> ORDER =
+            List.of("service", "pod", "external", "configmap", "secret", "volume", "namespace");
 
     private static final int AT_ONCE = 32;
 
@@ -32,17 +31,27 @@ public final class DeleteCommand extends ManifestVerb {
 
     @Option(
             names = "--ignore-in-use",
-            description = "Delete a secret that others use, and a namespace with all else that it holds.")
+            description =
+                    "Delete a secret or a ConfigMap that others use, and a namespace with all else that it holds.")
     private boolean ignoreInUse;
+
+    @Option(
+            names = "--purge",
+            description = "Erase the data of claims, a StatefulSet's too. Without this, their volumes stay.")
+    private boolean purge;
 
     @Override
     protected void run() throws IOException, InterruptedException {
         List<ManifestObject> items = items();
-        Map<Name, Runnable> deletions = DeletionPlan.of(taken(items), ignoreInUse, stark());
+        DeletionPlan plan = DeletionPlan.of(taken(items), ignoreInUse, purge, stark());
+        Map<Name, Runnable> deletions = plan.deletions();
         if (!manifests.dryRun && !deletions.isEmpty()) {
+            boolean erases =
+                    deletions.keySet().stream().anyMatch(target -> target.kind().equals("volume"));
             confirm(
                     force,
-                    "Delete " + deletions.size() + (deletions.size() == 1 ? " object?" : " objects?"),
+                    "Delete " + deletions.size() + (deletions.size() == 1 ? " object" : " objects")
+                            + (erases ? ", and erase the data of the claims?" : "?"),
                     "deleted");
         }
         Set<Name> done = ConcurrentHashMap.newKeySet();
@@ -53,7 +62,7 @@ public final class DeleteCommand extends ManifestVerb {
                 delete(deletions, done);
             }
         } finally {
-            report(items, item -> lineOf(item, deletions.keySet(), done));
+            report(items, item -> lineOf(item, plan, done));
         }
     }
 
@@ -73,17 +82,16 @@ public final class DeleteCommand extends ManifestVerb {
                         .join();
             }
         } catch (CompletionException e) {
-            throw e.getCause() instanceof StarkException refused ? refused : e;
+            throw e.getCause() instanceof RuntimeException cause ? cause : e;
         } finally {
             threads.shutdown();
         }
     }
 
-    private static Optional<Line> lineOf(ManifestObject.Taken item, Set<Name> planned, Set<Name> done) {
-        if (planned.contains(item.target())) {
+    private static Optional<Line> lineOf(ManifestObject.Taken item, DeletionPlan plan, Set<Name> done) {
+        if (plan.deletions().containsKey(item.target())) {
             return done.contains(item.target()) ? Optional.of(Line.of(item, "deleted", List.of())) : Optional.empty();
         }
-        boolean isDefault = item.name().equals(Name.ofNamespace(Namespaces.DEFAULT));
-        return Optional.of(Line.skipped(item.name(), isDefault ? "it cannot be deleted" : "it does not exist"));
+        return Optional.of(Line.skipped(item.name(), plan.whyNot(item.target())));
     }
 }

@@ -10,6 +10,9 @@ sealed interface ManifestObject {
     /** As the manifest has it, in lower case. */
     Name name();
 
+    /** What must exist for it, as the server calls it. */
+    Set<Name> needs();
+
     /** @param namespace of a namespace, its own name */
     record Name(String kind, String namespace, String name) {
         static Name ofNamespace(String name) {
@@ -26,7 +29,11 @@ sealed interface ManifestObject {
         }
     }
 
-    record Skipped(Name name, String reason) implements ManifestObject {}
+    record Skipped(Name name, String reason, Set<Name> needs) implements ManifestObject {
+        Skipped(Name name, String reason) {
+            this(name, reason, Set.of());
+        }
+    }
 
     /** What the server's refusal of an object does to the others. */
     enum IfRefused {
@@ -39,7 +46,7 @@ sealed interface ManifestObject {
 
     /**
      * @param target what the server calls it
-     * @param needs the targets that must exist for it
+     *
      * @param weight roughly its bytes in a request
      */
     record Taken(

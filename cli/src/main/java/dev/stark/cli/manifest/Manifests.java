@@ -64,6 +64,12 @@ final class Manifests {
         if (objects.size() > MAX_OBJECTS) {
             throw CliFailure.invalid("at most " + MAX_OBJECTS + " objects can be taken at once");
         }
+        for (Name name : List.copyOf(objects.keySet())) {
+            if (name.kind().equals("statefulset")) {
+                ClaimManifest.ofTemplates(name, requireNonNull(objects.get(name)))
+                        .forEach(objects::putIfAbsent);
+            }
+        }
         Map<Name, Name> owners = new HashMap<>();
         return objects.keySet().stream()
                 .map(name -> unlessNameIsTaken(translate(name, objects), owners))
@@ -114,7 +120,10 @@ final class Manifests {
         }
         String home = kind.equals("namespace") ? name : given.ifText().orElse(namespace);
         String version = object.get("apiVersion").ifText().orElse("v1");
-        String group = version.matches("v1|(apps|extensions)/.*") ? "" : "." + version.replaceFirst("/.*", "");
+        String group =
+                version.matches("v1|(apps|extensions)/.*") || (kind.equals("job") && version.startsWith("batch/"))
+                        ? ""
+                        : "." + version.replaceFirst("/.*", "");
         if (objects.put(new Name(kind + group, home, name), object) != null) {
             throw object.fault("object was given before");
         }
@@ -125,8 +134,10 @@ final class Manifests {
         try {
             return switch (name.kind()) {
                 case "namespace" -> namespace(name, object);
+                case "configmap" -> ConfigMapManifest.read(name, object);
                 case "secret" -> SecretManifest.read(name, object);
-                case "pod", "deployment", "daemonset", "statefulset" -> WorkloadManifest.read(name, object);
+                case ClaimManifest.KIND -> ClaimManifest.read(name, object);
+                case "pod", "deployment", "daemonset", "statefulset", "job" -> workload(name, object);
                 case "service", "endpoints" ->
                     ServiceManifest.read(
                             name,
@@ -136,6 +147,15 @@ final class Manifests {
             };
         } catch (ManifestObject.Unsupported e) {
             return new ManifestObject.Skipped(name, String.valueOf(e.getMessage()));
+        }
+    }
+
+    private static ManifestObject workload(Name name, Tree object) {
+        try {
+            return WorkloadManifest.read(name, object);
+        } catch (ManifestObject.Unsupported e) {
+            return new ManifestObject.Skipped(
+                    name, String.valueOf(e.getMessage()), ClaimManifest.namedBy(name, object));
         }
     }
 

@@ -88,7 +88,7 @@ record PodTemplate(Tree object, Tree template, @Nullable String podName) {
         return spec().get("initContainers").items();
     }
 
-    private String restartPolicy() {
+    String restartPolicy() {
         return hyphenated(spec().get("restartPolicy").ifText().orElse("Always"));
     }
 

@@ -10,10 +10,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** Finds the workloads that the server cannot run, by a dry run of each, so that they do not stop the rest. */
 final class RefusedObjects {
     private static final Set<Integer> ABOUT_THE_CONTENT = Set.of(400, 404, 409, 413);
+
+    /** The server names each item that it refuses, which may also be one that the rehearsed item needs. */
+    private static final Pattern FIRST_REFUSAL = Pattern.compile("([a-z]+)/([^ :]+): (.*?)(; [a-z]+/[^ :]+: .*)?");
 
     private RefusedObjects() {}
 
@@ -27,7 +32,7 @@ final class RefusedObjects {
         return items.stream()
                 .map(item -> item instanceof Taken taken && taken.ifRefused() != IfRefused.FAIL
                         ? reason(taken, byTarget, stark)
-                                .<ManifestObject>map(why -> new Skipped(item.name(), why))
+                                .<ManifestObject>map(why -> new Skipped(item.name(), why, item.needs()))
                                 .orElse(item)
                         : item)
                 .toList();
@@ -41,11 +46,13 @@ final class RefusedObjects {
             if (!mayBeBehind(refusal)) {
                 throw refusal;
             }
-            // The server starts a refusal with the item that it is about, which may be one that this item needs.
-            String subject = item.target() + ": ";
-            return Optional.ofNullable(refusal.getMessage())
-                    .filter(message -> message.startsWith(subject) && !stopsEverything(item, message))
-                    .map(message -> message.substring(subject.length()));
+            Matcher first = FIRST_REFUSAL.matcher(String.valueOf(refusal.getMessage()));
+            if (!first.matches()) {
+                return Optional.empty();
+            }
+            Name subject = new Name(first.group(1), item.target().namespace(), first.group(2));
+            boolean isItsOwn = subject.equals(item.target()) || subject.kind().equals("volume");
+            return Optional.of(first.group(3)).filter(why -> isItsOwn && !stopsEverything(item, why));
         }
     }
 

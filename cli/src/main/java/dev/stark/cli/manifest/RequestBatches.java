@@ -19,8 +19,9 @@ final class RequestBatches {
     private static final int MAX_ITEMS = 250;
     private static final int MAX_WEIGHT = 4 * 1024 * 1024;
 
-    /** A pod is told of the external services that exist when it starts. Secrets come last, unless a workload brings them. */
-    private static final List<String> ORDER = List.of("namespace", "external", "service", "pod", "secret");
+    /** A pod is told of the external services that exist when it starts. What workloads need comes last, unless one brings it. */
+    private static final List<String> ORDER =
+            List.of("namespace", "external", "service", "pod", "volume", "configmap", "secret");
 
     private RequestBatches() {}
 

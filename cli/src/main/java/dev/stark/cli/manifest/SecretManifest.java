@@ -28,7 +28,7 @@ final class SecretManifest {
             "kubernetes.io/ssh-auth", "ssh-auth");
 
     /** Counted for each key besides its value, so that a request of many small keys stays under the limit on JSON tokens. */
-    private static final int KEY_WEIGHT = 512;
+    static final int KEY_WEIGHT = 512;
 
     private SecretManifest() {}
 
@@ -41,7 +41,7 @@ final class SecretManifest {
         SecretValues values = new SecretValues();
         object.get("data")
                 .entries()
-                .forEach((key, value) -> values.put(Documents.checkedKey(key, value), decoded(value)));
+                .forEach((key, value) -> values.put(Documents.checkedKey(key, value), decoded(value, "stringData")));
         object.get("stringData")
                 .entries()
                 .forEach((key, value) -> values.put(
@@ -96,7 +96,7 @@ final class SecretManifest {
     }
 
     /** Line breaks are allowed, as the base64 command writes them. */
-    private static Plaintext decoded(Tree value) {
+    static Plaintext decoded(Tree value, String fieldForText) {
         String text = value.text().replaceAll("[ \\r\\n]", "");
         try {
             if (text.length() % 4 == 0) {
@@ -105,6 +105,6 @@ final class SecretManifest {
         } catch (IllegalArgumentException quotesTheValue) {
             // The same fault as a wrong length.
         }
-        throw value.fault("is not base64; plain text belongs in stringData");
+        throw value.fault("is not base64; plain text belongs in " + fieldForText);
     }
 }

@@ -41,6 +41,7 @@ final class WorkloadManifest {
             case "deployment" -> manifest.deployment();
             case "daemonset" -> manifest.daemonSet();
             case "statefulset" -> manifest.statefulSet();
+            case "job" -> manifest.job();
             default -> manifest.pod();
         };
     }
@@ -72,15 +73,50 @@ final class WorkloadManifest {
         findings.understand(spec, "", "selector template updateStrategy minReadySeconds=0 revisionHistoryLimit=10");
         readStrategy("updateStrategy", "");
         PodTemplate pod = template(null);
-        return service(pod, pod.workload(findings), 0);
+        Workload workload = pod.workload(findings);
+        if (findings.needs().stream().anyMatch(needed -> needed.kind().equals("volume"))) {
+            throw new Unsupported("it mounts a claim, which is on one node, and is to run on every node");
+        }
+        return service(pod, workload, 0);
+    }
+
+    /** One pod, which a change of a secret does not start again half way. */
+    private Taken job() {
+        findings.understand(spec, "", """
+                template selector manualSelector completions parallelism backoffLimit suspend completionMode=NonIndexed
+                podReplacementPolicy""");
+        if (spec.get("completions").ifNumber().orElse(1) != 1
+                || spec.get("parallelism").ifNumber().orElse(1) != 1) {
+            throw new Unsupported("its completions or parallelism is not 1, and a job here is one pod");
+        }
+        if (spec.get("suspend").flag()) {
+            throw new Unsupported("it is suspended; apply it without that when it is to run");
+        }
+        if (object.get("status.succeeded").ifNumber().orElse(0) > 0) {
+            throw new Unsupported("its status says that it has already run; remove that to run it here");
+        }
+        PodTemplate pod = template(null);
+        Workload workload =
+                pod.workload(findings).onChange(pod.annotation("on-change").orElse("none"));
+        if (pod.restartPolicy().equals("on-failure")) {
+            findings.warn("if it fails it is restarted without end, as there is no backoffLimit here");
+        } else if (spec.get("backoffLimit").ifNumber().orElse(1) > 0) {
+            findings.warn(
+                    "if it fails it is not tried again, as there is no backoffLimit here; restartPolicy: OnFailure retries it");
+        }
+        return taken("pod", pod, changes -> changes.job(name.namespace(), name.name(), workload));
     }
 
     /** Its one pod ends before the next starts, as in Kubernetes. */
     private Taken statefulSet() {
         findings.understand(spec, "", """
-                replicas selector template serviceName updateStrategy podManagementPolicy
-                minReadySeconds=0 revisionHistoryLimit=10""");
+                replicas selector template serviceName updateStrategy podManagementPolicy volumeClaimTemplates
+                persistentVolumeClaimRetentionPolicy minReadySeconds=0 revisionHistoryLimit=10""");
         readStrategy("updateStrategy", "");
+        findings.understand(
+                spec.get("persistentVolumeClaimRetentionPolicy"),
+                "persistentVolumeClaimRetentionPolicy.",
+                "whenDeleted=Retain whenScaled=Retain");
         int replicas = spec.get("replicas").ifNumber().orElse(1);
         if (replicas > 1) {
             throw new Unsupported(

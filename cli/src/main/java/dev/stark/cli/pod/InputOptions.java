@@ -1,12 +1,13 @@
 package dev.stark.cli.pod;
 
 import dev.stark.cli.shell.KeyValueOptions;
+import dev.stark.client.SecretDirectory;
 import dev.stark.client.Workload;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Option;
 
-/** What a pod is given: secrets, variables and directories. */
+/** What a pod is given: secrets, ConfigMaps, variables and directories. */
 final class InputOptions {
     @Option(
             names = {"-s", "--secret"},
@@ -58,7 +59,25 @@ final class InputOptions {
             description = "A writable directory that lasts as long as the pod.")
     private List<String> emptyDirs = new ArrayList<>();
 
+    @Option(names = "--config-map", paramLabel = "NAME", order = 17, description = "A ConfigMap's keys, as variables.")
+    private List<String> configMaps = new ArrayList<>();
+
+    @Option(
+            names = "--config-env",
+            paramLabel = "VAR=NAME:KEY",
+            order = 18,
+            description = "One key of a ConfigMap, as this variable.")
+    private List<String> configVariables = new ArrayList<>();
+
+    @Option(
+            names = "--config-mount",
+            paramLabel = "NAME[/KEY]:PATH",
+            order = 19,
+            description = "A ConfigMap's keys, as files in this directory; or one key, as this file.")
+    private List<String> configMounts = new ArrayList<>();
+
     void applyTo(Workload workload) {
+        addConfigMaps(workload);
         secrets.forEach(workload::secret);
         KeyValueOptions.parse("--secret-env", secretVariables, "=", "VAR=SECRET:KEY")
                 .forEach((variable, source) -> KeyValueOptions.each(
@@ -72,5 +91,21 @@ final class InputOptions {
         KeyValueOptions.parse("--env", variables, "=", "VAR=VALUE").forEach(workload::variable);
         KeyValueOptions.each("--volume", volumes, ":", "NAME:DIR", workload::volume);
         emptyDirs.forEach(workload::emptyDir);
+    }
+
+    private void addConfigMaps(Workload workload) {
+        configMaps.forEach(name -> workload.configVariables(name, "", false));
+        KeyValueOptions.parse("--config-env", configVariables, "=", "VAR=NAME:KEY")
+                .forEach((variable, source) -> KeyValueOptions.each(
+                        "--config-env",
+                        List.of(source),
+                        ":",
+                        "VAR=NAME:KEY",
+                        (name, key) -> workload.configVariable(variable, name, key, false)));
+        KeyValueOptions.each("--config-mount", configMounts, ":", "NAME[/KEY]:PATH", (source, path) -> {
+            String[] parts = source.split("/", 2);
+            SecretDirectory files = SecretDirectory.ofConfigMap(parts[0], path);
+            workload.secretFiles(parts.length == 2 ? files.subPath(parts[1]) : files);
+        });
     }
 }

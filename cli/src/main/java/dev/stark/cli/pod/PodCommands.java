@@ -157,6 +157,7 @@ public final class PodCommands {
                     .add("Volumes", view -> PodFormatting.volumes(view.volumeMounts()))
                     .add("Isolation", PodView::isolation)
                     .add("Secrets", PodView::secrets)
+                    .add("ConfigMaps", PodView::configMaps)
                     .add(
                             "Holds",
                             view -> view.heldSecrets().stream()

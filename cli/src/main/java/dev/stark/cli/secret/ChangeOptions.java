@@ -13,6 +13,7 @@ import dev.stark.protocol.SecretView;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -20,11 +21,7 @@ import picocli.CommandLine.Option;
 final class ChangeOptions {
     private static final Duration POLL = Duration.ofMillis(50);
 
-    @Option(
-            names = "--if-version",
-            paramLabel = "NUMBER",
-            order = 30,
-            description = "Only if the secret has this version.")
+    @Option(names = "--if-version", paramLabel = "NUMBER", order = 30, description = "Only if it has this version.")
     @Nullable
     Integer ifVersion;
 
@@ -41,17 +38,20 @@ final class ChangeOptions {
 
     /** A pod that has gone on to a later version counts too. */
     void awaitPods(SecretView secret, SecretsClient secrets, Terminal terminal) throws InterruptedException {
+        awaitPods(secret.version(), () -> secrets.status(secret.namespace(), secret.name()), terminal);
+    }
+
+    void awaitPods(int version, Supplier<SecretStatusView> holders, Terminal terminal) throws InterruptedException {
         Instant giveUp = Instant.now().plus(timeout);
         String shown = "";
         while (wait) {
-            SecretStatusView status = secrets.status(secret.namespace(), secret.name());
+            SecretStatusView status = holders.get();
             List<SecretStatusView.Holder> behind = status.pods().stream()
                     .filter(pod -> !pod.current()
-                            && (status.version() == secret.version()
-                                    || requireNonNullElse(pod.version(), 0) < secret.version()))
+                            && (status.version() == version || requireNonNullElse(pod.version(), 0) < version))
                     .toList();
             String progress = (status.pods().size() - behind.size()) + "/"
-                    + status.pods().size() + " pods hold version " + secret.version();
+                    + status.pods().size() + " pods hold version " + version;
             if (!progress.equals(shown)) {
                 terminal.note(progress);
                 shown = progress;

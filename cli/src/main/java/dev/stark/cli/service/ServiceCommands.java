@@ -173,6 +173,7 @@ public final class ServiceCommands {
                                 service -> readiness(service) + (service.replicas() == 0 ? " (one pod a node)" : ""))
                         .add("Strategy", ServiceView::strategy)
                         .add("Secrets", ServiceView::secrets)
+                        .add("ConfigMaps", ServiceView::configMaps)
                         .add("Labels", ServiceView::labels)
                         .add("Created", ServiceView::createdAt)
                         .describe(found, terminal());

@@ -52,6 +52,13 @@ final class ServiceUpdate extends ServiceWrite {
     private List<String> secrets = new ArrayList<>();
 
     @Option(
+            names = "--remove-config-map",
+            paramLabel = "NAME",
+            order = 42,
+            description = "Remove a ConfigMap, however it is used.")
+    private List<String> configMaps = new ArrayList<>();
+
+    @Option(
             names = "--remove-mount",
             paramLabel = "DIR",
             order = 43,
@@ -119,6 +126,7 @@ final class ServiceUpdate extends ServiceWrite {
         Optional.ofNullable(strategy).ifPresent(change::strategy);
         variables.forEach(change::removeVariable);
         secrets.forEach(change::removeSecret);
+        configMaps.forEach(change::removeConfigMap);
         mounts.forEach(change::removeMount);
         ports.forEach(change::removePort);
         labels.forEach(change::removeLabel);

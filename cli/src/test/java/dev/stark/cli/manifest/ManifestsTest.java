@@ -46,19 +46,22 @@ class ManifestsTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            kind: ConfigMap | there is no such kind here
+            kind: Ingress | there is no such kind here
             kind: Secret | it has no keys
             kind: Secret, type: bootstrap.kubernetes.io/token | its type is none of
             kind: Endpoints, subsets: [{addresses: [{ip: 127.0.0.2, targetRef: {kind: Pod}}]}] | it leads to pods
             kind: Pod, spec: {containers: [{name: a}]} | its container has no command and no image
             kind: Pod, spec: {containers: [{image: <yours>}]} | a container's image is not a reference
             kind: Pod, spec: {containers: [{command: [a]}, {command: [b]}]} | it has several containers
-            kind: Pod, spec: {containers: [{command: [a], envFrom: [{configMapRef: {name: c}}]}]} | it takes variables from a ConfigMap
             kind: Pod, spec: {containers: [{image: a, volumeMounts: [{name: v, mountPath: /v}]}], volumes: [{name: v, nfs: {path: /}}]} | it mounts a volume of the type nfs
             kind: Pod, spec: {containers: [{image: a, volumeMounts: [{name: v, mountPath: /v}]}], volumes: [{name: v, hostPath: {path: /dev/kvm}}]} | it mounts a device
             kind: Pod, spec: {containers: [{image: a, args: [$(IP)], env: [{name: IP, valueFrom: {fieldRef: {fieldPath: status.podIP}}}]}]} | it expands $(IP), which comes from the node
             kind: Pod, spec: {restartPolicy: Never, containers: [{image: a}], initContainers: [{image: b, restartPolicy: Always}]} | it has a sidecar
             kind: StatefulSet, spec: {replicas: 3} | it has 3 replicas
+            kind: Job, apiVersion: batch/v1, spec: {completions: 2} | its completions or parallelism is not 1
+            kind: Job, status: {succeeded: 1} | its status says that it has already run
+            kind: PersistentVolumeClaim, spec: {volumeMode: Block} | it asks for a block device
+            kind: DaemonSet, spec: {template: {spec: {containers: [{image: a, volumeMounts: [{name: v, mountPath: /v}]}], volumes: [{name: v, persistentVolumeClaim: {claimName: c}}]}}} | it mounts a claim
             """)
     void whatHasNoMeaningHereIsSkippedWithTheReason(String object, String reason) {
         assertThat(apply("---\n{metadata: {name: it}, " + object + "}").ok()).contains("/it skipped: " + reason);
@@ -113,9 +116,14 @@ class ManifestsTest {
         UUID id = UUID.randomUUID();
         cluster.reply("GET /api/namespaces/name/default", "{'namespace':{'name':'default'}}");
         cluster.reply("GET /api/secrets", "{'secrets':[{'name':'db'}]}");
+        cluster.reply("GET /api/config-maps", "{'configMaps':[]}");
         cluster.reply("GET /api/external-services", "{'externalServices':[]}");
-        cluster.reply("GET /api/services", "{'services':[{'id':'" + id + "','name':'app','secrets':[]}]}");
-        cluster.reply("GET /api/pods", "{'pods':[{'status':'running','serviceName':'app','secrets':['db']}]}");
+        cluster.reply(
+                "GET /api/services", "{'services':[{'id':'" + id + "','name':'app','secrets':[],'volumeMounts':[]}]}");
+        cluster.reply(
+                "GET /api/pods",
+                "{'pods':[{'id':'" + id
+                        + "','status':'running','serviceName':'app','secrets':['db'],'volumeMounts':[]}]}");
         cluster.reply("DELETE /api/services/" + id, "{}");
         cluster.reply("DELETE /api/secrets/name/db", "{}");
         String db = secret("db", "stringData: {k: v}");
@@ -133,5 +141,17 @@ class ManifestsTest {
                 .containsExactly(
                         "DELETE /api/services/" + id,
                         "DELETE /api/secrets/name/db?namespace=default&ignoreInUse=false");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "shop, data, shop--data",
+        "a, b--c, a--b--c",
+        "a--b, c, a--b--c-b78899b86a55",
+        "shop, data.v1, shop--data-v1-c9e92da90a2b"
+    })
+    void noTwoClaimsHaveOneVolumeAndTheNamesNeverChange(String namespace, String claim, String volume) {
+        assertThat(ClaimManifest.volumeName(namespace, claim)).isEqualTo(volume);
+        assertThat(ClaimManifest.volumeName("n".repeat(63), claim)).hasSize(63);
     }
 }

@@ -11,6 +11,7 @@ import dev.stark.api.route.Route;
 import dev.stark.decider.scheduler.PlacementCandidates;
 import dev.stark.domain.decision.Verdict;
 import dev.stark.domain.input.EnumNames;
+import dev.stark.domain.state.State;
 import dev.stark.events.command.CommandBus;
 import dev.stark.events.command.Refusal;
 import dev.stark.events.command.Sender;
@@ -20,16 +21,22 @@ import dev.stark.protocol.AppliedView;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.apply.Applied;
 import dev.stark.schemas.apply.Apply;
+import dev.stark.schemas.apply.ApplyVolumes;
+import dev.stark.schemas.volume.CreateVolume;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.avro.specific.SpecificRecord;
 
 /**
  * Makes things as a request says, whether or not they exist. Each namespace is one command, so it changes whole or not at all.
  * With several, all are first rehearsed on the read models, and only a write that comes between can leave some undone.
+ * Volumes are one more command, which goes first, so that no pod starts before its volume exists.
  */
 public final class ApplyRoutes {
     private static final int MAX_BODY_BYTES = 7 * 1024 * 1024;
@@ -58,25 +65,34 @@ public final class ApplyRoutes {
         boolean dryRun = call.flag("dryRun");
         List<Batch> batches = prepare(new ApplyPlanner(call, reads, intake, candidates).plan());
         Sender sender = call.sender();
-        List<CompletableFuture<List<AppliedView>>> results = new ArrayList<>();
-        if (dryRun || batches.size() > 1) {
-            batches.forEach(batch -> results.add(CompletableFuture.completedFuture(rehearse(sender, batch))));
+        List<AppliedView> rehearsed = dryRun || batches.size() > 1
+                ? batches.stream()
+                        .flatMap(batch -> rehearse(sender, batch).stream())
+                        .toList()
+                : List.of();
+        if (dryRun) {
+            return CompletableFuture.completedFuture(Reply.ok("applied", rehearsed));
         }
-        if (!dryRun) {
-            results.clear();
-            batches.forEach(batch -> results.add(send(sender, batch)));
-        }
+        Map<Boolean, List<Batch>> ofVolumes = batches.stream().collect(Collectors.partitioningBy(Batch::isOfVolumes));
+        return sendAll(sender, requireNonNull(ofVolumes.get(true)))
+                .thenCompose(volumes -> sendAll(sender, requireNonNull(ofVolumes.get(false)))
+                        .thenApply(rest -> Reply.ok(
+                                "applied",
+                                Stream.concat(volumes.stream(), rest.stream()).toList())));
+    }
+
+    private CompletableFuture<List<AppliedView>> sendAll(Sender sender, List<Batch> batches) {
+        List<CompletableFuture<List<AppliedView>>> results =
+                batches.stream().map(batch -> send(sender, batch)).toList();
         return CompletableFuture.allOf(results.toArray(CompletableFuture<?>[]::new))
-                .thenApply(done -> Reply.ok(
-                        "applied",
-                        results.stream()
-                                .flatMap(result -> result.join().stream())
-                                .toList()));
+                .thenApply(done -> results.stream()
+                        .flatMap(result -> result.join().stream())
+                        .toList());
     }
 
     private List<AppliedView> rehearse(Sender sender, Batch batch) {
-        Verdict verdict = reads.rehearse(sender.command(batch.namespace(), batch.command()))
-                .verdict();
+        Verdict verdict =
+                reads.rehearse(sender.command(batch.stream(), batch.command())).verdict();
         if (verdict instanceof Verdict.Reject reject) {
             throw Refusal.of(reject.rejection());
         }
@@ -84,7 +100,7 @@ public final class ApplyRoutes {
     }
 
     private CompletableFuture<List<AppliedView>> send(Sender sender, Batch batch) {
-        return bus.send(sender, batch.namespace(), batch.command())
+        return bus.send(sender, batch.stream(), batch.command())
                 .thenCompose(outcome -> CommandBus.isStale(outcome)
                         ? send(sender, prepare(batch.steps()).get(0))
                         : CompletableFuture.completedFuture(batch.views((Applied)
@@ -96,12 +112,11 @@ public final class ApplyRoutes {
         Map<String, Refusal> refusals = new LinkedHashMap<>();
         for (ApplyStep step : steps) {
             Batch batch = batches.computeIfAbsent(
-                    step.namespace(),
-                    namespace ->
-                            new Batch(namespace, new ArrayList<>(), new Apply(new ArrayList<>()), new ArrayList<>()));
+                    step.stream(),
+                    stream -> new Batch(stream, new ArrayList<>(), new ArrayList<>(), new ArrayList<>()));
             List<String> warnings = new ArrayList<>();
             try {
-                batch.command().getSteps().add(step.command().apply(warnings));
+                batch.commands().add(step.command().apply(warnings));
             } catch (Refusal refusal) {
                 refusals.put(step.kind() + "/" + step.name(), refusal);
             }
@@ -116,12 +131,23 @@ public final class ApplyRoutes {
         return List.copyOf(batches.values());
     }
 
-    private record Batch(String namespace, List<ApplyStep> steps, Apply command, List<List<String>> warnings) {
+    private record Batch(String stream, List<ApplyStep> steps, List<Object> commands, List<List<String>> warnings) {
+        boolean isOfVolumes() {
+            return stream.equals(State.CLUSTER_STREAM);
+        }
+
+        SpecificRecord command() {
+            return isOfVolumes()
+                    ? new ApplyVolumes(
+                            commands.stream().map(CreateVolume.class::cast).toList())
+                    : new Apply(commands);
+        }
+
         List<AppliedView> views(Applied applied) {
             return IntStream.range(0, steps.size())
                     .mapToObj(i -> new AppliedView(
                             steps.get(i).kind(),
-                            namespace,
+                            steps.get(i).namespace(),
                             steps.get(i).name(),
                             EnumNames.of(applied.getResults().get(i)),
                             warnings.get(i)))

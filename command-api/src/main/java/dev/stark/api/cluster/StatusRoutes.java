@@ -12,6 +12,7 @@ import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.secret.DataKeyName;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.events.kafka.KafkaAccess;
@@ -187,6 +188,7 @@ public final class StatusRoutes {
 
     private boolean isStale(Pod pod) {
         return pod.getHeld().stream()
+                .filter(held -> !SecretNames.isConfigMap(held.getName()))
                 .anyMatch(held -> state.secrets()
                         .get(Table.key(pod.getNamespace(), held.getName()))
                         .filter(secret -> !secret.getId().equals(held.getSecretId())

@@ -6,8 +6,11 @@ import static java.util.Objects.requireNonNullElse;
 import dev.stark.crypto.SecretCipher;
 import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
+import dev.stark.domain.secret.ConfigMapRules;
 import dev.stark.domain.secret.Injections;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.domain.secret.SecretRules;
+import dev.stark.domain.secret.SecretValues;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.events.command.CommandBus;
@@ -87,13 +90,30 @@ public final class SecretIntake {
                 null);
     }
 
+    /** The only way for a value to leave intake. The caller closes the result. */
+    public SecretValues valuesOfConfigMap(Secret configMap) {
+        if (!SecretNames.isConfigMap(configMap.getName())) {
+            throw new IllegalArgumentException("the values of a secret are not to be read");
+        }
+        return proposals.currentValues(configMap);
+    }
+
     private CreateSecret first(
             String namespace, String name, SecretType type, SecretEdit content, Faults faults, List<String> warnings) {
-        SecretVersion version = SecretRules.check(
-                type, 1, content.set(), requireNonNullElse(content.injection(), Injections.plainVariables()), faults);
+        boolean isConfigMap = SecretNames.isConfigMap(name);
+        SecretVersion version = isConfigMap
+                ? ConfigMapRules.check(1, content.set(), faults)
+                : SecretRules.check(
+                        type,
+                        1,
+                        content.set(),
+                        requireNonNullElse(content.injection(), Injections.plainVariables()),
+                        faults);
         Refusal.ifAny(faults);
         content.settings().accept(version);
-        warnings.addAll(SecretRules.warnings(version, content.set(), Instant.now()));
+        if (!isConfigMap) {
+            warnings.addAll(SecretRules.warnings(version, content.set(), Instant.now()));
+        }
         return new CreateSecret(type, cipher.encrypt(namespace, name, UUID.randomUUID(), version, content.set()));
     }
 

@@ -3,10 +3,11 @@ package dev.stark.api.intake;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.crypto.SecretCipher;
-import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.input.Faults;
+import dev.stark.domain.secret.ConfigMapRules;
 import dev.stark.domain.secret.DataKeyName;
 import dev.stark.domain.secret.Injections;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.domain.secret.SecretRules;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.domain.secret.Secrets;
@@ -58,8 +59,10 @@ final class VersionProposer {
             Injection injection = requireNonNullElse(
                     edit.injection(), Injections.retaining(base.version().getInjection(), next.keys()));
             Faults faults = new Faults();
-            SecretVersion checked =
-                    SecretRules.check(secret.getType(), before.getNumber() + 1, next, injection, faults);
+            boolean isConfigMap = SecretNames.isConfigMap(secret.getName());
+            SecretVersion checked = isConfigMap
+                    ? ConfigMapRules.check(before.getNumber() + 1, next, faults)
+                    : SecretRules.check(secret.getType(), before.getNumber() + 1, next, injection, faults);
             Refusal.ifAny(faults);
             SecretVersion version =
                     Wire.decode(SecretVersion.class, Wire.encode(before)); // A copy, so that its settings carry over.
@@ -71,12 +74,18 @@ final class VersionProposer {
             version.setCertificateExpiresAt(checked.getCertificateExpiresAt());
             version.setRestoredFrom(back);
             Stream.of(current, base).forEach(earlier -> earlier.passOnAges(version, next));
-            warnings.addAll(SecretRules.warnings(version, next, Instant.now()));
+            if (!isConfigMap) {
+                warnings.addAll(SecretRules.warnings(version, next, Instant.now()));
+            }
             return same
                     ? Optional.empty()
                     : Optional.of(
                             cipher.encrypt(secret.getNamespace(), secret.getName(), secret.getId(), version, next));
         }
+    }
+
+    SecretValues currentValues(Secret secret) {
+        return open(secret, secret.getCurrent().getNumber(), false).values();
     }
 
     private Opened open(Secret secret, int number, boolean dispensable) {
@@ -92,8 +101,8 @@ final class VersionProposer {
             }
             throw Refusal.ofStatus(
                     409,
-                    "version %d of secret %s cannot be opened, as %s; give all its keys with --replace"
-                            .formatted(number, Rejections.quote(secret.getName()), e.getMessage()));
+                    "version %d of %s cannot be opened, as %s; give all its keys with --replace"
+                            .formatted(number, SecretNames.describe(secret.getName()), e.getMessage()));
         }
     }
 

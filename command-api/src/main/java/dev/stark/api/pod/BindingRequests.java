@@ -6,6 +6,7 @@ import dev.stark.domain.input.Faults;
 import dev.stark.domain.input.MountPath;
 import dev.stark.domain.input.NameRule;
 import dev.stark.domain.secret.Injections;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.schemas.pod.SecretBinding;
 import dev.stark.schemas.secret.EnvInjection;
 import dev.stark.schemas.secret.Injection;
@@ -17,16 +18,29 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The ways in which a workload can ask for a secret on its own terms. */
+/** The ways in which a workload can ask for a secret or a ConfigMap on its own terms. */
 public final class BindingRequests {
     private static final int MAX_MODE = 0777;
 
+    private static final Integer CONFIG_MAP_MODE = 0644;
+
     private BindingRequests() {}
+
+    private static String storedName(String field, @Nullable String secret, @Nullable String configMap, Faults faults) {
+        if (configMap == null) {
+            return NameRule.SECRET.check(field + ".secret", secret, faults);
+        }
+        if (secret != null) {
+            faults.invalid(field, "each needs just one of secret and configMap");
+        }
+        return SecretNames.ofConfigMap(NameRule.CONFIG_MAP.check(field + ".configMap", configMap, faults));
+    }
 
     /** One key, as a variable. */
     public record Variable(
             @Nullable String name,
             @Nullable String secret,
+            @Nullable String configMap,
             @Nullable String key,
             boolean optional) {
         SecretBinding binding(Faults faults) {
@@ -34,7 +48,7 @@ public final class BindingRequests {
             Injection injection = new Injection(new EnvInjection(
                     "", Map.of(checkedKey, Injections.checkVariableName("secretEnv.name", name, faults)), false));
             return new SecretBinding(
-                    NameRule.SECRET.check("secretEnv.secret", secret, faults),
+                    storedName("secretEnv", secret, configMap, faults),
                     injection,
                     List.of(checkedKey),
                     false,
@@ -47,13 +61,16 @@ public final class BindingRequests {
 
     /** Every key, as a variable of the key's own spelling. */
     public record Variables(
-            @Nullable String secret, @Nullable String prefix, boolean optional) {
+            @Nullable String secret,
+            @Nullable String configMap,
+            @Nullable String prefix,
+            boolean optional) {
         SecretBinding binding(Faults faults) {
             String start = prefix == null || prefix.isEmpty()
                     ? ""
                     : NameRule.ENV.check("secretEnvFrom.prefix", prefix, faults);
             return new SecretBinding(
-                    NameRule.SECRET.check("secretEnvFrom.secret", secret, faults),
+                    storedName("secretEnvFrom", secret, configMap, faults),
                     new Injection(new EnvInjection(start, Map.of(), true)),
                     null,
                     false,
@@ -67,6 +84,7 @@ public final class BindingRequests {
     /** Every key, or the items, as files. With a subPath, only that file, in place of the directory. */
     public record Directory(
             @Nullable String secret,
+            @Nullable String configMap,
             @Nullable String mountPath,
             @Nullable List<Item> items,
             @Nullable Integer defaultMode,
@@ -88,12 +106,12 @@ public final class BindingRequests {
             Injection injection = new Injection(
                     new VolumeInjection(MountPath.check("secretMounts.mountPath", mountPath, faults), names));
             return new SecretBinding(
-                    NameRule.SECRET.check("secretMounts.secret", secret, faults),
+                    storedName("secretMounts", secret, configMap, faults),
                     injection,
                     names.isEmpty() ? null : List.copyOf(names.keySet()),
                     false,
                     optional,
-                    defaultMode,
+                    defaultMode == null && configMap != null ? CONFIG_MAP_MODE : defaultMode,
                     modes,
                     subPath == null ? null : NameRule.KEY.check("secretMounts.subPath", subPath, faults));
         }

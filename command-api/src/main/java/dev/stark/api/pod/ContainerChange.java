@@ -9,6 +9,7 @@ import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.input.Faults;
 import dev.stark.domain.pod.PodLifecycle;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.schemas.Wire;
 import dev.stark.schemas.pod.Container;
 import dev.stark.schemas.pod.Image;
@@ -101,16 +102,20 @@ final class ContainerChange {
         removeEach(
                 "secrets",
                 remove.secrets(),
-                name -> {
-                    boolean found = false;
-                    for (Container container : from) {
-                        found |= container
-                                .getSecrets()
-                                .removeIf(binding -> binding.getSecret().equals(name));
-                    }
-                    return found;
-                },
+                name -> !SecretNames.isConfigMap(name) && removeBindings(name, from),
                 faults);
+        removeEach(
+                "configMaps", remove.configMaps(), name -> removeBindings(SecretNames.ofConfigMap(name), from), faults);
+    }
+
+    private static boolean removeBindings(String stored, List<Container> from) {
+        boolean found = false;
+        for (Container container : from) {
+            found |= container
+                    .getSecrets()
+                    .removeIf(binding -> binding.getSecret().equals(stored));
+        }
+        return found;
     }
 
     /** @param first holds the pod's pull secrets */

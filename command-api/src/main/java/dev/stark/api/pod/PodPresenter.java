@@ -5,6 +5,7 @@ import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.gateway.NodePresence;
 import dev.stark.protocol.ContainerView;
 import dev.stark.protocol.HeldVersion;
@@ -71,6 +72,7 @@ public final class PodPresenter {
                         .toList(),
                 container.getSecrets().stream()
                         .map(SecretBinding::getSecret)
+                        .filter(name -> !SecretNames.isConfigMap(name))
                         .distinct()
                         .toList(),
                 condition.map(reported -> EnumNames.of(reported.getStatus())).orElse(null),
@@ -115,8 +117,9 @@ public final class PodPresenter {
                 spec.getLifecycle().getMemoryLimit(),
                 condition.getNotEnforced(),
                 condition.getIsolation() == Isolation.UNKNOWN ? null : EnumNames.of(condition.getIsolation()),
-                Bindings.secretsOf(spec),
+                SecretNames.secretsAmong(Bindings.secretsOf(spec)),
                 pod.getHeld().stream()
+                        .filter(held -> !SecretNames.isConfigMap(held.getName()))
                         .map(held -> new HeldVersion(held.getSecretId(), held.getName(), held.getVersion()))
                         .toList(),
                 spec.getPriority(),
@@ -127,6 +130,7 @@ public final class PodPresenter {
                 pod.getStoppedAt(),
                 condition.getExitCode(),
                 condition.getAddress(),
+                SecretNames.configMapsAmong(Bindings.secretsOf(spec)),
                 containersOf(spec, condition.getContainers()));
     }
 

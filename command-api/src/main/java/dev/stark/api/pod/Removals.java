@@ -21,12 +21,13 @@ import org.jspecify.annotations.Nullable;
 public record Removals(
         @Nullable List<String> env,
         @Nullable List<String> secrets,
+        @Nullable List<String> configMaps,
         @Nullable List<String> mounts,
         @Nullable List<Integer> ports,
         @Nullable List<String> labels,
         @Nullable List<String> nodeSelector,
         @Nullable List<String> settings) {
-    static final Removals NONE = new Removals(null, null, null, null, null, null, null);
+    static final Removals NONE = new Removals(null, null, null, null, null, null, null, null);
 
     /** Named as the CLI's options are. */
     enum Setting {

@@ -86,6 +86,25 @@ public record WorkloadRequest(
 
     /** @throws Refusal with all the faults so far, or if the node, a volume or the pack is unknown */
     public PodSpec spec(String podNamespace, RestartPolicy byDefault, Caller caller, ReadModels reads, Faults faults) {
+        PodSpec spec = parse(byDefault, reads, true, faults);
+        bindVolumes(spec, podNamespace, caller, reads);
+        return spec;
+    }
+
+    /** For a caller that finds the volumes itself, and so needs no node to be named. */
+    public PodSpec unbound(RestartPolicy byDefault, ReadModels reads, Faults faults) {
+        return parse(byDefault, reads, false, faults);
+    }
+
+    /** @throws Refusal if the pod's node lacks one of its volumes */
+    public void bindVolumes(PodSpec spec, String podNamespace, Caller caller, ReadModels reads) {
+        if (nodeId != null) {
+            Node node = NodeRoutes.resolve(reads, nodeId);
+            Containers.mounts(spec).forEach(mount -> bind(mount, node, podNamespace, caller, reads.state()));
+        }
+    }
+
+    private PodSpec parse(RestartPolicy byDefault, ReadModels reads, boolean volumesNeedNode, Faults faults) {
         PodSpec spec = PodRules.specOf(List.of());
         checkPack(faults);
         Lifecycle shared = spec.getLifecycle();
@@ -93,7 +112,7 @@ public record WorkloadRequest(
         shared.setGraceSeconds(requireNonNullElse(terminationGracePeriodSeconds, PodLifecycle.GRACE_SECONDS));
         PodRules.setOnChange(onChange, shared, faults);
         new ContainerRequests(shared, faults).fill(spec, this);
-        if (nodeId == null && !Volumes.namesIn(spec).isEmpty()) {
+        if (volumesNeedNode && nodeId == null && !Volumes.namesIn(spec).isEmpty()) {
             faults.required("nodeId", "is required with a volume, which lives on one node; give --node");
         }
         spec.setFsGroup(fsGroup);
@@ -109,18 +128,20 @@ public record WorkloadRequest(
             spec.setPack(findPack(reads.state(), packName, packVersion));
         }
         if (nodeId != null) {
-            Node node = NodeRoutes.resolve(reads, nodeId);
-            spec.setNodeId(node.getId());
-            Containers.mounts(spec).forEach(mount -> bind(mount, node, podNamespace, caller, reads.state()));
+            spec.setNodeId(NodeRoutes.resolve(reads, nodeId).getId());
         }
         return spec;
     }
 
     /** The spec of a service's pods. */
     public PodSpec template(String podNamespace, Caller caller, ReadModels reads, Faults faults) {
+        checkService(faults);
+        return spec(podNamespace, RestartPolicy.ALWAYS, caller, reads, faults);
+    }
+
+    public void checkService(Faults faults) {
         faults.requireRange("replicas", requireNonNullElse(replicas, 1), 0, Services.MAX_REPLICAS);
         checkServiceRestarts(faults);
-        return spec(podNamespace, RestartPolicy.ALWAYS, caller, reads, faults);
     }
 
     void checkServiceRestarts(Faults faults) {

@@ -4,6 +4,7 @@ import dev.stark.api.route.Call;
 import dev.stark.api.route.Listing;
 import dev.stark.api.route.Reply;
 import dev.stark.domain.input.EnumNames;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.domain.state.Table;
 import dev.stark.projector.ReadModels;
 import dev.stark.schemas.secret.Secret;
@@ -38,7 +39,8 @@ final class SecretList {
             }
             long totalBefore = page.total();
             reads.state().secrets().scanLazily(prefix, (key, row) -> {
-                boolean nameMatches = key.indexOf(search, prefix.length()) >= 0;
+                boolean nameMatches = key.indexOf(search, prefix.length()) >= 0
+                        && !SecretNames.isConfigMap(key.substring(prefix.length()));
                 if (nameMatches && (!byContent || wanted.test(row.get()))) {
                     page.count(() -> SecretPresenter.view(row.get(), null));
                 }

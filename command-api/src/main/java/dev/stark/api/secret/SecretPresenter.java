@@ -64,11 +64,13 @@ final class SecretPresenter {
     }
 
     private SecretView withUsers(Secret secret) {
-        return view(
-                secret,
-                state.secretUsers().list(Table.key(secret.getNamespace(), secret.getName()), USERS_SHOWN).stream()
-                        .map(user -> new SecretView.User(user.getKind(), user.getName()))
-                        .toList());
+        return view(secret, usersOf(secret));
+    }
+
+    List<SecretView.User> usersOf(Secret secret) {
+        return state.secretUsers().list(Table.key(secret.getNamespace(), secret.getName()), USERS_SHOWN).stream()
+                .map(user -> new SecretView.User(user.getKind(), user.getName()))
+                .toList();
     }
 
     /** Stark's client looks for the fields in both places. The last two are a write's alone. */

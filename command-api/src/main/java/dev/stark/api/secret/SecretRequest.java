@@ -68,17 +68,21 @@ public record SecretRequest(
 
     /** The values stay the call's, and are wiped with it. */
     SecretEdit toEdit(Call call, boolean replace, Faults faults) {
+        return toEdit(call, replace, "a secret", SecretRules.MAX_KEYS, faults);
+    }
+
+    SecretEdit toEdit(Call call, boolean replace, String kind, int maxKeys, Faults faults) {
         SecretValues values = new SecretValues();
         Set<String> removed = new TreeSet<>();
         Set<String> seen = new HashSet<>();
         BiConsumer<String, Supplier<@Nullable Plaintext>> add = (key, source) -> {
             boolean isNew = seen.add(key);
             // An edit may remove as many keys as it sets.
-            if (!isNew || seen.size() > 2 * SecretRules.MAX_KEYS + 1) {
+            if (!isNew || seen.size() > 2 * maxKeys + 1) {
                 faults.invalid(
                         "data",
-                        seen.size() > 2 * SecretRules.MAX_KEYS
-                                ? "a secret may have at most " + SecretRules.MAX_KEYS + " keys"
+                        seen.size() > 2 * maxKeys
+                                ? kind + " may have at most " + maxKeys + " keys"
                                 : "a key is in more than one of data, binaryData and generate");
                 return;
             }

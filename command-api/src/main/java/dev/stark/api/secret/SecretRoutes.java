@@ -25,7 +25,7 @@ public final class SecretRoutes {
     static final String ONE = "/api/secrets/name/{name}";
 
     /** JSON can spell one byte of a 1 MiB secret as six. */
-    private static final int MAX_BODY_BYTES = 7 * 1024 * 1024;
+    static final int MAX_BODY_BYTES = 7 * 1024 * 1024;
 
     private final SecretList list;
     private final SecretPresenter presenter;

@@ -56,7 +56,14 @@ public final class VersionRoutes {
     public List<Route> routes() {
         return List.of(
                 Route.read(SecretRoutes.ONE + "/history", Access.VIEWER, this::history),
-                Route.read(SecretRoutes.ONE + "/status", Access.VIEWER, this::status),
+                Route.read(
+                        SecretRoutes.ONE + "/status",
+                        Access.VIEWER,
+                        call -> status(secrets.named(call, NameRule.SECRET))),
+                Route.read(
+                        ConfigMapRoutes.ONE + "/status",
+                        Access.VIEWER,
+                        call -> status(ConfigMapRoutes.find(call, reads.state()))),
                 Route.of("POST", SecretRoutes.ONE + "/rollback", Access.WRITER, this::rollBack),
                 Route.of("POST", SecretRoutes.ONE + "/destroy", Access.WRITER, this::destroy));
     }
@@ -79,8 +86,7 @@ public final class VersionRoutes {
                 .thenApply(secret -> Reply.ok("destroyed", true));
     }
 
-    private Reply status(Call call) {
-        Secret secret = secrets.named(call, NameRule.SECRET);
+    private Reply status(Secret secret) {
         List<SecretStatusView.Holder> running = new ArrayList<>();
         List<SecretStatusView.Holder> lost = new ArrayList<>();
 

@@ -5,6 +5,7 @@ import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.namespace.ResourceAmounts;
 import dev.stark.domain.pod.RollingRestarts;
 import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.domain.service.RollingUpdates;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -51,7 +52,8 @@ final class ServicePresenter {
                 pack.map(PackRef::getName).orElse(null),
                 pack.map(PackRef::getVersion).orElse(null),
                 PodPresenter.mountsOf(template),
-                Bindings.secretsOf(template),
+                SecretNames.secretsAmong(Bindings.secretsOf(template)),
+                SecretNames.configMapsAmong(Bindings.secretsOf(template)),
                 template.getNodeId(),
                 new TreeMap<>(template.getLabels()),
                 spec.getReplicas(),

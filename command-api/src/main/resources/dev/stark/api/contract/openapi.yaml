@@ -3,7 +3,7 @@ info:
   title: Stark Secrets
   version: 0.1.0
   description: |
-    A secrets backend on Kafka. Values go in; only metadata comes out.
+    A secrets backend on Kafka. A secret's values go in; only metadata comes out.
 
     A reply is `{success, data}` or `{success, error}`. It has every field unless its schema says that one is left out, and it may gain
     fields. An unknown or repeated field in a request is refused, as is a write with an unknown, empty or repeated query parameter.
@@ -265,6 +265,37 @@ paths:
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ExecRequest'}}}},
       responses: {'200': {$ref: '#/components/responses/Exec'}, default: {$ref: '#/components/responses/Error'}}}
 
+  /api/config-maps:
+    get: {operationId: listConfigMaps, tags: [config-maps], x-access: viewer, summary: List ConfigMaps without their values,
+      parameters: [{$ref: '#/components/parameters/Scope'}, {$ref: '#/components/parameters/Page'}, {$ref: '#/components/parameters/PageSize'},
+        {$ref: '#/components/parameters/Position'}],
+      responses: {'200': {$ref: '#/components/responses/ConfigMaps'}, default: {$ref: '#/components/responses/Error'}}}
+    post: {operationId: createConfigMap, tags: [config-maps], x-access: writer, summary: Create a ConfigMap,
+      parameters: [{$ref: '#/components/parameters/Namespace'}, {$ref: '#/components/parameters/IdempotencyKey'}, {$ref: '#/components/parameters/Position'}],
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ConfigMapRequest'}}}},
+      responses: {'201': {$ref: '#/components/responses/ConfigMap'}, default: {$ref: '#/components/responses/Error'}}}
+  /api/config-maps/name/{name}:
+    get: {operationId: getConfigMap, tags: [config-maps], x-access: viewer, summary: Show a ConfigMap with its values,
+      parameters: [{$ref: '#/components/parameters/Name'}, {$ref: '#/components/parameters/Namespace'}, {$ref: '#/components/parameters/Position'}],
+      responses: {'200': {$ref: '#/components/responses/ConfigMap'}, default: {$ref: '#/components/responses/Error'}}}
+    patch: {operationId: updateConfigMap, tags: [config-maps], x-access: writer, summary: Set or remove some keys,
+      parameters: [{$ref: '#/components/parameters/Name'}, {$ref: '#/components/parameters/Namespace'}, {$ref: '#/components/parameters/IfMatch'},
+        {$ref: '#/components/parameters/IdempotencyKey'}, {$ref: '#/components/parameters/Position'}],
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ConfigMapRequest'}}}},
+      responses: {'200': {$ref: '#/components/responses/ConfigMap'}, default: {$ref: '#/components/responses/Error'}}}
+    put: {operationId: replaceConfigMap, tags: [config-maps], x-access: writer, summary: Replace all keys,
+      parameters: [{$ref: '#/components/parameters/Name'}, {$ref: '#/components/parameters/Namespace'}, {$ref: '#/components/parameters/IfMatch'},
+        {$ref: '#/components/parameters/IdempotencyKey'}, {$ref: '#/components/parameters/Position'}],
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ConfigMapRequest'}}}},
+      responses: {'200': {$ref: '#/components/responses/ConfigMap'}, default: {$ref: '#/components/responses/Error'}}}
+    delete: {operationId: deleteConfigMap, tags: [config-maps], x-access: writer, summary: Delete a ConfigMap,
+      parameters: [{$ref: '#/components/parameters/Name'}, {$ref: '#/components/parameters/Namespace'}, {$ref: '#/components/parameters/IfMatch'},
+        {$ref: '#/components/parameters/IdempotencyKey'}, {$ref: '#/components/parameters/Position'}, {$ref: '#/components/parameters/IgnoreInUse'}],
+      responses: {'200': {$ref: '#/components/responses/Deleted'}, default: {$ref: '#/components/responses/Error'}}}
+  /api/config-maps/name/{name}/status:
+    get: {operationId: getConfigMapStatus, tags: [config-maps], x-access: viewer, summary: Show which version each pod holds,
+      parameters: [{$ref: '#/components/parameters/Name'}, {$ref: '#/components/parameters/Namespace'}, {$ref: '#/components/parameters/Position'}],
+      responses: {'200': {$ref: '#/components/responses/SecretStatus'}, default: {$ref: '#/components/responses/Error'}}}
   /api/external-services:
     get: {operationId: listExternalServices, tags: [external-services], x-access: viewer, summary: List external services,
       parameters: [{$ref: '#/components/parameters/Scope'}, {$ref: '#/components/parameters/Page'},
@@ -502,6 +533,13 @@ components:
     Probe: {description: All is well,
       content: {application/json: {schema: {type: object, properties: {success: {const: true},
         data: {type: object, properties: {status: {type: string, enum: [alive, healthy, ready]}}}}}}}}
+    ConfigMap: {description: A ConfigMap,
+      content: {application/json: {schema: {type: object, properties: {success: {const: true},
+        data: {type: object, properties: {configMap: {$ref: '#/components/schemas/ConfigMapView'}}}}}}}}
+    ConfigMaps: {description: ConfigMaps,
+      content: {application/json: {schema: {type: object, properties: {success: {const: true},
+        data: {type: object, properties: {configMaps: {type: array, items: {$ref: '#/components/schemas/ConfigMapView'}},
+          total: {type: integer}, page: {type: integer}, pageSize: {type: integer}}}}}}}}
     ExternalService: {description: An external service,
       content: {application/json: {schema: {type: object, properties: {success: {const: true},
         data: {type: object, properties: {externalService: {$ref: '#/components/schemas/ExternalServiceView'}}}}}}}}
@@ -800,12 +838,14 @@ components:
         visibility: {$ref: '#/components/schemas/Visibility'}, strategy: {$ref: '#/components/schemas/Strategy'},
         stopped: {type: boolean, description: 'It has no pods. An apply without it starts the service'}}}
     Strategy: {type: string, enum: [rolling, recreate], default: rolling, description: 'With recreate, all old pods end before a new one is made'}
-    SecretVariable: {x-record: dev.stark.api.pod.BindingRequests$Variable, type: object, required: [name, secret, key],
-      properties: {name: {type: string}, secret: {type: string}, key: {type: string}, optional: {type: boolean}}}
-    SecretVariables: {x-record: dev.stark.api.pod.BindingRequests$Variables, type: object, required: [secret],
-      properties: {secret: {type: string}, prefix: {type: string}, optional: {type: boolean}}}
-    SecretFiles: {x-record: dev.stark.api.pod.BindingRequests$Directory, type: object, required: [secret, mountPath],
-      properties: {secret: {type: string}, mountPath: {type: string}, items: {type: array, items: {$ref: '#/components/schemas/SecretFile'}},
+    SecretVariable: {x-record: dev.stark.api.pod.BindingRequests$Variable, type: object, required: [name, key],
+      properties: {name: {type: string}, secret: {type: string}, configMap: {type: string, description: In place of secret},
+        key: {type: string}, optional: {type: boolean}}}
+    SecretVariables: {x-record: dev.stark.api.pod.BindingRequests$Variables, type: object,
+      properties: {secret: {type: string}, configMap: {type: string, description: In place of secret}, prefix: {type: string}, optional: {type: boolean}}}
+    SecretFiles: {x-record: dev.stark.api.pod.BindingRequests$Directory, type: object, required: [mountPath],
+      properties: {secret: {type: string}, configMap: {type: string, description: In place of secret},
+        mountPath: {type: string}, items: {type: array, items: {$ref: '#/components/schemas/SecretFile'}},
         defaultMode: {type: integer, minimum: 0, maximum: 511}, optional: {type: boolean},
         subPath: {type: string, description: 'Only this file is mounted, at mountPath itself'}}}
     SecretFile: {x-record: dev.stark.api.pod.BindingRequests$Item, type: object, required: [key, path],
@@ -824,16 +864,32 @@ components:
         addresses: {type: array, items: {type: string}}, port: {type: [integer, 'null']},
         selector: {type: object, additionalProperties: {type: string}}, ports: {type: array, items: {$ref: '#/components/schemas/PortMapping'}},
         createdAt: {type: string, format: date-time}, updatedAt: {type: string, format: date-time}}}
+    ConfigMapRequest: {x-record: dev.stark.api.secret.ConfigMapRequest, type: object,
+      description: 'Only a creation takes name and namespace. In a PATCH, null removes a key',
+      properties: {name: {type: string}, namespace: {type: string}, data: {type: object, additionalProperties: {type: [string, 'null']}},
+        binaryData: {type: object, additionalProperties: {type: [string, 'null'], contentEncoding: base64}}, immutable: {type: boolean}}}
+    ConfigMapView: {x-record: dev.stark.protocol.ConfigMapView, type: object, description: Only a GET of one ConfigMap has the values,
+      properties: {id: {type: string, format: uuid}, name: {type: string}, namespace: {type: string}, version: {type: integer},
+        immutable: {type: boolean}, keys: {type: array, items: {type: string}}, data: {type: [object, 'null'], additionalProperties: {type: string}},
+        binaryData: {type: [object, 'null'], additionalProperties: {type: string, contentEncoding: base64}},
+        usedBy: {type: array, items: {$ref: '#/components/schemas/SecretUser'}},
+        createdAt: {type: string, format: date-time}, updatedAt: {type: string, format: date-time}}}
     ApplyRequest: {x-record: dev.stark.api.apply.ApplyPlanner$Request, type: object, description: Every item needs a name,
       properties: {namespaces: {type: array, items: {$ref: '#/components/schemas/NamespaceItem'}},
         secrets: {type: array, items: {$ref: '#/components/schemas/SecretRequest'}},
+        configMaps: {type: array, items: {$ref: '#/components/schemas/ConfigMapRequest'}},
         externalServices: {type: array, items: {$ref: '#/components/schemas/ExternalRequest'}},
+        volumes: {type: array, items: {$ref: '#/components/schemas/VolumeItem'}},
+        jobs: {type: array, items: {$ref: '#/components/schemas/WorkloadRequest'}, description: Pods that do not run again once they have finished},
         services: {type: array, items: {$ref: '#/components/schemas/WorkloadRequest'}},
         pods: {type: array, items: {$ref: '#/components/schemas/WorkloadRequest'}}}}
+    VolumeItem: {x-record: dev.stark.api.apply.ApplyPlanner$VolumeItem, type: object,
+      description: 'A new volume goes to a node that suits the workloads that mount it, which need no nodeId',
+      properties: {name: {type: string}, namespace: {type: string}, exclusive: {type: boolean}}}
     NamespaceItem: {x-record: dev.stark.api.apply.ApplyPlanner$NamespaceItem, type: object, description: A change needs the role admin,
       properties: {name: {type: string}, labels: {type: object, additionalProperties: {type: string}}}}
     AppliedView: {x-record: dev.stark.protocol.AppliedView, type: object,
-      properties: {kind: {type: string, enum: [namespace, secret, external, service, pod]}, namespace: {type: string}, name: {type: string},
+      properties: {kind: {type: string, enum: [namespace, secret, configmap, volume, external, service, pod]}, namespace: {type: string}, name: {type: string},
         result: {type: string, enum: [created, configured, unchanged]}, warnings: {type: array, items: {type: string}}}}
     RunRequest: {x-record: dev.stark.protocol.link.LocalRun$Wanted, type: object, required: [program, machine, publicKey],
       properties: {namespace: {type: string}, secrets: {type: array, items: {type: string}}, program: {type: string},
@@ -878,6 +934,7 @@ components:
         set: {$ref: '#/components/schemas/WorkloadRequest', description: 'The fields to change. Maps and lists of entries are merged; containerName chooses the container'}}}
     Removals: {x-record: dev.stark.api.pod.Removals, type: object, description: Taken out before set is applied. An entry that is not there is an error,
       properties: {env: {type: array, items: {type: string}}, secrets: {type: array, items: {type: string}},
+        configMaps: {type: array, items: {type: string}},
         mounts: {type: array, items: {type: string}, description: By path}, ports: {type: array, items: {type: integer}},
         labels: {type: array, items: {type: string}}, nodeSelector: {type: array, items: {type: string}},
         settings: {type: array, items: {type: string, enum: [node, fs-group, cpu, memory, image, command, args, workdir, user, run-as-non-root,
@@ -889,6 +946,7 @@ components:
       properties: {id: {type: string, format: uuid}, name: {type: string}, namespace: {type: string}, command: {type: array, items: {type: string}},
         packId: {type: [string, 'null'], format: uuid}, packName: {type: [string, 'null']}, packVersion: {type: [string, 'null']},
         volumeMounts: {type: array, items: {$ref: '#/components/schemas/MountView'}}, secrets: {type: array, items: {type: string}},
+        configMaps: {type: array, items: {type: string}},
         nodeId: {type: [string, 'null'], format: uuid}, labels: {type: object, additionalProperties: {type: string}},
         replicas: {$ref: '#/components/schemas/Replicas'}, readyReplicas: {type: integer}, availableReplicas: {type: integer},
         updatedReplicas: {type: integer}, status: {type: string, enum: [active, paused, stopped]}, statusMessage: {type: [string, 'null']},
@@ -908,6 +966,7 @@ components:
         memoryLimit: {type: integer, format: int64, description: Megabytes; 0 for none}, limitsNotEnforced: {type: array, items: {type: string}},
         isolation: {type: [string, 'null'], description: 'bubblewrap, podman, browser or none, once its node has reported'},
         secrets: {type: array, items: {type: string}}, heldSecrets: {type: array, items: {$ref: '#/components/schemas/HeldVersion'}},
+        configMaps: {type: array, items: {type: string}},
         priority: {type: integer}, labels: {type: object, additionalProperties: {type: string}}, createdBy: {type: string},
         createdAt: {type: string, format: date-time}, startedAt: {type: [string, 'null'], format: date-time},
         stoppedAt: {type: [string, 'null'], format: date-time}, exitCode: {type: [integer, 'null']}, address: {type: [string, 'null']},

@@ -9,7 +9,11 @@ import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.pod.PodRules;
 import dev.stark.domain.state.State;
 import dev.stark.events.command.OnlineNodes;
+import dev.stark.events.command.Sender;
 import dev.stark.events.kafka.Topic;
+import dev.stark.schemas.apply.Applied;
+import dev.stark.schemas.apply.Apply;
+import dev.stark.schemas.apply.StepResult;
 import dev.stark.schemas.node.DeleteNode;
 import dev.stark.schemas.node.Node;
 import dev.stark.schemas.pod.Candidate;
@@ -19,6 +23,8 @@ import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.Pod;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.PodStatus;
+import dev.stark.schemas.pod.PutPod;
+import dev.stark.schemas.pod.ReportPod;
 import dev.stark.schemas.pod.RestartPolicy;
 import dev.stark.schemas.pod.StopPod;
 import dev.stark.schemas.service.CreateService;
@@ -34,6 +40,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -156,6 +163,37 @@ class SchedulerTest {
         clockAhead = TIMINGS.podRetention().plusMinutes(1);
         scheduler.pass();
         assertThat(cluster.reads.pod(pod.getId())).isEmpty();
+    }
+
+    @Test
+    void aJobThatHasRunKeepsItsRecordPastTheRetentionAndDoesNotRunAgainUnlessItDiffers() throws Exception {
+        UUID node = online("n1", 10).getId();
+        PodSpec spec = PodRules.specOf(List.of("true"));
+        spec.setName("migrate");
+        spec.setJob(true);
+        Supplier<StepResult> apply =
+                () -> cluster.execute("default", new Apply(List.of(new PutPod(spec, List.of()))), Applied.class)
+                        .getResults()
+                        .get(0);
+        assertThat(apply.get()).isEqualTo(StepResult.CREATED);
+        scheduler.pass();
+        Pod job = cluster.reads.podsOfNode(node).get(0);
+        job.getCondition().setStatus(PodStatus.STOPPED);
+        cluster.bus
+                .send(Sender.system(), "default", new ReportPod(job.getId(), node, job.getCondition(), List.of()))
+                .join();
+        // Its node's word that it has ended is not needed once the node is gone.
+        cluster.execute(State.CLUSTER_STREAM, new DeleteNode(node), Node.class);
+
+        clockAhead = TIMINGS.podRetention().plusMinutes(1);
+        scheduler.pass();
+        assertThat(statusOf(job)).isEqualTo(PodStatus.STOPPED);
+        assertThat(apply.get()).isEqualTo(StepResult.UNCHANGED);
+
+        spec.setCommand(List.of("false"));
+        assertThat(apply.get()).isEqualTo(StepResult.CREATED);
+        scheduler.pass();
+        assertThat(cluster.reads.pod(job.getId())).isEmpty();
     }
 
     @Test

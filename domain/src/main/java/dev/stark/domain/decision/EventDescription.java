@@ -21,7 +21,10 @@ public record EventDescription(
 
     /** Adds further resources that the event touches. */
     public EventDescription alsoAbout(String kind, Stream<String> names) {
-        Stream<String> more = names.map(name -> kind + "/" + name);
+        return alsoAbout(names.map(name -> kind + "/" + name));
+    }
+
+    public EventDescription alsoAbout(Stream<String> more) {
         return new EventDescription(
                 action, detail, Stream.concat(resources.stream(), more).toList(), namespace);
     }

@@ -13,6 +13,10 @@ public enum NameRule {
             "[a-z0-9][a-z0-9.-]*[a-z0-9]",
             253,
             "2 to 253 lower-case letters, digits, '-' or '.', with a letter or digit at each end"),
+    CONFIG_MAP(
+            "[a-z0-9]([a-z0-9.-]*[a-z0-9])?",
+            253,
+            "1 to 253 lower-case letters, digits, '-' or '.', with a letter or digit at each end"),
     TOKEN(
             "[A-Za-z0-9][A-Za-z0-9._@-]*",
             63,

@@ -86,7 +86,11 @@ public final class PodCommands {
     private static Verdict create(CreatePod command, Changes changes) {
         PodSpec spec = command.getSpec();
         String name = spec.getName();
-        if (name != null && changes.find(State::namedPods, name).isPresent()) {
+        if (name != null
+                && changes.find(State::namedPods, name)
+                        .flatMap(pointer -> changes.state().pods().get(pointer.getKey()))
+                        .filter(PodLifecycle::isLive)
+                        .isPresent()) {
             return Verdict.conflict("pod %s already exists in namespace %s; stop it, or choose another name"
                     .formatted(Rejections.quote(name), Rejections.quote(changes.stream())));
         }
@@ -111,7 +115,8 @@ public final class PodCommands {
                 .isPresent()) {
             return Verdict.accept(old.get());
         }
-        old.ifPresent(pod -> PodLifecycle.stop(pod, "it was applied with another spec", changes));
+        old.filter(PodLifecycle::isLive)
+                .ifPresent(pod -> PodLifecycle.stop(pod, "it was applied with another spec", changes));
         return create(new CreatePod(changes.newId(), command.getSpec(), command.getCandidates()), changes);
     }
 

@@ -9,6 +9,7 @@ import dev.stark.domain.decision.EventDescription;
 import dev.stark.domain.decision.ResourceSummary;
 import dev.stark.domain.input.EnumNames;
 import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.schemas.pack.PackRef;
 import dev.stark.schemas.pod.HeldSecret;
 import dev.stark.schemas.pod.Image;
@@ -53,7 +54,7 @@ public final class PodDescriptions {
         PodSpec spec = body.getSpec();
         return describe(spec.getLocalRun() ? "pod.run" : "pod.created", program(spec), "pod/" + body.getPodId())
                 .alsoAbout("service", Stream.ofNullable(body.getOwner()).map(Owner::getServiceName))
-                .alsoAbout("secret", Bindings.secretsOf(spec).stream());
+                .alsoAbout(Bindings.secretsOf(spec).stream().map(SecretNames::resourceOf));
     }
 
     static EventDescription scheduled(PodScheduled body) {
@@ -69,7 +70,7 @@ public final class PodDescriptions {
 
     static EventDescription secretsApplied(PodSecretsApplied body) {
         return describe("pod.delivered", versions(body.getHeld()), "pod/" + body.getPodId())
-                .alsoAbout("secret", body.getHeld().stream().map(HeldSecret::getName));
+                .alsoAbout(body.getHeld().stream().map(HeldSecret::getName).map(SecretNames::resourceOf));
     }
 
     static EventDescription executed(PodExecuted body) {

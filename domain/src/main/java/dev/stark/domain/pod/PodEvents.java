@@ -1,6 +1,7 @@
 package dev.stark.domain.pod;
 
 import static dev.stark.domain.decision.EventDescription.describe;
+import static java.util.Objects.requireNonNull;
 
 import dev.stark.domain.decision.Handlers;
 import dev.stark.domain.namespace.ResourceAmounts;
@@ -79,7 +80,9 @@ public final class PodEvents {
                 body -> describe("pod.removed", "", "pod/" + body.getPodId()),
                 (body, event, state) -> {
                     setStatus(body.getPodId(), PodStatus.STOPPED, "", event, state);
-                    state.pods().delete(Table.key(event.getStream(), body.getPodId()));
+                    String key = Table.key(event.getStream(), body.getPodId());
+                    releaseName(state.pods().require(key), state);
+                    state.pods().delete(key);
                 });
     }
 
@@ -143,8 +146,10 @@ public final class PodEvents {
                 Bindings.forgetUse(Bindings.userOf(pod), pod.getSpec(), pod.getNamespace(), state);
                 Owner owner = pod.getOwner();
                 if (owner == null) {
-                    Optional.ofNullable(pod.getSpec().getName())
-                            .ifPresent(name -> state.namedPods().delete(Table.key(pod.getNamespace(), name)));
+                    boolean ranToItsEnd = PodLifecycle.isFinished(pod) && pod.getPlacement() != null;
+                    if (!(pod.getSpec().getJob() && ranToItsEnd)) {
+                        releaseName(pod, state);
+                    }
                 } else {
                     state.livePodsOfService().delete(Table.key(owner.getServiceId(), id));
                 }
@@ -160,6 +165,14 @@ public final class PodEvents {
                 account(pod, state, ResourceAmounts::minus);
             }
         });
+    }
+
+    private static void releaseName(Pod pod, State state) {
+        if (PodLifecycle.holdsItsName(pod, state)) {
+            state.namedPods()
+                    .delete(Table.key(
+                            pod.getNamespace(), requireNonNull(pod.getSpec().getName())));
+        }
     }
 
     private static void account(Pod pod, State state, BinaryOperator<Resources> operation) {

@@ -44,6 +44,16 @@ public final class PodLifecycle {
                         .isPresent();
     }
 
+    /** A named pod does while it is meant to run. A job also does after its end, until it is removed or replaced. */
+    public static boolean holdsItsName(Pod pod, State state) {
+        String name = pod.getSpec().getName();
+        return name != null
+                && state.namedPods()
+                        .get(Table.key(pod.getNamespace(), name))
+                        .filter(pointer -> pointer.getKey().equals(Table.key(pod.getNamespace(), pod.getId())))
+                        .isPresent();
+    }
+
     /** Whether its process is started again after it ended well, or failed, or was killed. */
     public static boolean restarts(RestartPolicy policy, boolean failed, boolean killed) {
         return switch (policy) {

@@ -80,7 +80,7 @@ public final class PodRules {
                 || Containers.bindings(spec).count() > Bindings.MAX_BINDINGS) {
             faults.invalid(
                     "secrets",
-                    "a pod may use at most %d secrets, in %d bindings"
+                    "a pod may use at most %d secrets and ConfigMaps, in %d bindings"
                             .formatted(Bindings.MAX_SECRETS, Bindings.MAX_BINDINGS));
         }
         List<Container> containers = Containers.of(spec);

@@ -46,6 +46,7 @@ public final class Bindings {
                 .anyMatch(binding -> binding.getSecret().equals(secret) && !binding.getOptional());
     }
 
+    /** By the names that they are stored under, so ConfigMaps too. */
     public static List<String> secretsOf(PodSpec spec) {
         return Containers.bindings(spec)
                 .map(SecretBinding::getSecret)
@@ -62,11 +63,14 @@ public final class Bindings {
         if (missing.isEmpty()) {
             return new PodLayout(spec, present).conflict();
         }
-        String message = "namespace %s has no secret %s; create it first"
+        List<String> secrets = SecretNames.secretsAmong(missing);
+        List<String> named = secrets.isEmpty() ? SecretNames.configMapsAmong(missing) : secrets;
+        String message = "namespace %s has no %s %s; create it first"
                 .formatted(
                         quote(changes.stream()),
-                        Rejections.some(missing.stream().map(Rejections::quote).toList()));
-        return Optional.of(new Rejection(RejectionCode.MISSING_SECRETS, message, List.of(), missing));
+                        secrets.isEmpty() ? "ConfigMap" : "secret",
+                        Rejections.some(named.stream().map(Rejections::quote).toList()));
+        return Optional.of(new Rejection(RejectionCode.MISSING_SECRETS, message, List.of(), secrets));
     }
 
     public static SecretUser userOf(Service service) {

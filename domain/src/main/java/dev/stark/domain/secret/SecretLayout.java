@@ -12,6 +12,7 @@ import dev.stark.schemas.log.RejectionCode;
 import dev.stark.schemas.pod.Container;
 import dev.stark.schemas.pod.SecretBinding;
 import dev.stark.schemas.pod.VolumeMount;
+import dev.stark.schemas.secret.EnvInjection;
 import dev.stark.schemas.secret.Injection;
 import dev.stark.schemas.secret.KeyInfo;
 import dev.stark.schemas.secret.SecretType;
@@ -27,6 +28,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** Where each key of one container's secrets goes, worked out from metadata alone. */
 public final class SecretLayout {
@@ -40,7 +42,7 @@ public final class SecretLayout {
     public record Source(String secret, String key) {
         @Override
         public String toString() {
-            return "key " + quote(key) + " of secret " + quote(secret);
+            return "key " + quote(key) + " of " + SecretNames.describe(secret);
         }
     }
 
@@ -73,7 +75,13 @@ public final class SecretLayout {
         if (!nests && container.getSecrets().stream().anyMatch(SecretBinding::getPull)) {
             claimVariable("DOCKER_CONFIG", "a pull secret");
         }
-        for (SecretBinding binding : container.getSecrets()) {
+        List<SecretBinding> defaults = new ArrayList<>(container.getSecrets().stream()
+                .filter(SecretLayout::givesDefaults)
+                .toList());
+        Collections.reverse(defaults);
+        for (SecretBinding binding : Stream.concat(
+                        container.getSecrets().stream().filter(binding -> !givesDefaults(binding)), defaults.stream())
+                .toList()) {
             Optional.ofNullable(secrets.get(binding.getSecret()))
                     .ifPresentOrElse(version -> bind(binding, version), () -> leaveEmpty(binding));
         }
@@ -121,6 +129,14 @@ public final class SecretLayout {
         return List.copyOf(registries);
     }
 
+    /** A whole ConfigMap as variables gives way to every other source of a variable, and to a later ConfigMap. */
+    private static boolean givesDefaults(SecretBinding binding) {
+        return SecretNames.isConfigMap(binding.getSecret())
+                && binding.getKeys() == null
+                && binding.getInjection() != null
+                && binding.getInjection().getMode() instanceof EnvInjection;
+    }
+
     /** The directory of an optional secret is there from the start, so that its files can come without a restart. */
     private void leaveEmpty(SecretBinding binding) {
         if (binding.getOptional()
@@ -132,7 +148,7 @@ public final class SecretLayout {
     }
 
     private void mount(String mountPath, String secret, Map<String, Source> files) {
-        claimMount(mountPath, new MountOwner("secret " + quote(secret), false));
+        claimMount(mountPath, new MountOwner(SecretNames.describe(secret), false));
         mounts.put(mountPath, files);
         fills(secret, mountPath);
     }
@@ -151,7 +167,7 @@ public final class SecretLayout {
         for (String name : requireNonNullElse(wanted, List.<String>of())) {
             if (!binding.getOptional()
                     && keys.stream().noneMatch(key -> key.getName().equals(name))) {
-                invalid("secret " + quote(secret) + " has no key " + quote(name) + ", which the pod needs");
+                invalid(SecretNames.describe(secret) + " has no key " + quote(name) + ", which the pod needs");
             }
         }
         Injection injection = requireNonNullElse(binding.getInjection(), version.getInjection());
@@ -171,8 +187,12 @@ public final class SecretLayout {
                 mount(volume.getMountPath(), secret, files);
             }
         } else {
-            keys.forEach(key ->
-                    bindVariable(Injections.target(injection, key.getName()), new Source(secret, key.getName()), key));
+            for (KeyInfo key : keys) {
+                String variable = Injections.target(injection, key.getName());
+                if (!givesDefaults(binding) || !variableOwners.containsKey(variable)) {
+                    bindVariable(variable, new Source(secret, key.getName()), key);
+                }
+            }
         }
         // In config.json a byte can take six, and then appear again in base64.
         payloadBytes += keys.stream().mapToLong(KeyInfo::getSize).sum() * (binding.getPull() ? 8 : 1);
@@ -183,7 +203,7 @@ public final class SecretLayout {
         String file = requireNonNull(binding.getSubPath());
         files.keySet().retainAll(Set.of(file));
         if (files.isEmpty() && !binding.getOptional()) {
-            invalid("secret " + quote(binding.getSecret()) + " has no file " + quote(file)
+            invalid(SecretNames.describe(binding.getSecret()) + " has no file " + quote(file)
                     + ", which is the mount's subPath");
         }
         return !files.isEmpty();
@@ -200,7 +220,10 @@ public final class SecretLayout {
 
     private void bindVariable(String variable, Source source, KeyInfo key) {
         Injections.whyNotAVariable(variable, key)
-                .ifPresent(why -> invalid(source + " " + why + "; mount the secret as files with --inject volume"));
+                .ifPresent(why -> invalid(source + " " + why
+                        + (SecretNames.isConfigMap(source.secret())
+                                ? "; mount it as files"
+                                : "; mount the secret as files with --inject volume")));
         if (!Injections.canBeAVariable(variable)) {
             invalid(source + " would be $" + variable
                     + ", which starts with a digit or is set by the node; give a prefix");

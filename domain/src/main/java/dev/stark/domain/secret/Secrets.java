@@ -53,18 +53,18 @@ public final class Secrets {
         on.decide(DestroySecretVersion.class, Secrets::destroy);
         on.event(
                 SecretVersionDestroyed.class,
-                body -> describe("secret.destroyed", "version " + body.getVersion(), "secret/" + body.getName()),
+                body -> describeChange("destroyed", "version " + body.getVersion(), body.getName()),
                 (body, event, state) -> state.secrets()
                         .update(
                                 Table.key(event.getStream(), body.getName()),
                                 secret -> secret.setRetained(secret.getRetained().stream()
                                         .filter(version -> version != body.getVersion())
                                         .toList())));
-        on.event(SecretCreated.class, body -> describeVersion("secret.created", body.getContent()), Secrets::created);
-        on.event(SecretUpdated.class, body -> describeVersion("secret.updated", body.getContent()), Secrets::updated);
+        on.event(SecretCreated.class, body -> describeVersion("created", body.getContent()), Secrets::created);
+        on.event(SecretUpdated.class, body -> describeVersion("updated", body.getContent()), Secrets::updated);
         on.event(
                 SecretDeleted.class,
-                body -> describe("secret.deleted", "", "secret/" + body.getName()),
+                body -> describeChange("deleted", "", body.getName()),
                 (body, event, state) -> state.secrets().delete(Table.key(event.getStream(), body.getName())));
     }
 
@@ -88,13 +88,13 @@ public final class Secrets {
         if (version > secret.getCurrent().getNumber()) {
             return Optional.of(Rejections.of(
                     RejectionCode.NOT_FOUND,
-                    "secret %s has no version %d".formatted(quote(secret.getName()), version)));
+                    "%s has no version %d".formatted(SecretNames.describe(secret.getName()), version)));
         }
         return secret.getRetained().contains(version)
                 ? Optional.empty()
                 : Optional.of(Rejections.of(
                         RejectionCode.CONFLICT,
-                        "version %d of secret %s is destroyed".formatted(version, quote(secret.getName()))));
+                        "version %d of %s is destroyed".formatted(version, SecretNames.describe(secret.getName()))));
     }
 
     /** The keys whose value is new in this version. */
@@ -108,8 +108,8 @@ public final class Secrets {
     private static Verdict create(CreateSecret command, Changes changes) {
         EncryptedVersion content = command.getProposed().getContent();
         if (changes.find(State::secrets, content.getName()).isPresent()) {
-            return Verdict.conflict("secret %s already exists in namespace %s; update it, or choose another name"
-                    .formatted(quote(content.getName()), quote(changes.stream())));
+            return Verdict.conflict("%s already exists in namespace %s; update it, or choose another name"
+                    .formatted(SecretNames.describe(content.getName()), quote(changes.stream())));
         }
         changes.emit(new SecretCreated(command.getType(), content));
         return keepKeyIfUsersAgree(command.getProposed(), changes);
@@ -118,7 +118,7 @@ public final class Secrets {
     private static Verdict update(UpdateSecret command, Changes changes) {
         Secret secret = changes.find(State::secrets, command.getName()).orElse(null);
         if (secret == null) {
-            return Verdict.notFound("secret", command.getName(), changes.stream());
+            return notFound(command.getName(), changes);
         }
         Optional<Rejection> mismatch = checkVersion(secret, command.getIfVersion());
         if (mismatch.isPresent()) {
@@ -128,7 +128,7 @@ public final class Secrets {
                 || secret.getCurrent().getNumber() != command.getBasedOnVersion()) {
             return Verdict.reject(
                     RejectionCode.STALE,
-                    "secret %s was changed by another write; try again".formatted(quote(secret.getName())));
+                    "%s was changed by another write; try again".formatted(SecretNames.describe(secret.getName())));
         }
         ProposedVersion proposed = command.getProposed();
         if (proposed == null) {
@@ -136,7 +136,7 @@ public final class Secrets {
         }
         if (secret.getCurrent().getImmutable()) {
             return Verdict.conflict(
-                    "secret %s is immutable; delete it and create it again".formatted(quote(secret.getName())));
+                    "%s is immutable; delete it and create it again".formatted(SecretNames.describe(secret.getName())));
         }
         Integer source = proposed.getContent().getVersion().getRestoredFrom();
         if (source != null && source != secret.getCurrent().getNumber()) {
@@ -155,12 +155,11 @@ public final class Secrets {
     private static Verdict destroy(DestroySecretVersion command, Changes changes) {
         Secret secret = changes.find(State::secrets, command.getName()).orElse(null);
         if (secret == null) {
-            return Verdict.notFound("secret", command.getName(), changes.stream());
+            return notFound(command.getName(), changes);
         }
         if (command.getVersion() == secret.getCurrent().getNumber()) {
-            return Verdict.conflict(
-                    "version %d is the current one of secret %s; write another first, or delete the secret"
-                            .formatted(command.getVersion(), quote(secret.getName())));
+            return Verdict.conflict("version %d is the current one of %s; write another first, or delete the secret"
+                    .formatted(command.getVersion(), SecretNames.describe(secret.getName())));
         }
         if (secret.getRetained().contains(command.getVersion())) {
             destroy(secret, command.getVersion(), changes);
@@ -180,7 +179,8 @@ public final class Secrets {
         if (demanded == null || demanded == current) {
             return Optional.empty();
         }
-        String message = "secret %s has version %d, not %d".formatted(quote(secret.getName()), current, demanded);
+        String message =
+                "%s has version %d, not %d".formatted(SecretNames.describe(secret.getName()), current, demanded);
         return Optional.of(Rejections.of(RejectionCode.PRECONDITION_FAILED, message));
     }
 
@@ -217,7 +217,7 @@ public final class Secrets {
         String key = changes.key(command.getName());
         Secret secret = changes.state().secrets().get(key).orElse(null);
         if (secret == null) {
-            return Verdict.notFound("secret", command.getName(), changes.stream());
+            return notFound(command.getName(), changes);
         }
         Optional<Rejection> mismatch = checkVersion(secret, command.getIfVersion());
         if (mismatch.isPresent()) {
@@ -232,8 +232,8 @@ public final class Secrets {
             String wayOut = updating
                     ? "wait until the pods of the earlier template are replaced (resume the service if it is paused)"
                     : "remove it there first";
-            return Verdict.conflict("secret %s is used by %s; %s, or pass --ignore-in-use"
-                    .formatted(quote(secret.getName()), Rejections.some(names), wayOut));
+            return Verdict.conflict("%s is used by %s; %s, or pass --ignore-in-use"
+                    .formatted(SecretNames.describe(secret.getName()), Rejections.some(names), wayOut));
         }
         remove(secret, changes);
         return Verdict.accept(secret);
@@ -269,7 +269,16 @@ public final class Secrets {
         String what = version.getRestoredFrom() == null
                 ? "new values of " + changedKeys(version)
                 : "a rollback to " + version.getRestoredFrom();
-        return describe(action, "version " + version.getNumber() + ": " + what, "secret/" + content.getName());
+        return describeChange(action, "version " + version.getNumber() + ": " + what, content.getName());
+    }
+
+    private static EventDescription describeChange(String action, String detail, String name) {
+        return describe(SecretNames.kindOf(name) + "." + action, detail, SecretNames.resourceOf(name));
+    }
+
+    private static Verdict notFound(String name, Changes changes) {
+        return Verdict.notFound(
+                SecretNames.isConfigMap(name) ? "ConfigMap" : "secret", SecretNames.given(name), changes.stream());
     }
 
     private static ResourceSummary summarise(Secret secret) {

@@ -7,6 +7,7 @@ import dev.stark.domain.decision.Handlers;
 import dev.stark.domain.decision.ResourceSummary;
 import dev.stark.domain.pod.PodDescriptions;
 import dev.stark.domain.secret.Bindings;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.log.Event;
@@ -112,7 +113,7 @@ final class ServiceEvents {
                         action,
                         detail + (spec.getStopped() ? ", stopped" : spec.getPaused() ? ", paused" : ""),
                         resourceOf(service))
-                .alsoAbout("secret", Bindings.secretsOf(spec.getTemplate()).stream());
+                .alsoAbout(Bindings.secretsOf(spec.getTemplate()).stream().map(SecretNames::resourceOf));
     }
 
     private static ResourceSummary summarise(Service service) {

@@ -165,6 +165,12 @@ public final class Volumes {
         if (node == null) {
             return Verdict.notFound("node", command.getNodeId(), changes.stream());
         }
+        Optional<Volume> same = state.volumes()
+                .get(Table.key(node.getId(), command.getName()))
+                .filter(found -> found.getId().equals(command.getId()));
+        if (same.isPresent()) {
+            return Verdict.accept(same.get());
+        }
         if (command.getExclusive() && !AgentFeature.EXCLUSIVE_VOLUMES.isIn(node.getProfile())) {
             return Verdict.conflict("node %s cannot keep a volume exclusive; upgrade its agent and start it"
                     .formatted(quote(node.getName())));

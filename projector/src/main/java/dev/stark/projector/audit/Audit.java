@@ -1,6 +1,7 @@
 package dev.stark.projector.audit;
 
 import dev.stark.crypto.ClusterKeys;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.domain.state.BufferedRows;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
@@ -75,9 +76,13 @@ public record Audit(ClusterKeys keys, EventSource source, Path scratch, Optional
             Replay replay = new Replay(keys.chain());
             Holdings holdings = new Holdings(
                     rows,
-                    (node, secret) -> filter.resource() == null
-                            || List.of("node/" + node.getNodeName(), "node/" + node.getNodeId(), "secret/" + secret)
-                                    .contains(filter.resource()));
+                    (node, secret) -> !SecretNames.isConfigMap(secret)
+                            && (filter.resource() == null
+                                    || List.of(
+                                                    "node/" + node.getNodeName(),
+                                                    "node/" + node.getNodeId(),
+                                                    "secret/" + secret)
+                                            .contains(filter.resource())));
             source.read(raw -> {
                 Event event = replay.next(raw, state);
                 if (filter.namespace() == null || filter.namespace().equals(event.getStream())) {

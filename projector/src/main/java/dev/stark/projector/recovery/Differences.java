@@ -2,6 +2,7 @@ package dev.stark.projector.recovery;
 
 import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.pod.PodLifecycle;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
 import dev.stark.schemas.external.ExternalService;
@@ -59,7 +60,7 @@ final class Differences {
     private void ofNamespace(String key) {
         compare(State::namespaces, key, namespace -> "the namespace", namespace -> namespace);
         later.secrets().forEach(key, secret -> {
-            String name = "secret " + Rejections.quote(secret.getName());
+            String name = SecretNames.describe(secret.getName());
             int version = secret.getCurrent().getNumber();
             Optional<Integer> before = kept.secrets()
                     .get(key + Table.key(secret.getName()))
