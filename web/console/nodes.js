@@ -35,6 +35,7 @@ export function nodesPage(visit) {
         Name: (node) => node.name,
         Status: (node) => [badge(node.status), node.lastHeartbeat && ' since ', time(node.lastHeartbeat)],
         Runtime: (node) => node.runtimeType,
+        'Runs images': (node) => (node.runsImages ? 'yes' : 'no'),
         Pods: (node) => node.allocated.pods,
         Labels: (node) => labelText(node.labels),
         'If it is stolen': (node) => h('a', { href: to(['audit', 'exposure'], { resource: `node/${node.id}` }) }, 'What to rotate'),

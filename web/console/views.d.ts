@@ -13,7 +13,29 @@ export interface Secret {
 }
 export interface Version { version: number; changedKeys: string[]; restoredFrom: number | null; writtenBy: string; writtenAt: string; destroyedAt: string | null }
 export interface Holder { podId: string; serviceName: string | null; nodeName: string; status: string; statusMessage: string | null; version: number | null; current: boolean }
-export interface Service { name: string; namespace: string; replicas: number; readyReplicas: number; status: string; statusMessage: string | null; secrets: string[] }
+export interface Container {
+  name: string;
+  init: boolean;
+  image: string | null;
+  command: string[];
+  args: string[];
+  ports: { containerPort: number; protocol: string; hostPort: number | null }[];
+  secrets: string[];
+  status: string | null;
+  ready: boolean;
+  restarts: number;
+  lastExit: string | null;
+}
+export interface Service {
+  name: string;
+  namespace: string;
+  replicas: number;
+  readyReplicas: number;
+  status: string;
+  statusMessage: string | null;
+  secrets: string[];
+  containers: Container[];
+}
 export interface Pod {
   id: string;
   name: string | null;
@@ -27,8 +49,10 @@ export interface Pod {
   restarts: number;
   heldSecrets: { name: string; version: number }[];
   labels: Record<string, string>;
+  address: string | null;
+  containers: Container[];
 }
-export interface ClusterNode { id: string; name: string; runtimeType: string; status: string; lastHeartbeat: string | null; allocated: { pods: number }; labels: Record<string, string> }
+export interface ClusterNode { id: string; name: string; runtimeType: string; runsImages: boolean; status: string; lastHeartbeat: string | null; allocated: { pods: number }; labels: Record<string, string> }
 export interface Volume { name: string; nodeId: string; nodeName: string; namespace: string | null }
 
 /** What a page is drawn for. */

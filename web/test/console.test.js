@@ -85,6 +85,29 @@ test('labels and log lines stay text', async () => {
   await screenshot(page, 'pod');
 });
 
+test('containers, images, ports and a stopped service are shown', async () => {
+  const workload = {
+    image: 'web:1',
+    ports: [{ containerPort: 80, hostPort: 8080 }],
+    containers: [{ containerName: 'side', image: 'shipper:2', args: [MARKUP] }],
+    initContainers: [{ containerName: 'setup', image: 'tools:3' }],
+  };
+  await api('POST', '/api/services', { ...workload, name: 'shop', stopped: true });
+  const { pod } = await api('POST', '/api/pods', { ...workload, name: 'trio' });
+  await go(`services?namespace=${NAMESPACE}`);
+  assert.match(await page.getByRole('row', { name: 'shop' }).innerText(), /no pods\s+stopped\s+web:1\s+shipper:2\s+80\/tcp, on the node at 8080/);
+  await screenshot(page, 'services');
+
+  await go(`pods/${pod.id}`);
+  assert.match(await page.getByRole('row', { name: 'setup (init)' }).innerText(), /tools:3/);
+  await see(MARKUP, page.getByRole('row', { name: 'shipper:2' }));
+  assert.equal(await page.getByLabel('Container').inputValue(), 'main');
+  const logs = page.waitForResponse(/logs\?.*container=side/);
+  await page.getByLabel('Container').selectOption('side');
+  assert.equal((await logs).status(), 200);
+  await screenshot(page, 'containers');
+});
+
 test('a volume is downloaded from the page of nodes', async () => {
   await api('POST', '/api/volumes', { name: NAMESPACE, nodeId: 'local' });
   const { pod } = await api('POST', '/api/pods', { nodeId: 'local', command: ['sh', '-c', 'echo kept > $STARK_POD_ROOT/d/f'], volumeMounts: [{ name: NAMESPACE, mountPath: '/d' }] });
