@@ -52,7 +52,7 @@ final class PodRemoval {
         try {
             PodView pod = stark.pods().stop(id, kill);
             while (pod.stoppedAt() == null) {
-                if (stark.nodes().get(String.valueOf(pod.nodeId())).status().equals("offline")) {
+                if (isOnAnOfflineNode(pod)) {
                     throw new CliFailure(
                             ExitCode.UNAVAILABLE,
                             "pod %s is told to stop, but its node \"%s\" is offline; it stops when the node returns"
@@ -63,11 +63,16 @@ final class PodRemoval {
             }
             stark.pods().remove(id);
         } catch (StarkException e) {
-            // Someone else has removed it, or its node.
+            // Someone else has removed it.
             if (e.status() != 404) {
                 throw e;
             }
         }
+    }
+
+    /** A pod that is stopping keeps that status, so only its message tells. */
+    private static boolean isOnAnOfflineNode(PodView pod) {
+        return pod.statusMessage() != null && pod.statusMessage().endsWith(" is offline");
     }
 
     private synchronized void removeOrWarn(Terminal terminal) {
