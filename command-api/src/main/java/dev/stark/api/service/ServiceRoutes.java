@@ -128,7 +128,7 @@ public final class ServiceRoutes {
                 change.replicas(),
                 status == null ? null : status.equals("paused"),
                 List.of(),
-                status == null || status.equals("paused") ? null : status.equals("stopped"),
+                (status == null || status.equals("paused")) ? null : status.equals("stopped"),
                 strategy,
                 null);
         if (change.editsTemplate()) {
