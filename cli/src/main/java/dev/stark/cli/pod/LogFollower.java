@@ -3,10 +3,12 @@ package dev.stark.cli.pod;
 import dev.stark.cli.shell.ExitCode;
 import dev.stark.client.PodsClient;
 import dev.stark.client.StarkException;
+import dev.stark.protocol.ContainerView;
 import dev.stark.protocol.LogEntry;
 import dev.stark.protocol.PodView;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -36,18 +38,26 @@ public final class LogFollower {
         this.explain = explain;
     }
 
-    /** Returns the finished pod. */
+    /** Returns the pod once it has finished, or its named container has, as an init container does early. */
     public PodView follow(UUID id, @Nullable Integer tail) throws InterruptedException {
 
         while (true) {
             PodView pod = null;
             try {
                 pod = pods.get(id);
-                boolean finished = pod.stoppedAt() != null;
+                Optional<ContainerView> own = pod.containers().stream()
+                        .filter(candidate -> candidate.name().equals(container))
+                        .findFirst();
+                String stage = own.map(ContainerView::status).orElse("");
+                boolean finished = pod.stoppedAt() != null || stage.equals("stopped") || stage.equals("failed");
+                boolean begun = pod.startedAt() != null
+                        || pod.lastExit() != null
+                        || stage.equals("running")
+                        || own.map(ContainerView::lastExit).isPresent();
                 if (finished && pod.nodeId() == null) {
                     return pod;
                 }
-                if (finished || pod.startedAt() != null || pod.lastExit() != null) {
+                if (finished || begun) {
 
                     catchingUp = printedAtLastTime > 0;
                     toSkipAtLastTime = printedAtLastTime;
