@@ -1,5 +1,7 @@
 package dev.stark.client;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stark.protocol.Json;
 import dev.stark.protocol.link.Link;
@@ -14,6 +16,8 @@ import java.net.http.HttpConnectTimeoutException;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.net.http.HttpTimeoutException;
+import java.net.http.WebSocket;
+import java.net.http.WebSocketHandshakeException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
@@ -85,6 +89,28 @@ final class HttpTransport implements Transport {
                 request, builder, Retry.NEVER, response -> envelope(response).path("data"));
     }
 
+    @Override
+    public WebSocket upgrade(Request request, WebSocket.Listener listener) {
+        return retrying(request, HttpRequest.newBuilder(), Retry.IF_NOT_BEGUN, handshake -> {
+            WebSocket.Builder builder = http.newWebSocketBuilder().connectTimeout(REPLY_PATIENCE);
+            handshake.headers().map().forEach((name, values) -> builder.header(name, values.get(0)));
+            try {
+                return builder.buildAsync(URI.create(handshake.uri().toString().replaceFirst("^http", "ws")), listener)
+                        .get();
+            } catch (ExecutionException e) {
+                if (e.getCause() instanceof WebSocketHandshakeException refused) {
+                    int status = refused.getResponse().statusCode();
+                    throw new Refused(
+                            status,
+                            envelope(
+                                    status,
+                                    String.valueOf(refused.getResponse().body()).getBytes(UTF_8)));
+                }
+                throw e.getCause() instanceof IOException cause ? cause : new IOException(e.getCause());
+            }
+        });
+    }
+
     private boolean hasChoice() {
         return server.urls().size() > 1;
     }
@@ -96,15 +122,26 @@ final class HttpTransport implements Transport {
     }
 
     private <T> T exchange(Request request, HttpRequest.Builder builder, Retry retry, Success<T> success) {
+        return retrying(request, builder, retry, whole -> {
+            HttpResponse<InputStream> response = fetch(whole);
+            if (response.statusCode() / 100 != 2) {
+                throw new Refused(response.statusCode(), envelope(response));
+            }
+            response.headers().firstValue(Link.POSITION_HEADER).ifPresent(positions::add);
+            return success.read(response);
+        });
+    }
+
+    private <T> T retrying(Request request, HttpRequest.Builder builder, Retry retry, Attempt<T> attempt) {
         try {
-            return sendUntilAnswered(request, builder, retry, success);
+            return sendUntilAnswered(request, builder, retry, attempt);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new StarkException(0, "UNREACHABLE", "interrupted while waiting for " + server);
         }
     }
 
-    private <T> T sendUntilAnswered(Request request, HttpRequest.Builder builder, Retry retry, Success<T> success)
+    private <T> T sendUntilAnswered(Request request, HttpRequest.Builder builder, Retry retry, Attempt<T> attempt)
             throws InterruptedException {
         Instant start = Instant.now();
         Instant lastSignOfLife = start;
@@ -116,15 +153,11 @@ final class HttpTransport implements Transport {
                 builder.uri(URI.create(server.urls().get(turn) + request.target()))
                         .setHeader("Authorization", "Bearer " + Transport.checked(token.get()));
                 positions.header().ifPresent(known -> builder.setHeader(Link.POSITION_HEADER, known));
-                HttpResponse<InputStream> response = fetch(builder.build());
-                if (response.statusCode() / 100 == 2) {
-                    response.headers().firstValue(Link.POSITION_HEADER).ifPresent(positions::add);
-                    return success.read(response);
-                }
-                JsonNode envelope = envelope(response);
-                if (!isWorthAnotherTry(response.statusCode(), envelope.at("/error/details"), retry)
+                return attempt.make(builder.build());
+            } catch (Refused e) {
+                if (!isWorthAnotherTry(e.status, e.envelope.at("/error/details"), retry)
                         || isPast(start, REPLY_PATIENCE)) {
-                    throw Transport.refusal(response.statusCode(), envelope);
+                    throw Transport.refusal(e.status, e.envelope);
                 }
                 lastSignOfLife = Instant.now();
             } catch (IOException e) {
@@ -185,13 +218,17 @@ final class HttpTransport implements Transport {
 
     private JsonNode envelope(HttpResponse<InputStream> response) throws IOException {
         try (InputStream body = response.body()) {
-            return Json.parse(body.readAllBytes(), JsonNode.class)
-                    .filter(json -> json.has("success"))
-                    .orElseThrow(() -> new StarkException(
-                            response.statusCode(),
-                            "BAD_REPLY",
-                            "%s answered %d, but not as a Stark server does".formatted(server, response.statusCode())));
+            return envelope(response.statusCode(), body.readAllBytes());
         }
+    }
+
+    private JsonNode envelope(int status, byte[] body) {
+        return Json.parse(body, JsonNode.class)
+                .filter(json -> json.has("success"))
+                .orElseThrow(() -> new StarkException(
+                        status,
+                        "BAD_REPLY",
+                        "%s answered %d, but not as a Stark server does".formatted(server, status)));
     }
 
     /** A server that dies during the handshake is not untrusted, only gone. */
@@ -215,6 +252,24 @@ final class HttpTransport implements Transport {
         IF_NOT_BEGUN,
         /** Once a server has been reached: the body can be read only once. */
         NEVER
+    }
+
+    private interface Attempt<T> {
+        T make(HttpRequest request) throws IOException, InterruptedException, Refused;
+    }
+
+    /** A server answered with an error. */
+    private static final class Refused extends Exception {
+        private static final long serialVersionUID = 1L;
+
+        final int status;
+        final transient JsonNode envelope;
+
+        Refused(int status, JsonNode envelope) {
+            super(null, null, false, false);
+            this.status = status;
+            this.envelope = envelope;
+        }
     }
 
     private interface Success<T> {

@@ -14,6 +14,7 @@ import dev.stark.protocol.link.Inbox;
 import dev.stark.protocol.link.Link;
 import dev.stark.schemas.UnreadableRecordException;
 import java.io.InputStream;
+import java.net.http.WebSocket;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
@@ -85,6 +86,11 @@ final class InboxChannel implements AutoCloseable {
             @Override
             public Download open(Request request, String mediaType) {
                 throw new UnsupportedOperationException("contents do not travel through Kafka; use StarkClient");
+            }
+
+            @Override
+            public WebSocket upgrade(Request request, WebSocket.Listener listener) {
+                throw new UnsupportedOperationException("streams do not travel through Kafka; use StarkClient");
             }
 
             @Override

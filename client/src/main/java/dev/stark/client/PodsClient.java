@@ -5,6 +5,7 @@ import dev.stark.protocol.JsonLines;
 import dev.stark.protocol.LogEntry;
 import dev.stark.protocol.PodHistoryView;
 import dev.stark.protocol.PodView;
+import dev.stark.protocol.TerminalSize;
 import dev.stark.protocol.UsageView;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -111,6 +112,38 @@ public final class PodsClient {
             throw new IOException(e.getMessage(), e);
         }
         return exitCode.get();
+    }
+
+    /**
+     * Starts a command in the pod that takes input. The command line is recorded as an event, and the input is not.
+     *
+     * @param terminal null for pipes. A terminal has no separate error output
+     */
+    public PodStream execWithInput(
+            UUID id,
+            @Nullable String container,
+            List<String> command,
+            @Nullable TerminalSize terminal,
+            OutputStream stderr) {
+        Request request = new Request("GET", "/api/pods/%s/exec", id).with("container", container);
+        command.forEach(word -> request.with("command", word));
+        if (terminal != null) {
+            request.with("columns", terminal.columns()).with("rows", terminal.rows());
+        }
+        return new PodStream(transport, request, stderr);
+    }
+
+    /** Takes the input and output of an {@link Workload#interactive} pod that has started, with all that it has written. */
+    public PodStream attach(UUID id, OutputStream stderr) {
+        return new PodStream(transport, new Request("GET", "/api/pods/%s/attach", id), stderr);
+    }
+
+    /** Makes one TCP connection to a port that the pod listens on. It is recorded as an event. */
+    public PodStream connect(UUID id, int port) {
+        return new PodStream(
+                transport,
+                new Request("GET", "/api/pods/%s/port-forward", id).with("port", port),
+                OutputStream.nullOutputStream());
     }
 
     /** @param namespace null for all */

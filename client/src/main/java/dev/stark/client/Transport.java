@@ -3,6 +3,7 @@ package dev.stark.client;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stark.protocol.Json;
 import java.io.InputStream;
+import java.net.http.WebSocket;
 import java.util.List;
 
 /** Carries requests to the cluster and opens the envelopes of its replies. */
@@ -14,6 +15,9 @@ interface Transport {
     Download open(Request request, String mediaType);
 
     JsonNode upload(Request request, InputStream body);
+
+    /** For a route that answers with a WebSocket. What it sets off may not be safe to do twice. */
+    WebSocket upgrade(Request request, WebSocket.Listener listener);
 
     default <T> T one(Request request, String field, Class<T> type) {
         return Json.convert(send(request).required(field), type);

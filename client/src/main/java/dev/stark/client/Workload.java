@@ -2,6 +2,7 @@ package dev.stark.client;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.stark.protocol.Json;
+import dev.stark.protocol.TerminalSize;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -214,6 +215,16 @@ public final class Workload {
 
     public Workload readinessProbe(HealthProbe probe) {
         json.set("readinessProbe", probe.toJson());
+        return this;
+    }
+
+    /**
+     * The first container takes its input from {@link PodsClient#attach}. Not for a service or a pack.
+     *
+     * @param terminal null for pipes
+     */
+    public Workload interactive(@Nullable TerminalSize terminal) {
+        json.put("stdin", true).set("terminal", terminal == null ? null : Json.objectOf(terminal));
         return this;
     }
 

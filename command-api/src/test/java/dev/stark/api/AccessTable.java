@@ -66,6 +66,9 @@ public final class AccessTable {
             GET    /api/pods/{id}/history             vwaVWA
             GET    /api/pods/{id}/logs                -wa-WA
             POST   /api/pods/{id}/exec                -wa-WA
+            GET    /api/pods/{id}/exec                -wa-WA
+            GET    /api/pods/{id}/attach              -wa-WA
+            GET    /api/pods/{id}/port-forward        -wa-WA
             GET    /api/external-services             vwaVWA
             POST   /api/external-services             -wa-WA
             GET    /api/external-services/name/{name} vwaVWA

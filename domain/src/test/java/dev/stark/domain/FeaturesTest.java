@@ -52,7 +52,7 @@ class FeaturesTest {
 
     @Test
     void anExecIsRecordedWordForWord() {
-        PodExecuted exec = new PodExecuted(UUID.randomUUID(), List.of("sh", "a \"b\"\n"));
+        PodExecuted exec = new PodExecuted(UUID.randomUUID(), List.of("sh", "a \"b\"\n"), null, false);
         assertThat(features.descriptionOf(exec).detail()).isEqualTo("[\"sh\",\"a \\\"b\\\"\\n\"]");
     }
 

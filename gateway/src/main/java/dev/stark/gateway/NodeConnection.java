@@ -60,7 +60,7 @@ public final class NodeConnection {
     private final Outbox outbox;
     private final Semaphore reports = new Semaphore(MAX_REPORTS_IN_FLIGHT);
     private final FairShareLimit tasks = new FairShareLimit(Channels.MAX_OPEN);
-    private final FairShareLimit followedLogs = new FairShareLimit(Channels.MAX_OPEN_TO_FOLLOW);
+    private final FairShareLimit openEndedTasks = new FairShareLimit(Channels.MAX_OPEN_ENDED);
     private final AtomicLong channelIds = new AtomicLong();
     private final Channels channels = new Channels(this::send);
     private final AtomicBoolean closed = new AtomicBoolean();
@@ -87,7 +87,7 @@ public final class NodeConnection {
     }
 
     public Channel open(Task task, String caller) throws TaskException {
-        List<FairShareLimit> budgets = Channels.follows(task) ? List.of(tasks, followedLogs) : List.of(tasks);
+        List<FairShareLimit> budgets = Channels.isOpenEnded(task) ? List.of(tasks, openEndedTasks) : List.of(tasks);
         List<FairShareLimit> taken =
                 budgets.stream().takeWhile(budget -> budget.tryTake(caller, 1)).toList();
         Runnable giveBack = () -> taken.forEach(budget -> budget.giveBack(caller, 1));

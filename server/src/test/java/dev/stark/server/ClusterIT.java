@@ -162,6 +162,11 @@ class ClusterIT {
         assertThat(on("b", "pod exec " + pod + " -- sh -c", "cat $STARK_POD_ROOT/m/k")
                         .ok())
                 .isEqualTo("one");
+        user.env.put("STARK_URL", url("b"));
+        assertThat(user.cliWithInput(new byte[1_000_000], "pod exec -i " + pod + " -- cat")
+                        .ok())
+                .hasSize(1_000_000);
+        user.env.remove("STARK_URL");
         assertThat(api("b").get("/api/pods/usage").data(200).get("usage")).hasSize(1);
 
         Tools.sh(user.home, "mkdir in out; head -c 3000000 /dev/urandom > in/blob; tar cf in.tar -C in blob");

@@ -1,19 +1,16 @@
 package dev.stark.cli.pod;
 
-import dev.stark.cli.shell.ClientVerb;
 import dev.stark.cli.shell.Columns;
 import dev.stark.protocol.LogEntry;
 import dev.stark.protocol.PodHistoryView;
 import dev.stark.protocol.PodView;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 
 @Command(
         name = "pod",
@@ -23,7 +20,9 @@ import picocli.CommandLine.Parameters;
             PodList.class,
             PodCommands.Status.class,
             PodCommands.Logs.class,
-            PodCommands.Exec.class,
+            PodExec.class,
+            PodCopy.class,
+            PodPortForward.class,
             PodTop.class,
             PodCommands.History.class,
             PodCommands.Stop.class,
@@ -62,38 +61,6 @@ public final class PodCommands {
                         : stark().pods().logs(id, container.name(), tail);
                 show(entries, () -> entries.forEach(entry -> terminal().print(entry.message())));
             }
-        }
-    }
-
-    @Command(
-            name = "exec",
-            showEndOfOptionsDelimiterInUsageHelp = true,
-            description =
-                    "Run a command in a pod, with no input or terminal, and exit as it does. The command line goes on record.",
-            footer = "  stark pod exec 3f2a91c0 -- ls /app/data")
-    static final class Exec extends ClientVerb {
-        @Mixin
-        private ContainerOption container = new ContainerOption();
-
-        @Parameters(index = "0", paramLabel = "POD", description = "The pod's id, or the start of it.")
-        private String pod = "";
-
-        @Parameters(
-                index = "1..*",
-                arity = "1..*",
-                paramLabel = "COMMAND",
-                description = "The program and its arguments.")
-        private List<String> command = new ArrayList<>();
-
-        @Override
-        protected void run() throws IOException, InterruptedException {
-            exitWith(stark().pods()
-                    .exec(
-                            PodVerb.find(stark(), pod).id(),
-                            container.name(),
-                            command,
-                            terminal().passOut(),
-                            terminal().passErr()));
         }
     }
 

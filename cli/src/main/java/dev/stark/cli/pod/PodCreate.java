@@ -24,6 +24,7 @@ import picocli.CommandLine.Parameters;
         description = "Run a pack, a command or an image in a pod of its own.",
         footer = {
             "  stark pod create --rm --secret db-creds -- sh -c 'echo \"$DB_USERNAME\"'",
+            "  stark pod create --image busybox --rm -it -- sh",
             "  stark pod create --image nginx:1.27 --publish 8080:80",
             "  stark pod create counter --node worker-1 --volume counter-data:/app/data"
         })
@@ -48,6 +49,9 @@ final class PodCreate extends NamespacedVerb {
     private boolean remove;
 
     @Mixin
+    private InteractiveOptions interactive = new InteractiveOptions();
+
+    @Mixin
     private WorkloadOptions options = new WorkloadOptions();
 
     @Parameters(paramLabel = "PACK|COMMAND", description = "A pack's name, or after -- a program and its arguments.")
@@ -60,22 +64,47 @@ final class PodCreate extends NamespacedVerb {
             throw CliFailure.invalid("a command goes after --");
         }
         Workload workload = options.workload(words.size() > command.size() ? words.get(0) : null, command);
-        if (wait || remove) {
+        if (interactive.isWanted()) {
+            workload.interactive(interactive.chooseTerminal(terminal()));
+        }
+        if (wait || remove || interactive.isWanted()) {
             options.runToTheEnd(workload);
         }
         PodsClient pods = stark().pods();
         PodView created = name == null ? pods.create(namespace(), workload) : pods.create(namespace(), name, workload);
         if (remove) {
             new PodRemoval(stark(), created.id()).after(() -> awaitEnd(pods, created), terminal());
-        } else if (wait) {
+        } else if (wait || interactive.isWanted()) {
             awaitEnd(pods, created);
         } else {
             reportStart(pods, created);
         }
     }
 
-    private void awaitEnd(PodsClient pods, PodView created) throws InterruptedException {
+    private void awaitEnd(PodsClient pods, PodView created) throws IOException, InterruptedException {
+        if (interactive.isWanted()) {
+            exitWith(attach(pods, created));
+            return;
+        }
         exitWith(PodExitCode.of(new LogFollower(pods, null, this::print, terminal()::note).follow(created.id(), null)));
+    }
+
+    /** The node keeps the output until then, even of a process that has ended. */
+    private int attach(PodsClient pods, PodView created) throws IOException, InterruptedException {
+        PodView pod = created;
+        String explained = null;
+        while (pod.startedAt() == null && pod.lastExit() == null && pod.stoppedAt() == null) {
+            if (pod.statusMessage() != null && !pod.statusMessage().equals(explained)) {
+                explained = pod.statusMessage();
+                terminal().note(explained);
+            }
+            Thread.sleep(50);
+            pod = pods.get(pod.id());
+        }
+        if (pod.stoppedAt() != null && pod.exitCode() == null) {
+            return PodExitCode.of(pod);
+        }
+        return interactive.converse(pods.attach(pod.id(), terminal().passErr()), terminal());
     }
 
     private void print(LogEntry entry) {

@@ -15,7 +15,9 @@ import picocli.CommandLine.Parameters;
 
 /** A verb about one pod, named by its id or the start of it. */
 abstract class PodVerb extends ReportingVerb {
-    @Parameters(index = "0", paramLabel = "POD", description = "The pod's id, the start of it, or its name.")
+    static final String NAMING = "The pod's id, the start of it, or its name.";
+
+    @Parameters(index = "0", paramLabel = "POD", description = NAMING)
     private String given = "";
 
     final PodView pod() throws IOException, InterruptedException {

@@ -2,6 +2,7 @@ package dev.stark.cli.run;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dev.stark.cli.shell.SignalHandlers;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -17,26 +18,9 @@ final class Signals {
 
     private Signals() {}
 
-    /** By reflection, because the compiler warns of {@code sun.misc.Signal} in a way that cannot be turned off. */
     static void passOn(Listener listener) {
-        try {
-            Class<?> signal = Class.forName("sun.misc.Signal");
-            Class<?> handler = Class.forName("sun.misc.SignalHandler");
-            for (String name : List.of("HUP", "INT", "TERM", "USR1")) {
-                signal.getMethod("handle", signal, handler)
-                        .invoke(
-                                null,
-                                signal.getConstructor(String.class).newInstance(name),
-                                java.lang.reflect.Proxy.newProxyInstance(
-                                        Signals.class.getClassLoader(),
-                                        new Class<?>[] {handler},
-                                        (self, method, arguments) -> {
-                                            listener.on(name, name.equals("INT") && isInTheForeground());
-                                            return null;
-                                        }));
-            }
-        } catch (ReflectiveOperationException e) {
-            throw new IllegalStateException("this Java cannot catch signals", e);
+        for (String name : List.of("HUP", "INT", "TERM", "USR1")) {
+            SignalHandlers.set(name, () -> listener.on(name, name.equals("INT") && isInTheForeground()));
         }
     }
 

@@ -12,6 +12,7 @@ import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.regex.Pattern;
 import org.eclipse.jetty.http.HttpFields;
@@ -51,7 +52,9 @@ final class Exchange {
 
     void send(Reply reply) {
         if (reply.envelope() instanceof Reply.Streamed streamed) {
-            stream(streamed);
+            onOwnThread(streamed.threads(), () -> write(streamed), streamed.release());
+        } else if (reply.envelope() instanceof Reply.WebSocket socket) {
+            onOwnThread(socket.task().threads(), () -> upgrade(socket), socket.task()::release);
         } else if (reply.envelope() instanceof Reply.Raw raw) {
             response.getHeaders()
                     .put(
@@ -95,17 +98,17 @@ final class Exchange {
         response.write(true, ByteBuffer.wrap(body), written);
     }
 
-    private void stream(Reply.Streamed streamed) {
+    private void onOwnThread(Executor threads, Runnable stream, Runnable release) {
         try {
-            streamed.threads().execute(() -> {
+            threads.execute(() -> {
                 try {
-                    write(streamed);
+                    stream.run();
                 } finally {
-                    streamed.release().run();
+                    release.run();
                 }
             });
         } catch (RejectedExecutionException e) {
-            streamed.release().run();
+            release.run();
             send(Reply.of(
                     Refusal.ofStatus(429, "this caller has its share of the server's streams open; close one first")));
         }
@@ -124,6 +127,15 @@ final class Exchange {
             done.succeeded();
         } catch (IOException | RuntimeException e) {
             done.failed(new Request.Handler.AbortException(e));
+        }
+    }
+
+    private void upgrade(Reply.WebSocket socket) {
+        WebSocketRelay relay = new WebSocketRelay(socket.task(), socket.caller());
+        if (relay.upgrade(request, response, done)) {
+            relay.run();
+        } else {
+            send(Reply.ofStatus(400));
         }
     }
 

@@ -108,6 +108,8 @@ public final class ContainerRequests {
                         request.initContainers(),
                         request.fsGroup(),
                         request.runtime(),
+                        request.stdin(),
+                        request.terminal(),
                         request.name(),
                         request.replicas(),
                         request.visibility(),

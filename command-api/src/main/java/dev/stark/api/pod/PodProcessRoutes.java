@@ -18,9 +18,12 @@ import dev.stark.gateway.task.TaskTarget;
 import dev.stark.projector.ReadModels;
 import dev.stark.protocol.JsonLines;
 import dev.stark.protocol.LogEntry;
+import dev.stark.protocol.TerminalSize;
 import dev.stark.protocol.UsageView;
 import dev.stark.protocol.link.Link;
 import dev.stark.protocol.link.Task;
+import dev.stark.schemas.pod.AttachToPod;
+import dev.stark.schemas.pod.ConnectToPod;
 import dev.stark.schemas.pod.Container;
 import dev.stark.schemas.pod.ExecInPod;
 import dev.stark.schemas.pod.Placement;
@@ -40,9 +43,10 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Predicate;
+import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
-/** The routes that a pod's node answers: logs, commands in the pod, and usage. */
+/** The routes that a pod's node answers: logs, commands in the pod, connections to it, and usage. */
 public final class PodProcessRoutes {
     private static final int NODES_ASKED_AT_ONCE = 16;
 
@@ -60,6 +64,9 @@ public final class PodProcessRoutes {
         return List.of(
                 Route.of("GET", "/api/pods/{id}/logs", Access.WRITER, this::logs),
                 Route.of("POST", "/api/pods/{id}/exec", Access.WRITER, this::exec),
+                Route.of("GET", "/api/pods/{id}/exec", Access.WRITER, this::execWithInput),
+                Route.of("GET", "/api/pods/{id}/attach", Access.WRITER, this::attach),
+                Route.of("GET", "/api/pods/{id}/port-forward", Access.WRITER, this::connect),
                 Route.of("GET", "/api/pods/usage", Access.VIEWER, this::usage));
     }
 
@@ -87,13 +94,61 @@ public final class PodProcessRoutes {
         Exec body = call.body(Exec.class);
         String container = container(pod, body.container());
         List<String> command = requireNonNullElse(body.command(), List.of());
+        return start(
+                        call,
+                        pod,
+                        execRecord(pod, container, command, false),
+                        new Task.Exec(pod.getId(), container, command))
+                .thenApply(output -> Reply.streamed(JsonLines.MEDIA_TYPE, output));
+    }
+
+    private CompletableFuture<Reply> execWithInput(Call call) {
+        Pod pod = PodRoutes.find(call, reads);
+        String container = container(pod, call.query("container").orElse(null));
+        List<String> command = call.queryValues("command");
+        Optional<Integer> columns = call.number("columns", 1, TerminalSize.MAX);
+        Optional<Integer> rows = call.number("rows", 1, TerminalSize.MAX);
+        if (columns.isPresent() != rows.isPresent()) {
+            throw Refusal.invalid("columns", "and rows must both be given for a terminal");
+        }
+        TerminalSize terminal = columns.map(width -> new TerminalSize(width, rows.orElseThrow()))
+                .orElse(null);
+        return relay(
+                call,
+                pod,
+                execRecord(pod, container, command, true),
+                new Task.InteractiveExec(pod.getId(), container, command, terminal));
+    }
+
+    private CompletableFuture<Reply> attach(Call call) {
+        Pod pod = PodRoutes.find(call, reads);
+        return relay(call, pod, new AttachToPod(pod.getId()), new Task.Attach(pod.getId()));
+    }
+
+    private CompletableFuture<Reply> connect(Call call) {
+        Pod pod = PodRoutes.find(call, reads);
+        int port = call.number("port", 1, 65_535).orElseThrow(() -> Refusal.invalid("port", "is required"));
+        return relay(call, pod, new ConnectToPod(pod.getId(), port), new Task.Connect(pod.getId(), port));
+    }
+
+    private CompletableFuture<Reply> relay(Call call, Pod pod, SpecificRecord record, Task.TwoWay task) {
+        call.requireWebSocket();
+        return start(call, pod, record, task).thenApply(output -> Reply.webSocket(output, call.caller()));
+    }
+
+    /** The node hears of the task only once the record is in the log. */
+    private CompletableFuture<NodeTasks.Output> start(Call call, Pod pod, SpecificRecord record, Task task) {
+        TaskTarget node = nodeOf(call, pod);
+        return bus.execute(Sender.of(call.actor()), pod.getNamespace(), record, Pod.class)
+                .thenCompose(recorded -> tasks.stream(node, task));
+    }
+
+    private static ExecInPod execRecord(Pod pod, String container, List<String> command, boolean input) {
         Faults faults = new Faults();
         PodRules.checkCommand("command", command, faults);
         Refusal.ifAny(faults);
-        TaskTarget node = nodeOf(call, pod);
-        return bus.execute(Sender.of(call.actor()), pod.getNamespace(), new ExecInPod(pod.getId(), command), Pod.class)
-                .thenCompose(recorded -> tasks.stream(node, new Task.Exec(pod.getId(), container, command))
-                        .thenApply(output -> Reply.streamed(JsonLines.MEDIA_TYPE, output)));
+        return new ExecInPod(
+                pod.getId(), command, container.equals(pod.getSpec().getContainerName()) ? null : container, input);
     }
 
     private CompletableFuture<Reply> usage(Call call) {

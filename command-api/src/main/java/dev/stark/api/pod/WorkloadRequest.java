@@ -18,9 +18,11 @@ import dev.stark.domain.state.Table;
 import dev.stark.domain.volume.Volumes;
 import dev.stark.events.command.Refusal;
 import dev.stark.projector.ReadModels;
+import dev.stark.protocol.TerminalSize;
 import dev.stark.schemas.node.Node;
 import dev.stark.schemas.pack.Pack;
 import dev.stark.schemas.pack.PackRef;
+import dev.stark.schemas.pod.Interaction;
 import dev.stark.schemas.pod.Lifecycle;
 import dev.stark.schemas.pod.PodSpec;
 import dev.stark.schemas.pod.RestartPolicy;
@@ -78,6 +80,8 @@ public record WorkloadRequest(
         @Nullable List<WorkloadRequest> initContainers,
         @Nullable Integer fsGroup,
         @Nullable String runtime,
+        @Nullable Boolean stdin,
+        @Nullable Terminal terminal,
         @Nullable String name,
         @Nullable Integer replicas,
         @Nullable String visibility,
@@ -116,6 +120,7 @@ public record WorkloadRequest(
             faults.required("nodeId", "is required with a volume, which lives on one node; give --node");
         }
         spec.setFsGroup(fsGroup);
+        spec.setInteraction(interaction(faults));
         RuntimeChoice.check(runtime, spec, faults);
         spec.setNodeSelector(NameRule.checkLabels(
                 "scheduling.nodeSelector", scheduling == null ? null : scheduling.nodeSelector(), faults));
@@ -147,6 +152,9 @@ public record WorkloadRequest(
     void checkServiceRestarts(Faults faults) {
         if (restartPolicy != null && !restartPolicy.equals("always")) {
             faults.invalid("restartPolicy", "must be always for a service, which would replace a finished pod anyway");
+        }
+        if (requireNonNullElse(stdin, false)) {
+            faults.unsupported("stdin", "is for a single pod; use 'stark pod exec -i' on a pod of the service");
         }
     }
 
@@ -190,6 +198,24 @@ public record WorkloadRequest(
                         Refusal.notFound("pack", version == null ? name : name + "@" + version, State.CLUSTER_STREAM));
     }
 
+    private @Nullable Interaction interaction(Faults faults) {
+        if (!requireNonNullElse(stdin, false)) {
+            if (terminal != null) {
+                faults.invalid("terminal", "needs stdin");
+            }
+            return null;
+        }
+        if (packName != null) {
+            faults.invalid("stdin", "cannot be given with a pack, which reads no input");
+        }
+        if (terminal == null) {
+            return new Interaction(false, 0, 0);
+        }
+        faults.requireRange("terminal.columns", terminal.columns(), 1, TerminalSize.MAX);
+        faults.requireRange("terminal.rows", terminal.rows(), 1, TerminalSize.MAX);
+        return new Interaction(true, terminal.columns(), terminal.rows());
+    }
+
     private void checkPack(Faults faults) {
         if (packName != null) {
             NameRule.PACK.check("packName", packName, faults);
@@ -206,6 +232,8 @@ public record WorkloadRequest(
             NameRule.PACK.check("packName", requireNonNullElse(packName, ""), faults);
         }
     }
+
+    public record Terminal(int columns, int rows) {}
 
     public record Scheduling(@Nullable Map<String, String> nodeSelector) {}
 

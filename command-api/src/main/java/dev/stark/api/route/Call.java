@@ -163,6 +163,20 @@ public final class Call implements AutoCloseable {
                 .filter(value -> !value.isEmpty());
     }
 
+    /** All values of a parameter that may be repeated, in their order, with the empty ones. */
+    public List<String> queryValues(String name) {
+        return request.query().getOrDefault(name, List.of());
+    }
+
+    /** For a handler that answers with {@link Reply#webSocket}, before it starts anything. */
+    public void requireWebSocket() {
+        if (!"websocket".equalsIgnoreCase(request.header("Upgrade"))
+                || request.header("Sec-WebSocket-Key") == null
+                || !"13".equals(request.header("Sec-WebSocket-Version"))) {
+            throw Refusal.invalid("Upgrade", "must ask for a WebSocket; a proxy in between has to pass that on");
+        }
+    }
+
     private Optional<String> choice(String name, Collection<String> allowed) {
         Optional<String> value = query(name);
         if (value.isPresent() && !allowed.contains(value.get())) {

@@ -14,7 +14,7 @@ import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A status, and a JSON envelope or a {@link Raw} or {@link Streamed} body.
+ * A status, and a JSON envelope or a {@link Raw} or {@link Streamed} body, or a {@link WebSocket}.
  *
  * @param position of the write that it answers
  */
@@ -56,6 +56,11 @@ public record Reply(int status, Object envelope, @Nullable String position) {
     /** Passes a node's answer on as it comes. */
     public static Reply streamed(String mediaType, NodeTasks.Output output) {
         return streamed(mediaType, output.expectedSize(), output::copyTo, output::release, output.threads());
+    }
+
+    /** Turns the connection into a WebSocket, and joins that to a two-way task for as long as the caller's token works. */
+    public static Reply webSocket(NodeTasks.Output task, Caller caller) {
+        return new Reply(101, new WebSocket(task, caller));
     }
 
     public static Reply of(Refusal refusal) {
@@ -114,6 +119,8 @@ public record Reply(int status, Object envelope, @Nullable String position) {
     }
 
     public record Streamed(String mediaType, long expectedSize, Writer body, Runnable release, Executor threads) {}
+
+    public record WebSocket(NodeTasks.Output task, Caller caller) {}
 
     public record Raw(
             String mediaType, String text, @Nullable String policy) {}

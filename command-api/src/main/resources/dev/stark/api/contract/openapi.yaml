@@ -264,6 +264,21 @@ paths:
       parameters: [{$ref: '#/components/parameters/Id'}, {$ref: '#/components/parameters/Position'}],
       requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/ExecRequest'}}}},
       responses: {'200': {$ref: '#/components/responses/Exec'}, default: {$ref: '#/components/responses/Error'}}}
+    get: {operationId: execInPodWithInput, tags: [pods], x-access: writer, summary: Run a command in a pod with input or a terminal,
+      parameters: [{$ref: '#/components/parameters/Id'}, {$ref: '#/components/parameters/Position'}, {$ref: '#/components/parameters/Container'},
+        {name: command, in: query, required: true, schema: {type: array, items: {type: string}}, description: Once for each word},
+        {name: columns, in: query, schema: {type: integer, minimum: 1, maximum: 65535}, description: With rows it asks for a terminal},
+        {name: rows, in: query, schema: {type: integer, minimum: 1, maximum: 65535}}],
+      responses: {'101': {$ref: '#/components/responses/WebSocket'}, default: {$ref: '#/components/responses/Error'}}}
+  /api/pods/{id}/attach:
+    get: {operationId: attachToPod, tags: [pods], x-access: writer, summary: Take the input and output of a pod that was created with stdin,
+      parameters: [{$ref: '#/components/parameters/Id'}, {$ref: '#/components/parameters/Position'}],
+      responses: {'101': {$ref: '#/components/responses/WebSocket'}, default: {$ref: '#/components/responses/Error'}}}
+  /api/pods/{id}/port-forward:
+    get: {operationId: connectToPod, tags: [pods], x-access: writer, summary: Make one TCP connection to a port of a pod,
+      parameters: [{$ref: '#/components/parameters/Id'}, {$ref: '#/components/parameters/Position'},
+        {name: port, in: query, required: true, schema: {type: integer, minimum: 1, maximum: 65535}}],
+      responses: {'101': {$ref: '#/components/responses/WebSocket'}, default: {$ref: '#/components/responses/Error'}}}
 
   /api/config-maps:
     get: {operationId: listConfigMaps, tags: [config-maps], x-access: viewer, summary: List ConfigMaps without their values,
@@ -639,6 +654,7 @@ components:
       content: {application/json: {schema: {type: object, properties: {success: {const: true},
         data: {type: object, properties: {entries: {type: array, items: {$ref: '#/components/schemas/LogEntry'}}}}}}},
         application/x-ndjson: {schema: {anyOf: [{$ref: '#/components/schemas/LogEntry'}, {$ref: '#/components/schemas/StreamError'}]}}}}
+    WebSocket: {description: 'A WebSocket of binary messages, whose first byte is their kind: 0 input, 1 output, 2 error output, 3 exit, 4 resize, 5 end, 6 failure, 7 heartbeat'}
     Exec: {description: 'A stream of output, then the exit code',
       content: {application/x-ndjson: {schema: {anyOf: [{$ref: '#/components/schemas/ExecOutput'}, {$ref: '#/components/schemas/StreamError'}]}}}}
     Volumes: {description: The volumes,
@@ -831,6 +847,8 @@ components:
         ports: {type: array, items: {$ref: '#/components/schemas/PortRequest'}},
         fieldEnv: {type: object, additionalProperties: {type: string, enum: [metadata.name, metadata.uid, spec.nodeName, status.podIP, status.hostIP]}},
         containerName: {type: string, default: main}, fsGroup: {type: integer},
+        stdin: {type: boolean, description: The first container of a pod takes its input from a caller who attaches},
+        terminal: {type: object, required: [columns, rows], properties: {columns: {type: integer}, rows: {type: integer}}},
         containers: {type: array, items: {$ref: '#/components/schemas/WorkloadRequest'}, description: 'The other containers, each with only the fields of a container'},
         initContainers: {type: array, items: {$ref: '#/components/schemas/WorkloadRequest'}},
         runtime: {type: string, enum: [image, host, auto], default: image, description: For a container with both an image and a command},

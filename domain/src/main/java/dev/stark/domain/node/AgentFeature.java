@@ -16,7 +16,9 @@ public enum AgentFeature {
     /** Variables from the pod's fields, single files of secrets, read-only volumes and shared empty directories. */
     CONTAINER_OPTIONS,
     /** Announced only by an agent that was started with {@code --images}. */
-    IMAGES;
+    IMAGES,
+    /** A first container that takes its input from a caller. */
+    INTERACTIVE_PODS;
 
     /** The only signal that an agent without {@link #STOP_SIGNAL} stops a pod with. */
     public static final String DEFAULT_STOP_SIGNAL = "TERM";
@@ -53,6 +55,7 @@ public enum AgentFeature {
                                 || spec.getMounts().stream()
                                         .anyMatch(mount -> mount.getReadOnly() || mount.getEmptyDirName() != null));
             case IMAGES -> Containers::haveImages;
+            case INTERACTIVE_PODS -> spec -> spec.getInteraction() != null;
         };
     }
 }

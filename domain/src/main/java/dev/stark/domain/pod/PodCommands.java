@@ -16,13 +16,17 @@ import dev.stark.domain.volume.Volumes;
 import dev.stark.schemas.log.ActorKind;
 import dev.stark.schemas.log.Rejection;
 import dev.stark.schemas.pod.AbandonPod;
+import dev.stark.schemas.pod.AttachToPod;
+import dev.stark.schemas.pod.ConnectToPod;
 import dev.stark.schemas.pod.CreatePod;
 import dev.stark.schemas.pod.ExecInPod;
 import dev.stark.schemas.pod.PlacePod;
 import dev.stark.schemas.pod.Placement;
 import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.pod.PodAttached;
 import dev.stark.schemas.pod.PodCondition;
 import dev.stark.schemas.pod.PodConditionChanged;
+import dev.stark.schemas.pod.PodConnected;
 import dev.stark.schemas.pod.PodCreated;
 import dev.stark.schemas.pod.PodExecuted;
 import dev.stark.schemas.pod.PodRemoved;
@@ -37,6 +41,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Consumer;
+import org.apache.avro.specific.SpecificRecord;
 
 /** Decides the commands that concern one pod. */
 public final class PodCommands {
@@ -80,6 +85,8 @@ public final class PodCommands {
                 }));
         on.decide(PutPod.class, Namespaces.whenActive(PodCommands::put));
         on.decide(ExecInPod.class, PodCommands::exec);
+        on.decide(AttachToPod.class, PodCommands::attach);
+        on.decide(ConnectToPod.class, PodCommands::connect);
         on.decide(ReportPod.class, PodCommands::report);
     }
 
@@ -121,14 +128,35 @@ public final class PodCommands {
     }
 
     private static Verdict exec(ExecInPod command, Changes changes) {
-        PodStatus status = changes.find(State::pods, command.getId())
+        return recordIfRunning(
+                command.getId(),
+                new PodExecuted(command.getId(), command.getCommand(), command.getContainer(), command.getInput()),
+                changes);
+    }
+
+    private static Verdict connect(ConnectToPod command, Changes changes) {
+        return recordIfRunning(command.getId(), new PodConnected(command.getId(), command.getPort()), changes);
+    }
+
+    /** The pod need not be running: its node keeps the output of a process that ended before its caller came. */
+    private static Verdict attach(AttachToPod command, Changes changes) {
+        if (changes.find(State::pods, command.getId())
+                .filter(pod -> pod.getSpec().getInteraction() == null)
+                .isPresent()) {
+            return Verdict.conflict(
+                    "pod " + command.getId() + " was not created to take input; use 'stark pod exec -i'");
+        }
+        return change(command.getId(), changes, pod -> changes.emit(new PodAttached(pod.getId())));
+    }
+
+    private static Verdict recordIfRunning(UUID id, SpecificRecord event, Changes changes) {
+        PodStatus status = changes.find(State::pods, id)
                 .map(pod -> pod.getCondition().getStatus())
                 .orElse(null);
         if (status != null && status != PodStatus.RUNNING) {
-            return Verdict.conflict("pod " + command.getId() + " is " + EnumNames.of(status) + ", not running");
+            return Verdict.conflict("pod " + id + " is " + EnumNames.of(status) + ", not running");
         }
-        return change(
-                command.getId(), changes, pod -> changes.emit(new PodExecuted(pod.getId(), command.getCommand())));
+        return change(id, changes, pod -> changes.emit(event));
     }
 
     /** Its answer has no resource: a rotation brings a report from every pod, and nobody reads one. */

@@ -76,7 +76,8 @@ public final class PodDescriptions {
     static EventDescription executed(PodExecuted body) {
         ArrayNode json = JsonNodeFactory.instance.arrayNode();
         body.getCommand().forEach(json::add);
-        return describe("pod.exec", json.toString(), "pod/" + body.getPodId());
+        String where = body.getContainer() == null ? "" : " in container " + body.getContainer();
+        return describe("pod.exec", json + where + (body.getInput() ? " with input" : ""), "pod/" + body.getPodId());
     }
 
     private static String versions(List<HeldSecret> held) {

@@ -14,8 +14,10 @@ import dev.stark.schemas.namespace.Resources;
 import dev.stark.schemas.pod.Isolation;
 import dev.stark.schemas.pod.Owner;
 import dev.stark.schemas.pod.Pod;
+import dev.stark.schemas.pod.PodAttached;
 import dev.stark.schemas.pod.PodCondition;
 import dev.stark.schemas.pod.PodConditionChanged;
+import dev.stark.schemas.pod.PodConnected;
 import dev.stark.schemas.pod.PodCreated;
 import dev.stark.schemas.pod.PodExecuted;
 import dev.stark.schemas.pod.PodRemoved;
@@ -75,6 +77,10 @@ public final class PodEvents {
                 (body, event, state) -> RollingRestarts.allowed(
                         state.pods().require(Table.key(event.getStream(), body.getPodId())), state));
         on.event(PodExecuted.class, PodDescriptions::executed);
+        on.event(PodAttached.class, body -> describe("pod.attach", "", "pod/" + body.getPodId()));
+        on.event(
+                PodConnected.class,
+                body -> describe("pod.port-forward", "port " + body.getPort(), "pod/" + body.getPodId()));
         on.event(
                 PodRemoved.class,
                 body -> describe("pod.removed", "", "pod/" + body.getPodId()),

@@ -69,6 +69,7 @@ public final class PodRules {
                 .setRequests(new Resources(0L, 0L, 1L))
                 .setLabels(Map.of())
                 .setPriority(0)
+                .setInteraction(null)
                 .setProcess(Containers.plainProcess())
                 .setOtherContainers(List.of())
                 .build();

@@ -77,6 +77,8 @@ public final class PeerSession implements Session.Listener.AutoDemanding {
                     if (task instanceof Task.Upload) {
                         outer.in().transferTo(inner.out());
                         inner.end();
+                    } else if (task instanceof Task.TwoWay) {
+                        inner.alongside(() -> NodeTasks.copy(outer.in(), inner.out()));
                     }
                     NodeTasks.copy(inner.in(), outer.out());
                     outer.end();

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stark.protocol.Json;
+import dev.stark.protocol.TerminalSize;
 import java.io.BufferedInputStream;
 import java.io.Closeable;
 import java.io.IOException;
@@ -67,6 +68,15 @@ final class EngineSocket {
             }
         }
 
+        /** Ends the input of the process that it is attached to. */
+        void endOutput() {
+            try {
+                channel.shutdownOutput();
+            } catch (IOException e) {
+                // The whole connection has ended.
+            }
+        }
+
         @Override
         public void close() throws IOException {
             channel.close();
@@ -88,6 +98,11 @@ final class EngineSocket {
         try (Connection answer = open(method, target, Map.of(), body)) {
             return jsonOf(answer);
         }
+    }
+
+    /** @param owner the path of a container or of an exec session */
+    void resize(String owner, TerminalSize size) throws IOException {
+        call("POST", owner + "/resize?h=" + size.rows() + "&w=" + size.columns(), new byte[0]);
     }
 
     /** @throws Refused for a status of 400 or more */

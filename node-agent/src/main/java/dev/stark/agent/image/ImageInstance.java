@@ -9,7 +9,9 @@ import dev.stark.agent.process.PortListeners;
 import dev.stark.agent.process.ProcessId;
 import dev.stark.agent.process.Programs;
 import dev.stark.domain.secret.SecretValues;
+import dev.stark.protocol.TerminalSize;
 import dev.stark.schemas.log.Fault;
+import dev.stark.schemas.pod.Interaction;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -38,15 +40,23 @@ final class ImageInstance implements Instance {
     private final PodEnclosure enclosure;
     private final String stopSignal;
     private final Consumer<ProcessId> onFirstProcess;
-    private final EngineProcess process = new EngineProcess();
+    private final @Nullable Interaction interaction;
+    private final EngineProcess process;
     private final CompletableFuture<Boolean> started = new CompletableFuture<>();
     private volatile @Nullable String id;
     private volatile @Nullable ProcessId first;
     private volatile boolean outOfMemory;
 
     /** @param onFirstProcess is called before the container's program runs */
-    ImageInstance(Engine engine, PodEnclosure enclosure, String stopSignal, Consumer<ProcessId> onFirstProcess)
+    ImageInstance(
+            Engine engine,
+            PodEnclosure enclosure,
+            String stopSignal,
+            @Nullable Interaction interaction,
+            Consumer<ProcessId> onFirstProcess)
             throws IOException {
+        this.interaction = interaction;
+        this.process = new EngineProcess(interaction);
         this.engine = engine;
         this.enclosure = enclosure;
         this.stopSignal = stopSignal;
@@ -60,7 +70,8 @@ final class ImageInstance implements Instance {
             id = created;
             found(ProcessId.of(engine.initialise(created).path("Pid").asLong())
                     .orElseThrow(() -> new IOException("its container ended as it was set up")));
-            try (EngineSocket.Connection output = attach(created, false)) {
+            try (EngineSocket.Connection output = attach(created, false, interaction != null)) {
+                connectInput(created, output);
                 engine.start(created);
                 started.complete(true);
                 process.relay(output.in());
@@ -87,11 +98,11 @@ final class ImageInstance implements Instance {
 
     /** The engine gives the command the container's variables. */
     @Override
-    public Process enter(List<String> command, SecretValues variables) throws IOException {
+    public Process enter(List<String> command, SecretValues variables, @Nullable Interaction input) throws IOException {
         if (!started.isDone()) {
             throw new IOException("the pod's process is not running");
         }
-        return ImageExec.start(engine.socket(), requireNonNull(id), command);
+        return ImageExec.start(engine.socket(), requireNonNull(id), command, input);
     }
 
     @Override
@@ -130,6 +141,11 @@ final class ImageInstance implements Instance {
     }
 
     @Override
+    public boolean isOnlyListener(int port) {
+        return true;
+    }
+
+    @Override
     public void awaitTheRest() throws InterruptedException {
         process.destroy();
         for (ProcessId known = first; known != null && known.runs(); ) {
@@ -164,11 +180,23 @@ final class ImageInstance implements Instance {
         process.killed().thenRun(pid::kill);
     }
 
-    private EngineSocket.Connection attach(String container, boolean earlierOutput) throws IOException {
+    @SuppressWarnings("FutureReturnValueIgnored") // Signalling cannot fail.
+    private void connectInput(String container, EngineSocket.Connection connection) throws IOException {
+        EngineProcess.Resizer resizer = size -> engine.socket().resize("containers/" + container, size);
+        if (interaction != null && interaction.getTerminal()) {
+            resizer.resize(new TerminalSize(interaction.getColumns(), interaction.getRows()));
+            // Podman keeps a terminal open when its input ends.
+            process.hungUp().thenRun(() -> signal("HUP"));
+        }
+        process.connect(connection, resizer);
+    }
+
+    private EngineSocket.Connection attach(String container, boolean earlierOutput, boolean input) throws IOException {
         return engine.socket()
                 .open(
                         "POST",
-                        "containers/" + container + "/attach?stream=true&stdout=true&stderr=true&logs=" + earlierOutput,
+                        "containers/" + container + "/attach?stream=true&stdout=true&stderr=true&detachKeys=&stdin="
+                                + input + "&logs=" + earlierOutput,
                         Map.of(),
                         new byte[0]);
     }
@@ -185,7 +213,7 @@ final class ImageInstance implements Instance {
                 }
                 if (requireNonNull(first).runs()) {
                     Thread.sleep(ENGINE_RETRY.toMillis());
-                    try (EngineSocket.Connection output = attach(container, false)) {
+                    try (EngineSocket.Connection output = attach(container, false, false)) {
                         process.relay(output.in());
                     }
                 }

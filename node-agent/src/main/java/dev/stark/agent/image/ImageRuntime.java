@@ -31,6 +31,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
@@ -181,13 +182,16 @@ public final class ImageRuntime {
             Consumer<ProcessId> onFirstProcess)
             throws IOException {
         ObjectNode spec = ContainerSpec.of(pod, container, image, enclosure);
+        Optional.ofNullable(launch.interaction())
+                .ifPresent(input -> spec.put("stdin", true).put("terminal", input.getTerminal()));
         ObjectNode variables = spec.putObject("env");
         launch.plain().forEach(variables::put);
         launch.secret()
                 .keys()
                 .forEach(name ->
                         variables.put(name, new String(launch.secret().get(name).reveal(), UTF_8)));
-        ImageInstance instance = new ImageInstance(engine, enclosure, image.stopSignal(), onFirstProcess);
+        ImageInstance instance =
+                new ImageInstance(engine, enclosure, image.stopSignal(), launch.interaction(), onFirstProcess);
         instance.start(() -> {
             List<Launch.Mount> mounts = new ArrayList<>(enclosure.mounts());
             mounts.addAll(launch.mounts());

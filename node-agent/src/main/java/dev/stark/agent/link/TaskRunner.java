@@ -3,18 +3,23 @@ package dev.stark.agent.link;
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.agent.pod.LogBuffer;
 import dev.stark.agent.pod.Pods;
+import dev.stark.agent.process.InteractiveProcess;
 import dev.stark.agent.process.ProcessTable;
+import dev.stark.agent.stream.ProcessStream;
+import dev.stark.agent.stream.SocketStream;
 import dev.stark.agent.volume.TarReader;
 import dev.stark.agent.volume.TarWriter;
 import dev.stark.agent.volume.VolumeStore;
 import dev.stark.domain.decision.Rejections;
 import dev.stark.protocol.ExecOutput;
 import dev.stark.protocol.JsonLines;
+import dev.stark.protocol.TerminalSize;
 import dev.stark.protocol.UsageView;
 import dev.stark.protocol.link.Channel;
 import dev.stark.protocol.link.Link;
 import dev.stark.protocol.link.Task;
 import dev.stark.protocol.link.TaskException;
+import dev.stark.schemas.pod.Interaction;
 import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -69,11 +74,17 @@ public final class TaskRunner {
 
     private void perform(Task task, Channel channel) throws IOException, InterruptedException {
         if (task instanceof Task.Logs logs) {
-            LogBuffer buffer = pods.output(logs.podId(), null, logs.previous());
+            LogBuffer buffer = pods.output(logs.podId(), logs.container(), logs.previous());
             channel.accept(0);
             buffer.writeTo(channel.out(), logs.tail(), logs.follow() && !logs.previous());
         } else if (task instanceof Task.Exec exec) {
             exec(exec, channel);
+        } else if (task instanceof Task.InteractiveExec exec) {
+            execWithInput(exec, channel);
+        } else if (task instanceof Task.Attach attach) {
+            pods.attach(attach.podId()).serve(channel);
+        } else if (task instanceof Task.Connect connect) {
+            SocketStream.serve(pods.connect(connect.podId(), connect.port()), channel);
         } else if (task instanceof Task.Usage) {
             usage(channel);
         } else if (task instanceof Task.Download download) {
@@ -94,7 +105,7 @@ public final class TaskRunner {
 
     /** Polls, so that a child left in the background with the pipes open does not hold the caller up. */
     private void exec(Task.Exec exec, Channel channel) throws IOException, InterruptedException {
-        try (Pods.Entered entered = pods.enter(exec.podId(), null, exec.command())) {
+        try (Pods.Entered entered = pods.enter(exec.podId(), exec.container(), exec.command())) {
             Process process = entered.process();
             channel.accept(0);
             Instant lastSent = Instant.now();
@@ -113,6 +124,15 @@ public final class TaskRunner {
                     return;
                 }
             }
+        }
+    }
+
+    private void execWithInput(Task.InteractiveExec exec, Channel channel) throws IOException, InterruptedException {
+        TerminalSize size = exec.terminal();
+        Interaction input =
+                size == null ? new Interaction(false, 0, 0) : new Interaction(true, size.columns(), size.rows());
+        try (Pods.Entered entered = pods.enter(exec.podId(), exec.container(), exec.command(), input)) {
+            ProcessStream.serve((InteractiveProcess) entered.process(), channel);
         }
     }
 

@@ -29,6 +29,21 @@ final class Libc {
 
     static native int umount2(String target, int flags) throws LastErrorException;
 
+    static native int pipe2(int[] ends, int flags) throws LastErrorException;
+
+    static native int unlockpt(int master) throws LastErrorException;
+
+    static native int ptsname_r(int master, byte[] name, NativeLong room);
+
+    static native int ioctl(int descriptor, NativeLong request, short[] argument) throws LastErrorException;
+
+    /** @param descriptors one struct pollfd, which is eight bytes */
+    static native int poll(byte[] descriptors, NativeLong count, int millis);
+
+    static native NativeLong read(int descriptor, byte[] into, NativeLong length) throws LastErrorException;
+
+    static native NativeLong write(int descriptor, byte[] bytes, NativeLong length) throws LastErrorException;
+
     private static native String strerror(int number);
 
     /** @param action such as "open /etc" */

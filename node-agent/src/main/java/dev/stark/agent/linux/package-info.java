@@ -1,2 +1,2 @@
-/** Namespaces, mounts and race-free access to files, through the C library. Only an agent that runs as root uses them. */
+/** Namespaces, mounts, terminals and race-free access to files, through the C library. */
 package dev.stark.agent.linux;

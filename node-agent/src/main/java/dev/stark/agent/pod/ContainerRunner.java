@@ -208,7 +208,7 @@ final class ContainerRunner {
             running = new Running(attempt, rotation, null);
             attempt.follow(latest.externals());
             attempt.watch(
-                    output.forNewProcess(),
+                    output,
                     () -> {
                         running = new Running(attempt, rotation, new Probes(attempt, loop, pod::changed));
                         pod.changed();

@@ -15,6 +15,7 @@ import dev.stark.agent.process.RuntimeDirectory;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.domain.volume.Volumes;
 import dev.stark.schemas.log.Fault;
+import dev.stark.schemas.pod.Interaction;
 import dev.stark.schemas.pod.Lifecycle;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -25,6 +26,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /** One start of a container on the node's own programs, in the sandbox or without one. */
@@ -79,8 +81,8 @@ final class HostInstance implements Instance {
     }
 
     @Override
-    public Process enter(List<String> command, SecretValues variables) throws IOException {
-        return launcher.enter(process, launch.running(command, variables), this::confine);
+    public Process enter(List<String> command, SecretValues variables, @Nullable Interaction input) throws IOException {
+        return launcher.enter(process, launch.running(command, variables).taking(input), this::confine);
     }
 
     @Override
@@ -118,6 +120,12 @@ final class HostInstance implements Instance {
     @Override
     public PortListeners.Owner ownerOf(int port) {
         return listeners.ownerOf(port);
+    }
+
+    /** A system without Linux's tables has no sandbox either, so its pods can reach all that the agent can. */
+    @Override
+    public boolean isOnlyListener(int port) {
+        return !ProcessTable.isAvailable() || listeners.ownsAll(port);
     }
 
     /** A killed process may take long to end, and a full /tmp to remove. A group goes only once it is empty. */

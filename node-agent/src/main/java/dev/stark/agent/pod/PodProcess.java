@@ -12,6 +12,7 @@ import dev.stark.domain.container.Containers;
 import dev.stark.domain.volume.Volumes;
 import dev.stark.schemas.external.ExternalTarget;
 import dev.stark.schemas.pod.Container;
+import dev.stark.schemas.pod.Interaction;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -87,10 +88,9 @@ final class PodProcess {
      * @param onExit runs on the loop, once nothing of the attempt is left
      */
     @SuppressWarnings("FutureReturnValueIgnored") // No step can fail.
-    void watch(LogBuffer logs, Runnable onStart, Consumer<Exit> onExit) {
+    void watch(PodOutput output, Runnable onStart, Consumer<Exit> onExit) {
         Process process = instance.process();
-        logs.capture(process.getInputStream(), "info");
-        logs.capture(process.getErrorStream(), "error");
+        output.capture(process, stage.launch().interaction() != null);
         if (instance.started().isDone()) {
             onStart.run();
         } else {
@@ -116,10 +116,10 @@ final class PodProcess {
                         loop.helpers());
     }
 
-    Process enter(List<String> command) throws IOException {
+    Process enter(List<String> command, @Nullable Interaction input) throws IOException {
         try (OpenedPayload payload = stage.content().open()) {
             return instance.enter(
-                    command, payload.secretsOf(container.getName()).env());
+                    command, payload.secretsOf(container.getName()).env(), input);
         }
     }
 

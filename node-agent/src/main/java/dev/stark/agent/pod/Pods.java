@@ -3,7 +3,7 @@ package dev.stark.agent.pod;
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.agent.image.ImageRuntime;
 import dev.stark.agent.process.Instance;
-import dev.stark.agent.process.PortListeners;
+import dev.stark.agent.stream.ProcessStream;
 import dev.stark.crypto.DeliveryOpener;
 import dev.stark.domain.decision.Rejections;
 import dev.stark.protocol.link.TaskException;
@@ -11,6 +11,7 @@ import dev.stark.protocol.link.ToNode;
 import dev.stark.schemas.UnreadableRecordException;
 import dev.stark.schemas.pack.PackRef;
 import dev.stark.schemas.payload.PodDelivery;
+import dev.stark.schemas.pod.Interaction;
 import dev.stark.schemas.pod.PodSpec;
 import java.io.IOException;
 import java.net.ConnectException;
@@ -149,8 +150,22 @@ public final class Pods implements AutoCloseable {
         }
     }
 
+    /** The input and output of the first container of a pod that takes input. */
+    public ProcessStream attach(UUID podId) throws IOException, InterruptedException {
+        return loop.call(() ->
+                        runner(podId).flatMap(runner -> runner.output(null)).flatMap(PodOutput::stream))
+                .orElseThrow(
+                        () -> new TaskException(409, "pod " + podId + " has had no process since its agent started"));
+    }
+
     /** Starts a command in a running container. */
     public Entered enter(UUID podId, @Nullable String container, List<String> command)
+            throws IOException, InterruptedException {
+        return enter(podId, container, command, null);
+    }
+
+    /** @param input null for none. Otherwise its process is an {@code InteractiveProcess} */
+    public Entered enter(UUID podId, @Nullable String container, List<String> command, @Nullable Interaction input)
             throws IOException, InterruptedException {
         return loop.call(() -> {
             try {
@@ -159,7 +174,7 @@ public final class Pods implements AutoCloseable {
                         .orElseThrow(() -> new IOException(
                                 (container == null ? "" : "container " + Rejections.quote(container) + " of ") + "pod "
                                         + podId + " is not running"));
-                return new Entered(attempt.enter(command), attempt.instance());
+                return new Entered(attempt.enter(command, input), attempt.instance());
             } catch (IOException e) {
                 throw new TaskException(409, PrivateFiles.reason(e));
             }
@@ -173,14 +188,21 @@ public final class Pods implements AutoCloseable {
                         .map(PodProcess::instance))
                 .orElseThrow(() -> new TaskException(409, "pod " + podId + " is not running"));
         String refusal = "pod " + podId + " does not listen on port " + port;
-        if (instance.ownerOf(port) != PortListeners.Owner.THE_POD) {
+        if (!instance.isOnlyListener(port)) {
             throw new TaskException(409, refusal);
         }
+        Socket socket;
         try {
-            return instance.inNetwork(() -> new Socket(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), port));
+            socket = instance.inNetwork(() -> new Socket(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), port));
         } catch (ConnectException e) {
             throw new TaskException(409, refusal);
         }
+        // The port may have passed to another process meanwhile.
+        if (!instance.isOnlyListener(port)) {
+            socket.close();
+            throw new TaskException(409, refusal);
+        }
+        return socket;
     }
 
     /** The process at the top of each running container, by pod. */

@@ -43,7 +43,7 @@ final class ProbeChecks {
                             .completeOnTimeout(late, millis, TimeUnit.MILLISECONDS));
         }
         try {
-            Process process = attempt.enter(exec.getCommand());
+            Process process = attempt.enter(exec.getCommand(), null);
             // What it prints may hold a secret, so only its exit code is used.
             threads.execute(() -> discard(process.getInputStream()));
             threads.execute(() -> discard(process.getErrorStream()));

@@ -59,7 +59,11 @@ final class ProcessEnvironment implements Closeable {
                     ? Optional.of(new HostsFile(folder.resolve("hosts"), pod.namespace(), machine.resolver()))
                     : Optional.empty();
             List<Launch.Mount> mounts = writeSecrets(secrets, image);
-            launch = image.isPresent() ? inImage(mounts, secrets, image.get()) : onHost(mounts, secrets);
+            launch = (image.isPresent() ? inImage(mounts, secrets, image.get()) : onHost(mounts, secrets))
+                    .taking(
+                            container.getName().equals(pod.spec().getContainerName())
+                                    ? pod.spec().getInteraction()
+                                    : null);
         } catch (IOException e) {
             close();
             throw e;

@@ -2,11 +2,13 @@ package dev.stark.agent.process;
 
 import dev.stark.agent.linux.LinuxNamespaces;
 import dev.stark.domain.secret.SecretValues;
+import dev.stark.schemas.pod.Interaction;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** One start of a container, on the node's own programs or in an image. Unless a method says that it blocks, it is quick. */
 public interface Instance {
@@ -19,8 +21,12 @@ public interface Instance {
     /** The process at the top of its tree, once there is one. */
     OptionalLong pid();
 
-    /** Starts a further command among its files, variables and processes. The caller ends it with {@link #kill(Process)}. */
-    Process enter(List<String> command, SecretValues variables) throws IOException;
+    /**
+     * Starts a further command among its files, variables and processes. The caller ends it with {@link #kill(Process)}.
+     *
+     * @param input null for none. Otherwise the result is an {@link InteractiveProcess}
+     */
+    Process enter(List<String> command, SecretValues variables, @Nullable Interaction input) throws IOException;
 
     void kill(Process entered);
 
@@ -42,6 +48,9 @@ public interface Instance {
 
     /** Blocks. */
     PortListeners.Owner ownerOf(int port);
+
+    /** Whether a connection to this port of 127.0.0.1 can reach nothing outside the pod. Blocks. */
+    boolean isOnlyListener(int port);
 
     /** Blocks, after its process has ended, until nothing of it can touch a volume any more. */
     void awaitTheRest() throws InterruptedException;

@@ -4,9 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.agent.linux.Pty;
 import dev.stark.domain.decision.Rejections;
+import dev.stark.schemas.pod.Interaction;
 import java.io.File;
 import java.io.IOException;
+import java.lang.ProcessBuilder.Redirect;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -58,12 +61,33 @@ public final class NoSandbox implements Launcher {
                 .keys()
                 .forEach(name ->
                         variables.put(name, new String(launch.secret().get(name).reveal(), UTF_8)));
-        Process process = CleanStart.of(command, variables)
-                .directory(new File(root, "tmp"))
-                .redirectInput(new File("/dev/null"))
-                .start();
+        Interaction input = launch.interaction();
+        Process process = input != null && input.getTerminal()
+                ? startOnTerminal(command, variables, new File(root, "tmp"), input)
+                : CleanStart.of(command, variables)
+                        .directory(new File(root, "tmp"))
+                        .redirectInput(input == null ? Redirect.from(new File("/dev/null")) : Redirect.PIPE)
+                        .start();
         prepare.accept(process);
-        return process;
+        return input == null || input.getTerminal() ? process : new PipedChild(process);
+    }
+
+    private static Process startOnTerminal(
+            List<String> command, Map<String, String> variables, File directory, Interaction input) throws IOException {
+        Pty pty = TerminalChild.open(input);
+        try {
+            // An option of the setsid that every clean start runs. A second one would fork, and so hide the pod's
+            // process.
+            command.add(0, "--ctty");
+            return new TerminalChild(
+                    TerminalChild.redirect(CleanStart.of(command, variables), pty, false)
+                            .directory(directory)
+                            .start(),
+                    pty);
+        } catch (IOException e) {
+            pty.close();
+            throw e;
+        }
     }
 
     @Override

@@ -63,6 +63,25 @@ public final class PortListeners {
         return sawAll ? Owner.ANOTHER : Owner.UNKNOWN;
     }
 
+    /** Stricter than {@link #ownerOf}: several sockets can share a port, and each must be seen to be the pod's. */
+    public boolean ownsAll(int port) {
+        Set<String> others = socketsOn(port);
+        if (others.isEmpty()) {
+            return false;
+        }
+        for (long pid : new ProcessTable().pidsUnder(root)) {
+            String[] descriptors =
+                    Path.of("/proc", Long.toString(pid), "fd").toFile().list();
+            for (String descriptor : descriptors == null ? new String[0] : descriptors) {
+                ProcessTable.link(pid, "fd/" + descriptor).ifPresent(target -> others.remove(target.toString()));
+                if (others.isEmpty()) {
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+
     /** Those that a connection could reach, as a descriptor's link names them. */
     private static Set<String> socketsOn(int port) {
         Set<String> sockets = new HashSet<>();

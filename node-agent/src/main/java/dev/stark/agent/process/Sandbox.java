@@ -3,8 +3,11 @@ package dev.stark.agent.process;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stark.agent.disk.PrivateFiles;
+import dev.stark.agent.linux.InputPipe;
+import dev.stark.agent.linux.Pty;
 import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.secret.SecretValues;
+import dev.stark.schemas.pod.Interaction;
 import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -35,8 +38,8 @@ public final class Sandbox implements Launcher {
     /** {@code /etc/hosts} is a link into it, since a file that is bound by itself cannot be replaced by a rename. */
     public static final String HOSTS_DIRECTORY = "/.stark/hosts";
 
-    private static final List<String> CONFINEMENT = words(
-            "--unshare-ipc --unshare-uts --unshare-cgroup-try --cap-drop ALL --new-session --die-with-parent --proc /proc");
+    private static final List<String> CONFINEMENT =
+            words("--unshare-ipc --unshare-uts --unshare-cgroup-try --cap-drop ALL --die-with-parent --proc /proc");
 
     /** Not bubblewrap's --dev: for its terminals that nests a second user namespace, which no later command could join. */
     private static final List<String> DEVICES = words(
@@ -173,16 +176,60 @@ public final class Sandbox implements Launcher {
                             .formatted(Rejections.quote(launch.command().get(0))));
         }
         List<String> options = options(namespaces, launch);
+        List<String> tail = new ArrayList<>(outer);
+        tail.addAll(List.of(bubblewrap.toString(), "--args", "3", "--"));
+        Interaction input = launch.interaction();
+        if (input != null && input.getTerminal()) {
+            Pty pty = TerminalChild.open(input);
+            try {
+                // In place of --new-session, which would leave it with no controlling terminal. This one is the pod's
+                // alone.
+                tail.addAll(List.of(TerminalChild.setsid().toString(), "--ctty", "--wait"));
+                options.addAll(
+                        options.indexOf("--remount-ro"),
+                        List.of("--dev-bind", "/dev/tty", "/dev/tty", "--dev-bind", pty.device(), pty.device()));
+                return new TerminalChild(
+                        run(
+                                TerminalChild.redirect(shell(launch, redirections, tail), pty, true),
+                                options,
+                                launch,
+                                prepare),
+                        pty);
+            } catch (IOException e) {
+                pty.close();
+                throw e;
+            }
+        }
+        options.add("--new-session");
+        if (input == null) {
+            return run(shell(launch, " 3<&0 </dev/null" + redirections, tail), options, launch, prepare);
+        }
+        InputPipe pipe = new InputPipe();
+        try {
+            return new PipedChild(
+                    run(shell(launch, " 3<&0 <" + pipe.path() + redirections, tail), options, launch, prepare), pipe);
+        } catch (IOException e) {
+            pipe.close();
+            throw e;
+        }
+    }
+
+    /** @param sandbox what runs the pod's command */
+    private static ProcessBuilder shell(Launch launch, String redirections, List<String> sandbox) {
         List<String> command = new ArrayList<>(List.of(
                 "/bin/sh",
                 "-c",
-                "exec \"$@\" 3<&0 </dev/null" + redirections,
+                "exec \"$@\"" + redirections,
                 launch.folder().resolve(INFO_FILE).toString()));
-        command.addAll(outer);
-        command.addAll(List.of(bubblewrap.toString(), "--args", "3", "--"));
+        command.addAll(sandbox);
         command.addAll(launch.command());
-        Process process =
-                CleanStart.of(command, Map.of()).directory(new File("/")).start();
+        return CleanStart.of(command, Map.of()).directory(new File("/"));
+    }
+
+    private Process run(
+            ProcessBuilder builder, List<String> options, Launch launch, java.util.function.Consumer<Process> prepare)
+            throws IOException {
+        Process process = builder.start();
         // Bubblewrap starts nothing before it has read its options.
         prepare.accept(process);
         try (OutputStream pipe = process.getOutputStream()) {

@@ -35,17 +35,24 @@ public final class TarReader {
     private static final int MAX_DIRECTORIES = 100_000;
 
     private final Path root;
+    private final String rootName;
 
     /** Their modes are set last, deepest first, as a read-only one could not be filled. */
     private final NavigableMap<Path, Stamp> directories = new TreeMap<>();
 
-    private TarReader(Path root) {
+    private TarReader(Path root, String rootName) {
+        this.rootName = rootName;
         this.root = root;
     }
 
     /** @throws TaskException for a tar that is unsafe, damaged or cut short. The caller then removes the directory. */
     public static void unpack(InputStream in, Path directory) throws IOException {
-        TarReader reader = new TarReader(PrivateFiles.createDirectories(directory));
+        unpack(in, directory, "the volume");
+    }
+
+    /** @param name what errors call the directory */
+    public static void unpack(InputStream in, Path directory, String name) throws IOException {
+        TarReader reader = new TarReader(PrivateFiles.createDirectories(directory), name);
         Metered metered = new Metered(in);
         Strict tar = new Strict(metered);
         for (TarArchiveEntry entry = next(tar, metered); entry != null; entry = next(tar, metered)) {
@@ -129,7 +136,7 @@ public final class TarReader {
     private Path inside(String name, TarArchiveEntry entry) throws TaskException {
         List<String> parts = List.of(name.split("/", -1));
         if (name.startsWith("/") || parts.contains("..") || name.indexOf('\0') >= 0) {
-            throw refuse(entry, "would land outside the volume");
+            throw refuse(entry, "would land outside " + rootName);
         }
         if (parts.size() > TarWriter.MAX_DEPTH + 1) {
             throw refuse(entry, "nests more than " + TarWriter.MAX_DEPTH + " deep");
@@ -155,7 +162,7 @@ public final class TarReader {
         try {
             Files.createDirectory(directory);
         } catch (FileAlreadyExistsException e) {
-            throw refuse(entry, "goes through a link or a file, and could land outside the volume");
+            throw refuse(entry, "goes through a link or a file, and could land outside " + rootName);
         }
         directories.put(directory, new Stamp(0755, entry.getLastModifiedTime()));
     }

@@ -21,6 +21,7 @@ import org.apache.commons.compress.archivers.tar.TarConstants;
 /** Writes a directory as a POSIX tar, in constant memory. Links stay links; sockets, pipes and devices are left out. */
 public final class TarWriter {
     static final int MAX_DEPTH = 256;
+    private static final int BUFFER_BYTES = 64 * 1024;
 
     private interface Visitor {
         void visit(Folder parent, Path entry, String name, PosixFileAttributes attributes) throws IOException;
@@ -42,22 +43,48 @@ public final class TarWriter {
         return bytes.get();
     }
 
-    /** After a failure the tar has no end mark. */
+    /** Writes what the directory holds. After a failure the tar has no end mark. */
     public static void write(Path directory, OutputStream out) throws IOException {
+        TarArchiveOutputStream tar = open(out);
+        addEntries(directory, "", tar);
+        tar.finish();
+    }
+
+    /** Writes a file, or a directory with what it holds, under this name. */
+    public static void writeAs(Path source, String name, OutputStream out) throws IOException {
+        TarArchiveOutputStream tar = open(out);
+        PosixFileAttributes attributes = Files.readAttributes(source, PosixFileAttributes.class);
+        if (!attributes.isDirectory()) {
+            try (SeekableByteChannel file = Files.newByteChannel(source)) {
+                addFile(header(name, TarConstants.LF_NORMAL, attributes), file, ByteBuffer.allocate(BUFFER_BYTES), tar);
+            }
+        } else if (name.equals(".")) {
+            addEntries(source, "", tar);
+        } else {
+            addDirectory(name, attributes, tar);
+            addEntries(source, name + "/", tar);
+        }
+        tar.finish();
+    }
+
+    private static TarArchiveOutputStream open(OutputStream out) {
         TarArchiveOutputStream tar = new TarArchiveOutputStream(out, UTF_8.name());
         tar.setLongFileMode(TarArchiveOutputStream.LONGFILE_POSIX);
         tar.setBigNumberMode(TarArchiveOutputStream.BIGNUMBER_POSIX);
         tar.setAddPaxHeadersForNonAsciiNames(true);
-        ByteBuffer buffer = ByteBuffer.allocate(64 * 1024);
+        return tar;
+    }
+
+    private static void addEntries(Path directory, String prefix, TarArchiveOutputStream tar) throws IOException {
+        ByteBuffer buffer = ByteBuffer.allocate(BUFFER_BYTES);
         try (Folder root = new Folder(directory)) {
-            walk(root, "", 1, (parent, entry, name, attributes) -> {
+            walk(root, prefix, 1, (parent, entry, name, attributes) -> {
                 if (attributes.isRegularFile()) {
                     try (SeekableByteChannel file = parent.read(entry)) {
                         addFile(header(name, TarConstants.LF_NORMAL, attributes), file, buffer, tar);
                     }
                 } else if (attributes.isDirectory()) {
-                    tar.putArchiveEntry(header(name + "/", TarConstants.LF_DIR, attributes));
-                    tar.closeArchiveEntry();
+                    addDirectory(name, attributes, tar);
                 } else if (attributes.isSymbolicLink()) {
                     TarArchiveEntry link = header(name, TarConstants.LF_SYMLINK, attributes);
                     link.setLinkName(text(Files.readSymbolicLink(entry), name));
@@ -66,12 +93,17 @@ public final class TarWriter {
                 }
             });
         }
-        tar.finish();
+    }
+
+    private static void addDirectory(String name, PosixFileAttributes attributes, TarArchiveOutputStream tar)
+            throws IOException {
+        tar.putArchiveEntry(header(name + "/", TarConstants.LF_DIR, attributes));
+        tar.closeArchiveEntry();
     }
 
     private static void walk(Folder folder, String prefix, int depth, Visitor visitor) throws IOException {
         if (depth > MAX_DEPTH) {
-            throw new TaskException(409, "the volume's directories nest more than " + MAX_DEPTH + " deep");
+            throw new TaskException(409, "the directories nest more than " + MAX_DEPTH + " deep");
         }
         for (Path entry : folder.entries()) {
             String name = prefix + text(entry.getFileName(), prefix);
@@ -97,7 +129,7 @@ public final class TarWriter {
         tar.putArchiveEntry(header);
         for (long left = header.getSize(); left > 0; left -= buffer.position()) {
             if (file.read(buffer.clear().limit((int) Math.min(left, buffer.capacity()))) < 0) {
-                throw new TaskException(409, header.getName() + " shrank while it was read; download again");
+                throw new TaskException(409, header.getName() + " shrank while it was read; try again");
             }
             tar.write(buffer.array(), buffer.arrayOffset(), buffer.position());
         }

@@ -24,20 +24,29 @@ public final class Channel implements AutoCloseable {
     public static final int WINDOW = 8;
 
     private static final int CHUNK_BYTES = 48 * 1024;
-    private static final Duration STALL = Duration.ofMinutes(5);
+    /** A wait fails after this long with no frame from the other side. So one direction may be idle while the other is not. */
+    public static final Duration STALL = Duration.ofMinutes(5);
+
+    /** Passes on one direction of a stream, until that ends. */
+    public interface Direction {
+        void run() throws IOException, InterruptedException;
+    }
 
     private final long id;
     private final Consumer<ChannelFrame> wire;
     private final Runnable onClose;
+    private final Duration stall;
     private final Queue<ByteBuffer> received = new ArrayDeque<>();
     private final InputStream in = new In();
     private final OutputStream out = new BufferedOutputStream(new Out(), CHUNK_BYTES);
     private int credits = WINDOW;
     private long size = -1;
     private boolean peerEnded;
+    private long framesReceived;
     private @Nullable TaskException failure;
 
-    Channel(long id, Consumer<ChannelFrame> wire, Runnable onClose) {
+    Channel(long id, Consumer<ChannelFrame> wire, Runnable onClose, Duration stall) {
+        this.stall = stall;
         this.id = id;
         this.wire = wire;
         this.onClose = onClose;
@@ -78,16 +87,39 @@ public final class Channel implements AutoCloseable {
         }
     }
 
+    /**
+     * Runs one direction of a two-way task on a thread of its own, which ends with the channel. If it fails, the
+     * channel is aborted.
+     */
+    public void alongside(Direction direction) {
+        Thread thread = new Thread(
+                () -> {
+                    try {
+                        direction.run();
+                    } catch (TaskException e) {
+                        abort(e.status(), String.valueOf(e.getMessage()));
+                    } catch (IOException | InterruptedException e) {
+                        abort(503, "the caller went away");
+                    }
+                },
+                "stark-task-input");
+        thread.setDaemon(true);
+        thread.start();
+    }
+
     public synchronized boolean isAborted() {
         return failure != null;
     }
 
+    /** Also ends a read or a write that waits on another thread. */
     @Override
     public void close() {
+        fail(503, "the task is over");
         onClose.run();
     }
 
     synchronized void receive(ChannelFrame frame) {
+        framesReceived++;
         if (frame instanceof ChannelFrame.Accepted accepted) {
             size = Math.max(0, accepted.size());
         } else if (frame instanceof ChannelFrame.Chunk chunk) {
@@ -117,13 +149,18 @@ public final class Channel implements AutoCloseable {
     }
 
     private void waitUntil(BooleanSupplier condition) throws IOException {
-        long end = System.nanoTime() + STALL.toNanos();
+        long end = System.nanoTime() + stall.toNanos();
+        long frames = framesReceived;
         while (!condition.getAsBoolean()) {
+            if (frames != framesReceived) {
+                frames = framesReceived;
+                end = System.nanoTime() + stall.toNanos();
+            }
             if (failure != null) {
                 throw new TaskException(failure.status(), String.valueOf(failure.getMessage()));
             }
             if (end - System.nanoTime() <= 0) {
-                throw new TaskException(503, "the transfer made no progress for " + STALL.toMinutes() + " minutes");
+                throw new TaskException(503, "the transfer made no progress for " + stall.toMinutes() + " minutes");
             }
             try {
                 TimeUnit.NANOSECONDS.timedWait(this, end - System.nanoTime());

@@ -8,8 +8,8 @@ import java.util.function.Consumer;
 /** The open channels of one connection. */
 public final class Channels {
     public static final int MAX_OPEN = 48;
-    /** Logs that are followed never end, so they leave room for the other tasks. */
-    public static final int MAX_OPEN_TO_FOLLOW = 36;
+    /** Followed logs and two-way streams need never end, so they leave room for the other tasks. */
+    public static final int MAX_OPEN_ENDED = 36;
 
     private final Consumer<ChannelFrame> wire;
     private final Map<Long, Channel> open = new ConcurrentHashMap<>();
@@ -20,8 +20,8 @@ public final class Channels {
         this.wire = wire;
     }
 
-    public static boolean follows(Task task) {
-        return task instanceof Task.Logs logs && logs.follow();
+    public static boolean isOpenEnded(Task task) {
+        return task instanceof Task.TwoWay || (task instanceof Task.Logs logs && logs.follow());
     }
 
     public Channel open(long id, Task task) throws TaskException {
@@ -33,15 +33,19 @@ public final class Channels {
         if (ended) {
             throw new TaskException(503, "the node's connection ended");
         }
-        if (open.size() >= (follows(task) ? MAX_OPEN_TO_FOLLOW : MAX_OPEN)) {
+        if (open.size() >= (isOpenEnded(task) ? MAX_OPEN_ENDED : MAX_OPEN)) {
             throw new TaskException(
                     429, "the node already has " + open.size() + " transfers, commands and logs in progress");
         }
-        Channel channel = new Channel(id, wire, () -> {
-            if (open.remove(id) != null) {
-                onClose.run();
-            }
-        });
+        Channel channel = new Channel(
+                id,
+                wire,
+                () -> {
+                    if (open.remove(id) != null) {
+                        onClose.run();
+                    }
+                },
+                Channel.STALL);
         open.put(id, channel);
         return channel;
     }

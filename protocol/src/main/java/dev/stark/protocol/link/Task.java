@@ -2,6 +2,7 @@ package dev.stark.protocol.link;
 
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import dev.stark.protocol.TerminalSize;
 import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
@@ -11,6 +12,9 @@ import org.jspecify.annotations.Nullable;
 @JsonSubTypes({
     @JsonSubTypes.Type(Task.Logs.class),
     @JsonSubTypes.Type(Task.Exec.class),
+    @JsonSubTypes.Type(Task.InteractiveExec.class),
+    @JsonSubTypes.Type(Task.Attach.class),
+    @JsonSubTypes.Type(Task.Connect.class),
     @JsonSubTypes.Type(Task.Usage.class),
     @JsonSubTypes.Type(Task.Download.class),
     @JsonSubTypes.Type(Task.Upload.class),
@@ -26,6 +30,26 @@ public sealed interface Task {
 
     /** Answered with lines of {@code ExecOutput}. */
     record Exec(UUID podId, @Nullable String container, List<String> command) implements Task {}
+
+    /** Carries {@link StreamMessage}s both ways, for as long as the caller likes. */
+    sealed interface TwoWay extends Task {}
+
+    /**
+     * Not a field of {@link Exec}, which an older agent would ignore, and run the command without its input.
+     *
+     * @param terminal null for pipes
+     */
+    record InteractiveExec(
+            UUID podId,
+            String container,
+            List<String> command,
+            @Nullable TerminalSize terminal) implements TwoWay {}
+
+    /** The input and output of the first container of a pod that was created to take input. */
+    record Attach(UUID podId) implements TwoWay {}
+
+    /** One TCP connection to a port of the pod. */
+    record Connect(UUID podId, int port) implements TwoWay {}
 
     /** Answered with lines of {@code UsageView}. */
     record Usage() implements Task {}

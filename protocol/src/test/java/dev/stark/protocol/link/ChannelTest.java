@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stark.protocol.Json;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Random;
 import java.util.UUID;
 import java.util.concurrent.FutureTask;
@@ -38,6 +39,31 @@ class ChannelTest {
         await().until(() -> writing.getState() == Thread.State.TIMED_WAITING);
         assertThat(chunksSent).hasValue(Channel.WINDOW);
         assertThat(reader.in().readAllBytes()).isEqualTo(data);
+    }
+
+    @Test
+    void oneDirectionMayBeIdleForAsLongAsFramesArrive() throws Exception {
+        Channel channel = new Channel(1, frame -> {}, () -> {}, Duration.ofSeconds(1));
+        FutureTask<Integer> reading = new FutureTask<>(() -> channel.in().read());
+        new Thread(reading).start();
+
+        await().pollInterval(Duration.ofMillis(10))
+                .during(Duration.ofMillis(1500))
+                .until(() -> {
+                    channel.receive(new ChannelFrame.Credit(1));
+                    return !reading.isDone();
+                });
+
+        assertThatThrownBy(reading::get).hasMessageContaining("made no progress");
+    }
+
+    @Test
+    void twoWayStreamsLeaveRoomForOtherTasksToo() throws IOException {
+        Task connect = new Task.Connect(UUID.randomUUID(), 80);
+        for (int id = 0; id < 36; id++) {
+            server.open(id, connect);
+        }
+        assertThatThrownBy(() -> server.open(98, connect)).hasMessageContaining("already has 36");
     }
 
     @Test

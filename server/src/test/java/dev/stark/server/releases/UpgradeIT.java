@@ -132,6 +132,16 @@ class UpgradeIT {
                 .contains("upgrade its agent");
         assertThat(user.cli("pod create --node after --stop-signal INT -- true").ok())
                 .contains("pending", "stop-signal");
+        String pod = user.cli("pod list -o json")
+                .json()
+                .valueStream()
+                .filter(view -> view.path("status").asText().equals("running")
+                        && view.path("nodeName").asText().equals("after"))
+                .findFirst()
+                .orElseThrow()
+                .get("id")
+                .asText();
+        assertThat(user.cli("pod exec -i " + pod + " -- true").fails(4)).contains("too old");
 
         Daemon agent = user.startAgent(url, "downgraded", "--no-sandbox");
         user.cli("volume create only --exclusive --node downgraded").ok();
