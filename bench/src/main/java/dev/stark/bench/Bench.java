@@ -20,7 +20,8 @@ public final class Bench implements Callable<Integer> {
         SIZE,
         REPLAY,
         FOOTPRINT,
-        OVERLOAD
+        OVERLOAD,
+        IMAGES
     }
 
     @picocli.CommandLine.Option(names = "--stark", required = true, description = "The distribution's bin/stark.")
@@ -34,7 +35,7 @@ public final class Bench implements Callable<Integer> {
 
     @picocli.CommandLine.Parameters(
             paramLabel = "PART",
-            description = "Some of ${COMPLETION-CANDIDATES}. The default is all.")
+            description = "Some of ${COMPLETION-CANDIDATES}. The default is all; IMAGES needs root.")
     private List<Part> parts = new ArrayList<>();
 
     public static void main(String[] args) {
@@ -61,6 +62,7 @@ public final class Bench implements Callable<Integer> {
                     case REPLAY -> Replays.run(setting);
                     case FOOTPRINT -> Footprint.run(setting);
                     case OVERLOAD -> Overload.run(setting);
+                    case IMAGES -> Images.run(setting);
                 }
             }
         }

@@ -39,9 +39,11 @@ final class Dev implements AutoCloseable {
     }
 
     /** Returns the seconds until it is ready. */
-    double start() throws Exception {
+    double start(String... options) throws Exception {
         return Setting.millisOf(() -> {
-                    Process started = launch("dev", "--port", Integer.toString(port));
+                    Process started =
+                            launch(Stream.concat(Stream.of("dev", "--port", Integer.toString(port)), Stream.of(options))
+                                    .toArray(String[]::new));
                     server = Optional.of(started);
                     Setting.await("stark dev became ready", () -> isReady(started));
                     token = Files.readString(data.resolve("admin.token")).strip();

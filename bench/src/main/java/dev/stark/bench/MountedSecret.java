@@ -21,13 +21,18 @@ final class MountedSecret implements AutoCloseable {
     private final WatchService changes = FileSystems.getDefault().newWatchService();
 
     MountedSecret(Dev dev, String namespace) throws Exception {
+        this(dev, namespace, "");
+    }
+
+    /** @param more further fields of the pod, each with a comma after it */
+    MountedSecret(Dev dev, String namespace, String more) throws Exception {
         update = "PATCH /api/secrets/name/mounted?namespace=" + namespace;
         dev.call(
                 "POST /api/secrets?namespace=" + namespace,
                 "{'name':'mounted','data':{'k':'first'},'injection':{'mode':'volume','mountPath':'/m'}}");
         String pod = dev.call(
                         "POST /api/pods?namespace=" + namespace,
-                        "{'command':['sleep','86400'],'secrets':['mounted'],'nodeId':'local'}")
+                        "{" + more + "'command':['sleep','86400'],'secrets':['mounted'],'nodeId':'local'}")
                 .at("/pod/id")
                 .asText();
         Path directory = Path.of(Files.readString(dev.data.resolve("agent/runtime-directory")), pod, "secrets-0");

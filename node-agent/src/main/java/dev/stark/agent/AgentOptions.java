@@ -17,7 +17,9 @@ import org.jspecify.annotations.Nullable;
  * @param exposed directories of this machine that pods may read
  * @param hidden directories that pods must not see, even inside an exposed one
  * @param tmpMegabytes each pod's share of temporary files in memory
+ * @param users the ids that a pod without an image may run as
  * @param images null if the node runs none
+ * @param keepPods whether pods outlive the agent
  */
 public record AgentOptions(
         Path directory,
@@ -27,7 +29,9 @@ public record AgentOptions(
         @Nullable Path cgroup,
         int maxPods,
         int tmpMegabytes,
-        @Nullable ImageSettings images) {
+        Profile.@Nullable Range users,
+        @Nullable ImageSettings images,
+        boolean keepPods) {
     public static final int DEFAULT_MAX_PODS = 250;
     public static final int DEFAULT_TMP_MEGABYTES = 256;
 
@@ -36,6 +40,11 @@ public record AgentOptions(
         REQUIRED,
         WHERE_POSSIBLE,
         NONE
+    }
+
+    public AgentOptions keepingPods(boolean keep) {
+        return new AgentOptions(
+                directory, confinement, exposed, hidden, cgroup, maxPods, tmpMegabytes, users, images, keep);
     }
 
     /** All the cores and memory of this machine. */
@@ -54,6 +63,6 @@ public record AgentOptions(
                         .map(EnumNames::of)
                         .toList(),
                 images == null ? null : images.ports(),
-                null);
+                users);
     }
 }

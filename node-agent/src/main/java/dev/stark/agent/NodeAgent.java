@@ -13,6 +13,8 @@ import dev.stark.agent.process.CleanStart;
 import dev.stark.agent.process.HostView;
 import dev.stark.agent.process.Launcher;
 import dev.stark.agent.process.NoSandbox;
+import dev.stark.agent.process.ProcessTable;
+import dev.stark.agent.process.Programs;
 import dev.stark.agent.process.RuntimeDirectory;
 import dev.stark.agent.process.Sandbox;
 import dev.stark.crypto.DeliveryOpener;
@@ -27,7 +29,6 @@ import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -43,13 +44,23 @@ public final class NodeAgent {
     /** Checks the machine first, so that a join token is not spent on one that cannot run pods. */
     public NodeAgent(AgentOptions options, Lifetime lifetime) throws IOException {
         this.options = options;
+        if (options.keepPods() && !(CleanStart.isAvailable() && ProcessTable.isAvailable())) {
+            throw new StartupException("--keep-pods needs Linux, with GNU env 8.31 or later");
+        }
         lifetime.own(DirectoryLock.acquire(options.directory()));
-        runtime = lifetime.own(RuntimeDirectory.notedIn(options.directory().resolve("runtime-directory")));
+        runtime = lifetime.own(RuntimeDirectory.notedIn(options.directory().resolve(AgentShutdown.NOTE)));
         Optional<Cgroups> cgroups =
                 options.cgroup() == null ? Optional.empty() : Optional.of(new Cgroups(options.cgroup()));
         NodeResources host = NodeResources.in(
                 options.directory(), chooseLauncher(), runtime.path(), cgroups, options.tmpMegabytes());
-        machine = options.images() == null ? host : host.with(startImages(options.images(), host));
+        if (options.users() != null && !(Programs.isRoot() && host.launcher().capsTemporaryFiles())) {
+            throw new StartupException(
+                    "--user-range needs root and the sandbox, with bubblewrap 0.7 or later and nsenter");
+        }
+        machine = host.allowing(
+                options.images() == null ? Optional.empty() : Optional.of(startImages(options.images(), host)),
+                Optional.ofNullable(options.users()));
+        AgentShutdown.register(runtime.path(), options);
         profile = options.profile(machine.packs().isAvailable());
         if (machine.launcher().isolates() && !machine.launcher().capsTemporaryFiles()) {
             notices.add(
@@ -80,17 +91,42 @@ public final class NodeAgent {
     /** Runs pods until interrupted. If it returns, the node was deleted: its pods are stopped and its key is erased. */
     public void run(NodeIdentity identity) throws IOException, InterruptedException {
         NodeKey key = NodeIdentity.key(options.directory());
-        DeliveryOpener opener =
-                new DeliveryOpener(identity.nodeId(), key, Base64.getDecoder().decode(identity.clusterKey()));
-        try (Pods pods = new Pods(machine.named(identity.name()), opener)) {
-            new ServerLink(identity, key, profile, pods, new TaskRunner(pods, machine.volumes()), machine.reports())
-                    .run();
+        try (Pods pods = podsOf(identity, key)) {
+            pods.takeOver(false);
+            runtime.setKept(options.keepPods());
+            boolean deleted = false;
+            try {
+                new ServerLink(identity, key, profile, pods, new TaskRunner(pods, machine.volumes()), machine.reports())
+                        .run();
+                deleted = true;
+            } finally {
+                if (deleted || AgentShutdown.isRequested(runtime.path())) {
+                    runtime.setKept(false);
+                }
+            }
         }
         NodeIdentity.erase(options.directory());
     }
 
+    /** Takes over the pods that an earlier agent kept, only to stop them. */
+    void stopKeptPods() throws IOException, InterruptedException {
+        runtime.setKept(false);
+        Optional<NodeIdentity> identity = identity();
+        if (identity.isPresent()) {
+            try (Pods pods = podsOf(identity.get(), NodeIdentity.key(options.directory()))) {
+                pods.takeOver(true);
+            }
+        }
+    }
+
+    private Pods podsOf(NodeIdentity identity, NodeKey key) {
+        return new Pods(
+                machine.named(identity.name()),
+                new DeliveryOpener(identity.nodeId(), key, Base64.getDecoder().decode(identity.clusterKey())));
+    }
+
     private ImageRuntime startImages(ImageSettings settings, NodeResources host) throws IOException {
-        ImageRuntime images = new ImageRuntime(
+        return new ImageRuntime(
                 settings,
                 options.directory().resolve("images"),
                 runtime.path(),
@@ -98,8 +134,6 @@ public final class NodeAgent {
                 options.exposed(),
                 hidden(),
                 Clock.systemUTC());
-        images.removeAllBut(Set.of());
-        return images;
     }
 
     private List<Path> hidden() {

@@ -24,9 +24,11 @@ import java.util.Map;
 import java.util.jar.JarFile;
 import java.util.stream.StreamSupport;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What the server has from Dropwizard: the admin port, logging, the request log, metrics and the reload of certificates. */
+@Tag("slow")
 class ApplicationIT {
     @AutoClose
     private final User user = new User();

@@ -27,9 +27,11 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The life of {@code stark dev}, through the real command. */
+@Tag("slow")
 class DevIT {
     @AutoClose
     private final User user = new User();

@@ -37,6 +37,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** One token for one namespace takes all that it can of a budget, and another caller is served. */
+@Tag("slow")
 class FairSharesIT extends KafkaGuest {
     private static final String LARGE = "x".repeat(1_000_000);
 
@@ -66,7 +67,6 @@ class FairSharesIT extends KafkaGuest {
     }
 
     @Test
-    @Tag("slow")
     void aBodyThatTricklesTimesOutAndOneThatKeepsThePaceDoesNot() throws IOException {
         String body = secret("steady", "v").replace('\'', '"');
         Socket trickle = send("POST " + secrets, "Content-Length: 7000000\r\n\r\n" + LARGE);
@@ -103,7 +103,6 @@ class FairSharesIT extends KafkaGuest {
     }
 
     @Test
-    @Tag("slow")
     void oneCallersIdleConnectionsLeaveRoom() throws IOException {
         int open = 0;
         while (open <= 4000 && statusOn(send("GET /api/tokens/self", "\r\n")) == 200) {

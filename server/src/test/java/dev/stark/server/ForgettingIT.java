@@ -22,9 +22,11 @@ import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What can still be had from a server's files, after destroying, rotating the master key, and moving to another Kafka. */
+@Tag("slow")
 class ForgettingIT {
     private static final Duration WINDOW = Duration.ofSeconds(10);
     private static final String OLD_KEY = "the first master key, long enough";

@@ -28,9 +28,11 @@ import java.util.function.Predicate;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** One container in an image, on real Podman with a real registry. */
+@Tag("slow")
 class ImagesIT {
     private static ImageNode node;
     private static String busybox;
@@ -205,7 +207,9 @@ class ImagesIT {
         assertThat(user.cli(
                         "pod exec " + pod.id() + " -- sh -c",
                         "cd /sys/fs/cgroup; cat cpu.max cpu/cpu.cfs_quota_us 2>/dev/null; exit 7"))
-                .satisfies(result -> assertThat(result.out()).startsWith("50000"), result -> result.fails(7));
+                .satisfies(
+                        result -> assertThat(result.out()).startsWith("50000"),
+                        result -> assertThat(result.code()).isEqualTo(7));
         assertThat(user.cli("pod top").ok()).contains(pod.id().toString().substring(0, 8));
 
         user.cli("pod exec " + pod.id() + " -- touch /tmp/ill");

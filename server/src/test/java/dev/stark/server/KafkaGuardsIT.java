@@ -36,10 +36,12 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.config.ConfigResource;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** What the server refuses from Kafka: records, keys and topics that are not as they must be. */
+@Tag("slow")
 class KafkaGuardsIT {
     private static final List<MasterKey> MASTER = List.of(MasterKey.fromPassphrase("master"));
 

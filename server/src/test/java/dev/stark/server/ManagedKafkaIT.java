@@ -24,10 +24,12 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** A broker that refuses topic settings. Its own default is to sync every write, as a managed one's is to replicate it. */
+@Tag("slow")
 class ManagedKafkaIT {
     private static final List<MasterKey> MASTER = List.of(MasterKey.fromPassphrase("master"));
     private static final Duration HOUR = Duration.ofHours(1);

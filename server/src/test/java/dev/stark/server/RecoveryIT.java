@@ -24,10 +24,12 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** A byte changes on the embedded broker's disk, or on that of the user's own Kafka. */
 @org.junit.jupiter.api.Tag("slow")
+@Tag("slow")
 class RecoveryIT {
     private final User user = new User();
     private final Path data = user.home.resolve("data");

@@ -16,9 +16,11 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** {@code stark server} with separate agents. */
+@Tag("slow")
 class ServerIT {
     @AutoClose
     private final User user = new User();

@@ -13,8 +13,10 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag("slow")
 class SubscriberIT extends KafkaGuest {
     private static PodUpdate next(PayloadSubscriber node) {
         List<PodUpdate> updates = node.poll(Duration.ofSeconds(60));

@@ -18,9 +18,11 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The volumes specification's examples on separate agents, through every kind of kill. */
+@Tag("slow")
 class VolumesIT {
     private static final Path EXAMPLES =
             Path.of(System.getProperty("stark.checkout"), "examples").normalize();

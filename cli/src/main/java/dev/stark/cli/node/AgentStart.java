@@ -63,6 +63,13 @@ final class AgentStart extends Verb {
             description = "Where the node keeps its key. The default is ~/.stark/agent.")
     private @Nullable Path dataDir;
 
+    @Option(
+            names = "--keep-pods",
+            order = 6,
+            description =
+                    "Leave the pods running when the agent ends, for the next to take over. 'stark node agent stop' stops both.")
+    private boolean keepPods;
+
     @Mixin
     private MachineOptions machine = new MachineOptions();
 
@@ -75,7 +82,11 @@ final class AgentStart extends Verb {
         NativeCrypto.install();
         Path directory = requireNonNullElse(dataDir, terminal().starkHome().resolve("agent"));
         AgentOptions options = machine.toAgentOptions(
-                directory, AgentOptions.Confinement.REQUIRED, List.of(terminal().starkHome()), "0.0.0.0");
+                        directory,
+                        AgentOptions.Confinement.REQUIRED,
+                        List.of(terminal().starkHome()),
+                        "0.0.0.0")
+                .keepingPods(keepPods);
         Foreground.runWithPods(lifetime -> {
             NodeAgent agent = new NodeAgent(options, lifetime);
             agent.notices().forEach(terminal()::note);

@@ -73,7 +73,15 @@ public final class MachineOptions {
                     "Where published ports listen. The default is 127.0.0.1 for stark dev, and otherwise 0.0.0.0.")
     private @Nullable String publishAddress;
 
+    @Option(
+            names = "--user-range",
+            paramLabel = "FIRST-LAST",
+            order = 28,
+            description = "The user and group ids that pods without an image may take with --user. Needs root.")
+    private @Nullable String userRange;
+
     public void check() {
+        users();
         if (images) {
             imageSettings("127.0.0.1");
             ImageRuntime.requireTools();
@@ -107,7 +115,9 @@ public final class MachineOptions {
                 cgroup,
                 maxPods,
                 tmpMegabytes,
-                images ? imageSettings(usualPublishAddress) : null);
+                users(),
+                images ? imageSettings(usualPublishAddress) : null,
+                false);
     }
 
     @com.google.errorprone.annotations.CanIgnoreReturnValue
@@ -117,6 +127,11 @@ public final class MachineOptions {
             throw CliFailure.invalid("--publish-address must be an IPv4 address of this machine, or 0.0.0.0 for all");
         }
         return new ImageSettings(address, range("--port-range", requireNonNullElse(portRange, "1024-65535"), 65535));
+    }
+
+    @com.google.errorprone.annotations.CanIgnoreReturnValue
+    private Profile.@Nullable Range users() {
+        return userRange == null ? null : range("--user-range", userRange, 999_999_999);
     }
 
     private static Profile.Range range(String option, String text, int highest) {

@@ -37,7 +37,10 @@ public final class NodeCommands {
         String name = "";
     }
 
-    @Command(name = "agent", description = "Run pods on this machine.", subcommands = AgentStart.class)
+    @Command(
+            name = "agent",
+            description = "Run pods on this machine.",
+            subcommands = {AgentStart.class, AgentStop.class})
     static final class Agent {}
 
     @Command(

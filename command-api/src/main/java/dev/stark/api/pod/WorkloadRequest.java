@@ -223,6 +223,9 @@ public record WorkloadRequest(
         if (packName != null && (command != null || image != null)) {
             faults.invalid(image == null ? "command" : "image", "cannot be given with a pack");
         }
+        if (packName != null && runAsUser != null) {
+            faults.invalid("runAsUser", "cannot be given with a pack");
+        }
         if (packName != null && stopSignal != null) {
             faults.invalid(
                     "stopSignal", "cannot be given with a pack, which learns of its end through context.onShutdown");

@@ -26,8 +26,10 @@ public final class ProcessRules {
         ProcessSettings process = container.getProcess();
         Image image = process.getImage();
         int highestId = image == null ? Integer.MAX_VALUE : IDS_IN_AN_IMAGE - 1;
-        Optional.ofNullable(process.getUser()).ifPresent(id -> faults.requireRange("runAsUser", id, 0, highestId));
-        Optional.ofNullable(process.getGroup()).ifPresent(id -> faults.requireRange("runAsGroup", id, 0, highestId));
+        Optional.ofNullable(process.getUser())
+                .ifPresent(id -> faults.requireRange("runAsUser", id, image == null ? 1 : 0, highestId));
+        Optional.ofNullable(process.getGroup())
+                .ifPresent(id -> faults.requireRange("runAsGroup", id, image == null ? 1 : 0, highestId));
         checkPorts(process.getPorts(), faults);
         container.getMounts().forEach(mount -> checkMount(mount, faults));
         if (image == null) {

@@ -36,6 +36,11 @@ final class ImageInstance implements Instance {
         String create() throws IOException;
     }
 
+    /** Is given the container's id once its program runs. */
+    interface Started {
+        void note(String container) throws IOException;
+    }
+
     private final Engine engine;
     private final PodEnclosure enclosure;
     private final String stopSignal;
@@ -64,7 +69,7 @@ final class ImageInstance implements Instance {
     }
 
     /** It attaches before the program runs, so that no output is missed. */
-    void start(Creation creation) {
+    void start(Creation creation, Started onStart) {
         process.start(own -> {
             String created = creation.create();
             id = created;
@@ -73,10 +78,29 @@ final class ImageInstance implements Instance {
             try (EngineSocket.Connection output = attach(created, false, interaction != null)) {
                 connectInput(created, output);
                 engine.start(created);
+                onStart.note(created);
                 started.complete(true);
                 process.relay(output.in());
             }
             return awaitExit(created);
+        });
+    }
+
+    /** For a container that an earlier agent started. Its output begins with what the engine has kept of it. */
+    void takeOver(String container, ProcessId pid) {
+        id = container;
+        found(pid);
+        started.complete(true);
+        process.start(own -> {
+            String logs = "containers/" + container + "/logs?stdout=true&stderr=true";
+            try (EngineSocket.Connection output = pid.runs()
+                    ? attach(container, true, false)
+                    : engine.socket().open("GET", logs, Map.of(), new byte[0])) {
+                process.relay(output.in());
+            } catch (EngineSocket.Refused e) {
+                // It has just ended.
+            }
+            return awaitExit(container);
         });
     }
 

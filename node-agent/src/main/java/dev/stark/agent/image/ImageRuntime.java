@@ -15,6 +15,7 @@ import dev.stark.agent.process.Instance;
 import dev.stark.agent.process.Launch;
 import dev.stark.agent.process.ProcessId;
 import dev.stark.agent.process.Programs;
+import dev.stark.agent.process.RuntimeDirectory;
 import dev.stark.domain.secret.Plaintext;
 import dev.stark.events.lifecycle.StartupException;
 import dev.stark.protocol.Json;
@@ -36,6 +37,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Runs containers in images, on Podman. Only {@link #start} does not block. */
@@ -59,6 +61,12 @@ public final class ImageRuntime {
             "nsenter",
             "util-linux"));
 
+    private static final String STARTED = "container.json";
+    private static final String ENGINE = "engine";
+
+    /** In a container's folder, for the next agent. */
+    private record StartedContainer(String id, PreparedImage image) {}
+
     private final Engine engine;
     private final ImageStore store;
     private final Networks networks;
@@ -78,7 +86,7 @@ public final class ImageRuntime {
             throws IOException {
         requireTools();
         try {
-            this.engine = Engine.in(runtimeDirectory.resolve("engine"), PrivateFiles.createDirectories(data));
+            this.engine = Engine.in(runtimeDirectory.resolve(ENGINE), PrivateFiles.createDirectories(data));
             PauseImage.addTo(engine.socket());
         } catch (IOException e) {
             throw new StartupException(
@@ -119,9 +127,51 @@ public final class ImageRuntime {
         store.collect();
     }
 
-    /** Removes the containers that earlier agents left. */
-    public void removeAllBut(Set<String> containers) throws IOException {
-        engine.removeAllBut(containers);
+    /** Removes the containers that earlier agents left, unless they were taken over.  */
+    public void removeAllButThoseIn(Set<Path> folders) throws IOException {
+        engine.removeAllBut(folders.stream()
+                .flatMap(folder ->
+                        startedIn(folder).map(StartedContainer::id).or(() -> PodEnclosure.containerIn(folder)).stream())
+                .collect(Collectors.toSet()));
+    }
+
+    /** Whether the folder is the engine's, or that of a network with pods. */
+    public boolean uses(Path folder) {
+        return folder.endsWith(ENGINE) || networks.uses(folder);
+    }
+
+    /** The image of the container that an earlier agent started in this folder. */
+    public static Optional<PreparedImage> imageIn(Path folder) {
+        return startedIn(folder).map(StartedContainer::image);
+    }
+
+    /** @param folder one that has an {@link #imageIn} it */
+    public Instance takeOver(Path folder, PodEnclosure enclosure) throws IOException {
+        StartedContainer started = startedIn(folder).orElseThrow();
+        ImageInstance instance =
+                new ImageInstance(engine, enclosure, started.image().stopSignal(), null, first -> {});
+        instance.takeOver(
+                started.id(),
+                RuntimeDirectory.recordedProcess(folder)
+                        .orElseThrow(() -> new IOException("its process was not noted")));
+        return instance;
+    }
+
+    /** The one that an earlier agent made. */
+    public Optional<PodEnclosure> enclosureOf(PodFacts pod) throws IOException {
+        return PodEnclosure.find(pod, enclosureFolder(pod), engine, networks.of(pod.namespace()));
+    }
+
+    private Path enclosureFolder(PodFacts pod) {
+        return runtimeDirectory.resolve(pod.id() + ".shared");
+    }
+
+    private static Optional<StartedContainer> startedIn(Path folder) {
+        try {
+            return Json.parse(Files.readAllBytes(folder.resolve(STARTED)), StartedContainer.class);
+        } catch (IOException e) {
+            return Optional.empty();
+        }
     }
 
     public NamespaceNetwork networkOf(String namespace) {
@@ -129,12 +179,7 @@ public final class ImageRuntime {
     }
 
     public PodEnclosure enclose(PodFacts pod, int shmMegabytes) throws IOException {
-        return PodEnclosure.create(
-                pod,
-                runtimeDirectory.resolve(pod.id() + ".shared"),
-                engine,
-                networks.of(pod.namespace()),
-                shmMegabytes);
+        return PodEnclosure.create(pod, enclosureFolder(pod), engine, networks.of(pod.namespace()), shmMegabytes);
     }
 
     /** Pulls the image if need be, and wipes the access. */
@@ -192,21 +237,24 @@ public final class ImageRuntime {
                         variables.put(name, new String(launch.secret().get(name).reveal(), UTF_8)));
         ImageInstance instance =
                 new ImageInstance(engine, enclosure, image.stopSignal(), launch.interaction(), onFirstProcess);
-        instance.start(() -> {
-            List<Launch.Mount> mounts = new ArrayList<>(enclosure.mounts());
-            mounts.addAll(launch.mounts());
-            for (int i = 0; i < wanted.size(); i++) {
-                VolumeMount mount = wanted.get(i).mount();
-                Path source = sourceOf(wanted.get(i), pod, image, enclosure, container.getName() + "." + i);
-                mounts.add(new Launch.Mount(source, mount.getMountPath(), !mount.getReadOnly()));
-            }
-            ContainerSpec.addMounts(spec, mounts);
-            store.touch(image.id());
-            try (Plaintext request = Plaintext.owning(Json.bytes(spec))) {
-                variables.removeAll();
-                return engine.create(request.reveal());
-            }
-        });
+        instance.start(
+                () -> {
+                    List<Launch.Mount> mounts = new ArrayList<>(enclosure.mounts());
+                    mounts.addAll(launch.mounts());
+                    for (int i = 0; i < wanted.size(); i++) {
+                        VolumeMount mount = wanted.get(i).mount();
+                        Path source = sourceOf(wanted.get(i), pod, image, enclosure, container.getName() + "." + i);
+                        mounts.add(new Launch.Mount(source, mount.getMountPath(), !mount.getReadOnly()));
+                    }
+                    ContainerSpec.addMounts(spec, mounts);
+                    store.touch(image.id());
+                    try (Plaintext request = Plaintext.owning(Json.bytes(spec))) {
+                        variables.removeAll();
+                        return engine.create(request.reveal());
+                    }
+                },
+                id -> PrivateFiles.write(
+                        launch.folder().resolve(STARTED), Json.bytes(new StartedContainer(id, image))));
         return instance;
     }
 

@@ -73,18 +73,34 @@ public final class PodEnclosure {
     /** The one that an earlier agent left in the folder. */
     static Optional<PodEnclosure> find(PodFacts pod, Path folder, Engine engine, NamespaceNetwork network)
             throws IOException {
-        Optional<Helper> holder = Helper.find(folder).filter(any -> Files.exists(folder.resolve(SAVED)));
-        if (holder.isEmpty()) {
+        Optional<Helper> holder = Helper.find(folder);
+        Saved saved = savedIn(folder).orElse(null);
+        if (holder.isEmpty() || saved == null) {
             return Optional.empty();
         }
-        Saved saved = Json.parse(Files.readAllBytes(folder.resolve(SAVED)), Saved.class)
-                .orElseThrow(() -> new IOException("its pod's notes are damaged"));
         network.rejoin(pod.id(), pod.spec(), pod.service(), saved.number());
         return Optional.of(new PodEnclosure(pod.id(), holder.get(), engine, network, saved));
     }
 
+    public Path folder() {
+        return holder.folder();
+    }
+
+    /** The id of the pause container of the enclosure in this folder. */
+    static Optional<String> containerIn(Path folder) {
+        return savedIn(folder).map(Saved::container);
+    }
+
+    private static Optional<Saved> savedIn(Path folder) {
+        try {
+            return Json.parse(Files.readAllBytes(folder.resolve(SAVED)), Saved.class);
+        } catch (IOException e) {
+            return Optional.empty();
+        }
+    }
+
     /** The id of its pause container. */
-    public String container() {
+    String container() {
         return saved.container();
     }
 

@@ -70,7 +70,7 @@ public final class ServerLink {
                 }
                 String problem = String.valueOf(e.getMessage());
                 if (!problem.equals(lastProblems.put(url, problem))) {
-                    LOG.warn("No connection to {}: {}. Pods keep running; trying again", url, problem);
+                    LOG.warn("No connection to {}: {}. {}; trying again", url, problem, pods.outlookWithoutAServer());
                 }
             }
             pauses.pause();

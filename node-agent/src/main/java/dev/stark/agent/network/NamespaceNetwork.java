@@ -122,6 +122,11 @@ public final class NamespaceNetwork {
         return members.containsKey(podId) && present != null && present.runs();
     }
 
+    /** Its router's folders start with the name of its own. */
+    boolean uses(Path other) {
+        return router != null && other.toString().startsWith(folder.toString());
+    }
+
     public static String addressOf(int number) {
         return Addresses.ofPod(number);
     }

@@ -49,6 +49,10 @@ public final class Networks {
                 namespace, any -> new NamespaceNetwork(namespace, runtimeDirectory.resolve("net-" + digest), this));
     }
 
+    public boolean uses(Path folder) {
+        return networks.values().stream().anyMatch(network -> network.uses(folder));
+    }
+
     /** The last guard: the range may have changed since the pod was placed. */
     String addressFor(int port) throws IOException {
         if (!ports.has(port)) {

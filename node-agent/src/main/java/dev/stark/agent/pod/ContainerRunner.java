@@ -30,6 +30,9 @@ final class ContainerRunner {
         /** A process has ended, and another will follow. */
         void restarting(PodProcess.Exit exit);
 
+        /** A process has ended, and none will follow. */
+        void ended(Container container, PodProcess.Exit exit);
+
         /** Nothing of a process is left. */
         void released();
 
@@ -82,6 +85,10 @@ final class ContainerRunner {
         return container;
     }
 
+    PodOutput output() {
+        return output;
+    }
+
     Optional<Running> running() {
         return Optional.ofNullable(running);
     }
@@ -127,6 +134,21 @@ final class ContainerRunner {
             backOff.reset();
             start();
         }
+    }
+
+    void takeOver(Kept kept) throws IOException {
+        PodProcess attempt =
+                new PodProcess(container, kept.startedOn(), kept.image(), Optional.of(kept), machine, loop);
+        begun = true;
+        run(attempt, kept.wasReady());
+    }
+
+    /** It ended for good under an earlier agent. */
+    void takeOver(PodProcess.Exit exit) {
+        begun = true;
+        lastExit = exit;
+        waiting = exit.how();
+        finish();
     }
 
     /** A volume or a bundle has arrived, or another pod has left a volume. */
@@ -203,20 +225,23 @@ final class ContainerRunner {
         ready = Optional.empty();
         pod.starting(container);
         try {
-            PodProcess attempt = new PodProcess(container, latest, image, machine, loop);
-            SecretUpdater rotation = new SecretUpdater(attempt, latest);
-            running = new Running(attempt, rotation, null);
-            attempt.follow(latest.externals());
-            attempt.watch(
-                    output,
-                    () -> {
-                        running = new Running(attempt, rotation, new Probes(attempt, loop, pod::changed));
-                        pod.changed();
-                    },
-                    this::exited);
+            run(new PodProcess(container, latest, image, Optional.empty(), machine, loop), false);
         } catch (IOException e) {
             ended(new PodProcess.Exit("cannot start: " + PrivateFiles.reason(e), true, false, null));
         }
+    }
+
+    private void run(PodProcess attempt, boolean wasReady) {
+        SecretUpdater rotation = new SecretUpdater(attempt);
+        running = new Running(attempt, rotation, null);
+        attempt.follow(pod.content().externals());
+        attempt.watch(
+                output,
+                () -> {
+                    running = new Running(attempt, rotation, new Probes(attempt, wasReady, loop, pod::changed));
+                    pod.changed();
+                },
+                this::exited);
     }
 
     private void exited(PodProcess.Exit exit) {
@@ -245,6 +270,7 @@ final class ContainerRunner {
             Duration pause = backOff.next();
             waitFor(exit.how() + "; restarting in " + pause.toSeconds() + " s", pause);
         } else {
+            pod.ended(container, exit);
             waiting = exit.how();
             finish();
             pod.changed();

@@ -11,7 +11,9 @@ import dev.stark.agent.process.PortListeners;
 import dev.stark.agent.process.ProcessTable;
 import dev.stark.agent.process.ProcessTree;
 import dev.stark.agent.process.Programs;
+import dev.stark.agent.process.RunAs;
 import dev.stark.agent.process.RuntimeDirectory;
+import dev.stark.agent.process.Sandbox;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.domain.volume.Volumes;
 import dev.stark.schemas.log.Fault;
@@ -46,21 +48,32 @@ final class HostInstance implements Instance {
 
     private boolean limited;
 
-    /** Call on the loop, with which a sandbox dies. */
-    HostInstance(PodFacts pod, Launch launch, NodeResources machine, EventLoop loop) throws IOException {
-        this.launcher = machine.launcher();
+    /**
+     * Call on the loop, with which a sandbox dies.
+     *
+     * @param kept the process, if an earlier agent has started it
+     */
+    HostInstance(PodFacts pod, Launch launch, Optional<Process> kept, NodeResources machine, EventLoop loop)
+            throws IOException {
+        this.launcher = RunAs.of(pod.spec().getProcess())
+                .<Launcher>map(user -> ((Sandbox) machine.launcher()).as(user))
+                .orElse(machine.launcher());
         this.launch = launch;
         this.lifecycle = pod.spec().getLifecycle();
         this.group = lifecycle.getCpuLimit() > 0 && machine.cgroups().isPresent()
                 ? Optional.of(machine.cgroups().get().create(pod.id(), lifecycle.getCpuLimit()))
                 : Optional.empty();
         try {
-            this.process = launcher.start(launch, started -> limited = confine(started));
+            this.process =
+                    kept.isPresent() ? kept.get() : launcher.start(launch, started -> limited = confine(started));
+            kept.ifPresent(running -> limited = confine(running));
         } catch (IOException e) {
             group.ifPresent(Cgroups::remove);
             throw e;
         }
-        RuntimeDirectory.recordProcess(launch.folder(), process.pid());
+        if (kept.isEmpty()) {
+            RuntimeDirectory.recordProcess(launch.folder(), process.pid());
+        }
         this.listeners = new PortListeners(process.pid());
         loop.helpers().execute(() -> findTree(pod, machine.writers()));
     }

@@ -43,7 +43,8 @@ final class HostsFile {
         String text = lines + (Files.isReadable(NODES_OWN) ? Files.readString(NODES_OWN, ISO_8859_1) : "");
         if (!text.equals(written)) {
             Files.move(
-                    Files.writeString(directory.resolve("next"), text, ISO_8859_1),
+                    Files.setAttribute(
+                            Files.writeString(directory.resolve("next"), text, ISO_8859_1), "unix:mode", 0644),
                     directory.resolve("hosts"),
                     StandardCopyOption.ATOMIC_MOVE);
             written = text;

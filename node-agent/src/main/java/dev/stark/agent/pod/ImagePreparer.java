@@ -69,6 +69,10 @@ final class ImagePreparer {
         return told;
     }
 
+    void takeOver(PodFacts pod) throws IOException {
+        enclosure = runtime.enclosureOf(pod).orElse(null);
+    }
+
     Optional<PodEnclosure> enclosure() {
         return Optional.ofNullable(enclosure);
     }

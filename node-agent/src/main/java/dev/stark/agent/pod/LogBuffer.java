@@ -10,6 +10,8 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
@@ -31,6 +33,7 @@ public final class LogBuffer {
     private int openStreams;
     private boolean sealed;
     private @Nullable LogBuffer next;
+    private @Nullable OutputStream spill;
 
     /**
      * Writes the last lines as JSON. To follow is to go on, through the pod's later processes, until the pod is finished.
@@ -64,6 +67,24 @@ public final class LogBuffer {
         sealed = true;
         next = successor;
         notifyAll();
+    }
+
+    /** Writes its lines to the file for the next agent, and from now on each new line too. */
+    synchronized void spillTo(Path file) throws IOException {
+        OutputStream out = Files.newOutputStream(file);
+        for (LogEntry entry : entries) {
+            JsonLines.write(entry, out);
+        }
+        spill = out;
+    }
+
+    /** Takes the lines that {@link #spillTo} wrote, and removes the file. */
+    synchronized void restoreFrom(Path file) throws IOException {
+        try (InputStream in = Files.newInputStream(file)) {
+            JsonLines.read(in, LogEntry.class, this::add);
+        } finally {
+            Files.deleteIfExists(file);
+        }
     }
 
     private synchronized Batch since(long position, int most, Duration patience) throws InterruptedException {
@@ -114,8 +135,17 @@ public final class LogBuffer {
     private synchronized void add(ByteArrayOutputStream line, String level) {
         String text = line.toString(UTF_8);
         line.reset();
-        LogEntry entry =
-                new LogEntry(Instant.now(), level, text.endsWith("\r") ? text.substring(0, text.length() - 1) : text);
+        add(new LogEntry(Instant.now(), level, text.endsWith("\r") ? text.substring(0, text.length() - 1) : text));
+    }
+
+    private synchronized void add(LogEntry entry) {
+        try {
+            if (spill != null) {
+                JsonLines.write(entry, spill);
+            }
+        } catch (IOException e) {
+            spill = null;
+        }
         entries.add(entry);
         added++;
         bytes += cost(entry);

@@ -7,6 +7,7 @@ import dev.stark.agent.pack.PackRunner;
 import dev.stark.agent.process.Cgroups;
 import dev.stark.agent.process.Launcher;
 import dev.stark.agent.volume.VolumeStore;
+import dev.stark.protocol.link.Profile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -16,6 +17,7 @@ import java.util.Optional;
  *
  * @param scratch holds the pods' empty directories, on disk
  * @param tmpMegabytes each pod's share of temporary files in memory
+ * @param users the ids that a pod without an image may run as
  * @param name the node's, once it has enrolled
  */
 public record NodeResources(
@@ -31,6 +33,7 @@ public record NodeResources(
         Optional<Cgroups> cgroups,
         int tmpMegabytes,
         Optional<ImageRuntime> images,
+        Optional<Profile.Range> users,
         String name) {
     /** With the agent's files under their usual names in its directory. */
     public static NodeResources in(
@@ -49,10 +52,12 @@ public record NodeResources(
                 cgroups,
                 tmpMegabytes,
                 Optional.empty(),
+                Optional.empty(),
                 "");
     }
 
-    public NodeResources with(ImageRuntime runtime) {
+    /** With what the operator has allowed beyond plain commands. */
+    public NodeResources allowing(Optional<ImageRuntime> runtime, Optional<Profile.Range> ids) {
         return new NodeResources(
                 launcher,
                 runtimeDirectory,
@@ -65,7 +70,8 @@ public record NodeResources(
                 resolver,
                 cgroups,
                 tmpMegabytes,
-                Optional.of(runtime),
+                runtime,
+                ids,
                 name);
     }
 
@@ -83,6 +89,7 @@ public record NodeResources(
                 cgroups,
                 tmpMegabytes,
                 images,
+                users,
                 nodeName);
     }
 }

@@ -2,6 +2,9 @@ package dev.stark.agent.pod;
 
 import dev.stark.agent.process.InteractiveProcess;
 import dev.stark.agent.stream.ProcessStream;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -40,5 +43,32 @@ final class PodOutput {
 
     void end() {
         current.seal(null);
+    }
+
+    /** @param current false if the engine has the present process's output */
+    void handOver(Path file, boolean current) throws IOException {
+        if (previous != null) {
+            previous.spillTo(earlier(file));
+        }
+        if (current && used) {
+            this.current.spillTo(file);
+        }
+    }
+
+    /** @param continued whether the process that wrote last is taken over too, and so is captured next */
+    void takeOver(Path file, boolean continued) throws IOException {
+        if (Files.exists(earlier(file))) {
+            previous = new LogBuffer();
+            previous.restoreFrom(earlier(file));
+            previous.seal(current);
+        }
+        if (Files.exists(file)) {
+            used = !continued;
+            current.restoreFrom(file);
+        }
+    }
+
+    private static Path earlier(Path file) {
+        return file.resolveSibling(file.getFileName() + ".previous");
     }
 }

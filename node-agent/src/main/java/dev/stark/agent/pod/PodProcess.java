@@ -18,6 +18,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
@@ -58,11 +59,15 @@ final class PodProcess {
             boolean killed,
             @Nullable Integer code) {}
 
-    /** @param image empty for a container without one */
+    /**
+     * @param image empty for a container without one
+     * @param kept the process, if an earlier agent has started it on this content
+     */
     PodProcess(
             Container container,
             SealedDelivery content,
             Optional<ReadyImage> image,
+            Optional<Kept> kept,
             NodeResources machine,
             EventLoop loop)
             throws IOException {
@@ -74,8 +79,10 @@ final class PodProcess {
             this.stage =
                     new ProcessEnvironment(container, content, payload.secretsOf(container.getName()), image, machine);
             try {
-                this.instance =
-                        image.isPresent() ? startIn(image.get()) : new HostInstance(pod, stage.launch(), machine, loop);
+                this.instance = image.isPresent()
+                        ? startIn(image.get(), kept.isPresent())
+                        : new HostInstance(pod, stage.launch(), kept.flatMap(Kept::onHost), machine, loop);
+                kept.ifPresent(process -> startedAt = process.startedAt());
             } catch (IOException e) {
                 stage.close();
                 throw e;
@@ -183,6 +190,18 @@ final class PodProcess {
         return stopping || !instance.process().isAlive();
     }
 
+    SealedDelivery startedOn() {
+        return stage.content();
+    }
+
+    Map<String, String> filesTakenOver() {
+        return stage.filesTakenOver();
+    }
+
+    Path folder() {
+        return stage.launch().folder();
+    }
+
     PodFacts pod() {
         return pod;
     }
@@ -212,8 +231,11 @@ final class PodProcess {
         return Duration.between(startedAt, Instant.now());
     }
 
-    private Instance startIn(ReadyImage ready) throws IOException {
+    private Instance startIn(ReadyImage ready, boolean kept) throws IOException {
         Path folder = stage.launch().folder();
+        if (kept) {
+            return machine.images().orElseThrow().takeOver(folder, ready.enclosure());
+        }
         List<String> volumes = Volumes.namesIn(pod.spec());
         return machine.images()
                 .orElseThrow()

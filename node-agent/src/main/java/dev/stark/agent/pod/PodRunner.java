@@ -56,6 +56,7 @@ final class PodRunner implements ContainerRunner.Pod {
     private final VolumeFence fence;
     private final Runnable onVolumesLeft;
     private final PodReporter reporter;
+    private final Handover handover;
     private final Map<String, PodOutput> outputs = new HashMap<>();
     private final CompletableFuture<Void> gone = new CompletableFuture<>();
 
@@ -85,6 +86,7 @@ final class PodRunner implements ContainerRunner.Pod {
         this.machine = machine;
         this.loop = loop;
         this.reporter = new PodReporter(id, namespace, machine, loop);
+        this.handover = new Handover(machine.runtimeDirectory());
         this.note = machine.notes().read(id);
     }
 
@@ -124,7 +126,7 @@ final class PodRunner implements ContainerRunner.Pod {
         } else if (delivery.getOrder() instanceof RunPod order && intent == Intent.RUN) {
             try (OpenedPayload opened = opener.open(delivery, order)) {
                 take(
-                        SealedDelivery.keep(delivery, order, opened, sealedFile(), opener),
+                        SealedDelivery.keep(delivery, order, opened, handover.deliveryOf(id), opener),
                         opened,
                         order.getRestartPermit());
             } catch (IOException e) {
@@ -136,6 +138,31 @@ final class PodRunner implements ContainerRunner.Pod {
             }
         }
         save(note.at(delivery));
+    }
+
+    /** Finds what an earlier agent left of the pod. Nothing is started or reported before the delivery is applied. */
+    void takeOver(DeliveryOpener opener) throws IOException {
+        SealedDelivery kept = SealedDelivery.read(handover.deliveryOf(id), opener);
+        content = kept;
+        setUp(kept.pod());
+        new Takeover(machine).take(kept, containers, images);
+        content = null;
+    }
+
+    /** Leaves its processes running, for the next agent. A pod that is being stopped, or takes a caller's input, is not kept. */
+    CompletableFuture<Void> handOver() {
+        if (facts == null || intent != Intent.RUN || facts.spec().getInteraction() != null) {
+            return leave();
+        }
+        new Takeover(machine).give(facts, containers);
+        return CompletableFuture.allOf();
+    }
+
+    /** The folders of its processes. */
+    Stream<Path> folders() {
+        return Stream.concat(
+                attempts().map(PodProcess::folder),
+                images.flatMap(ImagePreparer::enclosure).map(PodEnclosure::folder).stream());
     }
 
     void retryIfObstructed() {
@@ -172,6 +199,9 @@ final class PodRunner implements ContainerRunner.Pod {
         Optional.ofNullable(spec.getPack())
                 .filter(pack -> !machine.packs().has(pack))
                 .ifPresent(pack -> machine.reports().wantBundle(id));
+        if (fence.isClosed()) {
+            return Optional.of("its agent is stopping");
+        }
         return content()
                 .hold()
                 .or(() -> ProcessEnvironment.obstacle(content().pod(), machine))
@@ -189,6 +219,11 @@ final class PodRunner implements ContainerRunner.Pod {
     }
 
     @Override
+    public void ended(Container container, PodProcess.Exit exit) {
+        handover.saveEnd(id, container.getName(), exit);
+    }
+
+    @Override
     public void released() {
         if (!Volumes.namesIn(requireNonNull(facts).spec()).isEmpty()) {
             loop.soon(onVolumesLeft);
@@ -203,6 +238,9 @@ final class PodRunner implements ContainerRunner.Pod {
     public void changed() {
         if (intent != Intent.RUN) {
             finishIfStopped();
+            return;
+        }
+        if (content == null) {
             return;
         }
         Optional<ContainerRunner> decisive = containers.decisive();
@@ -236,13 +274,17 @@ final class PodRunner implements ContainerRunner.Pod {
         }
         permit = nextPermit;
         content = next;
-        if (first) {
+        if (facts == null) {
             setUp(next.pod());
         } else if (same && !permitted) {
             return;
         }
         reporter.renew();
-        if (first && note.starts() > 0 && next.spec().getLifecycle().getRestartPolicy() == RestartPolicy.NEVER) {
+        if (first
+                && next.spec().getLifecycle().getRestartPolicy() == RestartPolicy.NEVER
+                && containers.all().stream()
+                        .anyMatch(runner -> !runner.hasBegun()
+                                && note.startsOf(runner.container().getName(), next.spec()) > 0)) {
             finish(Status.FAILED, "its agent stopped while it ran", null);
             return;
         }
@@ -255,6 +297,9 @@ final class PodRunner implements ContainerRunner.Pod {
             roll(next, permitted);
         }
         containers.due().forEach(ContainerRunner::begin);
+        if (first) {
+            changed();
+        }
     }
 
     private void setUp(PodFacts pod) {
@@ -356,11 +401,7 @@ final class PodRunner implements ContainerRunner.Pod {
     private void dropContent() {
         redelivery.cancel(false);
         content = null;
-        PrivateFiles.deleteTreeOrWarn(sealedFile());
-    }
-
-    private Path sealedFile() {
-        return machine.runtimeDirectory().resolve(id + ".sealed");
+        handover.forget(id);
     }
 
     private Optional<String> nameOf(@Nullable String container) {

@@ -3,6 +3,7 @@ package dev.stark.agent.pod;
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.agent.image.ImageRuntime;
 import dev.stark.agent.process.Instance;
+import dev.stark.agent.process.RuntimeDirectory;
 import dev.stark.agent.stream.ProcessStream;
 import dev.stark.crypto.DeliveryOpener;
 import dev.stark.domain.decision.Rejections;
@@ -54,6 +55,7 @@ public final class Pods implements AutoCloseable {
     private final NodeResources machine;
     private final DeliveryOpener opener;
     private final VolumeFence fence;
+    private final Handover handover;
     private final EventLoop loop = new EventLoop();
     private final AtomicBoolean closed = new AtomicBoolean();
     private final Map<UUID, PodRunner> runners = new ConcurrentHashMap<>();
@@ -61,13 +63,52 @@ public final class Pods implements AutoCloseable {
     public Pods(NodeResources machine, DeliveryOpener opener) {
         this.machine = machine;
         this.opener = opener;
+        this.handover = new Handover(machine.runtimeDirectory());
         this.fence = new VolumeFence(machine, this::attempts);
         loop.soon(new MemoryWatch(loop, this::attempts)::run);
         if (!machine.launcher().capsTemporaryFiles()) {
             loop.soon(new TmpWatch(loop, this::attempts, machine.tmpMegabytes())::run);
         }
-        machine.writers().endLeftovers(loop, this::retryObstructed);
         machine.images().ifPresent(this::collectImagesLater);
+    }
+
+    /**
+     * Call first. Carries on with the pods that an earlier agent kept, which needs no server, and ends all else that it left.
+     *
+     * @param toStop no process is to be started, as {@link #close} comes next
+     */
+    public void takeOver(boolean toStop) throws IOException, InterruptedException {
+        loop.call(() -> {
+            if (toStop) {
+                fence.close();
+            }
+            handover.schemas().forEach(opener::learn);
+            machine.volumes().setRecords(handover.volumes());
+            List<PodDelivery> kept = new ArrayList<>(handover.deliveries());
+            kept.removeIf(delivery -> !takeOver(delivery));
+            Set<Path> folders =
+                    runners.values().stream().flatMap(PodRunner::folders).collect(Collectors.toSet());
+            folders.forEach(machine.writers()::takenOver);
+            Optional<ImageRuntime> images = machine.images();
+            RuntimeDirectory.endAllIn(
+                    machine.runtimeDirectory(),
+                    folder -> !folders.contains(folder)
+                            && images.filter(runtime -> runtime.uses(folder)).isEmpty());
+            if (images.isPresent()) {
+                images.get().removeAllButThoseIn(folders);
+            }
+            machine.writers().endLeftovers(loop, this::retryObstructed);
+            kept.forEach(delivery -> runnerOf(delivery).apply(delivery, opener));
+            if (!kept.isEmpty()) {
+                LOG.info("Took over {} pods from the last agent", kept.size());
+            }
+            return true;
+        });
+    }
+
+    /** What becomes of the pods while no server answers. */
+    public String outlookWithoutAServer() {
+        return runners.isEmpty() ? "No pod can start until a server answers" : "Pods keep running";
     }
 
     /** A forged, misaddressed or older delivery is logged and has no effect. */
@@ -75,11 +116,7 @@ public final class Pods implements AutoCloseable {
         loop.await(() -> {
             try {
                 PodDelivery delivery = opener.accept(record);
-                runners.computeIfAbsent(
-                                delivery.getPodId(),
-                                id -> new PodRunner(
-                                        id, delivery.getNamespace(), machine, loop, fence, this::retryObstructed))
-                        .apply(delivery, opener);
+                runnerOf(delivery).apply(delivery, opener);
             } catch (UnreadableRecordException e) {
                 LOG.warn("Refused a delivery: {}", e.getMessage());
             }
@@ -88,11 +125,13 @@ public final class Pods implements AutoCloseable {
 
     public void learn(byte[] signedSchema) {
         opener.learn(signedSchema);
+        handover.saveSchema(signedSchema);
     }
 
     public void setVolumes(List<ToNode.VolumeList.Entry> volumes) throws InterruptedException {
         loop.await(() -> {
             machine.volumes().setRecords(volumes);
+            handover.saveVolumes(volumes);
             runners.values().forEach(PodRunner::stopIfAVolumeWasTaken);
             retryObstructed();
         });
@@ -232,7 +271,7 @@ public final class Pods implements AutoCloseable {
         });
     }
 
-    /** Stops every process, each within its grace period. The pods stay the node's, and run again when the agent does. */
+    /** Unless the runtime directory is kept, stops every process, each within its grace period. The pods stay the node's, and run again when the agent does. */
     @Override
     public void close() {
         if (closed.getAndSet(true)) {
@@ -251,10 +290,19 @@ public final class Pods implements AutoCloseable {
     }
 
     private CompletableFuture<Void> leaveAll() {
+        boolean kept = RuntimeDirectory.isKept(machine.runtimeDirectory());
+        fence.close();
         Optional<Duration> longest = attempts().map(PodProcess::grace).max(Comparator.naturalOrder());
-        longest.ifPresent(grace -> LOG.info("Stopping the pods, which may take up to {} s", grace.toSeconds()));
-        return CompletableFuture.allOf(
-                        runners.values().stream().map(PodRunner::leave).toArray(CompletableFuture<?>[]::new))
+        longest.ifPresent(grace -> {
+            if (kept) {
+                LOG.info("The pods keep running, for the next agent; 'stark node agent stop' stops them");
+            } else {
+                LOG.info("Stopping the pods, which may take up to {} s", grace.toSeconds());
+            }
+        });
+        return CompletableFuture.allOf(runners.values().stream()
+                        .map(kept ? PodRunner::handOver : PodRunner::leave)
+                        .toArray(CompletableFuture<?>[]::new))
                 .completeOnTimeout(
                         null, longest.orElse(Duration.ZERO).plus(DYING).toSeconds(), TimeUnit.SECONDS);
     }
@@ -266,6 +314,24 @@ public final class Pods implements AutoCloseable {
                     images.collectImages();
                     collectImagesLater(images);
                 }));
+    }
+
+    private boolean takeOver(PodDelivery delivery) {
+        try {
+            runnerOf(delivery).takeOver(opener);
+            return true;
+        } catch (IOException | UnreadableRecordException e) {
+            LOG.warn("Pod {} cannot be taken over, and will be started again: {}", delivery.getPodId(), e.getMessage());
+            runners.remove(delivery.getPodId());
+            handover.forget(delivery.getPodId());
+            return false;
+        }
+    }
+
+    private PodRunner runnerOf(PodDelivery delivery) {
+        return runners.computeIfAbsent(
+                delivery.getPodId(),
+                id -> new PodRunner(id, delivery.getNamespace(), machine, loop, fence, this::retryObstructed));
     }
 
     private void retryObstructed() {

@@ -15,17 +15,18 @@ final class Probes {
     private final Runnable onChange;
     private Optional<String> whyNotReady = Optional.empty();
 
-    Probes(PodProcess attempt, EventLoop loop, Runnable onChange) {
+    /** @param wasReady an earlier agent found it ready, which stands until a probe says otherwise */
+    Probes(PodProcess attempt, boolean wasReady, EventLoop loop, Runnable onChange) {
         this.attempt = attempt;
 
         this.loop = loop;
         this.onChange = onChange;
         Probe startup = attempt.container().getLifecycle().getStartup();
-        if (startup == null) {
-            started();
+        if (startup == null || wasReady) {
+            started(wasReady);
         } else {
             whyNotReady = Optional.of("waiting for its startup probe");
-            new Series(startup, true, this::started, why -> condemn("startup", why)).begin();
+            new Series(startup, true, () -> started(false), why -> condemn("startup", why)).begin();
         }
     }
 
@@ -33,7 +34,7 @@ final class Probes {
         return whyNotReady;
     }
 
-    private void started() {
+    private void started(boolean wasReady) {
         Lifecycle lifecycle = attempt.container().getLifecycle();
         Optional.ofNullable(lifecycle.getLiveness())
                 .ifPresent(probe -> new Series(probe, false, () -> {}, why -> condemn("liveness", why)).begin());
@@ -44,7 +45,7 @@ final class Probes {
                         () -> set(Optional.empty()),
                         why -> set(Optional.of("its readiness probe fails: " + why)))
                 .begin());
-        set(readiness.map(probe -> "waiting for its readiness probe"));
+        set(readiness.filter(probe -> !wasReady).map(probe -> "waiting for its readiness probe"));
     }
 
     private void condemn(String kind, String why) {
@@ -56,6 +57,7 @@ final class Probes {
     private void set(Optional<String> why) {
         if (!why.equals(whyNotReady)) {
             whyNotReady = why;
+            Kept.noteReady(attempt.folder(), why.isEmpty());
             loop.soon(onChange);
         }
     }

@@ -9,7 +9,9 @@ import dev.stark.agent.image.ImageMount;
 import dev.stark.agent.image.PodFacts;
 import dev.stark.agent.linux.Ownership;
 import dev.stark.agent.pack.PackRunner;
+import dev.stark.agent.process.Helper;
 import dev.stark.agent.process.Launch;
+import dev.stark.agent.process.RunAs;
 import dev.stark.agent.process.Sandbox;
 import dev.stark.crypto.OpenedSecrets;
 import dev.stark.domain.container.Containers;
@@ -22,8 +24,10 @@ import dev.stark.schemas.pod.VolumeMount;
 import dev.stark.schemas.secret.VolumeInjection;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -32,6 +36,11 @@ import java.util.stream.Stream;
 
 /** What one process of a container is started on: its secret files, mounts and variables. Closing removes them. */
 final class ProcessEnvironment implements Closeable {
+    /** In the process's folder, the delivery that it was started on. Given that one, this takes the folder over as it is. */
+    static final String STARTED_ON = "sealed";
+
+    private final boolean takenOver;
+    private final Map<String, String> filesTakenOver = new HashMap<>();
     private final PodFacts pod;
     private final Container container;
     private final NodeResources machine;
@@ -49,12 +58,15 @@ final class ProcessEnvironment implements Closeable {
             Optional<ReadyImage> image,
             NodeResources machine)
             throws IOException {
+        this.takenOver = latest.file().endsWith(STARTED_ON);
         this.pod = latest.pod();
         this.container = container;
         this.machine = machine;
         this.folder = folderOf(pod, container, machine);
         try {
-            content = latest.linkedAt(PrivateFiles.createDirectories(folder).resolve("sealed"));
+            content = takenOver
+                    ? latest
+                    : latest.linkedAt(PrivateFiles.createDirectories(folder).resolve(STARTED_ON));
             hosts = image.isEmpty() && machine.launcher().isolates()
                     ? Optional.of(new HostsFile(folder.resolve("hosts"), pod.namespace(), machine.resolver()))
                     : Optional.empty();
@@ -80,6 +92,12 @@ final class ProcessEnvironment implements Closeable {
         if (Containers.haveImages(pod.spec()) && machine.images().isEmpty()) {
             return Optional.of("it has an image, and its node's agent was started without --images");
         }
+        if (!Containers.haveImages(pod.spec())
+                && RunAs.of(pod.spec().getProcess())
+                        .filter(ids -> !allows(ids.user(), machine) || !allows(ids.group(), machine))
+                        .isPresent()) {
+            return Optional.of("its user or group is not in the node's --user-range");
+        }
         Optional<String> volume = Containers.mounts(pod.spec())
                 .filter(mount -> !machine.volumes().mayMount(mount, pod.namespace()))
                 .flatMap(mount -> Stream.ofNullable(mount.getVolume()))
@@ -90,6 +108,10 @@ final class ProcessEnvironment implements Closeable {
                 .map(pack -> machine.packs().whyMissing()));
     }
 
+    private static boolean allows(int id, NodeResources machine) {
+        return machine.users().filter(range -> range.has(id)).isPresent();
+    }
+
     /** What it was started on, whatever has been delivered since. */
     SealedDelivery content() {
         return content;
@@ -98,6 +120,11 @@ final class ProcessEnvironment implements Closeable {
     /** Its secret variables are wiped once the process has started. */
     Launch launch() {
         return launch;
+    }
+
+    /** By mount path, a digest of the files that an earlier agent left there, which may be newer than {@link #content}. */
+    Map<String, String> filesTakenOver() {
+        return filesTakenOver;
     }
 
     List<ImageMount> imageMounts() {
@@ -123,29 +150,39 @@ final class ProcessEnvironment implements Closeable {
 
     @Override
     public void close() throws IOException {
+        // Only if taking a process over has failed is there one left.
+        Helper.find(folder).ifPresent(Helper::end);
         PrivateFiles.deleteTree(folder);
     }
 
     /** With an image, the registry logins are the node's to use, and not the container's. */
     private List<Launch.Mount> writeSecrets(OpenedSecrets secrets, Optional<ReadyImage> image) throws IOException {
-        Optional<SecretFiles.Owner> owner = image.map(ReadyImage::image).map(prepared -> {
-            Integer fsGroup = pod.spec().getFsGroup();
-            return new SecretFiles.Owner(
-                    IdMap.onNode(prepared.user()),
-                    IdMap.onNode(requireNonNullElse(fsGroup, prepared.group())),
-                    0444,
-                    fsGroup == null ? 0 : 0440);
-        });
+        Optional<SecretFiles.Owner> owner = image.map(ReadyImage::image)
+                .map(prepared -> {
+                    Integer fsGroup = pod.spec().getFsGroup();
+                    return new SecretFiles.Owner(
+                            IdMap.onNode(prepared.user()),
+                            IdMap.onNode(requireNonNullElse(fsGroup, prepared.group())),
+                            0444,
+                            fsGroup == null ? 0 : 0440);
+                })
+                .or(() -> RunAs.of(container.getProcess())
+                        .map(ids -> new SecretFiles.Owner(ids.user(), ids.group(), 0400, 0)));
         List<Launch.Mount> mounts = new ArrayList<>();
         for (Map.Entry<String, SecretValues> mount : secrets.mounts().entrySet()) {
             if (image.isEmpty() || !mount.getKey().equals(SecretLayout.DOCKER_DIRECTORY)) {
                 SecretFiles files = new SecretFiles(folder.resolve("secrets-" + secretFiles.size()), owner);
-                files.write(mount.getValue(), secrets.modesAt(mount.getKey()));
+                if (takenOver) {
+                    try (SecretValues found = files.takeOver()) {
+                        filesTakenOver.put(mount.getKey(), SealedDelivery.print(found));
+                    }
+                } else {
+                    files.write(mount.getValue(), secrets.modesAt(mount.getKey()));
+                }
                 secretFiles.put(mount.getKey(), files);
                 Path source = isSingleFile(mount.getKey())
-                        ? files.directory()
+                        ? files.current()
                                 .resolve(mount.getValue().keys().iterator().next())
-                                .toRealPath()
                         : files.directory();
                 mounts.add(new Launch.Mount(source, mount.getKey(), false));
             }
@@ -169,9 +206,7 @@ final class ProcessEnvironment implements Closeable {
     private Launch onHost(List<Launch.Mount> mounts, OpenedSecrets secrets) throws IOException {
         for (VolumeMount mount : container.getMounts()) {
             Path directory = directoryOf(mount);
-            if (mount.getVolume() != null && IdMap.isOfAnImage(Ownership.userOf(directory))) {
-                Ownership.giveTree(directory, Ownership.userOf(folder), Ownership.groupOf(folder));
-            }
+            claim(directory);
             mounts.add(new Launch.Mount(directory, mount.getMountPath(), !mount.getReadOnly()));
         }
         String root = machine.launcher().rootOf(folder);
@@ -181,6 +216,7 @@ final class ProcessEnvironment implements Closeable {
         }
         if (hosts.isPresent()) {
             hosts.get().write(content.externals());
+            Files.setAttribute(hosts.get().directory(), "unix:mode", 0755);
             mounts.add(new Launch.Mount(hosts.get().directory(), Sandbox.HOSTS_DIRECTORY, false));
         }
         PackRef pack = pod.spec().getPack();
@@ -191,6 +227,16 @@ final class ProcessEnvironment implements Closeable {
                 ? container.getCommand()
                 : PackRunner.command(pod.id(), pack, pod.spec(), secretFiles.keySet(), root);
         return new Launch(command, plain, secrets.env(), folder, mounts, machine.tmpMegabytes());
+    }
+
+    /** Gives the files to this pod's user if they are the agent's or another pod's. An owner that the operator chose stays. */
+    private void claim(Path directory) throws IOException {
+        RunAs agent = new RunAs(Ownership.userOf(folder), Ownership.groupOf(folder));
+        RunAs own = RunAs.of(container.getProcess()).orElse(agent);
+        int owner = Ownership.userOf(directory);
+        if (owner != own.user() && (owner == agent.user() || IdMap.isOfAnImage(owner) || allows(owner, machine))) {
+            Ownership.giveTree(directory, own.user(), own.group());
+        }
     }
 
     /** An empty directory with no name is its container's alone. */

@@ -53,6 +53,20 @@ record SealedDelivery(
             throws IOException {
         Path draft = Files.write(file.resolveSibling(file.getFileName() + ".next"), Wire.encode(delivery));
         Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+        return of(delivery, order, opened, file, opener);
+    }
+
+    /** One that an earlier agent kept. */
+    static SealedDelivery read(Path file, DeliveryOpener opener) throws IOException {
+        PodDelivery delivery = Wire.decode(PodDelivery.class, Files.readAllBytes(file));
+        RunPod order = (RunPod) delivery.getOrder();
+        try (OpenedPayload opened = opener.open(delivery, order)) {
+            return of(delivery, order, opened, file, opener);
+        }
+    }
+
+    private static SealedDelivery of(
+            PodDelivery delivery, RunPod order, OpenedPayload opened, Path file, DeliveryOpener opener) {
         boolean images = Containers.haveImages(opened.spec());
         Map<String, Map<String, Map<String, String>>> prints = Containers.of(opened.spec()).stream()
                 .collect(Collectors.toMap(
@@ -131,7 +145,10 @@ record SealedDelivery(
             return HexFormat.of()
                     .formatHex(Digests.sha256(opened.env().get(place).reveal()));
         }
-        SecretValues files = requireNonNull(opened.mounts().get(place));
+        return print(requireNonNull(opened.mounts().get(place)));
+    }
+
+    static String print(SecretValues files) {
         return files.keys().stream()
                 .map(name -> name + ":"
                         + HexFormat.of()

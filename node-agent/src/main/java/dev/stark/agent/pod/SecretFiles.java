@@ -2,6 +2,7 @@ package dev.stark.agent.pod;
 
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.agent.linux.Ownership;
+import dev.stark.domain.secret.Plaintext;
 import dev.stark.domain.secret.SecretValues;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -66,8 +67,29 @@ public final class SecretFiles {
         this.owner = owner;
     }
 
+    Path current() {
+        return generationPath(generation);
+    }
+
     Path directory() {
         return directory;
+    }
+
+    /** Carries on from the files that an earlier agent wrote, and returns them. There are none once their process has ended. */
+    SecretValues takeOver() throws IOException {
+        SecretValues files = new SecretValues();
+        if (Files.isSymbolicLink(directory.resolve(CURRENT))) {
+            generation = Long.parseLong(Files.readSymbolicLink(directory.resolve(CURRENT))
+                    .toString()
+                    .substring("..".length()));
+            for (Path file : PrivateFiles.list(generationPath(generation))) {
+                files.put(String.valueOf(file.getFileName()), Plaintext.owning(Files.readAllBytes(file)));
+            }
+            names = Set.copyOf(files.keys());
+            oldestKept = Math.max(1, generation - MAX_OLD_GENERATIONS);
+            removeBefore(generation);
+        }
+        return files;
     }
 
     /** Returns the new generation's number. A failure before the rename leaves the old set in place. */

@@ -25,9 +25,11 @@ final class SecretUpdater {
     private final SortedMap<String, HeldVersion> held = new TreeMap<>();
     private boolean behind;
 
-    SecretUpdater(PodProcess attempt, SealedDelivery startedOn) {
+    SecretUpdater(PodProcess attempt) {
+        SealedDelivery startedOn = attempt.startedOn();
         this.attempt = attempt;
         startedOn.printsOf(attempt.container()).forEach((secret, prints) -> applied.put(secret, new HashMap<>(prints)));
+        applied.values().forEach(prints -> prints.replaceAll(attempt.filesTakenOver()::getOrDefault));
         startedOn.versions().forEach(version -> held.put(version.name(), version));
     }
 

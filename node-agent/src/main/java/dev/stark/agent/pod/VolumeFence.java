@@ -23,9 +23,20 @@ final class VolumeFence {
     /** Null until the server has said, which one of the first release never does. */
     private @Nullable Set<UUID> meantToRun;
 
+    private boolean closed;
+
     VolumeFence(NodeResources machine, Supplier<Stream<PodProcess>> attempts) {
         this.machine = machine;
         this.attempts = attempts;
+    }
+
+    /** From here on no process starts. */
+    void close() {
+        closed = true;
+    }
+
+    boolean isClosed() {
+        return closed;
     }
 
     void setMeantToRun(Set<UUID> podIds) {

@@ -43,6 +43,11 @@ public final class VolumeWriters {
         }
     }
 
+    /** The process in this folder is no leftover. */
+    void takenOver(Path folder) {
+        left.remove(fileOf(folder));
+    }
+
     /** Kills what an earlier agent left. {@code onGone} runs on the loop, each time that a pod's processes have ended. */
     void endLeftovers(EventLoop loop, Runnable onGone) {
         left.forEach((file, writer) -> loop.helpers().execute(() -> {

@@ -52,7 +52,8 @@ public final class Cgroups {
 
     /** Returns false if the process could not be moved. Children that it has already are moved too. */
     public static boolean join(Path group, Process process) {
-        boolean joined = add(group, process.toHandle());
+        boolean joined =
+                KeptProcess.handleOf(process).map(handle -> add(group, handle)).orElse(false);
         process.descendants().forEach(child -> add(group, child));
         return joined;
     }

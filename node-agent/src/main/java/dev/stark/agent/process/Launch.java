@@ -1,7 +1,10 @@
 package dev.stark.agent.process;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.schemas.pod.Interaction;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -52,6 +55,14 @@ public record Launch(
             variables.putIfAbsent("TERM", InteractiveProcess.TERM);
         }
         return new Launch(command, variables, secret, folder, mounts, tmpMegabytes, input);
+    }
+
+    /** In a kept runtime directory, the folder's first process is started so that it can outlive the agent, unless it takes input. */
+    Process start(ProcessBuilder builder) throws IOException {
+        boolean kept = interaction == null
+                && RuntimeDirectory.isKept(requireNonNull(folder.getParent()))
+                && RuntimeDirectory.recordedProcess(folder).isEmpty();
+        return kept ? KeptProcess.start(builder, folder) : builder.start();
     }
 
     /** Where the pod would find its program, for a clear error before anything starts. */

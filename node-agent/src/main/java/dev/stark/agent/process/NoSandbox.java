@@ -64,10 +64,9 @@ public final class NoSandbox implements Launcher {
         Interaction input = launch.interaction();
         Process process = input != null && input.getTerminal()
                 ? startOnTerminal(command, variables, new File(root, "tmp"), input)
-                : CleanStart.of(command, variables)
+                : launch.start(CleanStart.of(command, variables)
                         .directory(new File(root, "tmp"))
-                        .redirectInput(input == null ? Redirect.from(new File("/dev/null")) : Redirect.PIPE)
-                        .start();
+                        .redirectInput(input == null ? Redirect.from(new File("/dev/null")) : Redirect.PIPE));
         prepare.accept(process);
         return input == null || input.getTerminal() ? process : new PipedChild(process);
     }
@@ -92,7 +91,7 @@ public final class NoSandbox implements Launcher {
 
     @Override
     public Optional<ProcessHandle> mainOf(Process process) {
-        return Optional.of(process.toHandle());
+        return KeptProcess.handleOf(process);
     }
 
     @Override
@@ -114,7 +113,7 @@ public final class NoSandbox implements Launcher {
     @Override
     public void kill(Process process) {
         List<ProcessHandle> tree = process.isAlive() ? process.descendants().toList() : List.of();
-        process.toHandle().destroyForcibly();
+        KeptProcess.handleOf(process).ifPresent(ProcessHandle::destroyForcibly);
         tree.forEach(ProcessHandle::destroyForcibly);
         // Orphans are no longer descendants, but are still in the pod's process group.
         Programs.signal("KILL", "-" + process.pid());

@@ -1,70 +1,106 @@
 package dev.stark.agent.process;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.stark.agent.disk.PrivateFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.util.List;
+import java.time.Instant;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
 
 /**
- * Where secret files live: a private directory in memory, with one folder a pod. A small shell process outlives the
- * agent just long enough to kill its pods and remove the directory, so even {@code kill -9} leaves neither behind.
+ * Where secret files live: a private directory in memory, with one folder for each process. Its {@link Janitor} removes it when the
+ * agent ends, unless the pods are kept. Then the next agent takes it over.
  */
 public final class RuntimeDirectory implements AutoCloseable {
     private static final String PREFIX = "stark-pods-";
     private static final String PID_FILE = "pid";
-
-    /** Its input ends when the agent does. */
-    private static final String JANITOR = """
-            trap '' HUP INT TERM
-            read -r _
-            for file in "$1"/*/pid; do
-              read -r pid _ < "$file" && { kill -s KILL -- "-$pid" || kill -s KILL "$pid"; }
-            done
-            chmod -R u+rwX "$1"
-            rm -rf "$1"
-            """;
+    private static final String KEPT = "kept";
 
     private final Path path;
-    private final boolean inMemory;
-    private final Process janitor;
 
-    /** @param note a file that remembers the directory, for when the janitor is killed too */
+    private final Janitor janitor;
+
+    /** @param note a file that remembers the directory, for the next agent */
     public static RuntimeDirectory notedIn(Path note) throws IOException {
-        if (Files.exists(note)) {
-            Path earlier = Path.of(Files.readString(note));
-            if (String.valueOf(earlier.getFileName()).startsWith(PREFIX)
-                    && Files.exists(earlier)
-                    && Files.getOwner(earlier, LinkOption.NOFOLLOW_LINKS).equals(Files.getOwner(note))) {
-                PrivateFiles.list(earlier).forEach(folder -> Helper.find(folder).ifPresent(Helper::end));
-                PrivateFiles.deleteTree(earlier);
-            }
+        Optional<Path> earlier = earlierIn(note);
+        if (earlier.filter(RuntimeDirectory::isKept).isPresent()) {
+            Janitor.dismissIn(earlier.get());
+        }
+        // A janitor with no pod to keep has removed the directory by now.
+        if (earlier.filter(RuntimeDirectory::isKept).isPresent()) {
+            return new RuntimeDirectory(earlier.get());
+        }
+        if (earlier.isPresent()) {
+            // The janitor was killed too, or is still at work.
+            endAllIn(earlier.get(), folder -> true);
+            PrivateFiles.deleteTree(earlier.get());
         }
         RuntimeDirectory fresh = new RuntimeDirectory();
         PrivateFiles.write(note, fresh.path.toString().getBytes(UTF_8));
         return fresh;
     }
 
+    /** The directory that the note names, if it is still there. */
+    public static Optional<Path> earlierIn(Path note) throws IOException {
+        if (!Files.exists(note)) {
+            return Optional.empty();
+        }
+        Path earlier = Path.of(Files.readString(note));
+        boolean ours = String.valueOf(earlier.getFileName()).startsWith(PREFIX)
+                && Files.exists(earlier)
+                && Files.getOwner(earlier, LinkOption.NOFOLLOW_LINKS).equals(Files.getOwner(note));
+        return Optional.of(earlier).filter(any -> ours);
+    }
+
+    public static boolean isKept(Path directory) {
+        return Files.exists(directory.resolve(KEPT));
+    }
+
     public RuntimeDirectory() throws IOException {
+        this(create());
+    }
+
+    private RuntimeDirectory(Path path) throws IOException {
+        this.path = path;
+
+        this.janitor = new Janitor(path);
+    }
+
+    private static Path create() throws IOException {
         Optional<Path> memory = Stream.of("/dev/shm", System.getenv("XDG_RUNTIME_DIR"))
                 .filter(Objects::nonNull)
                 .map(Path::of)
                 .filter(RuntimeDirectory::isMemory)
                 .findFirst();
-        inMemory = memory.isPresent();
-        path = memory.isPresent() ? Files.createTempDirectory(memory.get(), PREFIX) : Files.createTempDirectory(PREFIX);
-        ProcessBuilder builder = Programs.detached(List.of("/bin/sh", "-c", JANITOR, "stark-janitor", path.toString()))
-                .redirectOutput(ProcessBuilder.Redirect.DISCARD)
-                .redirectErrorStream(true);
-        builder.environment().put("PATH", Programs.PATH);
-        janitor = builder.start();
+        return memory.isPresent() ? Files.createTempDirectory(memory.get(), PREFIX) : Files.createTempDirectory(PREFIX);
+    }
+
+    /** Whether its processes outlive this agent. */
+    public void setKept(boolean kept) throws IOException {
+        if (kept) {
+            Files.write(path.resolve(KEPT), new byte[0]);
+        } else {
+            Files.deleteIfExists(path.resolve(KEPT));
+        }
+    }
+
+    /** Kills the processes of these folders, and removes the folders. */
+    public static void endAllIn(Path directory, Predicate<Path> folders) throws IOException {
+        for (String name : requireNonNullElse(directory.toFile().list(), new String[0])) {
+            Path folder = directory.resolve(name);
+            if (Files.isDirectory(folder) && !Janitor.owns(folder) && folders.test(folder)) {
+                Helper.find(folder).ifPresent(Helper::end);
+                PrivateFiles.deleteTreeOrWarn(folder);
+            }
+        }
     }
 
     public Path path() {
@@ -72,7 +108,7 @@ public final class RuntimeDirectory implements AutoCloseable {
     }
 
     public boolean isInMemory() {
-        return inMemory;
+        return isMemory(path);
     }
 
     /** Tells the janitor of a pod's process. Removing the pod's folder takes that back. */
@@ -84,6 +120,10 @@ public final class RuntimeDirectory implements AutoCloseable {
             LoggerFactory.getLogger(RuntimeDirectory.class)
                     .warn("Process {} would outlive a killed agent: {}", pid, PrivateFiles.reason(e));
         }
+    }
+
+    public static Instant recordedAt(Path folder) throws IOException {
+        return Files.getLastModifiedTime(folder.resolve(PID_FILE)).toInstant();
     }
 
     public static Optional<ProcessId> recordedProcess(Path folder) {
@@ -99,9 +139,10 @@ public final class RuntimeDirectory implements AutoCloseable {
 
     @Override
     public void close() throws IOException {
-        janitor.getOutputStream().close();
-        janitor.onExit().join();
-        PrivateFiles.deleteTree(path);
+        if (!isKept(path)) {
+            janitor.cleanUp();
+            PrivateFiles.deleteTree(path);
+        }
     }
 
     private static boolean isMemory(Path directory) {

@@ -1,6 +1,7 @@
 package dev.stark.agent.process;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.agent.linux.InputPipe;
@@ -22,7 +23,6 @@ import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -56,7 +56,10 @@ public final class Sandbox implements Launcher {
     /** Null where temporary files cannot be capped. */
     private final @Nullable Path nsenter;
 
-    private Sandbox(Path bubblewrap, HostView host, @Nullable Path nsenter) {
+    private final @Nullable RunAs user;
+
+    private Sandbox(Path bubblewrap, HostView host, @Nullable Path nsenter, @Nullable RunAs user) {
+        this.user = user;
         this.bubblewrap = bubblewrap;
         this.host = host;
         this.nsenter = nsenter;
@@ -69,12 +72,17 @@ public final class Sandbox implements Launcher {
         Optional<Path> nsenter = Programs.findTool("nsenter");
         if (nsenter.isPresent()) {
             try {
-                return new Sandbox(bubblewrap, host, nsenter.get()).tried(runtimeDirectory);
+                return new Sandbox(bubblewrap, host, nsenter.get(), null).tried(runtimeDirectory);
             } catch (IOException e) {
                 // It has no --size, or user namespaces may not nest. If it cannot run at all, the next trial says why.
             }
         }
-        return new Sandbox(bubblewrap, host, null).tried(runtimeDirectory);
+        return new Sandbox(bubblewrap, host, null, null).tried(runtimeDirectory);
+    }
+
+    /** Needs root, and {@link #capsTemporaryFiles}. */
+    public Sandbox as(RunAs other) {
+        return new Sandbox(bubblewrap, host, requireNonNull(nsenter), other);
     }
 
     private Sandbox tried(Path runtimeDirectory) throws IOException {
@@ -97,7 +105,11 @@ public final class Sandbox implements Launcher {
         String tmp = PrivateFiles.createDirectories(temporary.resolve("tmp")).toString();
         String shm = PrivateFiles.createDirectories(temporary.resolve("shm")).toString();
         List<String> outer = new ArrayList<>();
-        if (nsenter != null) {
+        if (user != null) {
+            outer.add(bubblewrap.toString());
+            outer.addAll(user.enclosing(launch));
+            prepare = prepare.andThen(user::handOverOutput);
+        } else if (nsenter != null) {
             outer.add(bubblewrap.toString());
             outer.addAll(words(
                     "--unshare-user --die-with-parent --dev-bind / / --size " + ((long) launch.tmpMegabytes() << 20)));
@@ -113,9 +125,12 @@ public final class Sandbox implements Launcher {
         long maker = init.flatMap(ProcessHandle::parent)
                 .orElseThrow(() -> new IOException("the pod's process is not running"))
                 .pid();
-        List<String> outer = nsenter == null
-                ? List.of()
-                : List.of(nsenter.toString(), "--preserve-credentials", "--user", "--mount", "--target=" + maker, "--");
+        List<String> outer = new ArrayList<>();
+        if (nsenter != null) {
+            outer.addAll(List.of(nsenter.toString(), "--mount", "--target=" + maker));
+            outer.addAll(user == null ? words("--preserve-credentials --user --") : List.of("--"));
+            outer.addAll(user == null ? List.of() : user.switching());
+        }
         return spawn(
                 launch,
                 outer,
@@ -229,7 +244,7 @@ public final class Sandbox implements Launcher {
     private Process run(
             ProcessBuilder builder, List<String> options, Launch launch, java.util.function.Consumer<Process> prepare)
             throws IOException {
-        Process process = builder.start();
+        Process process = launch.start(builder);
         // Bubblewrap starts nothing before it has read its options.
         prepare.accept(process);
         try (OutputStream pipe = process.getOutputStream()) {
@@ -249,7 +264,7 @@ public final class Sandbox implements Launcher {
     /** The inner bubblewrap's child is the sandbox's init, and the oldest child of that is the pod. */
     @Override
     public Optional<ProcessHandle> mainOf(Process process) {
-        return (nsenter == null ? Stream.of(process.toHandle()) : process.children())
+        return (nsenter == null ? KeptProcess.handleOf(process).stream() : process.children())
                 .flatMap(ProcessHandle::children)
                 .flatMap(ProcessHandle::children)
                 .min(Comparator.<ProcessHandle, Instant>comparing(
@@ -265,7 +280,7 @@ public final class Sandbox implements Launcher {
             // A sandbox that is still being made forks meanwhile, but not yet out of its process group.
             Programs.signal("KILL", "-" + process.pid());
             tree.forEach(ProcessHandle::destroyForcibly);
-            process.toHandle().destroyForcibly();
+            KeptProcess.handleOf(process).ifPresent(ProcessHandle::destroyForcibly);
         }
     }
 
@@ -282,7 +297,7 @@ public final class Sandbox implements Launcher {
         List<String> options = new ArrayList<>(words(namespaces));
         options.addAll(CONFINEMENT);
         options.addAll(DEVICES);
-        Path temporary = temporaryFilesIn(launch.folder());
+        Path temporary = user == null ? temporaryFilesIn(launch.folder()) : RunAs.TEMPORARY;
         options.addAll(List.of("--bind", temporary + "/tmp", "/tmp", "--bind", temporary + "/shm", "/dev/shm"));
         List<Path> mountPoints = new ArrayList<>(
                 launch.mounts().stream().map(mount -> Path.of(mount.target())).toList());
@@ -292,11 +307,11 @@ public final class Sandbox implements Launcher {
             mountPoints.add(hosts);
         }
         options.addAll(host.arguments(mountPoints, capsTemporaryFiles()));
-        launch.mounts()
-                .forEach(mount -> options.addAll(List.of(
-                        mount.writable() ? "--bind" : "--ro-bind",
-                        mount.source().toString(),
-                        mount.target())));
+        for (int i = 0; i < launch.mounts().size(); i++) {
+            Launch.Mount mount = launch.mounts().get(i);
+            Path source = user == null ? mount.source() : RunAs.staged(i);
+            options.addAll(List.of(mount.writable() ? "--bind" : "--ro-bind", source.toString(), mount.target()));
+        }
         options.addAll(words("--remount-ro /dev --remount-ro / --chdir /tmp"));
         launch.plain().forEach((name, value) -> options.addAll(List.of("--setenv", name, value)));
         return options;

@@ -152,7 +152,13 @@ final class TestNode implements AutoCloseable {
     }
 
     private Pods newPods() {
-        return new Pods(
+        Pods fresh = new Pods(
                 machine, new DeliveryOpener(nodeId, key, cluster.deliveries().publicKey()));
+        try {
+            fresh.takeOver(false);
+        } catch (IOException | InterruptedException e) {
+            throw new AssertionError(e);
+        }
+        return fresh;
     }
 }

@@ -22,6 +22,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Runs the manual's examples as a reader would, and compares what they print with what the pages show. */
+@Tag("slow")
 class DocsIT {
     private static final String EXPORT =
             "{apiVersion: v1, kind: List, items: [{kind: Secret, metadata: {name: orders-db, namespace: shop}, data: {DB_USER: b3JkZXJz}}]}";
@@ -92,7 +93,6 @@ class DocsIT {
     }
 
     @Test
-    @Tag("slow")
     void theTutorialAndThePagesThatBuildOnItWorkUnchanged() throws IOException {
         Tools.require("pg_ctlcluster");
         Tools.require("nginx");
@@ -107,7 +107,6 @@ class DocsIT {
 
     /** The upgrade is to the same build; {@code UpgradeIT} has the one from an earlier release. */
     @Test
-    @Tag("slow")
     void aServerIsInstalledUpgradedRekeyedRestoredAndRecovered() throws IOException {
         Files.createSymbolicLink(
                 reader.home.resolve("stark-0.1.0.tar.gz"), Path.of(System.getProperty("stark.archive")));

@@ -6,11 +6,10 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 
 /**
- * Class data archives of a server and an agent, which nearly halve each of the tests' many starts. They are recorded in one
- * run of each, and put where {@code bin/stark} looks for an archive.
+ * Class data archives of the server and the CLI, which nearly halve each of the tests' many starts. The server's is recorded in
+ * one run, and put where {@code bin/stark} looks for an archive. The launcher makes the CLI's by itself, at the first listing.
  */
 final class ClassArchives {
     private static Path server;
@@ -38,27 +37,17 @@ final class ClassArchives {
     }
 
     private static Path record(User user) throws IOException {
-        int port = Tools.freePort();
-        Daemon dev = recording(user, "server", "dev --port " + port).awaitOutput("The CLI is signed in");
-        String token = user.cli("node token second").ok().strip();
-        Daemon agent = recording(
-                        user,
-                        "cli",
-                        "node agent start --no-sandbox --url http://127.0.0.1:" + port + " --token " + token)
-                .awaitOutput("is connected");
-        user.cli("secret create db --generate password").ok();
-        user.cli("service create app --replicas 0 --secret db -- sleep 600").ok();
-        user.cli("secret update db --generate password").ok();
-        List.of(agent, dev).forEach(daemon -> daemon.signal("TERM"));
-        List.of(agent, dev).forEach(Daemon::awaitExit);
-        install(user, "cli");
-        return install(user, "server");
-    }
 
-    private static Daemon recording(User user, String program, String line) {
-        ProcessBuilder builder = user.process(User.words(line));
-        builder.environment().merge("STARK_JAVA_OPTS", " -XX:ArchiveClassesAtExit=" + program + ".jsa", String::concat);
-        return user.start(builder);
+        ProcessBuilder builder = user.process(User.words("dev --port " + Tools.freePort()));
+        builder.environment().merge("STARK_JAVA_OPTS", " -XX:ArchiveClassesAtExit=server.jsa", String::concat);
+        Daemon dev = user.start(builder).awaitOutput("The CLI is signed in");
+        user.cli("secret create db --generate password").ok();
+        user.cli("service create app --secret db -- sleep 600").ok();
+        user.cli("secret update db --generate password").ok();
+        user.stark("service list").ok();
+        dev.signal("TERM");
+        dev.awaitExit();
+        return install(user, "server");
     }
 
     /** The launcher names an archive after the files that it is for. */
