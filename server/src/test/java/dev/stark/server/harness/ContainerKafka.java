@@ -10,7 +10,14 @@ final class ContainerKafka extends SharedKafka {
     private final KafkaContainer container;
 
     ContainerKafka(String image) {
-        container = new KafkaContainer(image)
+        container = new KafkaContainer(image) {
+            /** What the broker advertises. Testcontainers may choose the bridge's address, where the port is not published. */
+            @Override
+            public String getBootstrapServers() {
+                return "127.0.0.1:" + port;
+            }
+        };
+        container
                 .withEnv(
                         "KAFKA_LISTENER_SECURITY_PROTOCOL_MAP",
                         "BROKER:PLAINTEXT,PLAINTEXT:SASL_PLAINTEXT,CONTROLLER:PLAINTEXT")
