@@ -7,7 +7,7 @@ RUN mvn --batch-mode --no-transfer-progress -Dmaven.test.skip package \
 
 FROM eclipse-temurin:17-jre
 RUN apt-get update \
- && apt-get install -y --no-install-recommends curl nodejs \
+ && apt-get install -y --no-install-recommends bubblewrap curl nodejs \
  && rm -rf /var/lib/apt/lists/* \
  && useradd --uid 10001 --create-home stark \
  && install -d -o stark -m 0700 /var/lib/stark /var/lib/stark-agent

@@ -80,7 +80,7 @@ services:
   # Leaves a join token for the agent, which thus never sees the admin token.
   invite:
     <<: *stark
-    network_mode: service:server
+    networks: [nodes]
     volumes: ["server:/var/lib/stark:ro", "agent:/var/lib/stark-agent"]
     depends_on:
       server: {condition: service_healthy}
@@ -88,22 +88,28 @@ services:
     command:
       - |
         [ ! -e /var/lib/stark-agent/node.json ] || exit 0
-        stark login --url https://127.0.0.1:7878 --ca-file /var/lib/stark/tls/server.crt --token-file /var/lib/stark/admin.token
+        pin=$$(node -p 'const {X509Certificate, createHash} = require("crypto")
+          const key = new X509Certificate(require("fs").readFileSync(0)).publicKey.export({type: "spki", format: "der"})
+          createHash("sha256").update(key).digest("hex")' < /var/lib/stark/tls/server.crt)
+        stark login --url https://server:7878 --pin "$$pin" --token-file /var/lib/stark/admin.token
         stark node token worker > /var/lib/stark-agent/join.token
 
   agent:
     <<: *stark
     restart: unless-stopped
     command: [node, agent, start, --url, "https://server:7878", --data-dir, /var/lib/stark-agent,
-              --token-file, /var/lib/stark-agent/join.token, --no-sandbox]
+              --token-file, /var/lib/stark-agent/join.token]
+    # Bubblewrap needs to create namespaces, to mount in them, and to mount a new /proc. It needs no capability.
+    security_opt: ["no-new-privileges:true", seccomp=unconfined, apparmor=unconfined, systempaths=unconfined]
+    shm_size: 1g # Pods' secret files. Only what is used takes memory.
     stop_grace_period: 1h1m # The longest --grace. The agent exits as soon as its pods have.
     networks: [nodes]
     volumes: ["agent:/var/lib/stark-agent"]
     depends_on:
       invite: {condition: service_completed_successfully}
     healthcheck:
-      # An established connection to port 7878.
-      test: [CMD, grep, -qs, ":1EC6 01", /proc/net/tcp, /proc/net/tcp6]
+      # An established connection to port 7878. Podman would split an argument that has a space.
+      test: [CMD, grep, -qs, ":1EC6.01", /proc/net/tcp, /proc/net/tcp6]
       interval: 5s
       retries: 12
 
