@@ -1,3 +1,12 @@
+# This container has a command and no image, so it runs on any node. See images/ for one that needs --images.
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: orders
+  namespace: shop
+data:
+  LOG_LEVEL: info
+---
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -22,5 +31,6 @@ spec:
                 secretKeyRef: {name: orders-db, key: DB_USER}
           envFrom:
             - secretRef: {name: orders-db}
+            - configMapRef: {name: orders}
           resources:
             requests: {cpu: 10m, memory: 16Mi}

@@ -19,6 +19,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
@@ -107,6 +108,22 @@ class ApplyTest {
         }
         assertThat(with.err()).contains("add the annotation stark/runtime: image");
         assertThat(podIds()).hasSize(5).containsExactlyInAnyOrderElementsOf(pods);
+    }
+
+    @Test
+    void theManifestsOfATutorialApplyWithNothingSkippedOrIgnored() throws IOException {
+        addImageNode();
+
+        Result result = stark("apply -f - --strict", resource("tutorial.yaml"));
+
+        assertThat(result.ok().lines()).hasSize(6).allMatch(line -> line.endsWith(" created"));
+        assertThat(result.err()).isEmpty();
+        assertThat(stark("pod list -o json", "").json().findValuesAsText("image"))
+                .containsExactlyInAnyOrder(
+                        "httpd:2.4",
+                        "team/catalog:2.1",
+                        "registry.example/runtime/search:9",
+                        "registry.example/runtime/search:9");
     }
 
     @Test
@@ -209,6 +226,10 @@ class ApplyTest {
                         .fails(4))
                 .contains("pod/one is not in the files and needs configmap/db");
         assertThat(stark("audit log --resource configmap/db", "").ok()).contains("configmap.created");
+        assertThat(stark("audit replay --at " + Instant.now().plusSeconds(60), "")
+                        .ok())
+                .containsPattern("configmap .*db")
+                .doesNotContain("configmap:");
 
         assertThat(stark("delete -f - --force", yaml).ok().lines())
                 .hasSize(3)

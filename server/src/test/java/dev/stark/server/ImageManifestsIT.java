@@ -15,10 +15,26 @@ import java.io.InputStream;
 import java.util.List;
 import java.util.UUID;
 import java.util.function.Predicate;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 /** ConfigMaps, claims, a StatefulSet and a Job, in images on real Podman. */
 class ImageManifestsIT {
+    private static ImageNode node;
+
+    @BeforeAll
+    static void startNode() throws IOException {
+        node = new ImageNode();
+    }
+
+    @AfterAll
+    static void stopNode() throws IOException {
+        if (node != null) {
+            node.close();
+        }
+    }
+
     private final SharedDev dev = SharedDev.get();
     private final User user = dev.user();
     private final String namespace = dev.newNamespace();
@@ -52,35 +68,32 @@ class ImageManifestsIT {
             yaml = new String(in.readAllBytes(), UTF_8)
                     .replace("IMAGE", TestImages.open().busybox());
         }
-        try (ImageNode node = new ImageNode()) {
-            assertThat(stark("apply -f - --strict", yaml).ok().lines())
-                    .hasSize(5)
-                    .allMatch(line -> line.endsWith(" created"));
-            PodView first = awaitStore(List.of());
-            assertThat(first.nodeName()).isEqualTo(ImageNode.NAME);
-            PodView job =
-                    await(pod -> "fetch".equals(pod.name()) && pod.status().equals("stopped"));
-            user.awaitLogs("pod logs " + job.id(), "store-0 started");
-            assertThat(exec(first, "id -u; cat /conf/motd /etc/banner; od -An -tx1 /conf/logo; ls /absent"))
-                    .isEqualTo("1234\nhello\nhello\n 00 ff\n");
 
-            String edited = yaml.replace("hello\n", "goodbye\n");
-            assertThat(stark("apply -f -", edited).ok())
-                    .contains("configmap/store configured", "statefulset/store unchanged", "job/fetch unchanged");
-            eventually().until(() -> exec(first, "cat /conf/motd /etc/banner").equals("goodbye\ngoodbye\n"));
+        assertThat(stark("apply -f - --strict", yaml).ok().lines())
+                .hasSize(5)
+                .allMatch(line -> line.endsWith(" created"));
+        PodView first = awaitStore(List.of());
+        assertThat(first.nodeName()).isEqualTo(ImageNode.NAME);
+        PodView job = await(pod -> "fetch".equals(pod.name()) && pod.status().equals("stopped"));
+        user.awaitLogs("pod logs " + job.id(), "store-0 started");
+        assertThat(exec(first, "id -u; cat /conf/motd /etc/banner; od -An -tx1 /conf/logo; ls /absent"))
+                .isEqualTo("1234\nhello\nhello\n 00 ff\n");
 
-            stark("apply -f -", edited.replace("replicas: 1", "replicas: 0")).ok();
-            await(pod -> pod.id().equals(first.id()) && pod.stoppedAt() != null);
-            stark("apply -f -", edited).ok();
-            assertThat(exec(awaitStore(List.of(first.id())), "cat /data/starts"))
-                    .isEqualTo("store-0 started\n".repeat(2));
-            assertThat(await(pod -> "fetch".equals(pod.name())).id()).isEqualTo(job.id());
+        String edited = yaml.replace("hello\n", "goodbye\n");
+        assertThat(stark("apply -f -", edited).ok())
+                .contains("configmap/store configured", "statefulset/store unchanged", "job/fetch unchanged");
+        eventually().until(() -> exec(first, "cat /conf/motd /etc/banner").equals("goodbye\ngoodbye\n"));
 
-            assertThat(stark("delete -f - --force --purge", yaml).ok().lines())
-                    .hasSize(5)
-                    .allMatch(line -> line.endsWith(" deleted"));
-            assertThat(node.data().resolve("volumes/" + namespace + "--data-store-0"))
-                    .doesNotExist();
-        }
+        stark("apply -f -", edited.replace("replicas: 1", "replicas: 0")).ok();
+        await(pod -> pod.id().equals(first.id()) && pod.stoppedAt() != null);
+        stark("apply -f -", edited).ok();
+        assertThat(exec(awaitStore(List.of(first.id())), "cat /data/starts")).isEqualTo("store-0 started\n".repeat(2));
+        assertThat(await(pod -> "fetch".equals(pod.name())).id()).isEqualTo(job.id());
+
+        assertThat(stark("delete -f - --force --purge", yaml).ok().lines())
+                .hasSize(5)
+                .allMatch(line -> line.endsWith(" deleted"));
+        assertThat(node.data().resolve("volumes/" + namespace + "--data-store-0"))
+                .doesNotExist();
     }
 }

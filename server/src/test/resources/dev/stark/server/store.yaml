@@ -70,4 +70,4 @@ spec:
       containers:
         - name: fetch
           image: IMAGE
-          args: [sh, -c, "until wget -q -T 1 -O - http://store/starts 2>/dev/null; do sleep 0.2; done"]
+          args: [sh, -c, "until timeout 2 wget -q -O - http://store/starts 2>/dev/null; do sleep 0.2; done"]

@@ -159,7 +159,12 @@ final class ContainerManifest {
                 security,
                 "securityContext.",
                 "privileged capabilities procMount=Default"
-                        + (hasImage ? " runAsUser runAsGroup runAsNonRoot readOnlyRootFilesystem" : ""));
+                        + (hasImage
+                                ? " runAsUser runAsGroup runAsNonRoot readOnlyRootFilesystem allowPrivilegeEscalation=false seccompProfile"
+                                : ""));
+        if (hasImage) {
+            findings.understand(security("seccompProfile"), "securityContext.seccompProfile.", "type=RuntimeDefault");
+        }
         findings.understand(security.get("capabilities"), "securityContext.capabilities.", "add");
         if (security.get("privileged").flag()) {
             findings.deny("privileged");

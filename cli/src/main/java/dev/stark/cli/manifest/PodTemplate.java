@@ -144,7 +144,10 @@ record PodTemplate(Tree object, Tree template, @Nullable String podName) {
     private void readSecurity(Workload workload, Findings findings) {
         boolean hasImage = ContainerManifest.hasImage(containers().get(0));
         Tree security = spec().get("securityContext");
-        findings.understand(security, "securityContext.", hasImage ? "runAsUser runAsGroup runAsNonRoot fsGroup" : "");
+        findings.understand(
+                security,
+                "securityContext.",
+                hasImage ? "runAsUser runAsGroup runAsNonRoot fsGroup seccompProfile" : "");
         if (hasImage) {
             ContainerManifest.id("fsGroup", security.get("fsGroup"), findings).ifPresent(workload::fsGroup);
         }

@@ -98,6 +98,17 @@ class ManifestsTest {
     }
 
     @Test
+    void thePortsOfAServiceAndItsEndpointsArePairedByName() {
+        apply("""
+                {kind: Service, metadata: {name: db}, spec: {ports: [{name: sql, port: 80}, {name: stats, port: 81}]}}
+                ---
+                {kind: Endpoints, metadata: {name: db}, subsets: [{ports: [{name: stats, port: 9091}, {name: sql, port: 9090}]}]}
+                """).ok();
+
+        assertThat(cluster.lastBody().at("/externalServices/0/port").asInt()).isEqualTo(9090);
+    }
+
+    @Test
     void manyObjectsAreAllRehearsedBeforeAnyIsWritten() {
         apply(IntStream.range(0, 251)
                         .mapToObj(i -> secret("s" + i, "stringData: {k: v}"))

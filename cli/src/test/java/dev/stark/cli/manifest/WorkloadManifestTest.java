@@ -54,7 +54,7 @@ class WorkloadManifestTest {
                     workingDir: /srv
                     env: [{name: MODE, value: quiet}]
                     ports: [{name: dns, containerPort: 53, protocol: UDP, hostPort: 5353}]
-                    securityContext: {runAsUser: 101, readOnlyRootFilesystem: true}
+                    securityContext: {runAsUser: 101, readOnlyRootFilesystem: true, allowPrivilegeEscalation: false, seccompProfile: {type: RuntimeDefault}}
                 """);
 
         assertHas(pod, """

@@ -63,7 +63,14 @@ public record Audit(ClusterKeys keys, EventSource source, Path scratch, Optional
             }
             new Entries().forEachResource(state, at, item -> {
                 if (namespace == null || namespace.equals(item.namespace())) {
-                    each.accept(item);
+                    each.accept(
+                            item.kind().equals("secret")
+                                    ? new ReplayedItem(
+                                            SecretNames.kindOf(item.name()),
+                                            item.namespace(),
+                                            SecretNames.given(item.name()),
+                                            item.facts())
+                                    : item);
                 }
             });
         }

@@ -4,6 +4,7 @@ import dev.stark.crypto.Chain;
 import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.secret.DataKeyName;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.domain.state.Rows;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -165,12 +166,12 @@ public final class Losses {
                 secret.getId(),
                 secret.getCurrent().getNumber());
         if (!revocations.isDeleted(secret) && !keys.has(key)) {
-            String line =
-                    "secret %s has no data key for version %d%s; write it again with 'stark secret update --replace'"
-                            .formatted(
-                                    Rejections.quote(secret.getName()),
-                                    key.version(),
-                                    keys.isDestroyed(key) ? ", which stays destroyed" : "");
+            String line = "%s has no data key for version %d%s; write it again with 'stark %s update --replace'"
+                    .formatted(
+                            SecretNames.describe(secret.getName()),
+                            key.version(),
+                            keys.isDestroyed(key) ? ", which stays destroyed" : "",
+                            SecretNames.isConfigMap(secret.getName()) ? "config" : "secret");
             of(secret.getNamespace()).notes.add(line);
             if (keys.isDestroyed(key)) {
                 revocationLines.add(secret.getNamespace() + ": " + line);

@@ -2,6 +2,7 @@ package dev.stark.projector.recovery;
 
 import dev.stark.domain.decision.Rejections;
 import dev.stark.domain.secret.DataKeyName;
+import dev.stark.domain.secret.SecretNames;
 import dev.stark.domain.secret.Secrets;
 import dev.stark.domain.state.State;
 import dev.stark.domain.state.Table;
@@ -96,20 +97,20 @@ public final class Revocations {
                         new DeleteNode(node.getId()),
                         "node " + Rejections.quote(node.getName()) + " is deleted again")));
         kept.secrets().forEach("", secret -> {
-            String name = Rejections.quote(secret.getName());
+            String name = SecretNames.describe(secret.getName());
             if (deletedSecrets.contains(secret.getId())) {
                 keysOf(secret).forEach(key -> keys.destroy(key.toString()));
                 repeats.add(new Repeat(
                         secret.getNamespace(),
                         new DeleteSecret(secret.getName(), true, null),
-                        "secret " + name + " is deleted again"));
+                        name + " is deleted again"));
             } else {
                 keysOf(secret)
                         .filter(key -> key.version() != secret.getCurrent().getNumber() && !keys.has(key))
                         .forEach(key -> repeats.add(new Repeat(
                                 secret.getNamespace(),
                                 new DestroySecretVersion(secret.getName(), key.version()),
-                                "version %d of secret %s %s"
+                                "version %d of %s %s"
                                         .formatted(
                                                 key.version(),
                                                 name,

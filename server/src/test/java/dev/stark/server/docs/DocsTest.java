@@ -26,8 +26,23 @@ class DocsTest {
     private static final Set<String> NOT_SOURCES = Set.of(".git", ".build", "target", "node_modules", "releases");
 
     /** Look like our types, but are Kubernetes' kinds, HTTP headers and the like. */
-    private static final Set<String> OTHERS_NAMES =
-            Set.of("Deployment", "Endpoints", "Namespace", "Pod", "Secret", "Service", "OOMKilled");
+    private static final Set<String> OTHERS_NAMES = Set.of(
+            "ConfigMap",
+            "DaemonSet",
+            "Deployment",
+            "Endpoints",
+            "Job",
+            "LoadBalancer",
+            "Namespace",
+            "Never",
+            "NodePort",
+            "OOMKilled",
+            "PersistentVolumeClaim",
+            "Pod",
+            "ReadWriteOncePod",
+            "Secret",
+            "Service",
+            "StatefulSet");
 
     /** Every source file's text, by its path from the root. */
     private static final Map<String, String> SOURCES = new HashMap<>();

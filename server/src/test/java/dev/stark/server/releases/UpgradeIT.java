@@ -1,6 +1,7 @@
 package dev.stark.server.releases;
 
 import static dev.stark.server.harness.Tools.eventually;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stark.api.Api;
@@ -24,6 +25,10 @@ class UpgradeIT {
     private static final String MANIFEST =
             "{apiVersion: v1, kind: Secret, metadata: {name: applied}, stringData: {a: b}}";
 
+    private static final String DEPLOYMENT = """
+            {kind: Deployment, metadata: {name: kept}, spec: {template: {spec: {terminationGracePeriodSeconds: 5,
+              containers: [{name: kept, image: busybox, command: [sleep, "600"], ports: [{containerPort: 80}]}]}}}}""";
+
     @AutoClose
     private final User user = new User();
 
@@ -45,18 +50,24 @@ class UpgradeIT {
         old("service create app --secret db -- sleep " + marker).ok();
         List<ProcessHandle> pods = eventually().until(() -> Tools.sleepers(marker), found -> found.size() == 1);
 
+        Files.writeString(user.home.resolve("deployment.yaml"), DEPLOYMENT);
+        old("apply -f deployment.yaml").ok();
+
         server.signal("TERM");
         server.awaitExit();
         user.start(serve).awaitOutput("is ready at");
 
         old("secret update db --from-literal k=two --wait --timeout 90s").ok();
-        String pod = old("pod list -o json").json().at("/0/id").asText();
+        assertThat(user.cliWithInput(DEPLOYMENT.getBytes(UTF_8), "apply -f -").ok())
+                .contains("deployment/kept unchanged");
+        String pod = old("secret status db -o json").json().at("/pods/0/podId").asText();
         assertThat(old("pod exec " + pod + " -- sh -c", "cat $STARK_POD_ROOT/m/k")
                         .ok())
                 .isEqualTo("two");
         assertThat(Tools.sleepers(marker)).as("the pod's process").isEqualTo(pods);
 
         anAgentEnrolsAndRunsAServiceOnAVolume();
+        itsAgentFollowsAConfigMapThatItsCliDoesNotSee();
         theOtherCommandsAnswerAndFailAsBefore();
         theJavaClientPublishesAndSubscribes();
         itsAgentGetsNoPodThatNeedsMore();
@@ -78,6 +89,18 @@ class UpgradeIT {
         assertThat(old("service logs writer").ok()).contains("second");
         old("volume download data --node after --output down.tar").ok();
         assertThat(Tools.sh(user.home, "tar xOf down.tar")).isEqualTo("uploaded\nfirst\nsecond\n");
+    }
+
+    private void itsAgentFollowsAConfigMapThatItsCliDoesNotSee() {
+        user.cli("config create settings --from-literal LEVEL=info").ok();
+        user.cli(
+                        "service create configured --node after --config-map settings --config-mount settings:/conf -- sh -c",
+                        "echo $LEVEL $(cat $STARK_POD_ROOT/conf/LEVEL); exec sleep 600")
+                .ok();
+        user.awaitLogs("service logs configured", "info info");
+        user.cli("config update settings --from-literal LEVEL=debug --wait").ok();
+        eventually().until(() -> old("service logs configured").ok().contains("debug debug"));
+        assertThat(old("secret list").ok()).contains("variables").doesNotContain("settings");
     }
 
     private void theOtherCommandsAnswerAndFailAsBefore() throws Exception {
