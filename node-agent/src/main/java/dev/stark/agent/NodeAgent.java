@@ -151,7 +151,7 @@ public final class NodeAgent {
             if (options.confinement() == AgentOptions.Confinement.REQUIRED) {
                 throw new StartupException(
                         e.getMessage()
-                                + "\nTo run without it, pass --no-sandbox, which lets pods see all that this user can",
+                                + ". To run without it, pass --no-sandbox, which lets pods see all that this user can",
                         e);
             }
             notices.add("Pods run without a sandbox, as " + e.getMessage());

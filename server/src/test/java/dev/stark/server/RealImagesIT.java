@@ -1,5 +1,10 @@
 package dev.stark.server;
 
+import java.util.List;
+import dev.stark.server.harness.Result;
+
+import java.net.InetAddress;
+
 import static dev.stark.server.harness.Tools.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -47,6 +52,7 @@ class RealImagesIT {
                       env: [{name: POSTGRES_PASSWORD, valueFrom: {secretKeyRef: {name: db, key: password}}}]
                       volumeMounts: [{name: data, mountPath: /var/lib/postgresql/data}]
                       readinessProbe: {tcpSocket: {port: 5432}, periodSeconds: 1}
+                    - {name: sidecar, image: "%s", args: [sh, -c, "trap exit TERM; sleep 600 & wait"]}
             ---
             kind: Service
             metadata: {name: database}
@@ -73,18 +79,17 @@ class RealImagesIT {
     void aDatabaseAndAWebServerRunAsTheirImagesSayAndOutliveTheirAgent() throws IOException {
         try (ImageNode node = new ImageNode("--keep-pods")) {
             String namespace = dev.newNamespace();
-            user.cliWithInput(MANIFEST.formatted(TestImages.open().postgres()).getBytes(UTF_8), "apply --strict -f -")
+            user.cliWithInput(MANIFEST.formatted(TestImages.open().postgres(), TestImages.open().busybox()).getBytes(UTF_8), "apply --strict -f -")
                     .ok();
             int port = Tools.freePort();
             String commands = Files.readString(User.installed().resolve("docs/how-to/run-an-image.md"))
                     .split("```sh\n", -1)[2]
                     .split("```", -1)[0];
             ProcessBuilder shell = user.inHome(new ProcessBuilder(
-                    "sh",
-                    "-ec",
-                    commands.replace("nginx:1.27", TestImages.open().nginx()).replace("8080", Integer.toString(port))));
+                    "timeout", "30", "sh", "-ec", commands.replace("nginx:1.27", TestImages.open().nginx()).replace("8080", Integer.toString(port))));
             shell.environment().merge("PATH", User.installed() + "/bin:", (path, bin) -> bin + path);
-            assertThat(Tools.run(shell, new byte[0]).ok()).containsSubsequence("hello", "goodbye");
+            Result typed = Tools.run(shell, new byte[0]);
+            assertThat(typed.out()).as("%s", List.of(typed, user.cli("pod list"), user.cli("service logs web"), user.cli("service logs postgres"))).containsSubsequence("hello", "goodbye");
             String started = query("create table orders as select 'tea' as item; select pg_postmaster_start_time()");
 
             node.agent().kill();
@@ -109,7 +114,7 @@ class RealImagesIT {
                             .ok())
                     .contains("have stopped");
             assertThat(runtime).doesNotExist();
-            assertThatThrownBy(() -> new Socket("127.0.0.1", port).close()).isInstanceOf(IOException.class);
+            assertThatThrownBy(() -> new Socket(InetAddress.getLoopbackAddress(), port).close()).isInstanceOf(IOException.class);
             node.start();
             assertThat(query("select item from orders")).isEqualTo("tea");
             assertThat(user.cli("service logs postgres").ok())
@@ -117,8 +122,8 @@ class RealImagesIT {
                     .contains("database system was shut down at");
             try (Stream<Path> layers = Files.list(node.data().resolve("images/overlay"))) {
                 assertThat(layers.count())
-                        .as("three images, two pods of two containers, and the links")
-                        .isLessThanOrEqualTo(3 + 4 + 1);
+                        .as("four images, five containers, and the links")
+                        .isLessThanOrEqualTo(4 + 5 + 1);
             }
         }
     }

@@ -1,5 +1,7 @@
 package dev.stark.domain.service;
 
+import java.util.Objects;
+
 import dev.stark.domain.decision.Changes;
 import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.state.State;
@@ -36,7 +38,7 @@ public final class RollingUpdates {
     public static List<Pod> stoppingPodsOf(Service service, State state) {
         return state.pods().resolve(state.departingPods().list(Table.key(service.getNamespace()))).stream()
                 .filter(pod -> !PodLifecycle.isFinished(pod)
-                        && Services.ownerOf(service).equals(pod.getOwner()))
+                        && Objects.equals(Services.ownerOf(service), pod.getOwner()))
                 .toList();
     }
 

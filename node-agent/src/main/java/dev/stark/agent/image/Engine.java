@@ -1,5 +1,7 @@
 package dev.stark.agent.image;
 
+import java.util.stream.Stream;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.agent.linux.LinuxNamespaces;
@@ -27,13 +29,17 @@ final class Engine {
     /** An empty directory to the rest of the machine. */
     static final Path HOME = Path.of("/run/stark-images");
 
+    /** Each is a tmpfs that only the engine sees. /run/containers would otherwise give it the registry logins of the node's root. */
+    static final List<Path> PRIVATE = Stream.of(HOME.toString(), "/run/runc", "/run/crun", "/run/containers", "/var/lib/containers").map(Path::of).toList();
+
     private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
     private static final String SOCKET = "api";
     private static final String CONTAINER_LIST = "containers.json";
 
     private static final String SCRIPT = """
             home=$1 data=$2
-            for directory in "$home" /run/runc /run/crun /var/lib/containers; do
+            shift 2
+            for directory; do
               mkdir -p "$directory"
               mount -t tmpfs -o mode=711 stark "$directory"
             done
@@ -124,18 +130,10 @@ final class Engine {
         return new Engine(
                 Helper.start(
                         folder,
-                        List.of(
-                                "unshare",
-                                "--mount",
-                                "--propagation",
-                                "slave",
-                                "sh",
-                                "-ec",
-                                SCRIPT,
-                                "sh",
-                                HOME.toString(),
-                                data.toString()),
-                        all,
+                        Stream.concat(
+ Stream.of("unshare", "--mount", "--propagation", "slave", "sh", "-ec", SCRIPT, "sh", HOME.toString(), data.toString()),
+ PRIVATE.stream().map(Path::toString)).toList(),
+all,
                         started -> new Engine(started, data).answers()),
                 data);
     }

@@ -1,5 +1,8 @@
 package dev.stark.agent.image;
 
+import java.nio.file.Path;
+import java.nio.file.Files;
+
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -75,7 +78,8 @@ final class ImageInstance implements Instance {
             id = created;
             found(ProcessId.of(engine.initialise(created).path("Pid").asLong())
                     .orElseThrow(() -> new IOException("its container ended as it was set up")));
-            try (EngineSocket.Connection output = attach(created, false, interaction != null)) {
+            openUpOutput(requireNonNull(first));
+try (EngineSocket.Connection output = attach(created, false, interaction != null)) {
                 connectInput(created, output);
                 engine.start(created);
                 onStart.note(created);
@@ -195,6 +199,16 @@ final class ImageInstance implements Instance {
     /** An engine's complaint, without the names of the programs that passed it on. */
     static String plainly(String complaint) {
         return RUNTIME_PREAMBLE.matcher(complaint).replaceAll("");
+    }
+
+    /** Images such as nginx's open /dev/stdout by name, and its pipe belongs to the node's root. Only the container can reach it. */
+    private static void openUpOutput(ProcessId pid) throws IOException {
+        for (int descriptor = 1; descriptor <= 2; descriptor++) {
+            Path link = Path.of("/proc/" + pid.pid() + "/fd/" + descriptor);
+            if (Files.readSymbolicLink(link).toString().startsWith("pipe:")) {
+                Files.setAttribute(link, "unix:mode", 0666);
+            }
+        }
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // Killing cannot fail.

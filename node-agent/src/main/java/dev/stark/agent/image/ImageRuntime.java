@@ -1,5 +1,7 @@
 package dev.stark.agent.image;
 
+import java.util.stream.Stream;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
@@ -97,7 +99,7 @@ public final class ImageRuntime {
         this.store = new ImageStore(engine.socket(), data, clock);
         this.networks =
                 new Networks(runtimeDirectory, Engine.HOME, resolver, settings.publishAddress(), settings.ports());
-        this.sources = new MountSources(exposed, hidden);
+        this.sources = new MountSources(exposed, Stream.concat(hidden.stream(), Engine.PRIVATE.stream()).toList());
         this.runtimeDirectory = runtimeDirectory;
     }
 
@@ -127,12 +129,13 @@ public final class ImageRuntime {
         store.collect();
     }
 
-    /** Removes the containers that earlier agents left, unless they were taken over.  */
+    /** Removes the containers and published ports that earlier agents left, unless they were taken over.  */
     public void removeAllButThoseIn(Set<Path> folders) throws IOException {
         engine.removeAllBut(folders.stream()
                 .flatMap(folder ->
                         startedIn(folder).map(StartedContainer::id).or(() -> PodEnclosure.containerIn(folder)).stream())
                 .collect(Collectors.toSet()));
+        networks.settle();
     }
 
     /** Whether the folder is the engine's, or that of a network with pods. */
@@ -269,7 +272,9 @@ public final class ImageRuntime {
                     () -> sources.hostPath(
                             Path.of(requireNonNull(mount.getHostPath()), requireNonNullElse(subPath, ""))));
         }
-        claim(directory, mount.getVolume() == null, image, pod.spec().getFsGroup());
+        if (wanted.mayClaim()) {
+claim(directory, mount.getVolume() == null, image, pod.spec().getFsGroup());
+}
         return subPath == null ? directory : enclosure.pin(name, () -> MountSources.subPath(directory, subPath));
     }
 

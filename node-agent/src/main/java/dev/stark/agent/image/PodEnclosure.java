@@ -75,10 +75,9 @@ public final class PodEnclosure {
             throws IOException {
         Optional<Helper> holder = Helper.find(folder);
         Saved saved = savedIn(folder).orElse(null);
-        if (holder.isEmpty() || saved == null) {
+        if (holder.isEmpty() || saved == null || !network.rejoin(pod.id(), pod.spec(), pod.service(), saved.number())) {
             return Optional.empty();
         }
-        network.rejoin(pod.id(), pod.spec(), pod.service(), saved.number());
         return Optional.of(new PodEnclosure(pod.id(), holder.get(), engine, network, saved));
     }
 

@@ -81,10 +81,15 @@ public final class NamespaceNetwork {
         return member.number();
     }
 
-    /** For a pod that an earlier agent joined. It counts as ready until {@link #setReady} says otherwise. */
-    public synchronized void rejoin(UUID podId, PodSpec spec, @Nullable String service, int number) throws IOException {
-        router();
-        members.put(
+    /** For a pod that an earlier agent joined. It counts as ready until {@link #setReady} says otherwise. False if its router has died. */
+    public synchronized boolean rejoin(UUID podId, PodSpec spec, @Nullable String service, int number) {
+        if (router == null) {
+            router = Router.find(folder).orElse(null);
+        }
+        if (router == null) {
+            return false;
+        }
+members.put(
                 podId,
                 new Member(
                         number,
@@ -93,6 +98,15 @@ public final class NamespaceNetwork {
                         Containers.ports(spec).toList(),
                         true));
         lastNumber = Math.max(lastNumber, number);
+        return true;
+    }
+
+    /** Closes the ports of pods that have not rejoined. The routes follow with the first pod's delivery. */
+    synchronized void settle() throws IOException {
+        Router present = router;
+        if (present != null) {
+            present.uplink().closeAllBut(members.values().stream().flatMap(member -> published(member).stream()).map(Port::getHostPort).toList());
+        }
     }
 
     /** The pod's link goes with its network namespace. */
@@ -139,10 +153,8 @@ public final class NamespaceNetwork {
     }
 
     public void setTargets(List<ExternalTarget> latest) {
-        if (!latest.equals(targets)) {
-            targets = latest;
-            updateSoon();
-        }
+        targets = latest;
+updateSoon();
     }
 
     private Router router() throws IOException {
@@ -154,7 +166,7 @@ public final class NamespaceNetwork {
         }
         if (present == null) {
             try {
-                present = Router.in(folder, node.mountPoint());
+                present = Router.start(folder, node.mountPoint());
             } catch (IOException e) {
                 throw new IOException("the namespace's network did not start: " + e.getMessage(), e);
             }

@@ -49,6 +49,13 @@ public final class Networks {
                 namespace, any -> new NamespaceNetwork(namespace, runtimeDirectory.resolve("net-" + digest), this));
     }
 
+    /** Call once all kept pods have rejoined. */
+    public void settle() throws IOException {
+        for (NamespaceNetwork network : networks.values()) {
+            network.settle();
+        }
+    }
+
     public boolean uses(Path folder) {
         return networks.values().stream().anyMatch(network -> network.uses(folder));
     }

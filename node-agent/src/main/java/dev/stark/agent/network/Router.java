@@ -40,17 +40,18 @@ final class Router {
         this.uplink = uplink;
     }
 
-    /** Takes over the router that an earlier agent left in the folder, or starts one. */
-    static Router in(Path folder, Path mountPoint) throws IOException {
-        Path uplinkFolder = folder.resolveSibling(folder.getFileName() + "-uplink");
-        Optional<Helper> left = Helper.find(folder);
-        Optional<Uplink> leftUplink = Uplink.find(uplinkFolder);
-        if (left.isPresent() && leftUplink.isPresent()) {
-            return new Router(left.get(), leftUplink.get());
-        }
-        left.ifPresent(Helper::end);
-        leftUplink.ifPresent(Uplink::end);
-        PrivateFiles.deleteTree(folder);
+    /** The one that an earlier agent left in the folder. */
+    static Optional<Router> find(Path folder) {
+        return Helper.find(folder).flatMap(server -> Uplink.find(uplinkFolder(folder)).map(uplink -> new Router(server, uplink)));
+    }
+
+    private static Path uplinkFolder(Path folder) {
+        return folder.resolveSibling(folder.getFileName() + "-uplink");
+    }
+
+    static Router start(Path folder, Path mountPoint) throws IOException {
+        Path uplinkFolder = uplinkFolder(folder);
+PrivateFiles.deleteTree(folder);
         PrivateFiles.deleteTree(uplinkFolder);
         Helper server = Helper.start(
                 folder,

@@ -1,5 +1,7 @@
 package dev.stark.agent.network;
 
+import java.util.function.Predicate;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stark.agent.process.Helper;
 import dev.stark.protocol.Json;
@@ -52,9 +54,16 @@ final class Uplink {
     }
 
     void close(int port, boolean udp) throws IOException {
+        closeIf(forward -> forward.path("host_port").asInt() == port && forward.path("proto").asText().equals(Routing.protocol(udp)));
+    }
+
+    void closeAllBut(List<Integer> ports) throws IOException {
+        closeIf(forward -> !ports.contains(forward.path("host_port").asInt()));
+    }
+
+    private void closeIf(Predicate<JsonNode> unwanted) throws IOException {
         for (JsonNode forward : ask("list_hostfwd", Map.of()).findPath("entries")) {
-            if (forward.path("host_port").asInt() == port
-                    && forward.path("proto").asText().equals(Routing.protocol(udp))) {
+            if (unwanted.test(forward)) {
                 ask("remove_hostfwd", Map.of("id", forward.path("id").asInt()));
             }
         }

@@ -25,7 +25,10 @@ final class ContainerRunner {
         /** Why no process may start now. */
         Optional<String> obstacle();
 
-        void starting(Container container);
+        /** Whether another pod runs on the volume. */
+boolean shares(String volume);
+
+void starting(Container container);
 
         /** A process has ended, and another will follow. */
         void restarting(PodProcess.Exit exit);
@@ -93,7 +96,11 @@ final class ContainerRunner {
         return Optional.ofNullable(running);
     }
 
-    boolean hasBegun() {
+    boolean isBeingReplaced() {
+return replacing;
+}
+
+boolean hasBegun() {
         return begun;
     }
 
@@ -138,9 +145,12 @@ final class ContainerRunner {
 
     void takeOver(Kept kept) throws IOException {
         PodProcess attempt =
-                new PodProcess(container, kept.startedOn(), kept.image(), Optional.of(kept), machine, loop);
+                new PodProcess(container, kept.startedOn(), kept.image(), Optional.of(kept), volume -> true, machine, loop);
         begun = true;
         run(attempt, kept.wasReady());
+if (kept.wasBeingReplaced()) {
+replace();
+}
     }
 
     /** It ended for good under an earlier agent. */
@@ -162,7 +172,10 @@ final class ContainerRunner {
     void replace() {
         replacing = true;
         waiting = "restarting, as a secret changed";
-        running().ifPresent(process -> process.attempt().stop(process.attempt().grace()));
+        running().map(Running::attempt).ifPresent(attempt -> {
+            Kept.noteReplacing(attempt.folder());
+            attempt.stop(attempt.grace());
+        });
     }
 
     /** For good. It is done at once if it has no process. */
@@ -225,7 +238,7 @@ final class ContainerRunner {
         ready = Optional.empty();
         pod.starting(container);
         try {
-            run(new PodProcess(container, latest, image, Optional.empty(), machine, loop), false);
+            run(new PodProcess(container, latest, image, Optional.empty(), pod::shares, machine, loop), false);
         } catch (IOException e) {
             ended(new PodProcess.Exit("cannot start: " + PrivateFiles.reason(e), true, false, null));
         }

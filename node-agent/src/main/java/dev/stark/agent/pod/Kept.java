@@ -23,11 +23,12 @@ import org.slf4j.LoggerFactory;
 record Kept(
         SealedDelivery startedOn,
         Instant startedAt,
-        boolean wasReady,
+        boolean wasReady, boolean wasBeingReplaced,
         Optional<Process> onHost,
         Optional<ReadyImage> image) {
     private static final Logger LOG = LoggerFactory.getLogger(Kept.class);
     private static final String READY = "ready";
+private static final String REPLACING = "replacing";
 
     /** Empty too if this agent cannot carry on with it, such as after a change of {@code --no-sandbox}. */
     static Optional<Kept> find(
@@ -46,7 +47,7 @@ record Kept(
             return Optional.of(new Kept(
                     SealedDelivery.read(folder.resolve(ProcessEnvironment.STARTED_ON), latest.opener()),
                     RuntimeDirectory.recordedAt(folder),
-                    Files.exists(folder.resolve(READY)),
+                    Files.exists(folder.resolve(READY)), Files.exists(folder.resolve(REPLACING)),
                     onHost,
                     image));
         } catch (IOException | UnreadableRecordException e) {
@@ -60,13 +61,22 @@ record Kept(
 
     /** So that the next agent does not take a ready process out of service until it has probed it. */
     static void noteReady(Path folder, boolean ready) {
+        mark(folder.resolve(READY), ready);
+    }
+
+    /** So that the next agent starts another when it ends, whatever its restart policy. */
+    static void noteReplacing(Path folder) {
+        mark(folder.resolve(REPLACING), true);
+    }
+
+    private static void mark(Path file, boolean present) {
         try {
-            if (ready) {
-                Files.write(folder.resolve(READY), new byte[0]);
+            if (present) {
+                Files.write(file, new byte[0]);
             } else {
-                Files.deleteIfExists(folder.resolve(READY));
+                Files.deleteIfExists(file);
             }
-        } catch (IOException e) {
+} catch (IOException e) {
             // Its process has just ended.
         }
     }

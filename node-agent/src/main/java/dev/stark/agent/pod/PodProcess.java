@@ -1,5 +1,7 @@
 package dev.stark.agent.pod;
 
+import java.util.function.Predicate;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.agent.disk.PrivateFiles;
@@ -62,13 +64,13 @@ final class PodProcess {
     /**
      * @param image empty for a container without one
      * @param kept the process, if an earlier agent has started it on this content
+ * @param shared whether another pod runs on a volume
      */
     PodProcess(
             Container container,
             SealedDelivery content,
             Optional<ReadyImage> image,
-            Optional<Kept> kept,
-            NodeResources machine,
+            Optional<Kept> kept, Predicate<String> shared, NodeResources machine,
             EventLoop loop)
             throws IOException {
         this.pod = content.pod();
@@ -77,7 +79,7 @@ final class PodProcess {
         this.loop = loop;
         try (OpenedPayload payload = content.open()) {
             this.stage =
-                    new ProcessEnvironment(container, content, payload.secretsOf(container.getName()), image, machine);
+                    new ProcessEnvironment(container, content, payload.secretsOf(container.getName()), image, shared, machine);
             try {
                 this.instance = image.isPresent()
                         ? startIn(image.get(), kept.isPresent())

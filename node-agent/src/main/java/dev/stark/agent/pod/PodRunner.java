@@ -63,7 +63,8 @@ final class PodRunner implements ContainerRunner.Pod {
     private PodStateFiles.Note note;
     private Intent intent = Intent.RUN;
     private Turn turn = Turn.SETTLED;
-    private long permit = Long.MAX_VALUE;
+    private boolean takingOver;
+private long permit = Long.MAX_VALUE;
     private @Nullable PodFacts facts;
     private @Nullable SealedDelivery content;
     private PodContainers containers = PodContainers.NONE;
@@ -145,8 +146,13 @@ final class PodRunner implements ContainerRunner.Pod {
         SealedDelivery kept = SealedDelivery.read(handover.deliveryOf(id), opener);
         content = kept;
         setUp(kept.pod());
+        takingOver = true;
         new Takeover(machine).take(kept, containers, images);
+        takingOver = false;
         content = null;
+        if (containers.all().stream().anyMatch(ContainerRunner::isBeingReplaced)) {
+            turn = Turn.RESTARTING;
+        }
     }
 
     /** Leaves its processes running, for the next agent. A pod that is being stopped, or takes a caller's input, is not kept. */
@@ -167,6 +173,13 @@ final class PodRunner implements ContainerRunner.Pod {
 
     void retryIfObstructed() {
         containers.all().forEach(ContainerRunner::retryIfObstructed);
+    }
+
+    /** Its containers then start again in a new one. */
+    void stopIfItsNetworkFailed() {
+        if (images.flatMap(ImagePreparer::enclosure).filter(enclosure -> !enclosure.isIntact()).isPresent()) {
+            attempts().filter(attempt -> !attempt.isOver()).forEach(attempt -> attempt.condemn("its network failed", attempt.grace()));
+        }
     }
 
     /** A process keeps the directory of a deleted volume, but not once that is another's. */
@@ -209,6 +222,11 @@ final class PodRunner implements ContainerRunner.Pod {
     }
 
     @Override
+    public boolean shares(String volume) {
+        return fence.isMountedByAnother(id, volume);
+    }
+
+    @Override
     public void starting(Container container) {
         save(note.started(container.getName(), content().spec()));
     }
@@ -240,10 +258,10 @@ final class PodRunner implements ContainerRunner.Pod {
             finishIfStopped();
             return;
         }
-        if (content == null) {
-            return;
-        }
-        Optional<ContainerRunner> decisive = containers.decisive();
+        if (takingOver || content == null) {
+return;
+}
+Optional<ContainerRunner> decisive = containers.decisive();
         if (decisive.isPresent()) {
             PodProcess.Exit exit = decisive.get().lastExit().orElseThrow();
             finish(

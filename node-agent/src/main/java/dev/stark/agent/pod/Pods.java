@@ -47,7 +47,9 @@ public final class Pods implements AutoCloseable {
     /** At a shutdown, how long a process that was killed may take to end. The next agent waits for the rest. */
     private static final Duration DYING = Duration.ofSeconds(5);
 
-    /** Something quick to do while no pod starts or stops. */
+    private static final Duration NETWORK_CHECK = Duration.ofSeconds(5);
+
+/** Something quick to do while no pod starts or stops. */
     public interface Step<T> {
         T run() throws IOException;
     }
@@ -69,7 +71,10 @@ public final class Pods implements AutoCloseable {
         if (!machine.launcher().capsTemporaryFiles()) {
             loop.soon(new TmpWatch(loop, this::attempts, machine.tmpMegabytes())::run);
         }
-        machine.images().ifPresent(this::collectImagesLater);
+        machine.images().ifPresent(images -> {
+collectImagesLater(images);
+loop.soon(this::watchNetworks);
+});
     }
 
     /**
@@ -305,6 +310,11 @@ public final class Pods implements AutoCloseable {
                         .toArray(CompletableFuture<?>[]::new))
                 .completeOnTimeout(
                         null, longest.orElse(Duration.ZERO).plus(DYING).toSeconds(), TimeUnit.SECONDS);
+    }
+
+    private void watchNetworks() {
+        loop.after(NETWORK_CHECK, this::watchNetworks);
+        runners.values().forEach(PodRunner::stopIfItsNetworkFailed);
     }
 
     private void collectImagesLater(ImageRuntime images) {

@@ -1,5 +1,7 @@
 package dev.stark.agent.pod;
 
+import java.util.function.Predicate;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -41,7 +43,8 @@ final class ProcessEnvironment implements Closeable {
 
     private final boolean takenOver;
     private final Map<String, String> filesTakenOver = new HashMap<>();
-    private final PodFacts pod;
+    private final Predicate<String> shared;
+private final PodFacts pod;
     private final Container container;
     private final NodeResources machine;
     private final Path folder;
@@ -55,9 +58,8 @@ final class ProcessEnvironment implements Closeable {
             Container container,
             SealedDelivery latest,
             OpenedSecrets secrets,
-            Optional<ReadyImage> image,
-            NodeResources machine)
-            throws IOException {
+            Optional<ReadyImage> image, Predicate<String> shared, NodeResources machine) throws IOException {
+this.shared = shared;
         this.takenOver = latest.file().endsWith(STARTED_ON);
         this.pod = latest.pod();
         this.container = container;
@@ -192,7 +194,7 @@ final class ProcessEnvironment implements Closeable {
 
     private Launch inImage(List<Launch.Mount> mounts, OpenedSecrets secrets, ReadyImage image) throws IOException {
         for (VolumeMount mount : container.getMounts()) {
-            imageMounts.add(new ImageMount(mount, mount.getHostPath() == null ? directoryOf(mount) : null));
+            imageMounts.add(new ImageMount(mount, mount.getHostPath() == null ? directoryOf(mount) : null, mayClaim(mount)));
         }
         Map<String, String> plain = PodVariables.inImage(
                 pod,
@@ -206,8 +208,10 @@ final class ProcessEnvironment implements Closeable {
     private Launch onHost(List<Launch.Mount> mounts, OpenedSecrets secrets) throws IOException {
         for (VolumeMount mount : container.getMounts()) {
             Path directory = directoryOf(mount);
-            claim(directory);
-            mounts.add(new Launch.Mount(directory, mount.getMountPath(), !mount.getReadOnly()));
+            if (mayClaim(mount)) {
+claim(directory);
+}
+mounts.add(new Launch.Mount(directory, mount.getMountPath(), !mount.getReadOnly()));
         }
         String root = machine.launcher().rootOf(folder);
         Map<String, String> plain = PodVariables.onHost(pod, container, content.externals(), machine.name(), root);
@@ -227,6 +231,11 @@ final class ProcessEnvironment implements Closeable {
                 ? container.getCommand()
                 : PackRunner.command(pod.id(), pack, pod.spec(), secretFiles.keySet(), root);
         return new Launch(command, plain, secrets.env(), folder, mounts, machine.tmpMegabytes());
+    }
+
+    /** A volume's files are not taken from a pod that runs on it. */
+    private boolean mayClaim(VolumeMount mount) {
+        return mount.getVolume() == null || !shared.test(mount.getVolume());
     }
 
     /** Gives the files to this pod's user if they are the agent's or another pod's. An owner that the operator chose stays. */

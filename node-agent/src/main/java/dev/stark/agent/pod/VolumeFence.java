@@ -47,6 +47,10 @@ final class VolumeFence {
         return machine.writers().areLeftOn(volume) || !on(volume).isEmpty();
     }
 
+    boolean isMountedByAnother(UUID podId, String volume) {
+        return on(volume).stream().anyMatch(other -> !other.pod().id().equals(podId));
+    }
+
     /** Why the pod must wait. It names no other pod, which may be another namespace's. */
     Optional<String> obstacle(UUID podId, PodSpec spec) {
         return Volumes.namesIn(spec).stream()
