@@ -81,7 +81,10 @@ class DevIT {
         eventually()
                 .until(() -> api.get("/api/pods")
                         .data(200)
-                        .findValuesAsText("restarts")
+                        .get("pods")
+                        .valueStream()
+                        .map(pod -> pod.get("restarts").asText())
+                        .toList()
                         .equals(List.of("1", "1")));
         List<String> before = reads.stream().map(path -> api.get(path).text()).toList();
         JsonNode history =

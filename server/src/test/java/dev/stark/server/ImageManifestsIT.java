@@ -12,6 +12,7 @@ import dev.stark.server.harness.TestImages;
 import dev.stark.server.harness.User;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.file.Files;
 import java.util.List;
 import java.util.UUID;
 import java.util.function.Predicate;
@@ -95,5 +96,23 @@ class ImageManifestsIT {
                 .allMatch(line -> line.endsWith(" deleted"));
         assertThat(node.data().resolve("volumes/" + namespace + "--data-store-0"))
                 .doesNotExist();
+    }
+
+    @Test
+    void theExampleSiteServesItsClaimAndReloadsItsConfigMapWithoutARestart() throws IOException {
+        String yaml = Files.readString(User.installed().resolve("examples/kubernetes/images/site.yaml"))
+                .replace("busybox:1.37", TestImages.open().busybox())
+                .replace("nginx:1.27", TestImages.open().nginx());
+        stark("apply -f - --strict", yaml).ok();
+        PodView pod = await(PodView::ready);
+        eventually()
+                .until(() -> exec(pod, "timeout 2 wget -q -O - http://site/").equals("hello\n"));
+
+        stark("apply -f -", yaml.replace("root /site;", "return 200 reloaded;")).ok();
+
+        eventually()
+                .until(() -> exec(pod, "timeout 2 wget -q -O - http://site/").equals("reloaded"));
+        assertThat(await(PodView::ready).restarts()).isZero();
+        stark("delete -f - --force --purge", yaml).ok();
     }
 }

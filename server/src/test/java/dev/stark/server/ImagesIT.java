@@ -360,8 +360,13 @@ class ImagesIT {
                 .startsWith("pod-" + second.id().toString().substring(0, 8));
         awaitMessage(pod("--publish 80 --image " + busybox), "port 80 in its --port-range");
 
-        node.agent().handle().children().filter(child -> child.info().command().orElse("").endsWith("/slirp4netns")).forEach(ProcessHandle::destroyForcibly);
-        assertThat(await(second, now -> now.restarts() == 1 && now.ready()).lastExit()).isEqualTo("its network failed");
+        node.agent()
+                .handle()
+                .children()
+                .filter(child -> child.info().command().orElse("").endsWith("/slirp4netns"))
+                .forEach(ProcessHandle::destroyForcibly);
+        assertThat(await(second, now -> now.restarts() == 1 && now.ready()).lastExit())
+                .isEqualTo("its network failed");
         assertThat(published.get("/").status()).isEqualTo(200);
     }
 }

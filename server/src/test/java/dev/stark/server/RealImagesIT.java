@@ -1,26 +1,24 @@
 package dev.stark.server;
 
-import java.util.List;
-import dev.stark.server.harness.Result;
-
-import java.net.InetAddress;
-
 import static dev.stark.server.harness.Tools.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.api.Api;
 import dev.stark.server.harness.ImageNode;
+import dev.stark.server.harness.Result;
 import dev.stark.server.harness.SharedDev;
 import dev.stark.server.harness.TestImages;
 import dev.stark.server.harness.Tools;
 import dev.stark.server.harness.User;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.stream.Stream;
+import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -79,17 +77,34 @@ class RealImagesIT {
     void aDatabaseAndAWebServerRunAsTheirImagesSayAndOutliveTheirAgent() throws IOException {
         try (ImageNode node = new ImageNode("--keep-pods")) {
             String namespace = dev.newNamespace();
-            user.cliWithInput(MANIFEST.formatted(TestImages.open().postgres(), TestImages.open().busybox()).getBytes(UTF_8), "apply --strict -f -")
+            user.cliWithInput(
+                            MANIFEST.formatted(
+                                            TestImages.open().postgres(),
+                                            TestImages.open().busybox())
+                                    .getBytes(UTF_8),
+                            "apply --strict -f -")
                     .ok();
             int port = Tools.freePort();
             String commands = Files.readString(User.installed().resolve("docs/how-to/run-an-image.md"))
                     .split("```sh\n", -1)[2]
                     .split("```", -1)[0];
             ProcessBuilder shell = user.inHome(new ProcessBuilder(
-                    "timeout", "30", "sh", "-ec", commands.replace("nginx:1.27", TestImages.open().nginx()).replace("8080", Integer.toString(port))));
+                    "timeout",
+                    "30",
+                    "sh",
+                    "-ec",
+                    commands.replace("nginx:1.27", TestImages.open().nginx()).replace("8080", Integer.toString(port))));
             shell.environment().merge("PATH", User.installed() + "/bin:", (path, bin) -> bin + path);
             Result typed = Tools.run(shell, new byte[0]);
-            assertThat(typed.out()).as("%s", List.of(typed, user.cli("pod list"), user.cli("service logs web"), user.cli("service logs postgres"))).containsSubsequence("hello", "goodbye");
+            assertThat(typed.out())
+                    .as(
+                            "%s",
+                            List.of(
+                                    typed,
+                                    user.cli("pod list"),
+                                    user.cli("service logs web"),
+                                    user.cli("service logs postgres")))
+                    .containsSubsequence("hello", "goodbye");
             String started = query("create table orders as select 'tea' as item; select pg_postmaster_start_time()");
 
             node.agent().kill();
@@ -114,17 +129,19 @@ class RealImagesIT {
                             .ok())
                     .contains("have stopped");
             assertThat(runtime).doesNotExist();
-            assertThatThrownBy(() -> new Socket(InetAddress.getLoopbackAddress(), port).close()).isInstanceOf(IOException.class);
+            assertThatThrownBy(() -> new Socket(InetAddress.getLoopbackAddress(), port).close())
+                    .isInstanceOf(IOException.class);
             node.start();
             assertThat(query("select item from orders")).isEqualTo("tea");
             assertThat(user.cli("service logs postgres").ok())
                     .as("it had its image's stop signal")
                     .contains("database system was shut down at");
-            try (Stream<Path> layers = Files.list(node.data().resolve("images/overlay"))) {
-                assertThat(layers.count())
-                        .as("four images, five containers, and the links")
-                        .isLessThanOrEqualTo(4 + 5 + 1);
-            }
+            assertThat(PrivateFiles.list(node.data().resolve("images/overlay")))
+                    .as(
+                            "the layers of four images and five containers: %s",
+                            Tools.sh(node.data(), "cat images/containers.json; ls -l images/overlay"))
+                    .filteredOn(layer -> Files.exists(layer.resolve("diff")))
+                    .hasSizeLessThanOrEqualTo(4 + 5);
         }
     }
 }

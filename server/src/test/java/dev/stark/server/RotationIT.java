@@ -66,8 +66,7 @@ class RotationIT {
             }
             assertThat(down).hasSizeLessThanOrEqualTo(1);
         }
-        assertThat(user.cli("pod list -o json").json().findValuesAsText("restarts"))
-                .containsExactly("1", "1", "1");
+        assertThat(user.cli("pod list -o json").column("restarts")).containsExactly("1", "1", "1");
 
         Result halted = user.cli("secret update db --from-literal k=bad --wait --timeout 4s");
         assertThat(halted.code()).isEqualTo(6);
@@ -77,7 +76,7 @@ class RotationIT {
 
         user.cli("secret rollback db --to 2 --wait").ok();
         assertThat(held()).containsExactly("4", "4", "4");
-        assertThat(user.cli("pod list -o json").json().findValuesAsText("restarts"))
+        assertThat(user.cli("pod list -o json").column("restarts"))
                 .filteredOn("1"::equals)
                 .hasSize(2);
         assertThat(user.cli("secret history db").ok()).contains("current", "(as version 2)");

@@ -136,9 +136,8 @@ class VolumesIT {
                 .until(() -> Tools.sleepers(marker).size() == 1
                         && !Tools.sleepers(marker).contains(old));
         eventually()
-                .untilAsserted(
-                        () -> assertThat(user.cli("pod list -o json").json().findValuesAsText("status"))
-                                .containsExactlyInAnyOrder("running", "running", "pending"));
+                .untilAsserted(() -> assertThat(user.cli("pod list -o json").column("status"))
+                        .containsExactlyInAnyOrder("running", "running", "pending"));
     }
 
     private long awaitCountPast(long count) {

@@ -1,7 +1,5 @@
 package dev.stark.domain.service;
 
-import java.util.Objects;
-
 import dev.stark.domain.decision.Changes;
 import dev.stark.domain.pod.PodLifecycle;
 import dev.stark.domain.state.State;
@@ -16,6 +14,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
@@ -37,8 +36,8 @@ public final class RollingUpdates {
     /** The service's pods that were told to stop and have not ended. One that was given up with its node counts as ended. */
     public static List<Pod> stoppingPodsOf(Service service, State state) {
         return state.pods().resolve(state.departingPods().list(Table.key(service.getNamespace()))).stream()
-                .filter(pod -> !PodLifecycle.isFinished(pod)
-                        && Objects.equals(Services.ownerOf(service), pod.getOwner()))
+                .filter(pod ->
+                        !PodLifecycle.isFinished(pod) && Objects.equals(Services.ownerOf(service), pod.getOwner()))
                 .toList();
     }
 

@@ -1,7 +1,5 @@
 package dev.stark.agent.image;
 
-import java.util.stream.Stream;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stark.agent.disk.PrivateFiles;
 import dev.stark.agent.linux.LinuxNamespaces;
@@ -15,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -30,7 +29,10 @@ final class Engine {
     static final Path HOME = Path.of("/run/stark-images");
 
     /** Each is a tmpfs that only the engine sees. /run/containers would otherwise give it the registry logins of the node's root. */
-    static final List<Path> PRIVATE = Stream.of(HOME.toString(), "/run/runc", "/run/crun", "/run/containers", "/var/lib/containers").map(Path::of).toList();
+    static final List<Path> PRIVATE = Stream.of(
+                    HOME.toString(), "/run/runc", "/run/crun", "/run/containers", "/var/lib/containers")
+            .map(Path::of)
+            .toList();
 
     private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
     private static final String SOCKET = "api";
@@ -131,9 +133,20 @@ final class Engine {
                 Helper.start(
                         folder,
                         Stream.concat(
- Stream.of("unshare", "--mount", "--propagation", "slave", "sh", "-ec", SCRIPT, "sh", HOME.toString(), data.toString()),
- PRIVATE.stream().map(Path::toString)).toList(),
-all,
+                                        Stream.of(
+                                                "unshare",
+                                                "--mount",
+                                                "--propagation",
+                                                "slave",
+                                                "sh",
+                                                "-ec",
+                                                SCRIPT,
+                                                "sh",
+                                                HOME.toString(),
+                                                data.toString()),
+                                        PRIVATE.stream().map(Path::toString))
+                                .toList(),
+                        all,
                         started -> new Engine(started, data).answers()),
                 data);
     }

@@ -1,8 +1,5 @@
 package dev.stark.agent.image;
 
-import java.nio.file.Path;
-import java.nio.file.Files;
-
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -16,7 +13,10 @@ import dev.stark.protocol.TerminalSize;
 import dev.stark.schemas.log.Fault;
 import dev.stark.schemas.pod.Interaction;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -79,7 +79,7 @@ final class ImageInstance implements Instance {
             found(ProcessId.of(engine.initialise(created).path("Pid").asLong())
                     .orElseThrow(() -> new IOException("its container ended as it was set up")));
             openUpOutput(requireNonNull(first));
-try (EngineSocket.Connection output = attach(created, false, interaction != null)) {
+            try (EngineSocket.Connection output = attach(created, interaction != null)) {
                 connectInput(created, output);
                 engine.start(created);
                 onStart.note(created);
@@ -96,13 +96,17 @@ try (EngineSocket.Connection output = attach(created, false, interaction != null
         found(pid);
         started.complete(true);
         process.start(own -> {
-            String logs = "containers/" + container + "/logs?stdout=true&stderr=true";
-            try (EngineSocket.Connection output = pid.runs()
-                    ? attach(container, true, false)
-                    : engine.socket().open("GET", logs, Map.of(), new byte[0])) {
+            // Attaching to a container that has ended would set it up again.
+            if (!pid.runs()) {
+                relayLogs(container, "");
+                return awaitExit(container);
+            }
+            try (EngineSocket.Connection output = attach(container, false)) {
+                relayLogs(
+                        container, "&until=" + EngineSocket.encode(Instant.now().toString()));
                 process.relay(output.in());
-            } catch (EngineSocket.Refused e) {
-                // It has just ended.
+            } catch (EngineSocket.Refused ended) {
+                relayLogs(container, "");
             }
             return awaitExit(container);
         });
@@ -229,12 +233,23 @@ try (EngineSocket.Connection output = attach(created, false, interaction != null
         process.connect(connection, resizer);
     }
 
-    private EngineSocket.Connection attach(String container, boolean earlierOutput, boolean input) throws IOException {
+    private void relayLogs(String container, String query) throws IOException {
+        try (EngineSocket.Connection logs = engine.socket()
+                .open(
+                        "GET",
+                        "containers/" + container + "/logs?stdout=true&stderr=true" + query,
+                        Map.of(),
+                        new byte[0])) {
+            process.relay(logs.in());
+        }
+    }
+
+    private EngineSocket.Connection attach(String container, boolean input) throws IOException {
         return engine.socket()
                 .open(
                         "POST",
                         "containers/" + container + "/attach?stream=true&stdout=true&stderr=true&detachKeys=&stdin="
-                                + input + "&logs=" + earlierOutput,
+                                + input,
                         Map.of(),
                         new byte[0]);
     }
@@ -251,7 +266,7 @@ try (EngineSocket.Connection output = attach(created, false, interaction != null
                 }
                 if (requireNonNull(first).runs()) {
                     Thread.sleep(ENGINE_RETRY.toMillis());
-                    try (EngineSocket.Connection output = attach(container, false, false)) {
+                    try (EngineSocket.Connection output = attach(container, false)) {
                         process.relay(output.in());
                     }
                 }

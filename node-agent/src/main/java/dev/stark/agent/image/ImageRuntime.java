@@ -1,7 +1,5 @@
 package dev.stark.agent.image;
 
-import java.util.stream.Stream;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
@@ -40,6 +38,7 @@ import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Runs containers in images, on Podman. Only {@link #start} does not block. */
@@ -99,7 +98,8 @@ public final class ImageRuntime {
         this.store = new ImageStore(engine.socket(), data, clock);
         this.networks =
                 new Networks(runtimeDirectory, Engine.HOME, resolver, settings.publishAddress(), settings.ports());
-        this.sources = new MountSources(exposed, Stream.concat(hidden.stream(), Engine.PRIVATE.stream()).toList());
+        this.sources = new MountSources(
+                exposed, Stream.concat(hidden.stream(), Engine.PRIVATE.stream()).toList());
         this.runtimeDirectory = runtimeDirectory;
     }
 
@@ -273,8 +273,8 @@ public final class ImageRuntime {
                             Path.of(requireNonNull(mount.getHostPath()), requireNonNullElse(subPath, ""))));
         }
         if (wanted.mayClaim()) {
-claim(directory, mount.getVolume() == null, image, pod.spec().getFsGroup());
-}
+            claim(directory, mount.getVolume() == null, image, pod.spec().getFsGroup());
+        }
         return subPath == null ? directory : enclosure.pin(name, () -> MountSources.subPath(directory, subPath));
     }
 

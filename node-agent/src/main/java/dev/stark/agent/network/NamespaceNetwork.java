@@ -89,7 +89,7 @@ public final class NamespaceNetwork {
         if (router == null) {
             return false;
         }
-members.put(
+        members.put(
                 podId,
                 new Member(
                         number,
@@ -105,7 +105,11 @@ members.put(
     synchronized void settle() throws IOException {
         Router present = router;
         if (present != null) {
-            present.uplink().closeAllBut(members.values().stream().flatMap(member -> published(member).stream()).map(Port::getHostPort).toList());
+            present.uplink()
+                    .closeAllBut(members.values().stream()
+                            .flatMap(member -> published(member).stream())
+                            .map(Port::getHostPort)
+                            .toList());
         }
     }
 
@@ -154,7 +158,7 @@ members.put(
 
     public void setTargets(List<ExternalTarget> latest) {
         targets = latest;
-updateSoon();
+        updateSoon();
     }
 
     private Router router() throws IOException {

@@ -42,7 +42,8 @@ final class Router {
 
     /** The one that an earlier agent left in the folder. */
     static Optional<Router> find(Path folder) {
-        return Helper.find(folder).flatMap(server -> Uplink.find(uplinkFolder(folder)).map(uplink -> new Router(server, uplink)));
+        return Helper.find(folder)
+                .flatMap(server -> Uplink.find(uplinkFolder(folder)).map(uplink -> new Router(server, uplink)));
     }
 
     private static Path uplinkFolder(Path folder) {
@@ -51,7 +52,7 @@ final class Router {
 
     static Router start(Path folder, Path mountPoint) throws IOException {
         Path uplinkFolder = uplinkFolder(folder);
-PrivateFiles.deleteTree(folder);
+        PrivateFiles.deleteTree(folder);
         PrivateFiles.deleteTree(uplinkFolder);
         Helper server = Helper.start(
                 folder,

@@ -1,7 +1,5 @@
 package dev.stark.agent.network;
 
-import java.util.function.Predicate;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stark.agent.process.Helper;
 import dev.stark.protocol.Json;
@@ -13,6 +11,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 
 /** A router's way out, and the way in for published ports: slirp4netns, which needs no address, route or rule on the node. */
 final class Uplink {
@@ -54,7 +53,8 @@ final class Uplink {
     }
 
     void close(int port, boolean udp) throws IOException {
-        closeIf(forward -> forward.path("host_port").asInt() == port && forward.path("proto").asText().equals(Routing.protocol(udp)));
+        closeIf(forward -> forward.path("host_port").asInt() == port
+                && forward.path("proto").asText().equals(Routing.protocol(udp)));
     }
 
     void closeAllBut(List<Integer> ports) throws IOException {

@@ -26,9 +26,9 @@ final class ContainerRunner {
         Optional<String> obstacle();
 
         /** Whether another pod runs on the volume. */
-boolean shares(String volume);
+        boolean shares(String volume);
 
-void starting(Container container);
+        void starting(Container container);
 
         /** A process has ended, and another will follow. */
         void restarting(PodProcess.Exit exit);
@@ -97,10 +97,10 @@ void starting(Container container);
     }
 
     boolean isBeingReplaced() {
-return replacing;
-}
+        return replacing;
+    }
 
-boolean hasBegun() {
+    boolean hasBegun() {
         return begun;
     }
 
@@ -144,13 +144,13 @@ boolean hasBegun() {
     }
 
     void takeOver(Kept kept) throws IOException {
-        PodProcess attempt =
-                new PodProcess(container, kept.startedOn(), kept.image(), Optional.of(kept), volume -> true, machine, loop);
+        PodProcess attempt = new PodProcess(
+                container, kept.startedOn(), kept.image(), Optional.of(kept), volume -> true, machine, loop);
         begun = true;
         run(attempt, kept.wasReady());
-if (kept.wasBeingReplaced()) {
-replace();
-}
+        if (kept.wasBeingReplaced()) {
+            replace();
+        }
     }
 
     /** It ended for good under an earlier agent. */

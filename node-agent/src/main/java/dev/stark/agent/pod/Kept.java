@@ -23,12 +23,13 @@ import org.slf4j.LoggerFactory;
 record Kept(
         SealedDelivery startedOn,
         Instant startedAt,
-        boolean wasReady, boolean wasBeingReplaced,
+        boolean wasReady,
+        boolean wasBeingReplaced,
         Optional<Process> onHost,
         Optional<ReadyImage> image) {
     private static final Logger LOG = LoggerFactory.getLogger(Kept.class);
     private static final String READY = "ready";
-private static final String REPLACING = "replacing";
+    private static final String REPLACING = "replacing";
 
     /** Empty too if this agent cannot carry on with it, such as after a change of {@code --no-sandbox}. */
     static Optional<Kept> find(
@@ -47,7 +48,8 @@ private static final String REPLACING = "replacing";
             return Optional.of(new Kept(
                     SealedDelivery.read(folder.resolve(ProcessEnvironment.STARTED_ON), latest.opener()),
                     RuntimeDirectory.recordedAt(folder),
-                    Files.exists(folder.resolve(READY)), Files.exists(folder.resolve(REPLACING)),
+                    Files.exists(folder.resolve(READY)),
+                    Files.exists(folder.resolve(REPLACING)),
                     onHost,
                     image));
         } catch (IOException | UnreadableRecordException e) {
@@ -76,7 +78,7 @@ private static final String REPLACING = "replacing";
             } else {
                 Files.deleteIfExists(file);
             }
-} catch (IOException e) {
+        } catch (IOException e) {
             // Its process has just ended.
         }
     }

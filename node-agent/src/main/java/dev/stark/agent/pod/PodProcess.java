@@ -1,7 +1,5 @@
 package dev.stark.agent.pod;
 
-import java.util.function.Predicate;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.stark.agent.disk.PrivateFiles;
@@ -25,6 +23,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -64,13 +63,15 @@ final class PodProcess {
     /**
      * @param image empty for a container without one
      * @param kept the process, if an earlier agent has started it on this content
- * @param shared whether another pod runs on a volume
+     * @param shared whether another pod runs on a volume
      */
     PodProcess(
             Container container,
             SealedDelivery content,
             Optional<ReadyImage> image,
-            Optional<Kept> kept, Predicate<String> shared, NodeResources machine,
+            Optional<Kept> kept,
+            Predicate<String> shared,
+            NodeResources machine,
             EventLoop loop)
             throws IOException {
         this.pod = content.pod();
@@ -78,8 +79,8 @@ final class PodProcess {
         this.machine = machine;
         this.loop = loop;
         try (OpenedPayload payload = content.open()) {
-            this.stage =
-                    new ProcessEnvironment(container, content, payload.secretsOf(container.getName()), image, shared, machine);
+            this.stage = new ProcessEnvironment(
+                    container, content, payload.secretsOf(container.getName()), image, shared, machine);
             try {
                 this.instance = image.isPresent()
                         ? startIn(image.get(), kept.isPresent())

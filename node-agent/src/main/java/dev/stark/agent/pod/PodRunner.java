@@ -64,7 +64,7 @@ final class PodRunner implements ContainerRunner.Pod {
     private Intent intent = Intent.RUN;
     private Turn turn = Turn.SETTLED;
     private boolean takingOver;
-private long permit = Long.MAX_VALUE;
+    private long permit = Long.MAX_VALUE;
     private @Nullable PodFacts facts;
     private @Nullable SealedDelivery content;
     private PodContainers containers = PodContainers.NONE;
@@ -177,8 +177,12 @@ private long permit = Long.MAX_VALUE;
 
     /** Its containers then start again in a new one. */
     void stopIfItsNetworkFailed() {
-        if (images.flatMap(ImagePreparer::enclosure).filter(enclosure -> !enclosure.isIntact()).isPresent()) {
-            attempts().filter(attempt -> !attempt.isOver()).forEach(attempt -> attempt.condemn("its network failed", attempt.grace()));
+        if (images.flatMap(ImagePreparer::enclosure)
+                .filter(enclosure -> !enclosure.isIntact())
+                .isPresent()) {
+            attempts()
+                    .filter(attempt -> !attempt.isOver())
+                    .forEach(attempt -> attempt.condemn("its network failed", attempt.grace()));
         }
     }
 
@@ -259,9 +263,9 @@ private long permit = Long.MAX_VALUE;
             return;
         }
         if (takingOver || content == null) {
-return;
-}
-Optional<ContainerRunner> decisive = containers.decisive();
+            return;
+        }
+        Optional<ContainerRunner> decisive = containers.decisive();
         if (decisive.isPresent()) {
             PodProcess.Exit exit = decisive.get().lastExit().orElseThrow();
             finish(

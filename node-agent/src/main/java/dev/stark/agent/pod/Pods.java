@@ -49,7 +49,7 @@ public final class Pods implements AutoCloseable {
 
     private static final Duration NETWORK_CHECK = Duration.ofSeconds(5);
 
-/** Something quick to do while no pod starts or stops. */
+    /** Something quick to do while no pod starts or stops. */
     public interface Step<T> {
         T run() throws IOException;
     }
@@ -72,9 +72,9 @@ public final class Pods implements AutoCloseable {
             loop.soon(new TmpWatch(loop, this::attempts, machine.tmpMegabytes())::run);
         }
         machine.images().ifPresent(images -> {
-collectImagesLater(images);
-loop.soon(this::watchNetworks);
-});
+            collectImagesLater(images);
+            loop.soon(this::watchNetworks);
+        });
     }
 
     /**

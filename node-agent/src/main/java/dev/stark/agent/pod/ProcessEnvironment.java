@@ -1,7 +1,5 @@
 package dev.stark.agent.pod;
 
-import java.util.function.Predicate;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -34,6 +32,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** What one process of a container is started on: its secret files, mounts and variables. Closing removes them. */
@@ -44,7 +43,7 @@ final class ProcessEnvironment implements Closeable {
     private final boolean takenOver;
     private final Map<String, String> filesTakenOver = new HashMap<>();
     private final Predicate<String> shared;
-private final PodFacts pod;
+    private final PodFacts pod;
     private final Container container;
     private final NodeResources machine;
     private final Path folder;
@@ -58,8 +57,11 @@ private final PodFacts pod;
             Container container,
             SealedDelivery latest,
             OpenedSecrets secrets,
-            Optional<ReadyImage> image, Predicate<String> shared, NodeResources machine) throws IOException {
-this.shared = shared;
+            Optional<ReadyImage> image,
+            Predicate<String> shared,
+            NodeResources machine)
+            throws IOException {
+        this.shared = shared;
         this.takenOver = latest.file().endsWith(STARTED_ON);
         this.pod = latest.pod();
         this.container = container;
@@ -194,7 +196,8 @@ this.shared = shared;
 
     private Launch inImage(List<Launch.Mount> mounts, OpenedSecrets secrets, ReadyImage image) throws IOException {
         for (VolumeMount mount : container.getMounts()) {
-            imageMounts.add(new ImageMount(mount, mount.getHostPath() == null ? directoryOf(mount) : null, mayClaim(mount)));
+            imageMounts.add(
+                    new ImageMount(mount, mount.getHostPath() == null ? directoryOf(mount) : null, mayClaim(mount)));
         }
         Map<String, String> plain = PodVariables.inImage(
                 pod,
@@ -209,9 +212,9 @@ this.shared = shared;
         for (VolumeMount mount : container.getMounts()) {
             Path directory = directoryOf(mount);
             if (mayClaim(mount)) {
-claim(directory);
-}
-mounts.add(new Launch.Mount(directory, mount.getMountPath(), !mount.getReadOnly()));
+                claim(directory);
+            }
+            mounts.add(new Launch.Mount(directory, mount.getMountPath(), !mount.getReadOnly()));
         }
         String root = machine.launcher().rootOf(folder);
         Map<String, String> plain = PodVariables.onHost(pod, container, content.externals(), machine.name(), root);

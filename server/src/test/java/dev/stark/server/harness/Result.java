@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stark.protocol.Json;
+import java.util.List;
 
 /** How a command ended. */
 public record Result(int code, String out, String err) {
@@ -18,6 +19,11 @@ public record Result(int code, String out, String err) {
     }
 
     /** Returns the one line of explanation. */
+    /** A field of each item of a list, and not of what is inside the items. */
+    public List<String> column(String field) {
+        return json().valueStream().map(item -> item.get(field).asText()).toList();
+    }
+
     public String fails(int expected) {
         assertThat(code).as("exit code; %s%s", out, err).isEqualTo(expected);
         assertThat(err).hasLineCount(1);
