@@ -92,6 +92,7 @@
               <includes>
                 <include>**/Api*</include>
                 <include>**/AccessTable*</include>
+                <include>**/InMemory*</include>
               </includes>
             </configuration>
           </execution>

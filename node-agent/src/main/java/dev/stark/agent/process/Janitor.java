@@ -69,6 +69,10 @@ final class Janitor {
                 .redirectErrorStream(true);
         builder.environment().put("PATH", Programs.PATH);
         process = builder.start();
+    }
+
+    /** Lets the next agent find it. */
+    void noteIn(Path directory) throws IOException {
         RuntimeDirectory.recordProcess(PrivateFiles.createDirectories(directory.resolve(FOLDER)), process.pid());
     }
 

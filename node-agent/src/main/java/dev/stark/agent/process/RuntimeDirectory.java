@@ -72,6 +72,9 @@ public final class RuntimeDirectory implements AutoCloseable {
         this.path = path;
 
         this.janitor = new Janitor(path);
+        if (isKept(path)) {
+            janitor.noteIn(path);
+        }
     }
 
     private static Path create() throws IOException {
@@ -86,6 +89,7 @@ public final class RuntimeDirectory implements AutoCloseable {
     /** Whether its processes outlive this agent. */
     public void setKept(boolean kept) throws IOException {
         if (kept) {
+            janitor.noteIn(path);
             Files.write(path.resolve(KEPT), new byte[0]);
         } else {
             Files.deleteIfExists(path.resolve(KEPT));

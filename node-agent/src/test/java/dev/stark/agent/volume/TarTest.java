@@ -120,7 +120,8 @@ class TarTest {
         }
         assertThatThrownBy(() -> unpack("not a tar ".repeat(200).getBytes(UTF_8)))
                 .hasMessageContaining("is not a tar");
-        assertThatThrownBy(() -> unpack(tarOf("link->" + "n".repeat(70_000))))
+        sh("tar cf long.tar --format=pax --transform s/a/" + "n".repeat(70_000) + "/ -C src a");
+        assertThatThrownBy(() -> unpack(Files.readAllBytes(directory.resolve("long.tar"))))
                 .hasMessageContaining("header of more than");
     }
 
