@@ -43,4 +43,52 @@ public record ServiceView(
         containers = requireNonNullElse(containers, List.of());
         configMaps = requireNonNullElse(configMaps, List.of());
     }
+
+    /** With the fields of the first release, whose programs may make one to pass to the client. */
+    public ServiceView(
+            UUID id,
+            String name,
+            String namespace,
+            List<String> command,
+            @Nullable UUID packId,
+            @Nullable String packName,
+            @Nullable String packVersion,
+            List<MountView> volumeMounts,
+            List<String> secrets,
+            @Nullable UUID nodeId,
+            Map<String, String> labels,
+            int replicas,
+            int readyReplicas,
+            int availableReplicas,
+            int updatedReplicas,
+            String status,
+            @Nullable String statusMessage,
+            String visibility,
+            Instant createdAt,
+            Instant updatedAt) {
+        this(
+                id,
+                name,
+                namespace,
+                command,
+                packId,
+                packName,
+                packVersion,
+                volumeMounts,
+                secrets,
+                List.of(),
+                nodeId,
+                labels,
+                replicas,
+                readyReplicas,
+                availableReplicas,
+                updatedReplicas,
+                status,
+                statusMessage,
+                visibility,
+                createdAt,
+                updatedAt,
+                List.of(),
+                "rolling");
+    }
 }
