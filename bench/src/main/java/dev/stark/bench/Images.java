@@ -28,8 +28,11 @@ final class Images {
 
     static void run(Setting setting) throws Exception {
         Setting.heading("Images");
-        Setting.require(Programs.isRoot(), "the images part needs root");
-        new Images(setting).measure();
+        if (Programs.isRoot()) {
+            new Images(setting).measure();
+        } else {
+            System.out.println("  skipped: it needs root");
+        }
     }
 
     private void measure() throws Exception {

@@ -7,6 +7,7 @@ import dev.stark.agent.linux.LinuxNamespaces;
 import dev.stark.agent.process.Instance;
 import dev.stark.agent.process.PortListeners;
 import dev.stark.agent.process.ProcessId;
+import dev.stark.agent.process.ProcessTable;
 import dev.stark.agent.process.Programs;
 import dev.stark.domain.secret.SecretValues;
 import dev.stark.protocol.TerminalSize;
@@ -31,6 +32,7 @@ final class ImageInstance implements Instance {
     private static final Duration POLL = Duration.ofMillis(10);
     private static final Duration ENGINE_RETRY = Duration.ofMillis(200);
     private static final int ENGINE_TRIES = 100;
+    private static final int KILLED = 137;
     private static final Pattern RUNTIME_PREAMBLE = Pattern.compile(
             "^\\w+: (runc create failed: )?(exec failed: )?(unable to start container process: )?|: OCI [\\w ]+$");
 
@@ -53,6 +55,7 @@ final class ImageInstance implements Instance {
     private final CompletableFuture<Boolean> started = new CompletableFuture<>();
     private volatile @Nullable String id;
     private volatile @Nullable ProcessId first;
+    private final long earlierMemoryKills = ProcessTable.outOfMemoryKills();
     private volatile boolean outOfMemory;
 
     /** @param onFirstProcess is called before the container's program runs */
@@ -260,8 +263,7 @@ final class ImageInstance implements Instance {
             try {
                 JsonNode state = engine.stateOf(container);
                 if (!state.path("Running").asBoolean()) {
-                    outOfMemory = state.path("OOMKilled").asBoolean()
-                            && state.path("ExitCode").asInt() != 0;
+                    outOfMemory = ranOutOfMemory(state);
                     return state.path("ExitCode").asInt();
                 }
                 if (requireNonNull(first).runs()) {
@@ -279,5 +281,14 @@ final class ImageInstance implements Instance {
                 Thread.sleep(ENGINE_RETRY.toMillis());
             }
         }
+    }
+
+    /** Podman 4.3 misses such a kill, and its control group is gone by now. So a SIGKILL that was not ours counts if the kernel has made one. */
+    private boolean ranOutOfMemory(JsonNode state) {
+        int code = state.path("ExitCode").asInt();
+        return (code != 0 && state.path("OOMKilled").asBoolean())
+                || (code == KILLED
+                        && !process.killed().isDone()
+                        && ProcessTable.outOfMemoryKills() > earlierMemoryKills);
     }
 }

@@ -49,6 +49,15 @@ public final class ProcessTable {
         return Files.exists(PROC.resolve("self/status"));
     }
 
+    /** How many processes the kernel has killed for lack of memory, on the whole machine. */
+    public static long outOfMemoryKills() {
+        return read(".", "vmstat")
+                .lines()
+                .filter(line -> line.startsWith("oom_kill "))
+                .mapToLong(line -> Long.parseLong(line.replaceAll("\\D", "")))
+                .sum();
+    }
+
     /** With that of the children that have ended. */
     public long cpuMillis(long root) {
         return tree(root).stream().mapToLong(Row::ticks).sum() * MILLIS_PER_TICK;
