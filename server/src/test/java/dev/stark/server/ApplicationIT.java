@@ -147,9 +147,13 @@ class ApplicationIT {
         Api api = SharedDev.get().api();
         user.env.putAll(
                 Map.of("STARK_URL", api.url(), "STARK_TOKEN", api.token(), "STARK_JAVA_OPTS", "-verbose:class"));
+        // With a class archive, the launcher turns the JVM's log off.
+        Tools.sh(user.home, "cp -R '" + User.installed() + "' plain; rm -f plain/lib/*.jsa");
         // The launcher runs the last three from the server's jar, which has Dropwizard on its class path.
         for (String command : List.of("status", "logout", "completion bash", "--help")) {
-            List<String> loaded = user.stark(command).out().lines().toList();
+            ProcessBuilder plain = user.process(User.words(command));
+            plain.command().set(0, user.home.resolve("plain/bin/stark").toString());
+            List<String> loaded = Tools.run(plain, new byte[0]).out().lines().toList();
             assertThat(loaded).anyMatch(line -> line.contains(" dev.stark.cli.StarkCli "));
             assertThat(loaded.stream()
                             .filter(line -> line.matches(
