@@ -107,6 +107,7 @@ final class Images {
         return Double.parseDouble(shell("""
                 ip link set lo up
                 mount -t tmpfs run /run
+                $PODMAN ps >/dev/null
                 start=$(date +%s%N)
                 $PODMAN run --detach --name bare --ulimit nofile=4096 --ulimit nproc=4096 "$IMAGE" sleep 600 >/dev/null
                 echo $((($(date +%s%N) - start) / 1000000))
@@ -130,6 +131,7 @@ final class Images {
                 "the registry listens",
                 () -> Files.readString(directory.resolve("registry.log")).contains("listening on"));
         shell("""
+                mount -t tmpfs run /run
                 mkdir -p root/bin && cp "$(command -v busybox)" root/bin/sleep
                 tar c -C root . | $PODMAN import --quiet - "$IMAGE"
                 $PODMAN push --quiet --tls-verify=false "$IMAGE"
@@ -146,7 +148,7 @@ final class Images {
         builder.environment()
                 .put(
                         "PODMAN",
-                        "podman --root %s/store --runroot %1$s/run --tmpdir %1$s/tmp --runtime runc --cgroup-manager cgroupfs --network-backend netavark"
+                        "podman --root %s/store --runroot /run/bare --tmpdir /run/bare-tmp --runtime runc --cgroup-manager cgroupfs --network-backend netavark"
                                 .formatted(directory));
         Process process = builder.start();
         String output = new String(process.getInputStream().readAllBytes(), UTF_8).strip();
